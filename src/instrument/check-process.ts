@@ -1,0 +1,21 @@
+import { watchExit } from './core/exit.js';
+import { fault } from './core/outputs.js';
+
+/** Each one makes a dialect check every object of its kind that is made from now on. */
+const INSTALLERS: readonly (() => void)[] = [];
+
+let installed = false;
+
+/** Checks the whole thread. */
+export function checkProcess(): void {
+  if (installed) return;
+  installed = true;
+  watchExit();
+  for (const install of INSTALLERS) {
+    try {
+      install();
+    } catch (error) {
+      fault(error);
+    }
+  }
+}

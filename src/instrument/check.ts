@@ -1,0 +1,30 @@
+import { watchExit } from './core/exit.js';
+import { validateCheckOptions } from './core/validate.js';
+import type { CheckOptions } from './options.js';
+
+/** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
+type Checker = (target: object, options: CheckOptions) => object | undefined;
+
+/** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
+const CHECKERS: readonly Checker[] = [];
+
+function describe(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  return typeof value === 'object' ? 'an object with none of these' : `a ${typeof value}`;
+}
+
+export function check<T extends object>(target: T, options: CheckOptions): T {
+  validateCheckOptions(options);
+  watchExit();
+  if (Object(target) === target) {
+    for (const checker of CHECKERS) {
+      const result = checker(target, options);
+      if (result !== undefined) return result as T;
+    }
+  }
+  throw new TypeError(
+    'iosan: checked() needs a reader or writer. It looked for a Node stream, a FileHandle, a web stream, and methods ' +
+      'such as read, write, readAt, writeAt, readSync, writeSync, Read, Write, seek and close, or those named in the ' +
+      `"methods" option. It got ${describe(target)}.`,
+  );
+}

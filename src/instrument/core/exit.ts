@@ -1,0 +1,89 @@
+import { Stack } from '../../report/blame/stack.js';
+import { closeOutputs, fault, openOutputs } from './outputs.js';
+import { disguise, type Method, patchMethod } from './patch.js';
+
+export interface Exit {
+  /** The event loop ran out of work, so what is still owed can never come. False for `process.exit()` and crashes. */
+  drained: boolean;
+  code: number;
+}
+
+const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/worker_thread)$/;
+
+const judges: ((exit: Exit) => void)[] = [];
+let watching = false;
+let sawBeforeExit = false;
+let insideExitEvent = false;
+let drained = false;
+let finished = false;
+
+/** `judge` runs once, after the program's own exit handlers, which may still flush and close. */
+export function onExit(judge: (exit: Exit) => void): void {
+  judges.push(judge);
+}
+
+function finish(code: number): number | undefined {
+  if (finished) return undefined;
+  finished = true;
+  for (const judge of judges) {
+    try {
+      judge({ drained, code });
+    } catch (error) {
+      fault(error);
+    }
+  }
+  const replacement = closeOutputs();
+  return code === 0 ? replacement : undefined;
+}
+
+function finishAndSetCode(): void {
+  const code = finish(Number(process.exitCode ?? 0));
+  if (code !== undefined) process.exitCode = code;
+}
+
+/** A 'beforeExit' handler may have started new work that then called `process.exit()`, so the stack has the last word. */
+function exitIsNatural(): boolean {
+  return sawBeforeExit && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
+}
+
+function wrapEmit(emit: Method): Method {
+  return function (...args) {
+    if (args[0] !== 'exit' || !Reflect.get(process, '_exiting')) return emit.apply(this, args);
+    drained = exitIsNatural();
+    insideExitEvent = true;
+    try {
+      return emit.apply(this, args);
+    } finally {
+      finishAndSetCode();
+    }
+  };
+}
+
+export function watchExit(): void {
+  if (watching) return;
+  watching = true;
+  openOutputs();
+  process.on('beforeExit', () => (sawBeforeExit = true));
+  // A listener would run before those that the program adds later, so `emit` itself is wrapped.
+  const own = Object.hasOwn(process, 'emit') ? (process.emit as Method) : undefined;
+  const inherited: Method = function (...args) {
+    return (Object.getPrototypeOf(process) as { emit: Method }).emit.apply(this, args);
+  };
+  const value = disguise(wrapEmit(own ?? inherited), process.emit);
+  Object.defineProperty(process, 'emit', { value, writable: true, configurable: true });
+  // For when a library has put back the `emit` that it saved before we came.
+  process.on('exit', () => {
+    if (insideExitEvent) return;
+    drained = exitIsNatural();
+    finishAndSetCode();
+  });
+  // An exit handler that calls `process.exit()` never returns to `emit`.
+  patchMethod(
+    process,
+    'reallyExit',
+    (reallyExit) =>
+      function (code) {
+        return reallyExit.call(this, finish(Number(code ?? 0)) ?? code);
+      },
+  );
+}

@@ -1,0 +1,79 @@
+import { builtin } from '../../report/builtins.js';
+
+/** Below this, a loop beats a call into native code. */
+const SHORT = 128;
+const SMALLEST_BITS = 6;
+/** Larger buffers get a checksum in place of a copy: slower, but it does not double the program's memory. */
+const LARGEST_COPY = 1 << 20;
+const POOL_BYTES_PER_SIZE = 1 << 21;
+const POOL_ITEMS_PER_SIZE = 1024;
+
+const { allocUnsafeSlow } = Buffer;
+const { compare } = Buffer.prototype as Buffer;
+const NO_COPY = allocUnsafeSlow(0);
+
+/** Free snapshots, by the binary logarithm of their capacity. */
+const pools: Snapshot[][] = Array.from({ length: 32 }, () => []);
+
+function checksum(bytes: Uint8Array): number {
+  return builtin('node:zlib').crc32(bytes);
+}
+
+/** The content of a whole buffer at one moment. */
+export class Snapshot {
+  readonly #copy: Buffer;
+  readonly #pool: Snapshot[] | undefined;
+  #length = 0;
+  #checksum = 0;
+
+  private constructor(copy: Buffer, pool?: Snapshot[]) {
+    this.#copy = copy;
+    this.#pool = pool;
+  }
+
+  static of(bytes: Uint8Array): Snapshot {
+    const { length } = bytes;
+    let snapshot: Snapshot;
+    if (length > LARGEST_COPY) {
+      snapshot = new Snapshot(NO_COPY);
+      snapshot.#checksum = checksum(bytes);
+    } else {
+      const bits = length <= 1 << SMALLEST_BITS ? SMALLEST_BITS : 32 - Math.clz32(length - 1);
+      const pool = pools[bits] as Snapshot[];
+      snapshot = pool.pop() ?? new Snapshot(allocUnsafeSlow(1 << bits), pool);
+      if (length > 0) snapshot.#copy.set(bytes);
+    }
+    snapshot.#length = length;
+    return snapshot;
+  }
+
+  /** A buffer that was since transferred or resized cannot be compared, and counts as unchanged. */
+  differs(bytes: Uint8Array): boolean {
+    const length = this.#length;
+    if (bytes.length !== length) return false;
+    if (length > LARGEST_COPY) return checksum(bytes) !== this.#checksum;
+    const copy = this.#copy;
+    if (length > SHORT) return compare.call(copy, bytes, 0, length, 0, length) !== 0;
+    for (let index = 0; index < length; index++) if (copy[index] !== bytes[index]) return true;
+    return false;
+  }
+
+  /** Words the difference, as in "3 of 64 bytes, the first at offset 10". */
+  describeChange(bytes: Uint8Array): string {
+    const length = this.#length;
+    if (length > LARGEST_COPY) return `some of ${length} bytes`;
+    let first = -1;
+    let changed = 0;
+    for (let index = 0; index < length; index++) {
+      if (this.#copy[index] !== bytes[index] && changed++ === 0) first = index;
+    }
+    return `${changed} of ${length} bytes, the first at offset ${first}`;
+  }
+
+  /** Call it at most once, and use the snapshot no more. One that is never released is simply collected. */
+  release(): void {
+    const pool = this.#pool;
+    if (pool === undefined || pool.length >= POOL_ITEMS_PER_SIZE) return;
+    if (pool.length * this.#copy.length < POOL_BYTES_PER_SIZE) pool.push(this);
+  }
+}

@@ -1,0 +1,7 @@
+// The checker. A thread loads it once, through shared-engine.ts; nothing else may import it or a module with state.
+
+export { capture } from './core/capture.js';
+export { check } from './check.js';
+export { checkProcess } from './check-process.js';
+export { configure, isEnabled } from './core/settings.js';
+export { findings } from './core/outputs.js';

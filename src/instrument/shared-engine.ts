@@ -1,0 +1,31 @@
+import type * as EngineModule from './engine.js';
+
+export type Engine = typeof EngineModule;
+
+const KEY = Symbol.for('iosan.engine');
+
+// Node's built-in modules are the one thing that every copy of iosan and every sandbox in a thread share.
+const home: object = process.getBuiltinModule('node:events');
+
+/** The thread's checker, if anything has started it. */
+export function runningEngine(): Engine | undefined {
+  return Reflect.get(home, KEY) as Engine | undefined;
+}
+
+/** Loads past Jest's module registry, so that the checker has the real `process` and timers and outlives a test file. */
+function loadEngine(): Engine {
+  const sandboxed = !(home instanceof Function);
+  if (!sandboxed) return require('./engine.js') as Engine;
+  const realProcess = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
+  return realProcess.getBuiltinModule('node:module').createRequire(__filename)('./engine.js') as Engine;
+}
+
+/** The thread's one checker. Entry points reach everything that has state through this. */
+export function engine(): Engine {
+  let shared = runningEngine();
+  if (shared === undefined) {
+    shared = loadEngine();
+    Object.defineProperty(home, KEY, { value: shared });
+  }
+  return shared;
+}

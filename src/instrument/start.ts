@@ -1,0 +1,24 @@
+import { isEnabled } from './api.js';
+import { engine } from './shared-engine.js';
+
+const USAGE_EXIT_CODE = 2;
+
+/** A package manager's launcher, or any script inside its own package, such as a worker. */
+const PACKAGE_MANAGER = [
+  /[\\/](?:bin|\.bin)[\\/](?:npm|npx|yarn|yarnpkg|pnpm|pnpx|corepack)(?:-cli)?(?:\.[cm]?js)?$/,
+  /[\\/]node_modules[\\/](?:npm|yarn|pnpm|corepack)[\\/](?:bin|lib|dist)[\\/]/,
+  /[\\/]\.yarn[\\/]releases[\\/]|[\\/]corepack[\\/]v\d+[\\/]/,
+];
+
+/** Checks the whole thread if `IOSAN` is on, unless it is a package manager that only starts the program. */
+export function start(): void {
+  const script = process.argv[1] ?? '';
+  if (PACKAGE_MANAGER.some((pattern) => pattern.test(script))) return;
+  try {
+    if (isEnabled()) engine().checkProcess();
+  } catch (error) {
+    // The user asked for checks, so running on without them would pass as clean.
+    process.stderr.write(`iosan: ${(error as Error).message}\n`);
+    process.exit(USAGE_EXIT_CODE);
+  }
+}

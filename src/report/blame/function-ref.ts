@@ -1,0 +1,49 @@
+import type { Frame } from '../finding.js';
+import { readTextIfThere } from '../builtins.js';
+import { isUserFrame } from './origin.js';
+import { functionFrame } from './scripts.js';
+import { scriptPath, type Stack } from './stack.js';
+
+const { toString } = Function.prototype;
+
+/** Remembers a function for later blame without keeping it, or the stream in its closure, alive. */
+export class FunctionRef {
+  readonly #fn: WeakRef<object>;
+  readonly #name: string;
+  readonly #near: Stack | undefined;
+  /** The function's source text. */
+  readonly text: string;
+
+  /** Once the function is collected, its text is looked for in the files of `near`. */
+  constructor(fn: object, near: Stack | undefined) {
+    const name: unknown = Reflect.get(fn, 'name');
+    this.#fn = new WeakRef(fn);
+    this.#name = typeof name === 'string' && name !== '' ? name : '<anonymous>';
+    this.#near = near;
+    this.text = toString.call(fn);
+  }
+
+  frame(): Frame | undefined {
+    const fn = this.#fn.deref();
+    if (fn !== undefined) return functionFrame(fn);
+    for (const frame of this.#near?.frames.filter(isUserFrame) ?? []) {
+      const found = this.#search(frame);
+      if (found !== undefined) return found;
+    }
+    return undefined;
+  }
+
+  /** The copy of the text that lies nearest to `near`, at the position that V8 gives a function: its parameters. */
+  #search(near: Frame): Frame | undefined {
+    const source = readTextIfThere(scriptPath(near.file)) ?? '';
+    const parameters = /^(?:async\s*\(|[^(]*=>)/.test(this.text) ? 0 : Math.max(0, this.text.indexOf('('));
+    let best: Frame | undefined;
+    for (let at = source.indexOf(this.text); at !== -1; at = source.indexOf(this.text, at + 1)) {
+      const before = source.slice(0, at + parameters).split('\n');
+      const line = before.length;
+      if (best !== undefined && Math.abs(best.line - near.line) <= Math.abs(line - near.line)) break;
+      best = { function: this.#name, file: near.file, line, column: (before.at(-1)?.length ?? 0) + 1 };
+    }
+    return best;
+  }
+}

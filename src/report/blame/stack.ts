@@ -1,0 +1,118 @@
+import type { Frame } from '../finding.js';
+import { builtin, hrtime } from '../builtins.js';
+
+const DEPTH = 24;
+
+// Resolving a stack costs over 10 µs. Stacks that are taken in case of a later finding share a budget: a burst that
+// ordinary programs never use up, then one stack for each interval.
+const BURST = 2000;
+const REFILL_MS = 2;
+/** With the budget spent, the clock is read only once in this many requests. */
+const CLOCK_EVERY = 16;
+
+let budget = BURST;
+let refusals = 0;
+let refilledAt = milliseconds();
+
+function milliseconds(): number {
+  const [seconds, nanoseconds] = hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+function spendBudget(): boolean {
+  if (budget < 1) {
+    if (refusals++ % CLOCK_EVERY !== 0) return false;
+    const now = milliseconds();
+    budget = Math.min(BURST, budget + (now - refilledAt) / REFILL_MS);
+    refilledAt = now;
+    if (budget < 1) return false;
+  }
+  budget--;
+  return true;
+}
+
+const { captureStackTrace } = Error;
+const keepCallSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
+
+/** V8 formats a stack when it is first read, so the hook need only be in place for that moment. */
+function callSitesOf(holder: { stack?: unknown }): NodeJS.CallSite[] {
+  const { prepareStackTrace } = Error;
+  Reflect.set(Error, 'prepareStackTrace', keepCallSites);
+  try {
+    return Array.isArray(holder.stack) ? (holder.stack as NodeJS.CallSite[]) : [];
+  } finally {
+    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
+  }
+}
+
+/** Turns a `file:` URL into a path, and leaves any other script name as it is. */
+export function scriptPath(name: string): string {
+  return name.startsWith('file:') ? builtin('node:url').fileURLToPath(name) : name;
+}
+
+function toFrame(site: NodeJS.CallSite): Frame {
+  return {
+    function: site.getFunctionName() ?? '<anonymous>',
+    file: site.getFileName() ?? '',
+    line: site.getLineNumber() ?? 0,
+    column: site.getColumnNumber() ?? 0,
+  };
+}
+
+/** A call stack as V8 saw it: script names are not yet mapped to sources or made relative. */
+export class Stack {
+  #raw: object | undefined;
+  #sites: NodeJS.CallSite[] | undefined;
+  #frames: Frame[] = [];
+
+  private constructor(depth: number) {
+    const { stackTraceLimit } = Error;
+    Reflect.set(Error, 'stackTraceLimit', depth);
+    captureStackTrace((this.#raw = {}), Stack);
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
+
+  /** For a finding that is being made now. It keeps the objects on the stack alive, so do not store it. */
+  static now(depth = DEPTH): Stack {
+    return new Stack(depth);
+  }
+
+  /**
+   * For a stack that a later finding needs for its blame. It is always taken. Past the budget it stays unresolved, and
+   * keeps the objects on it alive until it is dropped or `detach` is called.
+   */
+  static keep(): Stack {
+    const stack = new Stack(DEPTH);
+    return spendBudget() ? stack.detach() : stack;
+  }
+
+  /** For a stack that would only help to explain a later finding. Safe to store; past the budget there is none. */
+  static ifCheap(): Stack | undefined {
+    return spendBudget() ? new Stack(DEPTH).detach() : undefined;
+  }
+
+  /** Lets go of the functions and receivers on the stack. */
+  detach(): this {
+    this.find(() => false);
+    this.#sites = undefined;
+    return this;
+  }
+
+  /** Innermost first. */
+  get frames(): readonly Frame[] {
+    return this.detach().#frames;
+  }
+
+  /** The innermost frame that `wanted` accepts. Frames beyond it are not resolved. */
+  find(wanted: (frame: Frame) => boolean): Frame | undefined {
+    if (this.#raw !== undefined) {
+      this.#sites = callSitesOf(this.#raw);
+      this.#raw = undefined;
+    }
+    for (let index = 0; ; index++) {
+      const site = this.#sites?.[index];
+      const frame = this.#frames[index] ?? (site && (this.#frames[index] = toFrame(site)));
+      if (frame === undefined || wanted(frame)) return frame;
+    }
+  }
+}

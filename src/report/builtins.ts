@@ -1,0 +1,52 @@
+// Programs fake timers, mock `fs` and replace `console`, so what iosan relies on is saved at load.
+// `getBuiltinModule` gives the modules themselves, past any loader hook, and without touching the disk.
+
+export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule;
+
+export const { closeSync, existsSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
+export const { setImmediate, setTimeout, clearTimeout } = builtin('node:timers');
+export const { nextTick } = process;
+export const { queueMicrotask } = globalThis;
+export const hrtime = process.hrtime;
+
+const SLEEP_MS = 2;
+const MAX_SLEEPS = 1000;
+
+/** Writes every byte, through short writes and a briefly full pipe. Throws what the system reports. */
+export function writeFully(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let offset = 0, sleeps = 0; offset < bytes.length;) {
+    try {
+      offset += writeSync(fd, bytes, offset);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN' || ++sleeps > MAX_SLEEPS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, SLEEP_MS);
+    }
+  }
+}
+
+/** Holds no descriptor between calls: programs count their open files. */
+export function appendToFile(file: string, text: string): void {
+  const fd = openSync(file, 'a');
+  try {
+    writeFully(fd, text);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function writeToStderr(text: string): void {
+  try {
+    writeFully(2, text);
+  } catch {
+    // A closed or full stderr must not disturb the program, and there is nowhere left to say so.
+  }
+}
+
+export function readTextIfThere(file: string): string | undefined {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch {
+    return undefined;
+  }
+}

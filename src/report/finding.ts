@@ -1,0 +1,72 @@
+import type { RuleId } from './rules.js';
+
+/** `error`: a MUST clause was broken or harm was seen. `warning`: a SHOULD clause was broken, or there is doubt. */
+export type Severity = 'error' | 'warning';
+
+/** Who must fix it: the code that uses the stream, or the code that implements it. */
+export type Party = 'caller' | 'implementer';
+
+export interface Frame {
+  function: string;
+  /** Relative to the working folder, with forward slashes. Node's own files start with `node:`. */
+  file: string;
+  line: number;
+  column: number;
+}
+
+export interface Location {
+  file: string;
+  line: number;
+  column: number;
+  /** Set when the file is in a dependency. */
+  package?: string;
+}
+
+export interface FindingStack {
+  label: string;
+  frames: Frame[];
+}
+
+/** One of the last calls on a subject. It holds sizes and outcomes, never data. */
+export interface TimelineEntry {
+  call: string;
+  size?: number;
+  result?: number | string;
+  /** Marks the call that broke the contract. */
+  broke?: true;
+}
+
+export interface Finding {
+  rule: RuleId;
+  severity: Severity;
+  party: Party;
+  message: string;
+  /** The stream or file: its given name, else its path or class. */
+  subject: string;
+  /** How often it happened. */
+  count: number;
+  /** Survives moved lines, another machine and another checkout folder. */
+  fingerprint: string;
+  /** The line to fix. Missing only when no line outside Node is known. */
+  location?: Location;
+  stacks: FindingStack[];
+  test?: string;
+  /** The stress seed that replays it. */
+  seed?: number;
+  /** The source text of the line to fix. */
+  snippet?: string;
+  /** The version of `location.package`. */
+  packageVersion?: string;
+  /** Oldest first. */
+  timeline?: TimelineEntry[];
+}
+
+/** Called once for each distinct finding. The finding's `count` goes on growing afterwards. */
+export type Sink = (finding: Finding) => void;
+
+/** How much was checked, so that "no findings" differs from "saw nothing". */
+export interface Checked {
+  processes: number;
+  subjects: number;
+  calls: number;
+}
