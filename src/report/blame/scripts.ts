@@ -60,16 +60,32 @@ function locationOf(session: Session, objectId: string | undefined): Debugger.Lo
   return internal('[[FunctionLocation]]')?.value as Debugger.Location | undefined;
 }
 
-function findFunction(session: Session, fn: object): Frame | undefined {
+/** The value of a variable in the innermost scope that a function closes over. */
+function closedOver(session: Session, fnId: string | undefined, variable: string): Runtime.RemoteObject | undefined {
+  const propertyOf = (objectId: string | undefined, wanted: string): Runtime.RemoteObject | undefined => {
+    const found = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+      objectId,
+      ownProperties: true,
+    });
+    return [...(found?.result ?? []), ...(found?.internalProperties ?? [])].find(({ name }) => name === wanted)?.value;
+  };
+  return propertyOf(propertyOf(propertyOf(fnId, '[[Scopes]]')?.objectId, '0')?.objectId, variable);
+}
+
+function findFunction(session: Session, fn: object, variable?: string): Frame | undefined {
   Object.defineProperty(globalThis, Symbol.for(PROBE), { value: fn, configurable: true });
   const found = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', {
     expression: `globalThis[Symbol.for('${PROBE}')]`,
   });
   Reflect.deleteProperty(globalThis, Symbol.for(PROBE));
-  const location = locationOf(session, found?.result.objectId);
+  const objectId = (variable ? closedOver(session, found?.result.objectId, variable) : found?.result)?.objectId;
+  const location = locationOf(session, objectId);
   if (location === undefined) return undefined;
   if (!pathsById.has(location.scriptId)) listScripts(session);
-  const name: unknown = Reflect.get(fn, 'name');
+  const name: unknown = ask<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', {
+    objectId,
+    functionDeclaration: 'function () { return this.name; }',
+  })?.result.value;
   return {
     function: typeof name === 'string' && name !== '' ? name : '<anonymous>',
     file: pathsById.get(location.scriptId) ?? '',
@@ -87,4 +103,9 @@ export function functionFrame(fn: object): Frame | undefined {
     );
   }
   return functionFrames.get(fn);
+}
+
+/** Where the function is written that `wrapper` closes over as `variable`. */
+export function wrappedFunctionFrame(wrapper: object, variable: string): Frame | undefined {
+  return withSession((session) => findFunction(session, wrapper, variable));
 }
