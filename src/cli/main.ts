@@ -1,2 +1,105 @@
 #!/usr/bin/env node
-export {};
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { writeFully } from '../report/builtins.js';
+import { EXIT_FAULT, EXIT_USAGE, FAIL_ON, type FailOn, MAX_SEED, MODES, WARNINGS } from '../report/choices.js';
+import { VERSION } from '../report/own-package.js';
+import { say } from '../report/terminal.js';
+import { causeOf, UsageError } from '../report/usage-error.js';
+import { explainRule, listRules } from './catalogue.js';
+import { reportCommand, type ReportOptions } from './report.js';
+import { runCommand, type RunOptions } from './run.js';
+
+const RUN_HELP = `
+Examples:
+  iosan run -- npm test
+  iosan run --stress --runs 5 --report iosan.sarif -- node app.js
+
+Exit code: the command's own if that is not 0; else 66 if a finding reaches
+--fail-on; else 70 if iosan failed or could not write a report; else 0.
+A usage error is 2.`;
+
+function print(text: string): void {
+  try {
+    writeFully(1, text);
+  } catch (error) {
+    // `iosan rules | head` closes the pipe early, which is no failure.
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
+  }
+}
+
+function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Use a whole number from ${min} to ${max}.`);
+  };
+}
+
+function choice(flags: string, description: string, words: readonly string[], usual: string): Option {
+  const option = new Option(flags, description).choices(words).default(usual);
+  const parse = option.parseArg as (word: string, previous: string) => string;
+  return option.argParser((word, previous: string) => parse(word.toLowerCase(), previous));
+}
+
+function addReportOptions(command: Command, failOn: FailOn): Command {
+  return command
+    .option(
+      '--report <file>',
+      'write a report: .json, .sarif, .xml (JUnit), .html or .md; may be repeated',
+      (file, files: string[] | undefined) => [...(files ?? []), file],
+    )
+    .addOption(choice('--fail-on <severity>', 'the least severity that fails', FAIL_ON, failOn))
+    .option('--baseline <file>', 'an earlier JSON report, whose findings do not fail')
+    .option('--suppressions <file>', 'lines of "RULE PATTERN  # reason" for findings to leave out')
+    .addOption(choice('--warnings <whose>', 'print "all" to see those in dependencies too', WARNINGS, 'own'));
+}
+
+const program = new Command('iosan')
+  .description('A race detector for I/O: finds the stream and file bugs that lose data in silence.')
+  .version(VERSION)
+  .enablePositionalOptions()
+  .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'iosan:')) })
+  .showHelpAfterError('Add --help to see the usage.');
+
+addReportOptions(program.command('run'), 'error')
+  .summary('check every Node process under a command')
+  .description('Check every Node process and worker under a command. Suppressions are read from .iosanignore.')
+  .usage('[options] -- <command...>')
+  .argument('<command...>', 'the command and its arguments')
+  .addOption(choice('--mode <mode>', 'what a finding does', MODES, 'log'))
+  .option('--stress', 'make I/O behave in legal but rare ways')
+  .option('--seed <n>', 'stress with this seed (default: a random one)', wholeNumber(0, MAX_SEED))
+  .option('--runs <n>', 'run this often; under stress, each time with the next seed', wholeNumber(1, MAX_SEED), 1)
+  .passThroughOptions()
+  .addHelpText('after', RUN_HELP)
+  .action(async (command: string[], options: RunOptions) => {
+    if (command[0] === '') throw new UsageError('the command is empty.');
+    process.exitCode = await runCommand(command, options);
+  });
+
+addReportOptions(program.command('report'), 'never')
+  .summary('merge and convert JSON reports')
+  .description('Merge JSON reports and write them in any format. Without --report, print their findings.')
+  .argument('<file...>', 'JSON reports')
+  .action((files: string[], options: ReportOptions) => {
+    process.exitCode = reportCommand(files, options);
+  });
+
+program
+  .command('rules')
+  .description('list the rules')
+  .action(() => print(listRules()));
+
+program
+  .command('explain')
+  .description('say what a rule means and what to do about it')
+  .argument('<rule>', 'as in short-write-ignored')
+  .action((rule: string) => print(explainRule(rule)));
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
+  say(causeOf(error));
+  return error instanceof UsageError ? EXIT_USAGE : EXIT_FAULT;
+}
+
+program.parseAsync().catch((error: unknown) => (process.exitCode = exitCodeFor(error)));

@@ -4,4 +4,4 @@ export { capture } from './core/capture.js';
 export { check } from './check.js';
 export { checkProcess } from './check-process.js';
 export { configure, isEnabled } from './core/settings.js';
-export { findings } from './core/outputs.js';
+export { findings, saveProgress, watchFindings } from './core/outputs.js';

@@ -4,6 +4,7 @@
 export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule;
 
 export const { closeSync, existsSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
+export const { readdirSync, readSync, renameSync, statSync, unlinkSync } = builtin('node:fs');
 export const { setImmediate, setTimeout, clearTimeout } = builtin('node:timers');
 export const { nextTick } = process;
 export const { queueMicrotask } = globalThis;

@@ -59,6 +59,8 @@ export interface Finding {
   packageVersion?: string;
   /** Oldest first. */
   timeline?: TimelineEntry[];
+  /** It is in the baseline, so it fails nothing. */
+  baselined?: true;
 }
 
 /** Called once for each distinct finding. The finding's `count` goes on growing afterwards. */

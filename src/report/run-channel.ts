@@ -6,29 +6,46 @@ export const RUN_VARIABLE = 'IOSAN_RUN';
 
 /** The value of `RUN_VARIABLE`, as JSON. It stands apart from `IOSAN`, which a script under the run may set again. */
 export interface RunSettings {
-  /** The folder in which each thread appends to a file of its own, one JSON record a line. */
+  /** The folder in which each thread appends to files of its own, one JSON record a line. */
   spool: string;
   /** The folder that paths in findings are relative to. */
   root: string;
   /** The seed, when stress is on. */
   seed?: number;
-  suppressions?: string;
-  baseline?: string;
+  /** A JSON file with the run's `Allowances`. The user's own files may be gone by the time that a thread starts. */
+  allowances?: string;
 }
 
-/** A thread's totals so far. The last one in a file holds. */
+/** A thread's totals so far. */
 export interface ProgressRecord {
   type: 'progress';
   subjects: number;
   calls: number;
-  /** Counts by fingerprint, for findings that repeated. */
+  /** Counts by fingerprint, for findings that repeated since the last such record. */
   counts: Record<string, number>;
   /** Occurrences of findings beyond the limit on distinct ones. */
   dropped: number;
 }
 
+/** A finding as it stands. It comes a second time if it was `quiet` and is now to be printed. */
+export interface FindingRecord {
+  type: 'finding';
+  finding: Finding;
+  /** It was made in `record` mode. */
+  quiet: boolean;
+  suppressed: boolean;
+}
+
 export type SpoolRecord =
-  | { type: 'start'; pid: number; main: boolean }
-  | { type: 'finding'; finding: Finding }
+  | { type: 'start'; main: boolean }
   | { type: 'fault'; message: string }
+  | FindingRecord
   | ProgressRecord;
+
+/** A thread's records go on in the next part when a limit on file size (`ulimit -f`) ends this one. */
+export function spoolPart(thread: string, part: number): string {
+  return `${thread}.${part}.ndjson`;
+}
+
+/** Ends the name of an empty file that says that a thread could not save its findings. A full disk still takes one. */
+export const LOST_SUFFIX = '.lost';

@@ -1,6 +1,54 @@
+import { builtin, writeToStderr } from './builtins.js';
+import type { Warnings } from './choices.js';
 import type { Finding } from './finding.js';
-import { writeToStderr } from './builtins.js';
+import { inert, renderFinding } from './render.js';
+import { counted } from './wording.js';
 
-export function printFinding({ severity, rule, party, message, location }: Finding): void {
-  writeToStderr(`iosan: ${severity} ${rule} (${party})\n  ${message}\n  ${location?.file}:${location?.line}\n`);
+const MAX_PACKAGES_NAMED = 5;
+
+export function wantsColor(fd: number): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  if (FORCE_COLOR) return FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';
+  // Not `process.stderr.isTTY`: that would create the stream, and a worker's is never a terminal.
+  return TERM !== 'dumb' && builtin('node:tty').isatty(fd);
+}
+
+/** Prints a message of iosan's own, which may quote other people's text. */
+export function say(message: string): void {
+  writeToStderr(`iosan: ${inert(message).replace(/\\n(?= {4}at )/g, '\n')}\n`);
+}
+
+/** Prints each distinct finding once to stderr. */
+export class Terminal {
+  readonly #warnings: Warnings;
+  readonly #command: string;
+  readonly #seen = new Set<string>();
+  /** The package of each warning that was held back. */
+  readonly #heldBack: string[] = [];
+
+  constructor(warnings: Warnings, command: string) {
+    this.#warnings = warnings;
+    this.#command = command;
+  }
+
+  show(finding: Finding): void {
+    if (this.#seen.has(finding.fingerprint)) return;
+    this.#seen.add(finding.fingerprint);
+    const dependency = finding.location?.package;
+    if (dependency !== undefined && finding.severity === 'warning' && this.#warnings === 'own') {
+      this.#heldBack.push(dependency);
+    } else {
+      writeToStderr(`${renderFinding(finding, { color: wantsColor(2), command: this.#command })}\n`);
+    }
+  }
+
+  /** Sums up the warnings that were held back. `option` is how the user asks for them. */
+  finish(option: string): void {
+    if (this.#heldBack.length === 0) return;
+    const names = [...new Set(this.#heldBack)].sort();
+    const others = names.splice(MAX_PACKAGES_NAMED).length;
+    const list = names.join(', ') + (others > 0 ? ` and ${others} more` : '');
+    say(`${counted(this.#heldBack.length, 'warning')} in dependencies (${list}). Show with ${option}.`);
+  }
 }

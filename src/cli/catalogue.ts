@@ -1,0 +1,44 @@
+import { nearest } from '../report/nearest.js';
+import { isRuleId, type Rule, rules } from '../report/rules.js';
+import { UsageError } from '../report/usage-error.js';
+
+const WIDTH = 80;
+
+const PARTIES: Record<Rule['party'], string> = {
+  caller: 'the caller, which uses the stream or file',
+  implementer: 'the implementer of the stream',
+  either: 'the caller or the implementer',
+};
+
+function wrap(paragraph: string): string {
+  return paragraph.replace(new RegExp(`(.{1,${WIDTH}})(?: |$)`, 'g'), '$1\n');
+}
+
+/** What `iosan rules` prints. */
+export function listRules(): string {
+  const idWidth = Math.max(...Object.keys(rules).map(({ length }) => length));
+  const rows = Object.entries(rules).map(
+    ([id, { severity, party, summary }]) =>
+      `${id.padEnd(idWidth)}  ${severity.padEnd('warning'.length)}  ${party.padEnd('implementer'.length)}  ${summary}\n`,
+  );
+  return `${rows.join('')}\nMore: iosan explain RULE\n`;
+}
+
+/** What `iosan explain` prints. */
+export function explainRule(word: string): string {
+  const id = word.toLowerCase();
+  if (!isRuleId(id)) {
+    const meant = nearest(id, Object.keys(rules));
+    throw new UsageError(`unknown rule "${word}". Did you mean "${meant}"? "iosan rules" lists them all.`);
+  }
+  const { severity, party, summary, detail, fix } = rules[id];
+  return [
+    `${id}: ${summary}`,
+    `Usual severity: ${severity}. To be fixed by ${PARTIES[party]}.`,
+    detail,
+    `What to do: ${fix}`,
+    `To live with it, add a line to .iosanignore:\n  ${id} PACKAGE-OR-PATH  # reason`,
+  ]
+    .map(wrap)
+    .join('\n');
+}

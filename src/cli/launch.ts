@@ -1,0 +1,46 @@
+import { constants } from 'node:os';
+import path from 'node:path';
+import spawn from 'cross-spawn';
+import type { Mode } from '../report/choices.js';
+import { RUN_VARIABLE, type RunSettings } from '../report/run-channel.js';
+import type { SignalRelay } from './signals.js';
+
+// As shells have it.
+const EXIT_CANNOT_RUN = 126;
+const EXIT_NOT_FOUND = 127;
+const EXIT_SIGNAL_BASE = 128;
+
+const REGISTER = path.join(__dirname, '..', 'register.js');
+
+export interface Outcome {
+  code: number;
+  /** Why the command never started. */
+  problem?: string;
+}
+
+export function exitCodeOf(signal: NodeJS.Signals): number {
+  return EXIT_SIGNAL_BASE + constants.signals[signal];
+}
+
+/** Ours comes first, so that it sees the streams that the user's own preloads make. */
+function nodeOptions(): string {
+  const preload = `--require "${REGISTER.replace(/["\\]/g, '\\$&')}"`;
+  return [preload, process.env.NODE_OPTIONS].filter(Boolean).join(' ');
+}
+
+function refusal(program: string, { code, message }: NodeJS.ErrnoException): Outcome {
+  if (code === 'ENOENT') return { code: EXIT_NOT_FOUND, problem: `cannot run "${program}": command not found.` };
+  const cause = code === 'EACCES' ? 'permission denied, or it is not executable' : message;
+  return { code: EXIT_CANNOT_RUN, problem: `cannot run "${program}": ${cause}.` };
+}
+
+/** Runs the command once, with every Node process under it checked. */
+export function launch(command: readonly string[], mode: Mode, run: RunSettings, relay: SignalRelay): Promise<Outcome> {
+  const [program = '', ...args] = command;
+  const env = { ...process.env, IOSAN: mode, [RUN_VARIABLE]: JSON.stringify(run), NODE_OPTIONS: nodeOptions() };
+  return new Promise<Outcome>((resolve, reject) => {
+    relay.child = spawn(program, args, { env, stdio: 'inherit' })
+      .on('error', reject)
+      .on('exit', (code, signal) => resolve({ code: signal === null ? (code ?? 0) : exitCodeOf(signal) }));
+  }).catch((error: NodeJS.ErrnoException) => refusal(program, error));
+}

@@ -1,0 +1,50 @@
+import { builtin } from '../builtins.js';
+import type { Report } from '../report.js';
+import { replaceFile } from '../text-file.js';
+import { causeOf, UsageError } from '../usage-error.js';
+
+/** A format is named by its file extension. `xml` is JUnit's. */
+export type ReportFormat = 'json';
+
+const FORMATS: Record<ReportFormat, (report: Report) => string> = {
+  json: (report) => `${JSON.stringify(report, undefined, 2)}\n`,
+};
+
+function isFormat(name: string): name is ReportFormat {
+  return Object.hasOwn(FORMATS, name);
+}
+
+export function formatOf(file: string): ReportFormat {
+  const { basename } = builtin('node:path');
+  const name = basename(file).toLowerCase();
+  const format = name.endsWith('.sarif.json') ? 'sarif' : (/\.(\w+)$/.exec(name)?.[1] ?? '');
+  if (isFormat(format)) return format;
+  const extensions = Object.keys(FORMATS).map((known) => `.${known}`);
+  throw new UsageError(`cannot tell the format of the report "${file}". End its name in ${extensions.join(', ')}.`);
+}
+
+export function formatReport(format: ReportFormat, report: Report): string {
+  if (isFormat(format)) return FORMATS[format](report);
+  throw new UsageError(`unknown report format "${String(format)}". Use ${Object.keys(FORMATS).join(', ')}.`);
+}
+
+export function writeReport(file: string, report: Report): void {
+  const format = formatOf(file);
+  try {
+    replaceFile(file, formatReport(format, report));
+  } catch (error) {
+    throw new Error(`cannot write the report ${file}: ${causeOf(error)}.`, { cause: error });
+  }
+}
+
+/** Writes as many of the files as it can, and gives a message for each of the others. */
+export function writeReports(files: readonly string[], report: Report): string[] {
+  return files.flatMap((file) => {
+    try {
+      writeReport(file, report);
+      return [];
+    } catch (error) {
+      return [causeOf(error)];
+    }
+  });
+}

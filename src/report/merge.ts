@@ -1,0 +1,50 @@
+import type { Finding } from './finding.js';
+import { createReport, type Report } from './report.js';
+
+/** A merged report keeps at most this many distinct findings; repeats of those are still counted. */
+export const MAX_MERGED_FINDINGS = 100_000;
+
+function compareText(one = '', other = ''): number {
+  return Number(one > other) - Number(one < other);
+}
+
+/** New before known, errors before warnings, then by place, so that the order does not depend on timing. */
+export function byUrgency(one: Finding, other: Finding): number {
+  return (
+    Number(one.baselined ?? false) - Number(other.baselined ?? false) ||
+    compareText(one.severity, other.severity) ||
+    compareText(one.location?.file, other.location?.file) ||
+    (one.location?.line ?? 0) - (other.location?.line ?? 0) ||
+    compareText(one.fingerprint, other.fingerprint)
+  );
+}
+
+/** One report from several: findings with the same fingerprint become one, and the counts add up. */
+export function mergeReports(reports: readonly Report[]): Report {
+  const sum = (part: (report: Report) => number | undefined): number =>
+    reports.reduce((total, report) => total + (part(report) ?? 0), 0);
+  const merged = new Map<string, Finding>();
+  for (const finding of reports.flatMap(({ findings }) => findings)) {
+    const known = merged.get(finding.fingerprint);
+    if (known === undefined) merged.set(finding.fingerprint, { ...finding });
+    else known.count += finding.count;
+    if (known !== undefined && finding.baselined !== true) delete known.baselined;
+  }
+  const findings = [...merged.values()].sort(byUrgency);
+  const beyondLimit = findings.splice(MAX_MERGED_FINDINGS).reduce((total, { count }) => total + count, 0);
+  return createReport({
+    checked: {
+      processes: sum(({ checked }) => checked.processes),
+      subjects: sum(({ checked }) => checked.subjects),
+      calls: sum(({ checked }) => checked.calls),
+    },
+    findings,
+    suppressed: sum(({ suppressed }) => suppressed),
+    // A line is unused only if no shard used it.
+    unusedSuppressions: reports[0]?.unusedSuppressions?.filter((line) =>
+      reports.every(({ unusedSuppressions }) => unusedSuppressions?.includes(line)),
+    ),
+    dropped: sum(({ dropped }) => dropped) + beyondLimit,
+    faults: [...new Set(reports.flatMap(({ faults }) => faults ?? []))],
+  });
+}

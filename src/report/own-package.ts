@@ -1,0 +1,2 @@
+/** The version of this copy of iosan. */
+export const { version: VERSION } = require('../../package.json') as { version: string };

@@ -1,0 +1,107 @@
+import type { Finding } from './finding.js';
+import { type Report, REPORT_VERSION } from './report.js';
+import { readTextFile } from './text-file.js';
+import { causeOf, UsageError } from './usage-error.js';
+
+/** Gives the path to the first wrong value and what was due there, as in `.line must be a whole number`. */
+type Shape = (value: unknown) => string | undefined;
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const is =
+  (wanted: string, holds: (value: unknown) => boolean): Shape =>
+  (value) =>
+    holds(value) ? undefined : value === undefined ? ' is missing' : ` must be ${wanted}`;
+const oneOf = (...values: unknown[]): Shape => is(values.join(' or '), (value) => values.includes(value));
+const optional =
+  (shape: Shape): Shape =>
+  (value) =>
+    value === undefined ? undefined : shape(value);
+
+function listOf(item: Shape): Shape {
+  return (value) => {
+    if (!Array.isArray(value)) return is('a list', Array.isArray)(value);
+    const index = value.findIndex((one) => item(one) !== undefined);
+    return index < 0 ? undefined : `[${index}]${item(value[index])}`;
+  };
+}
+
+function objectOf(fields: Record<string, Shape>): Shape {
+  const entries = Object.entries(fields);
+  return (value) => {
+    if (!isObject(value)) return is('an object', isObject)(value);
+    const [key, shape] = entries.find(([name, field]) => field(value[name]) !== undefined) ?? [];
+    return key === undefined ? undefined : `.${key}${shape?.(value[key])}`;
+  };
+}
+
+const text = is('a string', (value) => typeof value === 'string');
+const count = is('a whole number', (value) => Number.isSafeInteger(value) && (value as number) >= 0);
+// A timeline shows what a broken call gave, such as NaN, which JSON writes as null.
+const measure = is('a number or a string', (value) => value === null || ['number', 'string'].includes(typeof value));
+const place = { file: text, line: count, column: count };
+
+// Fields and rules that it does not know pass, so that a later release may add some within version 1.
+const reportShape = objectOf({
+  checked: objectOf({ processes: count, subjects: count, calls: count }),
+  findings: listOf(
+    objectOf({
+      rule: text,
+      severity: oneOf('error', 'warning'),
+      party: oneOf('caller', 'implementer'),
+      message: text,
+      subject: text,
+      count,
+      fingerprint: text,
+      location: optional(objectOf({ ...place, package: optional(text) })),
+      stacks: listOf(objectOf({ label: text, frames: listOf(objectOf({ ...place, function: text })) })),
+      test: optional(text),
+      seed: optional(count),
+      snippet: optional(text),
+      packageVersion: optional(text),
+      timeline: optional(listOf(objectOf({ call: text, size: optional(measure), result: optional(measure) }))),
+      baselined: optional(oneOf(true)),
+    }),
+  ),
+  suppressed: optional(count),
+  unusedSuppressions: optional(listOf(text)),
+  dropped: optional(count),
+  faults: optional(listOf(text)),
+});
+
+function parseJson(file: string): unknown {
+  const json = readTextFile(file).trim();
+  if (json === '') throw new UsageError(`${file} is empty, so it is no iosan JSON report.`);
+  try {
+    return JSON.parse(json);
+  } catch (error) {
+    if (!json.startsWith('{')) throw new UsageError(`${file} is not JSON. Only an iosan JSON report can be read.`);
+    throw new UsageError(`${file} is truncated or is not valid JSON: ${causeOf(error)}.`);
+  }
+}
+
+function useForwardSlashes({ location, stacks }: Finding): void {
+  for (const place of [location, ...stacks.flatMap(({ frames }) => frames)]) {
+    if (place !== undefined) place.file = place.file.replaceAll('\\', '/');
+  }
+}
+
+/** Reads a JSON report. Any other file gets a `UsageError` that names it and the cause. */
+export function readReport(file: string): Report {
+  const value = parseJson(file);
+  const { version, runs } = isObject(value) ? value : ({} as Record<string, unknown>);
+  if (typeof version === 'number' && version > REPORT_VERSION) {
+    throw new UsageError(
+      `${file} is a report of version ${version}, newer than the version ${REPORT_VERSION} that this iosan reads. Update iosan.`,
+    );
+  }
+  if (version !== REPORT_VERSION) {
+    const cause = Array.isArray(runs) ? 'it looks like SARIF' : `it has no "version": ${REPORT_VERSION}`;
+    throw new UsageError(`${file} is not an iosan JSON report: ${cause}.`);
+  }
+  const problem = reportShape(value);
+  if (problem !== undefined) throw new UsageError(`${file} is not a valid iosan report: ${problem.slice(1)}.`);
+  const report = value as Report;
+  report.findings.forEach(useForwardSlashes);
+  return report;
+}

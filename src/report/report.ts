@@ -1,0 +1,42 @@
+import type { FailOn } from './choices.js';
+import type { Checked, Finding } from './finding.js';
+
+export const REPORT_VERSION = 1;
+
+/** What a run found. schema/report.schema.json describes the same shape. */
+export interface Report {
+  version: typeof REPORT_VERSION;
+  checked: Checked;
+  findings: Finding[];
+  /** How many distinct findings the suppressions kept out of `findings`. */
+  suppressed?: number;
+  /** The lines of the suppressions file that matched nothing, as `file:line: rule pattern`. */
+  unusedSuppressions?: string[];
+  /** Occurrences that were left out because the limit on distinct findings was reached. */
+  dropped?: number;
+  /** What went wrong inside iosan. A report that has any is incomplete. */
+  faults?: string[];
+}
+
+export function reaches({ severity, baselined }: Finding, failOn: FailOn): boolean {
+  return baselined !== true && (failOn === 'warning' || failOn === severity);
+}
+
+/** What was dropped could have been an error, so it fails too. */
+export function fails({ findings, dropped = 0 }: Report, failOn: FailOn): boolean {
+  return findings.some((finding) => reaches(finding, failOn)) || (dropped > 0 && failOn !== 'never');
+}
+
+/** Leaves out the optional parts that have nothing to say. */
+export function createReport(parts: Omit<Report, 'version'>): Report {
+  const { checked, findings, suppressed, unusedSuppressions, dropped, faults } = parts;
+  return {
+    version: REPORT_VERSION,
+    checked,
+    findings,
+    ...(suppressed ? { suppressed } : {}),
+    ...(unusedSuppressions?.length ? { unusedSuppressions } : {}),
+    ...(dropped ? { dropped } : {}),
+    ...(faults?.length ? { faults } : {}),
+  };
+}

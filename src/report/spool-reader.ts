@@ -1,0 +1,118 @@
+import { builtin, closeSync, openSync, readdirSync, readSync } from './builtins.js';
+import type { Finding } from './finding.js';
+import { mergeReports } from './merge.js';
+import { createReport, type Report } from './report.js';
+import { type FindingRecord, LOST_SUFFIX, spoolPart, type SpoolRecord } from './run-channel.js';
+
+const FIRST_PART = spoolPart('', 0);
+const LINE_FEED = 10;
+const CHUNK_BYTES = 64 * 1024;
+
+const { join } = builtin('node:path');
+const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+
+/** How far one thread's records have been read, and what they said. */
+class Thread {
+  part = 0;
+  offset = 0;
+  unfinishedLine = Buffer.alloc(0);
+  readonly checked = { processes: 0, subjects: 0, calls: 0 };
+  readonly findings = new Map<string, Finding>();
+  dropped = 0;
+}
+
+function parseRecord(line: string): SpoolRecord | undefined {
+  try {
+    return JSON.parse(line) as SpoolRecord;
+  } catch {
+    // A process was killed in the middle of this record.
+    return undefined;
+  }
+}
+
+/** Follows the records that threads append to a spool folder. */
+export class SpoolReader {
+  readonly #folder: string;
+  readonly #onFinding: ((record: FindingRecord) => void) | undefined;
+  readonly #threads = new Map<string, Thread>();
+  readonly #faults = new Set<string>();
+  /** The fingerprints of findings that a thread's own suppressions matched. */
+  readonly suppressed = new Set<string>();
+
+  constructor(folder: string, onFinding?: (record: FindingRecord) => void) {
+    this.#folder = folder;
+    this.#onFinding = onFinding;
+  }
+
+  /** Reads what has been added, and says whether there was anything. */
+  poll(): boolean {
+    const files = new Set(readdirSync(this.#folder));
+    let grew = false;
+    for (const file of files) {
+      if (file.endsWith(LOST_SUFFIX)) this.#faults.add(`A process could not save its findings in ${this.#folder}.`);
+      if (file.endsWith(FIRST_PART) && this.#follow(file.slice(0, -FIRST_PART.length), files)) grew = true;
+    }
+    return grew;
+  }
+
+  report(): Report {
+    const faults = [...this.#faults];
+    const threads = [...this.#threads.values()].map(({ checked, findings, dropped }) =>
+      createReport({ checked, findings: [...findings.values()], dropped }),
+    );
+    return createReport({ ...mergeReports(threads), faults });
+  }
+
+  #follow(name: string, files: ReadonlySet<string>): boolean {
+    const thread = this.#threads.get(name) ?? new Thread();
+    this.#threads.set(name, thread);
+    const { part, offset } = thread;
+    for (;;) {
+      this.#readToEnd(join(this.#folder, spoolPart(name, thread.part)), thread);
+      if (!files.has(spoolPart(name, thread.part + 1))) return thread.part !== part || thread.offset !== offset;
+      thread.part++;
+      thread.offset = 0;
+    }
+  }
+
+  #readToEnd(file: string, thread: Thread): void {
+    const fd = openSync(file, 'r');
+    try {
+      for (let count; (count = readSync(fd, chunk, 0, CHUNK_BYTES, thread.offset)) > 0;) {
+        thread.offset += count;
+        const bytes = Buffer.concat([thread.unfinishedLine, chunk.subarray(0, count)]);
+        const end = bytes.lastIndexOf(LINE_FEED) + 1;
+        thread.unfinishedLine = Buffer.from(bytes.subarray(end));
+        for (const line of bytes.toString('utf8', 0, end).split('\n')) {
+          if (line !== '') this.#apply(parseRecord(line), thread);
+        }
+      }
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  #apply(record: SpoolRecord | undefined, thread: Thread): void {
+    switch (record?.type) {
+      case 'start':
+        thread.checked.processes = Number(record.main);
+        break;
+      case 'fault':
+        this.#faults.add(record.message);
+        break;
+      case 'finding':
+        thread.findings.set(record.finding.fingerprint, record.finding);
+        if (record.suppressed) this.suppressed.add(record.finding.fingerprint);
+        this.#onFinding?.(record);
+        break;
+      case 'progress':
+        thread.checked.subjects = record.subjects;
+        thread.checked.calls = record.calls;
+        thread.dropped = record.dropped;
+        for (const [fingerprint, count] of Object.entries(record.counts)) {
+          const finding = thread.findings.get(fingerprint);
+          if (finding !== undefined) finding.count = count;
+        }
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import type { Finding, Frame, Location, TimelineEntry } from './finding.js';
+import type { Report } from './report.js';
+import { isRuleId, type Rule, rules } from './rules.js';
+
+// Phrases that the terminal and the formats share.
+
+// Control characters, line separators, marks that reorder text, and code points that XML forbids.
+const INVISIBLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': ' ' };
+
+/** Puts text on one line and spells out what would steer a terminal or break a file, as in `\u001b`. */
+export function visible(text: string): string {
+  return text.replace(
+    INVISIBLE,
+    (char) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+/** A report from a later release may hold a rule that this one lacks. */
+export function ruleText(id: string): Pick<Rule, 'summary' | 'detail' | 'fix'> {
+  if (isRuleId(id)) return rules[id];
+  return { summary: id, detail: 'This release of iosan does not know the rule.', fix: 'Update iosan to learn more.' };
+}
+
+export function placeOf({ file, line, column }: Location | Frame): string {
+  return `${file}:${line}:${column}`;
+}
+
+export function frameText(frame: Frame): string {
+  return `${frame.function} (${placeOf(frame)})`;
+}
+
+/** As in `some-saver 2.1.0`, or `undefined` for the project's own code. */
+export function packageOf({ location, packageVersion }: Finding): string | undefined {
+  return location?.package && [location.package, packageVersion].filter(Boolean).join(' ');
+}
+
+/** As in `write(64) -> 10`. */
+export function callText({ call, size, result }: TimelineEntry): string {
+  return `${call}(${size ?? ''})${result === undefined ? '' : ` -> ${result}`}`;
+}
+
+/** The totals in one line, with how much was checked. */
+export function summaryOf({ checked, findings, suppressed = 0 }: Report): string {
+  const fresh = findings.filter(({ baselined }) => baselined !== true);
+  const errors = fresh.filter(({ severity }) => severity === 'error').length;
+  const known = findings.length - fresh.length;
+  if (checked.processes + checked.subjects + findings.length === 0) return 'no Node process was checked.';
+  const tally = [
+    fresh.length > 0
+      ? `${counted(errors, 'error')}, ${counted(fresh.length - errors, 'warning')}`
+      : `no ${known > 0 ? 'new ' : ''}findings`,
+    ...(known > 0 ? [`${known} in the baseline`] : []),
+    ...(suppressed > 0 ? [`${suppressed} suppressed`] : []),
+  ];
+  const subjects = counted(checked.subjects, 'stream or file', 'streams and files');
+  const processes = counted(checked.processes, 'process', 'processes');
+  return `${tally.join(', ')}. Checked ${counted(checked.calls, 'call')} on ${subjects} in ${processes}.`;
+}
+
+/** Why the report may not be the whole truth. */
+export function gapsOf({ dropped = 0, faults = [] }: Report): string[] {
+  const limit = `the limit on distinct findings was reached, and ${counted(dropped, 'more occurrence')} went unrecorded.`;
+  return [...(dropped > 0 ? [limit] : []), ...faults.map((fault) => `internal fault: ${fault}`)];
+}
+
+/** All that a reader should know besides the findings. */
+export function notesOf(report: Report): string[] {
+  return [...gapsOf(report), ...(report.unusedSuppressions ?? []).map((line) => `unused suppression at ${line}`)];
+}
+
+/** Words a command so that a POSIX shell runs it as it was given. */
+export function shellCommand(words: readonly string[]): string {
+  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(' ');
+}
+
+export function replayCommand(seed: number, command = 'COMMAND'): string {
+  return `iosan run --stress --seed ${seed} -- ${command}`;
+}
