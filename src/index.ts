@@ -4,3 +4,8 @@ export type { CheckOptions, Configuration, ContractKind, Dialect } from './instr
 export { ContractError } from './report/contract-error.js';
 export type { Finding, FindingStack, Frame, Location, Party, Severity, Sink, TimelineEntry } from './report/finding.js';
 export type { RuleId } from './report/rules.js';
+export { channelSink, fileSink, type MemorySink, memorySink, terminalSink } from './instrument/output-api.js';
+export { currentReport, formatReport, writeReport } from './instrument/output-api.js';
+export type { ReportFormat } from './report/formats/index.js';
+export type { Report } from './report/report.js';
+export type { TerminalSinkOptions } from './report/sinks.js';

@@ -4,4 +4,6 @@ export { capture } from './core/capture.js';
 export { check } from './check.js';
 export { checkProcess } from './check-process.js';
 export { configure, isEnabled } from './core/settings.js';
-export { findings, saveProgress, watchFindings } from './core/outputs.js';
+export { currentReport, findings, saveProgress, watchFindings } from './core/outputs.js';
+export { loadFormats } from './core/load-formats.js';
+export { channelSink, fileSink, terminalSink } from '../report/sinks.js';

@@ -1,5 +1,6 @@
-export type Mode = 'log' | 'throw' | 'record';
-export type FailOn = 'error' | 'warning' | 'never';
+import { EXIT_FINDINGS, FAIL_ON, type FailOn, MAX_SEED, type Mode, MODES, WARNINGS } from '../report/choices.js';
+
+export { MAX_SEED, type Mode, MODES };
 
 /** What `IOSAN` says when it is on. */
 export interface Flag {
@@ -14,9 +15,6 @@ export interface Flag {
   /** `all` prints warnings that are blamed on dependencies in full. */
   warnings: 'own' | 'all';
 }
-
-export const MODES: readonly Mode[] = ['log', 'throw', 'record'];
-export const MAX_SEED = 2 ** 32 - 1;
 
 const OFF = ['0', 'false', 'off', 'no'];
 const ON = ['1', 'true', 'on', 'yes'];
@@ -43,13 +41,13 @@ function fileName(key: string, value: string): string {
 const OPTIONS: Record<string, (flag: Flag, value: string, key: string) => unknown> = {
   mode: (flag, value, key) => (flag.mode = oneOf(key, value, MODES)),
   report: (flag, value, key) => flag.reports.push(fileName(key, value)),
-  'fail-on': (flag, value, key) => (flag.failOn = oneOf(key, value, ['error', 'warning', 'never'])),
+  'fail-on': (flag, value, key) => (flag.failOn = oneOf(key, value, FAIL_ON)),
   exitcode: (flag, value, key) => (flag.exitCode = wholeNumber(key, value, 255)),
   stress: (flag, value, key) => (flag.stress = ON.includes(oneOf(key, value, [...ON, ...OFF]))),
   seed: (flag, value, key) => (flag.seed = wholeNumber(key, value, MAX_SEED)),
   baseline: (flag, value, key) => (flag.baseline = fileName(key, value)),
   suppressions: (flag, value, key) => (flag.suppressions = fileName(key, value)),
-  warnings: (flag, value, key) => (flag.warnings = oneOf(key, value, ['own', 'all'])),
+  warnings: (flag, value, key) => (flag.warnings = oneOf(key, value, WARNINGS)),
 };
 
 function splitWords(text: string): string[] {
@@ -83,7 +81,7 @@ export function parseFlag(text: string | undefined): Flag | undefined {
     mode: mode ?? 'log',
     reports: [],
     failOn: 'error',
-    exitCode: 66,
+    exitCode: EXIT_FINDINGS,
     stress: false,
     warnings: 'own',
   };

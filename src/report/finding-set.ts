@@ -25,6 +25,14 @@ export class FindingSet {
     return finding;
   }
 
+  get size(): number {
+    return this.#byFingerprint.size;
+  }
+
+  get(fingerprint: string): Finding | undefined {
+    return this.#byFingerprint.get(fingerprint);
+  }
+
   list(): Finding[] {
     return [...this.#byFingerprint.values()];
   }

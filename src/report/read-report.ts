@@ -37,8 +37,7 @@ function objectOf(fields: Record<string, Shape>): Shape {
 
 const text = is('a string', (value) => typeof value === 'string');
 const count = is('a whole number', (value) => Number.isSafeInteger(value) && (value as number) >= 0);
-// A timeline shows what a broken call gave, such as NaN, which JSON writes as null.
-const measure = is('a number or a string', (value) => value === null || ['number', 'string'].includes(typeof value));
+const measure = is('a number or a string', (value) => typeof value === 'number' || typeof value === 'string');
 const place = { file: text, line: count, column: count };
 
 // Fields and rules that it does not know pass, so that a later release may add some within version 1.

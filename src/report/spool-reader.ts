@@ -30,6 +30,16 @@ function parseRecord(line: string): SpoolRecord | undefined {
   }
 }
 
+/** With `report=`, a run that starts clears away the files of those that are over. */
+function openIfThere(file: string): number | undefined {
+  try {
+    return openSync(file, 'r');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
 /** Follows the records that threads append to a spool folder. */
 export class SpoolReader {
   readonly #folder: string;
@@ -76,7 +86,8 @@ export class SpoolReader {
   }
 
   #readToEnd(file: string, thread: Thread): void {
-    const fd = openSync(file, 'r');
+    const fd = openIfThere(file);
+    if (fd === undefined) return;
     try {
       for (let count; (count = readSync(fd, chunk, 0, CHUNK_BYTES, thread.offset)) > 0;) {
         thread.offset += count;

@@ -16,6 +16,10 @@ export function visible(text: string): string {
   );
 }
 
+export function sentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
@@ -23,7 +27,11 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 /** A report from a later release may hold a rule that this one lacks. */
 export function ruleText(id: string): Pick<Rule, 'summary' | 'detail' | 'fix'> {
   if (isRuleId(id)) return rules[id];
-  return { summary: id, detail: 'This release of iosan does not know the rule.', fix: 'Update iosan to learn more.' };
+  return {
+    summary: 'An unknown rule.',
+    detail: 'This release of iosan does not know the rule.',
+    fix: 'Update iosan to learn more.',
+  };
 }
 
 export function placeOf({ file, line, column }: Location | Frame): string {

@@ -32,7 +32,7 @@ function finish(code: number): number | undefined {
       fault(error);
     }
   }
-  const replacement = closeOutputs();
+  const replacement = closeOutputs(code);
   return code === 0 ? replacement : undefined;
 }
 

@@ -1,10 +1,9 @@
+import { RANDOM_SEEDS } from '../../report/choices.js';
 import type { Sink } from '../../report/finding.js';
 import { RUN_VARIABLE, type RunSettings } from '../../report/run-channel.js';
 import { type Mode, parseFlag } from '../flag.js';
 import type { Configuration } from '../options.js';
 import { validateConfiguration } from './validate.js';
-
-const RANDOM_SEEDS = 1_000_000;
 
 /** What `IOSAN` said when the checker started, or `undefined` if it was off. */
 export const flag = parseFlag(process.env.IOSAN);

@@ -70,7 +70,13 @@ export class Subject {
       const at = (this.#next + step) % calls.length;
       const [call, size, result] = calls.slice(at, at + FIELDS);
       if (typeof call !== 'string') continue;
-      entries.push({ call, ...(typeof size === 'number' && { size }), ...(result !== undefined && { result }) });
+      // JSON has no NaN or Infinity, and a broken call may give either.
+      const shown = typeof result === 'number' && !Number.isFinite(result) ? String(result) : result;
+      entries.push({
+        call,
+        ...(Number.isFinite(size) && { size: size as number }),
+        ...(shown !== undefined && { result: shown }),
+      });
     }
     return entries;
   }

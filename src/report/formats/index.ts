@@ -1,13 +1,28 @@
 import { builtin } from '../builtins.js';
+import type { FailOn } from '../choices.js';
 import type { Report } from '../report.js';
 import { replaceFile } from '../text-file.js';
 import { causeOf, UsageError } from '../usage-error.js';
+import { toHtml } from './html.js';
+import { toJunit } from './junit.js';
+import { toMarkdown } from './markdown.js';
+import { toSarif } from './sarif.js';
 
 /** A format is named by its file extension. `xml` is JUnit's. */
-export type ReportFormat = 'json';
+export type ReportFormat = 'json' | 'sarif' | 'xml' | 'html' | 'md';
 
-const FORMATS: Record<ReportFormat, (report: Report) => string> = {
+interface FormatOptions {
+  failOn?: FailOn;
+  /** The folder that the report's paths are relative to. */
+  root?: string;
+}
+
+const FORMATS: Record<ReportFormat, (report: Report, options: FormatOptions) => string> = {
   json: (report) => `${JSON.stringify(report, undefined, 2)}\n`,
+  sarif: (report, { root = process.cwd() }) => toSarif(report, root),
+  xml: (report, { failOn = 'error' }) => toJunit(report, failOn),
+  html: (report) => toHtml(report),
+  md: (report) => toMarkdown(report),
 };
 
 function isFormat(name: string): name is ReportFormat {
@@ -23,25 +38,25 @@ export function formatOf(file: string): ReportFormat {
   throw new UsageError(`cannot tell the format of the report "${file}". End its name in ${extensions.join(', ')}.`);
 }
 
-export function formatReport(format: ReportFormat, report: Report): string {
-  if (isFormat(format)) return FORMATS[format](report);
+export function formatReport(format: ReportFormat, report: Report, options: FormatOptions = {}): string {
+  if (isFormat(format)) return FORMATS[format](report, options);
   throw new UsageError(`unknown report format "${String(format)}". Use ${Object.keys(FORMATS).join(', ')}.`);
 }
 
-export function writeReport(file: string, report: Report): void {
+export function writeReport(file: string, report: Report, options: FormatOptions = {}): void {
   const format = formatOf(file);
   try {
-    replaceFile(file, formatReport(format, report));
+    replaceFile(file, formatReport(format, report, options));
   } catch (error) {
     throw new Error(`cannot write the report ${file}: ${causeOf(error)}.`, { cause: error });
   }
 }
 
 /** Writes as many of the files as it can, and gives a message for each of the others. */
-export function writeReports(files: readonly string[], report: Report): string[] {
+export function writeReports(files: readonly string[], report: Report, options: FormatOptions = {}): string[] {
   return files.flatMap((file) => {
     try {
-      writeReport(file, report);
+      writeReport(file, report, options);
       return [];
     } catch (error) {
       return [causeOf(error)];

@@ -1,0 +1,37 @@
+import type { Finding } from '../../report/finding.js';
+import type { SpoolRecord } from '../../report/run-channel.js';
+import { isMainThread } from './main-thread.js';
+import type { Spool } from './spool.js';
+import { totals } from './totals.js';
+
+/** Keeps the spools of `iosan run` and of `report=` up to date with this thread. */
+export class Recorder {
+  readonly #spools: Spool[] = [];
+  readonly #recounted = new Set<Finding>();
+  #saved = '';
+
+  add(spool: Spool): void {
+    this.#spools.push(spool);
+    spool.append({ type: 'start', main: isMainThread });
+  }
+
+  append(record: SpoolRecord): void {
+    for (const spool of this.#spools) spool.append(record);
+  }
+
+  /** The finding's new count goes out with the next progress. */
+  recount(finding: Finding): void {
+    this.#recounted.add(finding);
+  }
+
+  saveProgress(dropped: number): void {
+    // While records are held up, progress would only pile up behind them.
+    if (this.#spools.filter((spool) => spool.flush()).length === 0) return;
+    const state = `${totals.subjects} ${totals.calls} ${dropped}`;
+    if (state === this.#saved && this.#recounted.size === 0) return;
+    const counts = Object.fromEntries([...this.#recounted].map(({ fingerprint, count }) => [fingerprint, count]));
+    this.append({ type: 'progress', ...totals, counts, dropped });
+    this.#saved = state;
+    this.#recounted.clear();
+  }
+}

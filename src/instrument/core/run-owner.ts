@@ -1,0 +1,39 @@
+import { readTextIfThere } from '../../report/builtins.js';
+
+const OWNER_VARIABLE = 'IOSAN_OWNER';
+
+function familyOf(pid: number): { parent: number; group: number } | undefined {
+  const stat = readTextIfThere(`/proc/${pid}/stat`);
+  const [, parent, group] = stat?.slice(stat.lastIndexOf(')') + 2).split(' ') ?? [];
+  return stat === undefined ? undefined : { parent: Number(parent), group: Number(group) };
+}
+
+/** The outermost process that was started with this `IOSAN`. A shell's prompt is in another process group. */
+function findOwner(): number {
+  const own = familyOf(process.pid);
+  if (own === undefined) {
+    // Without /proc, only the workers that a test runner forks can be told from commands of their own.
+    return process.send !== undefined || process.env.NODE_TEST_CONTEXT !== undefined ? process.ppid : process.pid;
+  }
+  let owner = process.pid;
+  for (let { parent } = own; ;) {
+    const family = familyOf(parent);
+    const variables = readTextIfThere(`/proc/${parent}/environ`)?.split('\0');
+    if (family?.group !== own.group || !variables?.includes(`IOSAN=${process.env.IOSAN}`)) return owner;
+    owner = parent;
+    parent = family.parent;
+  }
+}
+
+/** The id of the process that this one's run began with. Children inherit it, so it holds after that one has gone. */
+export function runOwner(): number {
+  return Number((process.env[OWNER_VARIABLE] ??= String(findOwner())));
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}

@@ -1,0 +1,89 @@
+import type { Finding, FindingStack, Frame, Location } from '../finding.js';
+import { VERSION } from '../own-package.js';
+import type { Report } from '../report.js';
+import { isRuleId, rules } from '../rules.js';
+import { gapsOf, replayCommand, ruleText, visible } from '../wording.js';
+import { repositoryPath } from './repository-path.js';
+
+const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
+/** GitHub rejects a run with more results. */
+const MAX_RESULTS = 25_000;
+/** GitHub rejects a result with no location, so one with no line outside Node is put here. */
+const NOWHERE: Location = { file: 'package.json', line: 1, column: 1 };
+
+/** In a SARIF message `[text](target)` is a link and `{0}` a placeholder. */
+function messageOf(text: string): { text: string } {
+  const line = visible(text).replace(/\{\d+\}/g, '{$&}');
+  return { text: line.includes('](') ? line.replace(/[\\[\]]/g, '\\$&') : line };
+}
+
+function physicalLocation({ file, line, column }: Location | Frame, root: string, snippet?: string): object {
+  const path = repositoryPath(file, root).replace(/\p{Cs}/gu, '\ufffd');
+  const uri = path.split('/').map(encodeURIComponent).join('/').replaceAll('%40', '@');
+  return {
+    artifactLocation: { uri: uri || NOWHERE.file, uriBaseId: '%SRCROOT%' },
+    region: {
+      startLine: Math.max(line, 1),
+      startColumn: Math.max(column, 1),
+      ...(snippet !== undefined && { snippet: { text: snippet } }),
+    },
+  };
+}
+
+function describeRule(id: string): object {
+  const { summary, detail, fix } = ruleText(id);
+  return {
+    id,
+    name: id.replace(/(?:^|-)(\w)/g, (_match, letter: string) => letter.toUpperCase()),
+    shortDescription: { text: summary },
+    fullDescription: { text: detail },
+    help: { text: `${detail}\n\n${fix}`, markdown: `${detail}\n\n**What to do:** ${fix}` },
+    defaultConfiguration: { level: isRuleId(id) ? rules[id].severity : 'warning' },
+    properties: { tags: ['reliability', 'io'] },
+  };
+}
+
+function relatedLocation({ label, frames }: FindingStack, root: string): object[] {
+  const frame = frames.find(({ file }) => !file.startsWith('node:'));
+  return frame === undefined ? [] : [{ physicalLocation: physicalLocation(frame, root), message: messageOf(label) }];
+}
+
+function describeResult(finding: Finding, ruleIndex: number, root: string): object {
+  const { rule, severity, party, message, subject, count, location, snippet, stacks, test, seed } = finding;
+  const replay = seed === undefined ? '' : ` Replay: ${replayCommand(seed)}`;
+  return {
+    ruleId: rule,
+    ruleIndex,
+    level: severity,
+    message: messageOf(`${message} ${ruleText(rule).fix}${replay}`),
+    locations: [{ physicalLocation: physicalLocation(location ?? NOWHERE, root, snippet) }],
+    relatedLocations: stacks
+      .flatMap((stack) => relatedLocation(stack, root))
+      .map((related, index) => ({ id: index + 1, ...related })),
+    partialFingerprints: { 'iosan/v1': finding.fingerprint },
+    occurrenceCount: Math.max(count, 1),
+    ...(finding.baselined && { baselineState: 'unchanged' }),
+    properties: { party, subject, package: location?.package, test, seed },
+  };
+}
+
+/** SARIF 2.1.0, as GitHub code scanning takes it. */
+export function toSarif(report: Report, root: string): string {
+  const findings = report.findings.slice(0, MAX_RESULTS);
+  const ids = [...new Set([...Object.keys(rules), ...findings.map(({ rule }) => rule)])];
+  const cut = `only the first ${MAX_RESULTS} of ${report.findings.length} findings are listed.`;
+  const gaps = [...gapsOf(report), ...(findings.length < report.findings.length ? [cut] : [])];
+  const run = {
+    tool: { driver: { name: 'iosan', version: VERSION, semanticVersion: VERSION, rules: ids.map(describeRule) } },
+    invocations: [
+      {
+        executionSuccessful: report.faults === undefined,
+        toolExecutionNotifications: gaps.map((gap) => ({ level: 'error', message: messageOf(gap) })),
+      },
+    ],
+    columnKind: 'utf16CodeUnits',
+    results: findings.map((finding) => describeResult(finding, ids.indexOf(finding.rule), root)),
+    properties: { checked: report.checked, suppressed: report.suppressed },
+  };
+  return `${JSON.stringify({ $schema: SCHEMA, version: '2.1.0', runs: [run] }, undefined, 2)}\n`;
+}
