@@ -1,8 +1,9 @@
 import { watchExit } from './core/exit.js';
 import { fault } from './core/outputs.js';
+import { installStreams } from './streams/index.js';
 
 /** Each one makes a dialect check every object of its kind that is made from now on. */
-const INSTALLERS: readonly (() => void)[] = [];
+const INSTALLERS: readonly (() => void)[] = [installStreams];
 
 let installed = false;
 

@@ -1,12 +1,13 @@
 import { watchExit } from './core/exit.js';
 import { validateCheckOptions } from './core/validate.js';
 import type { CheckOptions } from './options.js';
+import { checkStream } from './streams/index.js';
 
 /** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
 type Checker = (target: object, options: CheckOptions) => object | undefined;
 
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
-const CHECKERS: readonly Checker[] = [];
+const CHECKERS: readonly Checker[] = [checkStream];
 
 function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);

@@ -1,0 +1,56 @@
+import { Stack } from '../../report/blame/stack.js';
+import { queueMicrotask } from '../../report/builtins.js';
+import { fault } from '../core/outputs.js';
+import { arm } from './arm.js';
+import { describeClass, type Profile } from './families/profile.js';
+import type { AnyStream } from './families/view.js';
+import { hookClass, hookStreamxQueue } from './hook-class.js';
+import { touch } from './late/ledger.js';
+import { Monitor, monitorOf } from './monitor.js';
+
+/** By prototype; `null` for emitters that are no streams. */
+const profiles = new WeakMap<object, Profile | null>();
+
+function profileOf(stream: object): Profile | undefined {
+  const prototype = Reflect.getPrototypeOf(stream);
+  if (prototype === null) return undefined;
+  let profile = profiles.get(prototype);
+  if (profile === undefined) {
+    profile = describeClass(prototype) ?? null;
+    profiles.set(prototype, profile);
+    if (profile !== null) hookClass(prototype, profile);
+  }
+  return profile ?? undefined;
+}
+
+/** The HTTP parser makes these, so their stacks hold no line of the user's. */
+function isMadeByParser({ builtin, name }: Profile): boolean {
+  return builtin === 'incoming' || name === 'ServerResponse';
+}
+
+function finishStreamx(monitor: Monitor): void {
+  try {
+    arm(monitor);
+    hookStreamxQueue(monitor.stream);
+  } catch (error) {
+    fault(error);
+  }
+}
+
+/** Starts to watch `stream`, which is `inConstructor` or already in use. Gives nothing for what is no stream. */
+export function attach(stream: object, inConstructor: boolean): Monitor | undefined {
+  const profile = profileOf(stream);
+  if (profile === undefined) return undefined;
+  let monitor = monitorOf(stream);
+  if (monitor === undefined) {
+    const created = inConstructor && !isMadeByParser(profile) ? Stack.ifCheap() : undefined;
+    monitor = new Monitor(stream as AnyStream, profile, created);
+    touch(monitor);
+  }
+  if (profile.family === 'streamx') {
+    // Its constructor takes the options after this point, and it calls none of them before a later microtask.
+    if (inConstructor) queueMicrotask(finishStreamx.bind(undefined, monitor));
+    else finishStreamx(monitor);
+  } else if (!inConstructor || (profile.builtin === undefined && monitor.stream._construct != null)) arm(monitor);
+  return monitor;
+}

@@ -1,0 +1,27 @@
+import type { HeldChunk } from './held-chunk.js';
+
+/** Held chunks in the order of the stream's own queue. */
+export class HeldQueue {
+  first: HeldChunk | undefined = undefined;
+  #last: HeldChunk | undefined = undefined;
+
+  add(chunk: HeldChunk): void {
+    if (this.#last === undefined) this.first = chunk;
+    else this.#last.next = chunk;
+    this.#last = chunk;
+  }
+
+  shift(): HeldChunk | undefined {
+    const { first } = this;
+    if (first === undefined) return undefined;
+    this.first = first.next;
+    first.next = undefined;
+    if (this.first === undefined) this.#last = undefined;
+    return first;
+  }
+
+  /** Stops watching them all. */
+  clear(): void {
+    while (this.first !== undefined) this.shift()?.release();
+  }
+}

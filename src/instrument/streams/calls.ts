@@ -1,0 +1,121 @@
+import { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
+import { checkLatePush, checkRefusedWrite } from './after-end.js';
+import { arm } from './arm.js';
+import { checkReadQueue, checkWriteQueue } from './backpressure.js';
+import { beforeBytesPushed, holdQueuedRead } from './buffers/read-buffers.js';
+import { beforeBytesWritten, holdQueuedWrite } from './buffers/write-buffers.js';
+import { isBytes, sizeOf } from './chunk.js';
+import { context } from './context.js';
+import { MinipassView } from './families/minipass-view.js';
+import { StreamxView } from './families/streamx-view.js';
+import { noteGivenError } from './given-error.js';
+import { relateFeed, touch } from './late/ledger.js';
+import type { Monitor } from './monitor.js';
+
+// What each public call means for the checks. A `ContractError` that comes back is for the hook to throw.
+
+function noteFeed(monitor: Monitor): void {
+  const feeder = context.implementer;
+  if (feeder !== undefined && feeder !== monitor) relateFeed(feeder, monitor);
+}
+
+/** Node's own code makes most calls on network streams, at a rate at which a stack would show. */
+function stackUnlessRoutine({ profile: { builtin }, stream }: Monitor): Stack | undefined {
+  return builtin === 'incoming' || (builtin === 'socket' && stream._httpMessage != null) ? undefined : Stack.ifCheap();
+}
+
+export function beforeWrite(monitor: Monitor, chunk: unknown, hasCallback: boolean, queued: number): void {
+  const { stream } = monitor;
+  if (stream._write !== monitor.armedWrite || stream._transform !== monitor.armedTransform) arm(monitor);
+  if (!monitor.touched) touch(monitor);
+  noteFeed(monitor);
+  if (queued === 0) {
+    monitor.callbackWaits = hasCallback;
+    // Chunks that reached the implementer in another form were never matched.
+    if (monitor.heldWrites?.first !== undefined && monitor.profile.family !== 'outgoing') monitor.heldWrites.clear();
+  } else if (hasCallback) monitor.callbackWaits = true;
+  if (isBytes(chunk)) beforeBytesWritten(monitor, chunk);
+}
+
+export function afterWrite(monitor: Monitor, chunk: unknown, result: unknown, queued: number): void {
+  monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
+  holdIfQueued(monitor, chunk);
+  if (result === false) checkWriteQueue(monitor, chunk, queued);
+}
+
+export function holdIfQueued(monitor: Monitor, chunk: unknown): void {
+  const { incoming, profile } = monitor;
+  if (incoming === undefined || incoming !== chunk) return;
+  monitor.incoming = undefined;
+  // An HTTP message hands a chunk to its socket at once, if it has one. Minipass has only a read queue.
+  const queued = profile.family === 'outgoing' ? monitor.stream.socket == null : monitor.view.queuedWrites > 0;
+  if (queued) holdQueuedWrite(monitor, incoming);
+}
+
+export function beforeEnd(monitor: Monitor, args: unknown[]): ContractError | undefined {
+  const { view } = monitor;
+  const chunk = typeof args[0] === 'function' ? undefined : args[0];
+  const { refusal } = view;
+  if (refusal !== undefined) return chunk == null ? undefined : checkRefusedWrite(monitor, 'end', chunk, refusal);
+  monitor.subject.note('end', sizeOf(chunk));
+  monitor.endedAt = stackUnlessRoutine(monitor);
+  arm(monitor);
+  const queued = view.queuedWrites;
+  beforeWrite(monitor, chunk, typeof args.at(-1) === 'function', queued);
+  return undefined;
+}
+
+export function afterEnd(monitor: Monitor, chunk: unknown): void {
+  const { view } = monitor;
+  if (view instanceof StreamxView || view instanceof MinipassView) view.endCalled = true;
+  holdIfQueued(monitor, chunk);
+}
+
+export function beforePush(monitor: Monitor, chunk: unknown): ContractError | undefined {
+  const { view } = monitor;
+  monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
+  if (!monitor.touched) touch(monitor);
+  noteFeed(monitor);
+  if (view.pushEnded) return checkLatePush(monitor, chunk);
+  if (chunk === null) notePushedEnd(monitor);
+  else if (!monitor.makesFreshChunks && isBytes(chunk)) beforeBytesPushed(monitor, chunk);
+  return undefined;
+}
+
+function notePushedEnd(monitor: Monitor): void {
+  const { view } = monitor;
+  if (view instanceof StreamxView) view.nullPushed = true;
+  if (monitor.makesFreshChunks) return;
+  monitor.pushEndedAt = Stack.ifCheap();
+  if (view.destroyed && !monitor.destroyCalled) monitor.pushedWhileFlaggedAt = Stack.now().detach();
+}
+
+/** No 'data' event came of the chunk. `before` is how much was in the read queue when it came. */
+export function afterQueueing(monitor: Monitor, chunk: unknown, before: number): void {
+  const added = monitor.view.queuedReads - before;
+  if (added <= 0) return;
+  const start = monitor.everQueued;
+  monitor.everQueued += added;
+  if (isBytes(chunk)) holdQueuedRead(monitor, chunk, start);
+  checkReadQueue(monitor, chunk, before);
+}
+
+export function beforeCork(monitor: Monitor, corking: boolean): void {
+  const { view } = monitor;
+  if (corking && !view.corked) monitor.corkedAt = stackUnlessRoutine(monitor);
+  if (view instanceof StreamxView) view.corkCalled = corking;
+  touch(monitor);
+}
+
+export function beforeDestroy(monitor: Monitor, error: unknown, callback: unknown): void {
+  const { view } = monitor;
+  arm(monitor);
+  if (monitor.destroyCalled || view.destroyed) return;
+  monitor.destroyCalled = true;
+  monitor.subject.note('destroy', undefined, error ? 'error' : undefined);
+  touch(monitor);
+  const done = (!view.hasWriteSide || view.finished) && (!view.hasReadSide || view.readEnded);
+  if (!done) monitor.destroyedAt = stackUnlessRoutine(monitor);
+  if (error && typeof callback !== 'function') noteGivenError(monitor, error);
+}

@@ -1,0 +1,73 @@
+import { type Refusal, StreamView } from './view.js';
+
+/** Minipass has no mark: it pushes back whenever it is not flowing. This stands in when a queue is judged. */
+const NOTIONAL_BYTES = 16 * 1024;
+const NOTIONAL_ITEMS = 16;
+
+/** `minipass`, where a write goes straight to the read side. */
+export class MinipassView extends StreamView {
+  // The library keeps these under private symbols, so the hooks tell the view.
+  endCalled = false;
+  pipeCount = 0;
+
+  override get transparent(): boolean {
+    return true;
+  }
+
+  override get hasReadSide(): boolean {
+    return true;
+  }
+
+  override get writeEnded(): boolean {
+    return this.endCalled || this.readEnded;
+  }
+
+  override get refusal(): Refusal {
+    if (this.endCalled) return 'ended';
+    return this.destroyed ? 'destroyed' : undefined;
+  }
+
+  override get finished(): boolean {
+    return this.readEnded;
+  }
+
+  override get blocksWriter(): boolean {
+    return this.queuedReads > 0 && !this.flowing;
+  }
+
+  override get pushEnded(): boolean {
+    return this.endCalled;
+  }
+
+  override get readEnded(): boolean {
+    return this.stream.emittedEnd === true;
+  }
+
+  override get queuedReads(): number {
+    return Number(this.stream.bufferLength ?? 0);
+  }
+
+  override get readMark(): number {
+    return this.readsItems ? NOTIONAL_ITEMS : NOTIONAL_BYTES;
+  }
+
+  override get readsItems(): boolean {
+    return this.stream.objectMode === true;
+  }
+
+  override get decodes(): boolean {
+    return Boolean(this.stream.encoding);
+  }
+
+  override get flowing(): boolean {
+    return this.stream.flowing === true;
+  }
+
+  override get pipes(): number {
+    return this.pipeCount;
+  }
+
+  override get consumers(): number {
+    return super.consumers + this.pipeCount;
+  }
+}

@@ -1,0 +1,123 @@
+import { StreamView } from './view.js';
+
+interface SideState {
+  buffered: number;
+  highWaterMark: number;
+  /** Missing in older versions. */
+  ending?: boolean;
+  ended: boolean;
+  error: { code?: unknown } | null;
+  map: unknown;
+  pipeTo?: unknown;
+}
+
+interface StreamxClass {
+  isPaused?: (stream: object) => boolean;
+}
+
+/** `streamx`. It counts an item that is not a buffer as 1024 bytes, so its queues are always in bytes. */
+export class StreamxView extends StreamView {
+  // The library keeps these in private bits, so the hooks tell the view.
+  endCalled = false;
+  nullPushed = false;
+  corkCalled = false;
+
+  get #write(): SideState | undefined {
+    return (this.stream._writableState ?? undefined) as SideState | undefined;
+  }
+
+  get #read(): SideState | undefined {
+    return (this.stream._readableState ?? undefined) as SideState | undefined;
+  }
+
+  override get transparent(): boolean {
+    return true;
+  }
+
+  override get hasWriteSide(): boolean {
+    return this.#write !== undefined;
+  }
+
+  override get hasReadSide(): boolean {
+    return this.#read !== undefined;
+  }
+
+  override get destroyed(): boolean {
+    return this.stream.destroying === true;
+  }
+
+  override get errored(): boolean {
+    const error = (this.#write ?? this.#read)?.error as Error | null | undefined;
+    // A plain destroy() stores a stand-in error, which is never emitted.
+    return error != null && !/stream was destroyed/i.test(error.message);
+  }
+
+  override get writeEnded(): boolean {
+    return this.endCalled || this.finished;
+  }
+
+  override get finished(): boolean {
+    return this.#write?.ended === true;
+  }
+
+  override get queuedWrites(): number {
+    return this.#write?.buffered ?? 0;
+  }
+
+  override get writeMark(): number {
+    return this.#write?.highWaterMark ?? Infinity;
+  }
+
+  override get blocksWriter(): boolean {
+    const transform = this.stream._transformState as { data: unknown } | undefined;
+    return this.queuedWrites > 0 || transform?.data != null;
+  }
+
+  override get corked(): boolean {
+    return this.corkCalled;
+  }
+
+  override get pushEnded(): boolean {
+    return this.nullPushed || this.readEnded;
+  }
+
+  override get readEnded(): boolean {
+    return this.#read?.ended === true;
+  }
+
+  override get queuedReads(): number {
+    return this.#read?.buffered ?? 0;
+  }
+
+  override get readMark(): number {
+    return this.#read?.highWaterMark ?? Infinity;
+  }
+
+  override get decodes(): boolean {
+    return this.#read?.map != null;
+  }
+
+  override get flowing(): boolean {
+    return (this.stream.constructor as StreamxClass).isPaused?.(this.stream) === false;
+  }
+
+  override get pipes(): number {
+    return Number(this.#read?.pipeTo != null);
+  }
+
+  override get consumers(): number {
+    return super.consumers + this.pipes;
+  }
+
+  override get pipeCleansUp(): boolean {
+    return true;
+  }
+
+  override get closesItself(): boolean {
+    return true;
+  }
+
+  override get ownsEvents(): boolean {
+    return true;
+  }
+}

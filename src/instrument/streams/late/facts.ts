@@ -1,0 +1,115 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
+import type { Stack } from '../../../report/blame/stack.js';
+import { implementersMethod } from '../arm.js';
+import { amount } from '../chunk.js';
+import type { Monitor, Operation } from '../monitor.js';
+import { type Waiter, waiterOn } from './waiters.js';
+
+/** A call that an implementer has not completed. */
+export interface Owed {
+  name: string;
+  size: number | undefined;
+  fn: FunctionRef;
+}
+
+/** A stream's state at the end of the last turn in which it was used. Nothing here keeps the stream alive. */
+export interface Facts {
+  /** Its state is known, and it is neither destroyed nor closed. */
+  alive: boolean;
+  /** It errored, or closed before its time. */
+  failed: boolean;
+  /** Somebody was listening when it errored. */
+  errorHeard: boolean;
+  /** stdio is never closed. */
+  stdio: boolean;
+  file: boolean;
+  writable: boolean;
+  readable: boolean;
+  writeEnded: boolean;
+  finished: boolean;
+  readEnded: boolean;
+  owed: Owed | undefined;
+  /** Writes that are not done, and data that is not read, in words; `undefined` where there is none. */
+  unwritten: string | undefined;
+  unread: string | undefined;
+  /** Writes wait behind the one that is owed. */
+  backlog: boolean;
+  blocksWriter: boolean;
+  readFull: boolean;
+  /** It flows, or has a 'readable' listener. */
+  flowing: boolean;
+  /** It flows, or is piped to a stream that is merely full. */
+  consumed: boolean;
+  callbackWaits: boolean;
+  waiter: Waiter;
+  corkedAt: Stack | undefined;
+  corked: boolean;
+  destroyedAt: Stack | undefined;
+  /** Where the end was pushed while `destroyed` was set by hand, if no event has followed. */
+  flaggedAt: Stack | undefined;
+}
+
+const EMPTY_BODY = /\{\s*(?:\/\/.*\s*|\/\*[^]*?\*\/\s*)*\}$/;
+
+function pendingOperation(monitor: Monitor): Operation | undefined {
+  if (monitor.view.destroyed) return monitor.destroyOperation;
+  const { openOperation, transformOperation, writeOperation, readOperation } = monitor;
+  const operation = openOperation ?? transformOperation ?? writeOperation ?? readOperation;
+  return operation?.native === false ? operation : undefined;
+}
+
+/** A source with no write side that was asked for data, and has code that should answer. */
+function pendingRead(monitor: Monitor): Pick<Operation, 'name' | 'size' | 'fn'> | undefined {
+  const { view } = monitor;
+  if (monitor.makesFreshChunks || view.hasWriteSide || !view.reading || view.pushEnded || view.destroyed)
+    return undefined;
+  const fn = implementersMethod(monitor, '_read');
+  return fn && { name: '_read', size: undefined, fn };
+}
+
+function owedBy(monitor: Monitor): Owed | undefined {
+  const pending = pendingOperation(monitor) ?? pendingRead(monitor);
+  if (pending === undefined) return undefined;
+  const fn = new FunctionRef(pending.fn, monitor.subject.created);
+  // An empty `_read` says that data is pushed from outside, whenever there is some.
+  if (pending.name === '_read' && EMPTY_BODY.test(fn.text) && fn.text.indexOf('{') === fn.text.lastIndexOf('{'))
+    return undefined;
+  return { name: pending.name, size: pending.size, fn };
+}
+
+export function factsOf(monitor: Monitor): Facts {
+  const { view, stream, sawClose, sawError } = monitor;
+  const { destroyed, queuedWrites, queuedReads, hasReadSide, hasWriteSide } = view;
+  const finished = view.finished || monitor.sawFinish;
+  const readEnded = view.readEnded || monitor.sawEnd;
+  const owed = owedBy(monitor);
+  const flowing = view.flowing || stream.listenerCount('readable') > 0;
+  const completed = hasReadSide ? readEnded : monitor.sawFinish || (finished && !monitor.remote);
+  const inProgress = view.writesItems ? 1 : (owed?.size ?? 0);
+  return {
+    alive: view.transparent && !destroyed && !sawClose && !monitor.destroyCalled,
+    failed: !completed && (sawError || sawClose || destroyed),
+    errorHeard: sawError,
+    stdio: stream._isStdio === true || stream.fd === 0 || monitor.profile.builtin === 'stdio',
+    file: monitor.profile.builtin === 'file',
+    writable: hasWriteSide,
+    readable: hasReadSide,
+    writeEnded: view.writeEnded,
+    finished,
+    readEnded,
+    owed,
+    unwritten: queuedWrites > 0 ? amount(queuedWrites, view.writesItems) : undefined,
+    unread: queuedReads > 0 ? amount(queuedReads, view.readsItems) : undefined,
+    backlog: queuedWrites > (monitor.profile.family === 'streamx' ? 0 : inProgress) && owed?.name !== '_writev',
+    blocksWriter: view.blocksWriter,
+    readFull: queuedReads > 0 && (queuedReads >= view.readMark || monitor.profile.family === 'minipass'),
+    flowing,
+    consumed: flowing || view.pipes > 0,
+    callbackWaits: monitor.callbackWaits,
+    waiter: sawClose ? 'none' : waiterOn(stream),
+    corked: view.corked,
+    corkedAt: monitor.corkedAt,
+    destroyedAt: monitor.destroyedAt,
+    flaggedAt: sawClose || sawError || readEnded ? undefined : monitor.pushedWhileFlaggedAt,
+  };
+}

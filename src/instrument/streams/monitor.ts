@@ -1,0 +1,184 @@
+import type { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
+import type { Method } from '../core/patch.js';
+import type { QueueGrowth } from '../core/queue-growth.js';
+import { Subject } from '../core/subject.js';
+import { report, type Violation } from '../core/violation.js';
+import type { HeldChunk } from './buffers/held-chunk.js';
+import type { HeldQueue } from './buffers/held-queue.js';
+import { ClassicView } from './families/classic-view.js';
+import { MinipassView } from './families/minipass-view.js';
+import type { Family, Profile } from './families/profile.js';
+import { StreamxView } from './families/streamx-view.js';
+import { type AnyStream, StreamView } from './families/view.js';
+import type { Standing } from './late/standing.js';
+
+/** One call of an implementer's method, from its start until its callback. */
+export interface Operation {
+  readonly name: string;
+  readonly fn: Method;
+  readonly size: number | undefined;
+  /** Node's own code, which is never at fault and changes no chunk. */
+  readonly native: boolean;
+  returned: boolean;
+  callbacks: number;
+  /** Where the first callback came from, for the first few operations of a stream. */
+  calledBackAt: Stack | undefined;
+  /** The chunks that must not change until the callback. */
+  held: HeldChunk[] | undefined;
+}
+
+/** An error that `destroy()` was given and that has not been emitted. */
+export interface GivenError {
+  error: unknown;
+  at: Stack;
+  awaited: boolean;
+}
+
+const VIEWS: Record<Family, new (stream: AnyStream) => StreamView> = {
+  classic: ClassicView,
+  streamx: StreamxView,
+  minipass: MinipassView,
+  outgoing: StreamView,
+  legacy: StreamView,
+};
+
+const REMOTE = new Set(['socket', 'incoming', 'outgoing', 'http2', 'stdio']);
+
+let monitors = 0;
+
+/** All that is known about one stream. Only the stream itself keeps its monitor alive. */
+export class Monitor {
+  /** Higher for streams that were made later. */
+  readonly id = ++monitors;
+  readonly stream: AnyStream;
+  readonly profile: Profile;
+  readonly view: StreamView;
+  readonly subject: Subject;
+  /** Its other end is a peer, who may hang up at any time. */
+  readonly remote: boolean;
+  /** Node's own code makes its chunks, each in memory that nobody else has. */
+  readonly makesFreshChunks: boolean;
+  /** Watched only because it is piped to or from a stream that `checked()` was given. */
+  bystander = false;
+
+  // The implementer's side. A write and the transform inside it can be pending together.
+  writeOperation: Operation | undefined = undefined;
+  transformOperation: Operation | undefined = undefined;
+  openOperation: Operation | undefined = undefined;
+  readOperation: Operation | undefined = undefined;
+  destroyOperation: Operation | undefined = undefined;
+  operations = 0;
+  lastWasAsync = true;
+  /** `_write` and `_transform` as they were when last wrapped. Programs replace them on instances. */
+  armedWrite: unknown = null;
+  armedTransform: unknown = null;
+  /** How many streams had been made when this one took its first write. */
+  firstWriteAt = 0;
+
+  // Chunks.
+  /** The chunk of the `write()` that is running, until the implementer gets it. */
+  incoming: Uint8Array | undefined = undefined;
+  heldWrites: HeldQueue | undefined = undefined;
+  heldReads: HeldQueue | undefined = undefined;
+  /** The newest chunk that was written here, and the newest from here that any queue holds. */
+  lastWritten: HeldChunk | undefined = undefined;
+  lastProduced: HeldChunk | undefined = undefined;
+  heldCount = 0;
+  /** The latest stack of a call whose chunk had to be held. */
+  heldAt: Stack | undefined = undefined;
+  /** How much has ever been put in the read queue, in its own unit. */
+  everQueued = 0;
+  dataEvents = 0;
+  writeGrowth: QueueGrowth | undefined = undefined;
+  readGrowth: QueueGrowth | undefined = undefined;
+  /** A pending write, or `end()`, was given a callback. */
+  callbackWaits = false;
+
+  // Lifecycle.
+  endedAt: Stack | undefined = undefined;
+  pushEndedAt: Stack | undefined = undefined;
+  destroyedAt: Stack | undefined = undefined;
+  corkedAt: Stack | undefined = undefined;
+  /** Where data or the end was pushed while `destroyed` was set by hand. */
+  pushedWhileFlaggedAt: Stack | undefined = undefined;
+  endEmittedByHandAt: Stack | undefined = undefined;
+  closeEmittedByHandAt: Stack | undefined = undefined;
+  destroyCalled = false;
+  /** A refused `end(chunk)` is running. */
+  insideEnd = false;
+  givenError: GivenError | undefined = undefined;
+  sawEnd = false;
+  sawFinish = false;
+  sawClose = false;
+  sawError = false;
+
+  // Judging later.
+  standing: Standing | undefined = undefined;
+  /** Where its implementer first wrote to another stream. */
+  fedAt: Stack | undefined = undefined;
+  touched = false;
+
+  constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
+    this.stream = stream;
+    this.profile = profile;
+    this.view = new VIEWS[profile.family](stream);
+    this.subject = new Subject(profile.name, created);
+    this.remote = profile.builtin !== undefined && REMOTE.has(profile.builtin);
+    this.makesFreshChunks = profile.builtin !== undefined;
+    MonitorSlot.fill(stream, this);
+  }
+
+  static get made(): number {
+    return monitors;
+  }
+
+  /** A file stream learns its path only after it is made. */
+  refreshName(): void {
+    if (this.profile.builtin !== 'file' || this.subject.named) return;
+    const { path } = this.stream;
+    if (typeof path === 'string') this.subject.name = path.replace(/^.*[\\/]/s, '');
+  }
+
+  /**
+   * Reports a violation that is happening now. In `throw` mode the stream is destroyed with the `ContractError`; if it
+   * is too late for that, the error is given back.
+   */
+  report(violation: Violation): ContractError | undefined {
+    if (this.bystander) return undefined;
+    this.refreshName();
+    const error = report(this.subject, violation);
+    const { stream } = this;
+    if (error === undefined || this.view.destroyed || typeof stream.destroy !== 'function') return error;
+    stream.destroy(error);
+    return undefined;
+  }
+}
+
+/** Lets a subclass put its private fields on an object that already exists. */
+// oxlint-disable-next-line typescript/no-extraneous-class
+class Adopt {
+  constructor(target: object) {
+    return target;
+  }
+}
+
+/** A private field is as quick to read as a property, and no reflection or deep comparison can see it. */
+class MonitorSlot extends Adopt {
+  readonly #monitor: Monitor;
+
+  private constructor(stream: object, monitor: Monitor) {
+    super(stream);
+    this.#monitor = monitor;
+  }
+
+  static fill(stream: object, monitor: Monitor): void {
+    new MonitorSlot(stream, monitor);
+  }
+
+  static read(this: void, stream: unknown): Monitor | undefined {
+    return typeof stream === 'object' && stream !== null && #monitor in stream ? stream.#monitor : undefined;
+  }
+}
+
+export const monitorOf = MonitorSlot.read;
