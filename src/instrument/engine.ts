@@ -7,5 +7,4 @@ export { configure, isEnabled } from './core/settings.js';
 export { currentReport, findings, saveProgress, watchFindings } from './core/outputs.js';
 export { loadFormats } from './core/load-formats.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
-export { findings, saveProgress, watchFindings } from './core/outputs.js';
 export { auditStream } from './streams/index.js';
