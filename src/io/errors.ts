@@ -49,3 +49,9 @@ export const ErrBadReadCount: Error = sharedError('ErrBadReadCount', 'reader ret
 
 /** A writer gave a count that is negative, larger than the buffer, or not a whole number. */
 export const ErrInvalidWrite: Error = sharedError('ErrInvalidWrite', 'invalid write result');
+
+/** `unreadByte` came when there was no byte to give back. */
+export const ErrInvalidUnreadByte: Error = sharedError('ErrInvalidUnreadByte', 'bufio: invalid use of UnreadByte');
+
+/** `unreadRune` came after something other than a successful `readRune`. */
+export const ErrInvalidUnreadRune: Error = sharedError('ErrInvalidUnreadRune', 'bufio: invalid use of UnreadRune');
