@@ -1,0 +1,3 @@
+export { type Log, ReadLogger, WriteLogger } from './awkward/loggers.js';
+export { dataErrReader, errReader, ErrTimeout, halfReader, oneByteReader, timeoutReader } from './awkward/readers.js';
+export { scriptedWriter, shortWriter, type ShortWriterOptions, truncateWriter } from './awkward/writers.js';
