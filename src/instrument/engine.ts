@@ -8,3 +8,4 @@ export { currentReport, findings, saveProgress, watchFindings } from './core/out
 export { loadFormats } from './core/load-formats.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/index.js';
+export { newWriterWatch } from './bufio/unflushed.js';

@@ -1,0 +1,9 @@
+// `iosan/bufio` under Node: src/io/bufio, with each new Writer watched while checking is on.
+
+import { isEnabled } from './instrument/api.js';
+import { engine } from './instrument/shared-engine.js';
+import { hooks } from './io/bufio/watch.js';
+
+hooks.newWatch = () => (isEnabled() ? engine().newWriterWatch() : undefined);
+
+export * from './io/bufio/index.js';
