@@ -1,9 +1,10 @@
 import { watchExit } from './core/exit.js';
 import { fault } from './core/outputs.js';
+import { installFiles } from './files/install.js';
 import { installStreams } from './streams/index.js';
 
 /** Each one makes a dialect check every object of its kind that is made from now on. */
-const INSTALLERS: readonly (() => void)[] = [installStreams];
+const INSTALLERS: readonly (() => void)[] = [installStreams, installFiles];
 
 let installed = false;
 

@@ -1,6 +1,7 @@
 import { checkBufioWriter } from './bufio/unflushed.js';
 import { watchExit } from './core/exit.js';
 import { validateCheckOptions } from './core/validate.js';
+import { checkFileHandle } from './files/check-handle.js';
 import type { CheckOptions } from './options.js';
 import { checkStream } from './streams/index.js';
 
@@ -8,7 +9,7 @@ import { checkStream } from './streams/index.js';
 type Checker = (target: object, options: CheckOptions) => object | undefined;
 
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
-const CHECKERS: readonly Checker[] = [checkBufioWriter, checkStream];
+const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream];
 
 function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);
