@@ -4,12 +4,13 @@ import { validateCheckOptions } from './core/validate.js';
 import { checkFileHandle } from './files/check-handle.js';
 import type { CheckOptions } from './options.js';
 import { checkStream } from './streams/index.js';
+import { checkWebStream } from './web/check-web-stream.js';
 
 /** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
 type Checker = (target: object, options: CheckOptions) => object | undefined;
 
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
-const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream];
+const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream, checkWebStream];
 
 function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);

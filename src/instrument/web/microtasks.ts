@@ -1,0 +1,33 @@
+import { builtin } from '../../report/builtins.js';
+import { fault } from '../core/outputs.js';
+
+// An extra microtask leaves the order of all others as it was. Handing Node another promise would not.
+
+const { then } = Promise.prototype;
+const RESOLVED = Promise.resolve();
+
+function guarded(task: () => void): () => void {
+  return () => {
+    try {
+      task();
+    } catch (error) {
+      fault(error);
+    }
+  };
+}
+
+/** Runs `task` after `hops` rounds of the microtask queue. */
+export function soon(task: () => void, hops = 1): void {
+  void then.call(RESOLVED, hops > 1 ? () => soon(task, hops - 1) : guarded(task));
+}
+
+/**
+ * Runs `task` when `result` settles, if it is a real promise: asking a thenable twice could start its work twice. Use it
+ * only on promises that Node goes on to handle, since it marks them as handled.
+ */
+export function whenSettled(result: unknown, task: () => void): boolean {
+  if (typeof result !== 'object' || !builtin('node:util').types.isPromise(result)) return false;
+  const run = guarded(task);
+  void then.call(result, run, run);
+  return true;
+}
