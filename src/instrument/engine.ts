@@ -9,3 +9,4 @@ export { loadFormats } from './core/load-formats.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/index.js';
 export { newWriterWatch } from './bufio/unflushed.js';
+export { auditWebStream } from './web/check-web-stream.js';

@@ -53,7 +53,10 @@ export class ChunkQueue {
 
   /** Call it after a chunk was added. Words the growth the first time that it has gone too far. */
   judgeGrowth(wasFull: boolean): string | undefined {
-    if (!wasFull) return void this.#growth.reset();
+    if (!wasFull) {
+      this.#growth.reset();
+      return undefined;
+    }
     const { queueTotalSize: total, highWaterMark } = this.#state;
     if (this.#ofBytes || total === this.#bytes) return this.#growth.grew(total, highWaterMark, 'bytes');
     return this.#growth.grew(total, highWaterMark, 'items', this.#bytes);

@@ -161,7 +161,7 @@ export class ReadableMonitor extends Monitor {
 
   #stuckCancel(): Stall {
     if (this.sibling === undefined) return this.unsettled('cancel', 'The call that cancelled the stream waits on it.');
-    if (this.sibling.wasRead) return this.waitedOn();
+    if (this.piped || this.sibling.wasRead) return this.waitedOn();
     return this.waitedOn({
       rule: 'never-read',
       message: 'cancel() on one branch of tee() waits for the other branch, which nobody read or cancelled.',

@@ -107,7 +107,7 @@ describe('web streams: never-settles', () => {
     const wrap = (inner, reader = inner.getReader()) =>
       new ReadableStream({
         async pull(controller) {
-          await null;
+          await Promise.resolve();
           controller.enqueue((await reader.read()).value);
         },
       });
