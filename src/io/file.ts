@@ -1,12 +1,23 @@
 import type { FileHandle } from 'node:fs/promises';
 import { needBytes, needString } from './arguments.js';
 import { toError } from './calls.js';
-import type { Err, ReaderAt, ReadWriteSeeker, Result, StringWriter, Whence, WriterAt } from './contracts.js';
+import type {
+  Err,
+  ReaderAt,
+  ReadWriteSeeker,
+  Result,
+  StringWriter,
+  Whence,
+  Writer,
+  WriterAt,
+  WriterTo,
+} from './contracts.js';
 import { SeekCurrent, SeekEnd, SeekStart } from './contracts.js';
 import { DisposableCloser } from './disposable.js';
 import { EOF, ErrClosed } from './errors.js';
 import { writeUntilDone } from './long-write.js';
 import { offsetError, seekTarget } from './position.js';
+import { bufferFor, pump } from './pump.js';
 import { run } from './steps.js';
 import { encode } from './utf8.js';
 
@@ -17,13 +28,15 @@ export interface FileTraits {
   /** False for a pipe, a terminal or the like. */
   seekable: boolean;
   appends: boolean;
+  /** Only a hint: it may have changed. */
+  sizeWhenOpened: number;
 }
 
 /**
  * An open file, from `open`, `create` or `openFile`. System errors come back as Node gives them, with their `code`.
  * Calls that use the position run in the order in which they were made; `readAt` and `writeAt` run side by side.
  */
-export class File extends DisposableCloser implements ReadWriteSeeker, ReaderAt, WriterAt, StringWriter {
+export class File extends DisposableCloser implements ReadWriteSeeker, ReaderAt, WriterAt, WriterTo, StringWriter {
   readonly #handle: FileHandle;
   readonly #name: string;
   readonly #traits: FileTraits;
@@ -72,6 +85,11 @@ export class File extends DisposableCloser implements ReadWriteSeeker, ReaderAt,
       }
       return [total, err];
     });
+  }
+
+  /** Copies the rest of the file to `w`, in large reads. */
+  async writeTo(w: Writer): Promise<Result> {
+    return run(pump(w, this, bufferFor(this.#traits.sizeWhenOpened)));
   }
 
   /** Writes all of `p`, through the system's short writes. */

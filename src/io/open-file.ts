@@ -26,7 +26,7 @@ export async function openFile(
     const stats = await handle.stat();
     const seekable = stats.isFile() || stats.isBlockDevice();
     const appends = typeof flags === 'string' ? flags.includes('a') : (flags & constants.O_APPEND) !== 0;
-    return [new File(handle, String(path), { seekable, appends }), null];
+    return [new File(handle, String(path), { seekable, appends, sizeWhenOpened: stats.size }), null];
   } catch (error) {
     await handle?.close().catch(toError);
     return [null, toError(error)];

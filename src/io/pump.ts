@@ -9,6 +9,11 @@ const LARGEST_SIZE = 1024 * 1024;
 /** An async read costs much the same whatever its size, so after this many full ones the buffer starts to double. */
 const FULL_READS_BEFORE_GROWTH = 8;
 
+/** A buffer for an async source that is expected to give `size` bytes. */
+export function bufferFor(size: number): Uint8Array | undefined {
+  return size > FIRST_SIZE ? new Uint8Array(Math.min(size, LARGEST_SIZE)) : undefined;
+}
+
 function firstBuffer(src: Reader): Uint8Array {
   return new Uint8Array(src instanceof LimitedReader ? Math.max(1, Math.min(FIRST_SIZE, src.n)) : FIRST_SIZE);
 }

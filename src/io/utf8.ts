@@ -6,6 +6,7 @@ const SHORT_STRING = 48;
 
 let encoder: InstanceType<typeof TextEncoder> | undefined;
 let decoder: InstanceType<typeof TextDecoder> | undefined;
+let streamDecoder: InstanceType<typeof TextDecoder> | undefined;
 
 export function encode(text: string): Uint8Array {
   return (encoder ??= new TextEncoder()).encode(text);
@@ -24,6 +25,14 @@ export function encodeInto(text: string, target: Uint8Array, at: number): number
 /** A byte order mark is data like any other, and stays. */
 export function decode(bytes: Uint8Array): string {
   return (decoder ??= new TextDecoder('utf-8', { ignoreBOM: true })).decode(bytes);
+}
+
+/**
+ * `decode` for many bytes that end with a whole character. On Node 20 and 22 a streaming decoder is slower for ASCII,
+ * and twice as fast for the rest.
+ */
+export function decodeNonAscii(bytes: Uint8Array): string {
+  return (streamDecoder ??= new TextDecoder('utf-8', { ignoreBOM: true })).decode(bytes, { stream: true });
 }
 
 /** The character for a code point, or U+FFFD for a number that is none. */

@@ -1,10 +1,10 @@
 import { NO_BYTES } from '../bytes.js';
-import { decode } from '../utf8.js';
+import { decode, decodeNonAscii } from '../utf8.js';
 import { CR, LF, lineBetween } from './split.js';
 import type { Window } from './window.js';
 
 /** A line's text may keep the text of its whole batch alive, so a batch stays small however large the buffer is. */
-const LARGEST_BATCH = 64 * 1024;
+export const LARGEST_BATCH = 64 * 1024;
 
 /**
  * Gives the lines that `scanLines` would, faster: it decodes many in one call and cuts the text. That is sound because
@@ -23,8 +23,10 @@ export class LineBatch {
   /** Takes the whole lines at the start of `window`, if there are any. */
   load(window: Window): void {
     const size = window.view(Math.min(window.length, LARGEST_BATCH)).lastIndexOf(LF) + 1;
+    if (size === 0) return;
+    const lastWasAscii = this.#text.length === this.#bytes.length;
     this.#bytes = window.take(size);
-    this.#text = size === 0 ? '' : decode(this.#bytes);
+    this.#text = lastWasAscii ? decode(this.#bytes) : decodeNonAscii(this.#bytes);
     this.#textNext = this.#byteNext = this.#behind = 0;
   }
 

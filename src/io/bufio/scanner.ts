@@ -6,14 +6,16 @@ import { ErrNoProgress } from '../errors.js';
 import { CallQueue, isPending, run, type Steps, wait } from '../steps.js';
 import { decode } from '../utf8.js';
 import { ErrAdvanceTooFar, ErrFinalToken, ErrNegativeAdvance, ErrTooLong } from './errors.js';
-import { LineBatch } from './line-batch.js';
-import { scanLines, type SplitFunc } from './split.js';
+import { LARGEST_BATCH, LineBatch } from './line-batch.js';
+import { LF, scanLines, type SplitFunc } from './split.js';
 import { Window } from './window.js';
 
-/** The default size of a scanner's largest buffer, which has to hold a token and what ends it. */
+/** The default limit for a token together with what ends it. */
 export const MaxScanTokenSize = 64 * 1024;
 
 const FIRST_SIZE = 4096;
+/** How far the buffer for lines may grow only to save waits, even past the limit for one line. */
+const LARGEST_READ = 512 * 1024;
 
 /**
  * Cuts what a reader gives into tokens, by default lines. It stops for good at the end, at an error, or at a token that
@@ -44,13 +46,13 @@ export class Scanner implements AsyncIterable<string> {
     this.#split = split;
   }
 
-  /** Sets the first buffer, if any, and the size to which it may grow. It throws after the first `scan`. */
+  /** Sets the first buffer, if any. The limit for a token is its size or `max`, whichever is larger. It throws after the first `scan`. */
   buffer(buffer: Uint8Array | null | undefined, max: number): void {
     this.#needUnstarted('buffer()');
     if (buffer != null) needBytes(buffer, 'buffer()');
     needLimit(max, 'buffer()');
     this.#window.bytes = buffer ?? NO_BYTES;
-    this.#maxSize = max;
+    this.#maxSize = Math.max(max, this.#window.bytes.length);
   }
 
   /** Moves to the next token and says whether there is one. When there is none, look at `err()`. */
@@ -109,9 +111,11 @@ export class Scanner implements AsyncIterable<string> {
     this.#started = true;
     this.#token = NO_BYTES;
     while (!this.#stopped) {
-      if (this.#nextLine() || ((window.length > 0 || window.err !== null) && this.#nextToken())) return true;
+      if (this.#nextLine()) return true;
+      if (window.length > this.#maxSize && !window.view(this.#maxSize).includes(LF)) return this.#stop(ErrTooLong);
+      if ((window.length > 0 || window.err !== null) && this.#nextToken()) return true;
       if (window.err !== null || this.#stopped) this.#stop(null);
-      else if (window.full && window.length >= this.#maxSize) this.#stop(ErrTooLong);
+      else if (window.length >= this.#maxSize) this.#stop(ErrTooLong);
       else yield* this.#readMore();
     }
     return false;
@@ -160,7 +164,11 @@ export class Scanner implements AsyncIterable<string> {
   *#readMore(): Steps<void> {
     const window = this.#window;
     const size = window.bytes.length;
-    if (window.full || (this.#wantsLargerReads && size < Math.min(this.#maxSize, MaxScanTokenSize))) {
+    const mayPassLimit = this.#split === scanLines && this.#maxSize >= LARGEST_BATCH;
+    const largest = mayPassLimit ? LARGEST_READ : Math.min(this.#maxSize, LARGEST_READ);
+    if (this.#wantsLargerReads && size < largest) {
+      window.moveTo(new Uint8Array(Math.min(size * 4, largest)));
+    } else if (window.full) {
       window.moveTo(new Uint8Array(Math.min(size * 2 || FIRST_SIZE, this.#maxSize)));
     } else if (window.end === size || window.start > size / 2) {
       window.moveTo(window.bytes);
