@@ -27,7 +27,9 @@ async function runProgram(seed) {
   };
   const pause = (then = () => {}) =>
     pick(
-      () => void then(),
+      () => {
+        then();
+      },
       () => Promise.resolve().then(then),
       () => new Promise(setImmediate).then(then),
       // oxlint-disable-next-line unicorn/no-thenable -- a source may return one
