@@ -1,6 +1,13 @@
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
+const PLAIN_KEYS = new Set(['length', 'name', 'prototype', 'arguments', 'caller']);
+
 const originals = new WeakMap<object, Method>();
+
+/** A test's spy keeps its counts in properties, which a copy would freeze. */
+function hasState(fn: object): boolean {
+  return Object.getOwnPropertyNames(fn).some((key) => !PLAIN_KEYS.has(key));
+}
 
 /** Gives `wrapper` the name, length, symbols and prototype of `original`: programs and `util.promisify` read them. */
 export function disguise<Wrapper extends object>(wrapper: Wrapper, original: object): Wrapper {
@@ -25,5 +32,10 @@ export function patchMethod(owner: object, name: PropertyKey, wrap: (original: M
   const original: unknown = descriptor?.value;
   if (typeof original !== 'function') return false;
   if (originals.has(original)) return true;
-  return Reflect.defineProperty(owner, name, { ...descriptor, value: disguise(wrap(original as Method), original) });
+  const wrapper = wrap(original as Method);
+  const value = hasState(original)
+    ? new Proxy(original, { apply: (_target, self, args: unknown[]) => wrapper.apply(self, args) })
+    : disguise(wrapper, original);
+  originals.set(value, original as Method);
+  return Reflect.defineProperty(owner, name, { ...descriptor, value });
 }

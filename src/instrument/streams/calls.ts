@@ -95,6 +95,8 @@ function notePushedEnd(monitor: Monitor): void {
 export function afterQueueing(monitor: Monitor, chunk: unknown, before: number): void {
   const added = monitor.view.queuedReads - before;
   if (added <= 0) return;
+  // The oldest readable-stream gives data to `read()` with no event, so its chunks are never seen to leave.
+  if (before === 0) monitor.heldReads?.clear();
   const start = monitor.everQueued;
   monitor.everQueued += added;
   if (isBytes(chunk)) holdQueuedRead(monitor, chunk, start);

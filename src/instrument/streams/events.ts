@@ -90,7 +90,7 @@ function onClose(monitor: Monitor): void {
     );
   }
   // Older libraries leave 'close' to the implementer, after a failure, a destroy() or the end.
-  if (view.destroyed || monitor.destroyCalled || monitor.sawError) return;
+  if (view.destroyed || monitor.destroyCalled || monitor.hidesDestroy || monitor.sawError) return;
   const at = byHand();
   if (at === undefined) return;
   const beforeEnd = view.hasReadSide && !monitor.sawEnd && (view.consumers > 0 || stream.listenerCount('readable') > 0);

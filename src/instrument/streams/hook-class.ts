@@ -1,6 +1,7 @@
 import { fault } from '../core/outputs.js';
 import { disguise, type Method, patchMethod } from '../core/patch.js';
 import { armClass, ownerOf } from './arm.js';
+import { deliverAfterUnshift, deliverBeforeFailure } from './arrival.js';
 import { verifyConsumed } from './buffers/read-buffers.js';
 import { beforeCork, beforeDestroy, beforePush } from './calls.js';
 import type { Profile } from './families/profile.js';
@@ -13,7 +14,8 @@ import { countMinipassPipes, notePipe, noteUnpipe } from './pipes.js';
 // whether somebody has replaced `write`, and replace it there themselves.
 
 const hookPush = hookQueueing(beforePush);
-const hookDestroy = hookBefore((monitor, [error, callback]) => beforeDestroy(monitor, error, callback));
+const observeDestroy = hookBefore((monitor, [error, callback]) => beforeDestroy(monitor, error, callback));
+const hookDestroy = (destroy: Method): Method => deliverBeforeFailure(observeDestroy(destroy));
 const hookCork = hookBefore((monitor) => beforeCork(monitor, true));
 const hookUncork = hookBefore((monitor) => beforeCork(monitor, false));
 const hookPipe = hookBefore((monitor, [target, options]) => {
@@ -25,9 +27,24 @@ const hookMinipassUnpipe = hookBefore((monitor, [target]) => {
   noteUnpipe(monitor.stream, target);
 });
 
+/** By prototype. A program may wrap our wrapper in turn, and that must not be taken for the original. */
+const hooked = new WeakMap<object, Set<string>>();
+
+function isFirstHook(owner: object, name: string): boolean {
+  const names = hooked.get(owner) ?? new Set();
+  hooked.set(owner, names);
+  return !names.has(name) && Boolean(names.add(name));
+}
+
+function hook(owner: object | undefined, name: string, wrap: (method: Method) => Method): void {
+  if (owner === undefined || !Object.hasOwn(owner, name) || !isFirstHook(owner, name)) return;
+  if (!patchMethod(owner, name, wrap)) fault(new Error(`A stream's ${name}() cannot be wrapped, so it is not checked.`));
+}
+
 /** A base that inherits `emit` gets one of its own, so that emitters which are no streams pay nothing. */
 function hookEmitOn(base: object): void {
-  if (Object.hasOwn(base, 'emit')) return void patchMethod(base, 'emit', hookEmit);
+  if (Object.hasOwn(base, 'emit')) return hook(base, 'emit', hookEmit);
+  if (!isFirstHook(base, 'emit')) return;
   const parent = Reflect.getPrototypeOf(base) as { emit: Method };
   // Looked up on each call, because `node:domain` and tracing libraries replace it later.
   const inherited: Method = function (...args) {
@@ -37,36 +54,29 @@ function hookEmitOn(base: object): void {
   Reflect.defineProperty(base, 'emit', { value, writable: true, enumerable: true, configurable: true });
 }
 
-function mustPatch(owner: object, name: string, wrap: (method: Method) => Method, { name: stream }: Profile): void {
-  if (!patchMethod(owner, name, wrap))
-    fault(new Error(`${name}() of ${stream} cannot be wrapped, so it is not checked.`));
-}
-
 export function hookClass(prototype: object, profile: Profile): void {
   const { family, writeBase, readBase } = profile;
   hookEmitOn(profile.emitBase);
   if (family === 'legacy') return;
   armClass(profile);
-  if (writeBase !== undefined) {
-    const minipass = family === 'minipass';
-    mustPatch(writeBase, 'write', minipass ? (write) => hookWrite(hookQueueing()(write)) : hookWrite, profile);
-    mustPatch(writeBase, 'end', hookEnd, profile);
-    if (minipass) {
-      patchMethod(writeBase, 'pipe', hookPipe);
-      patchMethod(writeBase, 'unpipe', hookMinipassUnpipe);
-    } else if (family !== 'outgoing') {
-      patchMethod(writeBase, 'cork', hookCork);
-      patchMethod(writeBase, 'uncork', hookUncork);
-    }
+  hook(writeBase, 'end', hookEnd);
+  if (family === 'minipass') {
+    hook(writeBase, 'write', (write) => hookWrite(hookQueueing()(write)));
+    hook(writeBase, 'pipe', hookPipe);
+    hook(writeBase, 'unpipe', hookMinipassUnpipe);
+  } else {
+    hook(writeBase, 'write', hookWrite);
+    hook(readBase, 'push', hookPush);
+    hook(readBase, 'pipe', hookPipe);
   }
-  if (readBase !== undefined) {
-    mustPatch(readBase, 'push', hookPush, profile);
-    patchMethod(readBase, 'pipe', hookPipe);
+  if (family === 'classic' || family === 'streamx') {
+    hook(writeBase, 'cork', hookCork);
+    hook(writeBase, 'uncork', hookUncork);
   }
+  if (profile.builtin !== undefined) hook(readBase, 'unshift', deliverAfterUnshift);
+  for (const owner of profile.library) hook(owner, 'destroy', hookDestroy);
   // The outermost `destroy` too, because an old-style one never calls the library's.
-  for (const owner of [ownerOf(prototype, 'destroy'), ...profile.library]) {
-    if (owner !== undefined) patchMethod(owner, 'destroy', hookDestroy);
-  }
+  patchMethod(ownerOf(prototype, 'destroy') ?? prototype, 'destroy', hookDestroy);
 }
 
 /** streamx hands chunks to pipes and to `read()` without an event, so its queue is watched instead. */

@@ -2,6 +2,7 @@ import type { ContractError } from '../../report/contract-error.js';
 import { fault } from '../core/outputs.js';
 import type { Method } from '../core/patch.js';
 import { checkRefusedWrite } from './after-end.js';
+import { pushInPieces } from './arrival.js';
 import { verifyConsumed } from './buffers/read-buffers.js';
 import { markShared } from './buffers/sharing.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
@@ -99,7 +100,8 @@ export function hookQueueing(before?: typeof beforePush): (method: Method) => Me
         fault(error);
       }
       if (broken !== undefined) throw broken;
-      const result = method.apply(this, args);
+      const seed = monitor.remote ? monitor.subject.seed : undefined;
+      const result = seed === undefined ? method.apply(this, args) : pushInPieces(monitor, seed, method, args);
       try {
         if (monitor.dataEvents === dataEvents) afterQueueing(monitor, chunk, queued);
       } catch (error) {

@@ -133,6 +133,11 @@ export class Monitor {
     return monitors;
   }
 
+  /** Somebody replaced `destroy` on the instance, where a call of it goes unseen. */
+  get hidesDestroy(): boolean {
+    return Object.hasOwn(this.stream, 'destroy');
+  }
+
   /** A file stream learns its path only after it is made. */
   refreshName(): void {
     if (this.profile.builtin !== 'file' || this.subject.named) return;

@@ -20,6 +20,7 @@ export interface Facts {
   failed: boolean;
   /** Somebody was listening when it errored. */
   errorHeard: boolean;
+  hidesDestroy: boolean;
   /** stdio is never closed. */
   stdio: boolean;
   file: boolean;
@@ -90,6 +91,7 @@ export function factsOf(monitor: Monitor): Facts {
     alive: view.transparent && !destroyed && !sawClose && !monitor.destroyCalled,
     failed: !completed && (sawError || sawClose || destroyed),
     errorHeard: sawError,
+    hidesDestroy: monitor.hidesDestroy,
     stdio: stream._isStdio === true || stream.fd === 0 || monitor.profile.builtin === 'stdio',
     file: monitor.profile.builtin === 'file',
     writable: hasWriteSide,

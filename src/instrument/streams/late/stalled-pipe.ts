@@ -1,4 +1,5 @@
 import type { Severity } from '../../../report/finding.js';
+import type { Facts } from './facts.js';
 import type { Pipe, Standing } from './standing.js';
 import type { Charge } from './verdicts.js';
 import { strongest, type Waiter } from './waiters.js';
@@ -27,10 +28,15 @@ function how({ facts }: Standing): string {
   return facts?.failed === true ? 'closed early' : 'was ended';
 }
 
+/** It is known to be open, and is a stream that somebody should close. */
+function isLeftOpen(facts: Facts | undefined): facts is Facts {
+  return facts !== undefined && facts.alive && !facts.failed && !facts.stdio && !facts.hidesDestroy;
+}
+
 /** The source of a pipe into `target` stopped, and nobody ended or destroyed `target`. */
 export function stalledTarget(target: Standing): Charge | undefined {
   const { facts } = target;
-  if (facts === undefined || !facts.alive || facts.failed || facts.writeEnded || facts.stdio) return undefined;
+  if (!isLeftOpen(facts) || facts.writeEnded) return undefined;
   const pipe = target.pipesIn.find(({ from, ends }) => ends && from.facts?.failed === true && !from.facts.flaggedAt);
   if (pipe === undefined) return undefined;
   const waiter = target.downstream.reduce<Waiter>(
@@ -46,8 +52,8 @@ export function stalledTarget(target: Standing): Charge | undefined {
 /** The target of a pipe from `source` stopped, and nobody read on or destroyed `source`. */
 export function stalledSource(source: Standing): Charge | undefined {
   const { facts, droppedPipe: pipe } = source;
-  if (pipe?.ends !== true || facts === undefined || !facts.alive || facts.failed) return undefined;
-  if (facts.readEnded || facts.stdio || source.pipesOut.length > 0 || facts.flowing) return undefined;
+  if (pipe?.ends !== true || !isLeftOpen(facts)) return undefined;
+  if (facts.readEnded || source.pipesOut.length > 0 || facts.flowing) return undefined;
   // A target that was ended on purpose strands nothing unless data is left.
   if (pipe.to.facts?.failed !== true && facts.unread === undefined) return undefined;
   const severity = facts.waiter === 'awaited' ? 'error' : 'warning';

@@ -1,0 +1,40 @@
+import { expect } from 'chai';
+import { parseFlag } from '../../dist/instrument/flag.js';
+
+describe('the IOSAN flag', () => {
+  for (const off of [undefined, '', '  ', '0', 'false', 'OFF', ' No ', 'off report=io.json']) {
+    it(`is off for ${JSON.stringify(off)}`, () => expect(parseFlag(off)).to.equal(undefined));
+  }
+
+  const modes = { 1: 'log', TRUE: 'log', ' on ': 'log', yes: 'log', log: 'log', Throw: 'throw', record: 'record' };
+  for (const [text, mode] of Object.entries(modes)) {
+    it(`reads "${text}" as ${mode}`, () => expect(parseFlag(text).mode).to.equal(mode));
+  }
+
+  it('reads options, with quotes and Windows paths', () => {
+    const text = String.raw`record report="my dir/io.json" report=C:\out\a=b.xml stress seed=7 exitcode=3 Fail-On=Warning`;
+    expect(parseFlag(text)).to.deep.include({
+      mode: 'record',
+      reports: ['my dir/io.json', String.raw`C:\out\a=b.xml`],
+      stress: true,
+      seed: 7,
+      exitCode: 3,
+      failOn: 'warning',
+    });
+    expect(parseFlag('1 stress=off mode=throw')).to.include({ stress: false, mode: 'throw' });
+  });
+
+  const mistakes = {
+    lgo: /unknown word "lgo".*log, throw, record.*report, fail-on/,
+    'log runs=3': /unknown word "runs=3"/,
+    'log constructor=1': /unknown word/,
+    'log seed=-1': /seed cannot be "-1"/,
+    'log exitcode=256': /from 0 to 255/,
+    'log fail-on=always': /Use error, warning, never/,
+    'log report': /report needs a file name/,
+    'log report="a b': /quote is never closed/,
+  };
+  for (const [text, message] of Object.entries(mistakes)) {
+    it(`rejects "${text}"`, () => expect(() => parseFlag(text)).to.throw(message));
+  }
+});
