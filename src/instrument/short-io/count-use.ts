@@ -1,4 +1,4 @@
-import { isUserFrame } from '../../report/blame/origin.js';
+import { isUserFrame, originOf } from '../../report/blame/origin.js';
 import { originalFrame, sourceLines } from '../../report/blame/source-map.js';
 import type { Stack } from '../../report/blame/stack.js';
 import type { Frame } from '../../report/finding.js';
@@ -30,6 +30,7 @@ const PARAMETERS = /^[^(=]*\(([^)]*)\)|^(?:async\s+)?([\w$]+)\s*=>/;
 const COMPARISON = String.raw`(?:[!=]==?|(?<![=<>])[<>]=?(?![<>]))`;
 const FAILURE = /\b(?:throw|reject|assert|abort|exit|exitCode|fail|destroy)\b|Error\b|return\s+false/;
 const LOOP = /\b(?:while|for|do)\b/;
+const IO_LIBRARY = /[\\/]dist[\\/]io[\\/]/;
 
 const usesBySite = new Map<string, CountUse | 'returned'>();
 
@@ -122,8 +123,16 @@ function useInCallback(callback: object): CountUse | undefined {
   return use === 'unknown' ? undefined : use;
 }
 
+/** `iosan/io` deals with counts itself, so the user's line above it says nothing about this one. */
+function cameFromIoLibrary(stack: Stack): boolean {
+  const inLibrary = ({ file }: Frame): boolean => IO_LIBRARY.test(file) && originOf(file).kind === 'iosan';
+  const caller = stack.find((frame) => inLibrary(frame) || isUserFrame(frame));
+  return caller !== undefined && inLibrary(caller);
+}
+
 /** What the code that made a call does with its count, which goes to `callback` or else is the result. */
 export function countUse(stack: Stack, callback: object | undefined): CountUse {
+  if (cameFromIoLibrary(stack)) return 'unknown';
   const inCallback = callback && useInCallback(callback);
   if (inCallback !== undefined) return inCallback;
   const needsAwait = callback !== undefined;
