@@ -3,6 +3,7 @@ import { watchExit } from './core/exit.js';
 import { validateCheckOptions } from './core/validate.js';
 import { checkFileHandle } from './files/check-handle.js';
 import type { CheckOptions } from './options.js';
+import { checkObject } from './proxy/check-object.js';
 import { checkStream } from './streams/index.js';
 import { checkWebStream } from './web/check-web-stream.js';
 
@@ -10,7 +11,7 @@ import { checkWebStream } from './web/check-web-stream.js';
 type Checker = (target: object, options: CheckOptions) => object | undefined;
 
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
-const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream, checkWebStream];
+const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream, checkWebStream, checkObject];
 
 function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);
