@@ -1,6 +1,7 @@
 import type { Finding } from '../report/finding.js';
 import { parseFlag } from './flag.js';
 import type { CheckOptions, Configuration } from './options.js';
+import { withDeclarations } from './proxy/declarations.js';
 import { engine, runningEngine } from './shared-engine.js';
 
 let flagIsOn: boolean | undefined;
@@ -17,7 +18,9 @@ export function isEnabled(): boolean {
  * @throws TypeError if checking is on and `target` is no reader or writer.
  */
 export function checked<T extends object>(target: T, options?: CheckOptions): T {
-  return options?.mode !== undefined || isEnabled() ? engine().check(target, options ?? {}) : target;
+  return options?.mode !== undefined || isEnabled()
+    ? engine().check(target, withDeclarations(target, options ?? {}))
+    : target;
 }
 
 /** Changes this thread's settings. What is left out stays as it was. */
