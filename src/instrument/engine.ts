@@ -10,3 +10,4 @@ export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/index.js';
 export { newWriterWatch } from './bufio/unflushed.js';
 export { auditWebStream } from './web/check-web-stream.js';
+export { accuse } from './accuse.js';

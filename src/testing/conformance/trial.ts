@@ -1,0 +1,100 @@
+import { engine } from '../../instrument/shared-engine.js';
+import { clearTimeout, setTimeout } from '../../report/builtins.js';
+import { ContractError } from '../../report/contract-error.js';
+import type { Finding } from '../../report/finding.js';
+import type { RuleId } from '../../report/rules.js';
+
+export interface TrialOptions {
+  /** What findings call the object. Default: its class name. */
+  name?: string;
+  /** How many milliseconds one call may take before it counts as hung. Default: 1500. */
+  timeout?: number;
+}
+
+const DEFAULT_TIMEOUT_MS = 1500;
+/** Time is counted in ticks of the event loop, so that a busy machine does not look like a hang. */
+const TICK_MS = 50;
+const STOPPED = Symbol('stopped');
+
+/** How long a trial waits, after its last call, for what the object may still do. */
+export const LATE_USE_MS = 25;
+
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+/** The test is the caller, so a caller's warning is about code further in, and is not the object's to answer for. */
+function counts({ severity, party }: Finding): boolean {
+  return severity === 'error' || party === 'implementer';
+}
+
+/** One run of a conformance test on one fresh object. Its findings stay out of the process's report. */
+export class Trial {
+  name: string;
+  /** The functions to blame for what the test sees for itself, best first. */
+  suspects: unknown[] = [];
+  /** Runs when a step hangs, and may report the cause more exactly. */
+  onHang: (() => void) | undefined = undefined;
+  /** Runs if the trial is cut short. */
+  onAbandon: (() => unknown) | undefined = undefined;
+  readonly #timeout: number;
+  #broken = false;
+  #cause: unknown = undefined;
+
+  private constructor({ name = 'Object', timeout = DEFAULT_TIMEOUT_MS }: TrialOptions) {
+    if (typeof timeout !== 'number' || !(timeout > 0)) {
+      throw new TypeError(`iosan: the "timeout" option must be a number of milliseconds, not ${String(timeout)}.`);
+    }
+    this.name = name;
+    this.#timeout = timeout;
+  }
+
+  /** Rejects with a `ContractError` if `script` led to a finding, or else with what `script` throws. */
+  static async run(options: TrialOptions, script: (trial: Trial) => Promise<void>): Promise<void> {
+    const trial = new Trial(options);
+    let thrown: { error: unknown } | undefined;
+    const all = await engine().capture(() => script(trial).catch((error: unknown) => (thrown = { error })));
+    if (thrown !== undefined) await engine().capture(() => trial.#abandon());
+    const findings = all.filter(counts);
+    if (findings.length > 0) {
+      throw Object.assign(new ContractError(findings), trial.#cause === undefined ? {} : { cause: trial.#cause });
+    }
+    if (thrown !== undefined) throw thrown.error;
+  }
+
+  /** The sink for the objects under test. After a finding, the next step ends the trial. */
+  readonly sink = (finding: Finding): void => {
+    this.#broken ||= counts(finding);
+  };
+
+  /** Waits for `work`, or reports that it hangs. `label` names the call, as in `read(3 bytes)`. */
+  async step<T>(label: string, work: T | PromiseLike<T>): Promise<T> {
+    let timer: NodeJS.Timeout | undefined;
+    const hung = new Promise<typeof STOPPED>((resolve) => {
+      const tick = (waited: number): void => {
+        if (waited >= this.#timeout || (this.#broken && waited > 0)) resolve(STOPPED);
+        else timer = setTimeout(tick, Math.min(TICK_MS, this.#timeout), waited + TICK_MS);
+      };
+      tick(0);
+    });
+    const result = await Promise.race([work, hung]).finally(() => clearTimeout(timer));
+    if (result === STOPPED && !this.#broken) this.onHang?.();
+    if (this.#broken) throw STOPPED;
+    if (result === STOPPED) this.fail('never-settles', `${label} had not finished after ${this.#timeout} ms.`);
+    return result;
+  }
+
+  /** Ends the trial with a finding, unless the checks have made one already. `message` must hold none of the data. */
+  fail(rule: RuleId, message: string, cause?: unknown): never {
+    this.#cause = cause;
+    const blame = this.suspects.filter((suspect): suspect is () => unknown => typeof suspect === 'function');
+    if (!this.#broken) engine().accuse(this.name, { rule, message, blame, severity: 'error', party: 'implementer' });
+    throw STOPPED;
+  }
+
+  async #abandon(): Promise<void> {
+    // It may hang or fail as the object did, and the finding is what matters.
+    const closing = (async () => this.onAbandon?.())().catch(() => {});
+    await Promise.race([closing, sleep(0)]);
+  }
+}
