@@ -25,7 +25,10 @@ function tripwireFor(prototype: object): object {
   if (tripwire === undefined) {
     tripwire = new Proxy(Object.create(prototype) as object, {
       get(target, key, view: object): unknown {
-        if (!IDLE_KEYS.includes(key)) owners.get(view)?.used();
+        const owner = IDLE_KEYS.includes(key) ? undefined : owners.get(view);
+        // Once is enough, and a loop over the view should run at its usual speed.
+        if (owner !== undefined) Reflect.setPrototypeOf(view, prototype);
+        owner?.used();
         return Reflect.get(target, key, view);
       },
     });

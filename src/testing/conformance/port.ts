@@ -33,6 +33,8 @@ export class Port {
   readonly direct: boolean;
   /** Whether its results have been tuples. */
   isGo = false;
+  /** The method to blame. Default: the one that was called last. */
+  suspect: ContractKind | undefined = undefined;
   readonly trial: Trial;
   readonly #object: Methods;
   readonly #names: MethodNames;
@@ -53,7 +55,7 @@ export class Port {
   async attempt(kind: ContractKind, ...args: unknown[]): Promise<Answer> {
     const name = this.#names[kind] as MethodKey;
     const label = labelOf(name, args, kind);
-    if (this.direct) this.trial.suspects[0] = this.#method(name);
+    if (this.direct) this.trial.suspects[0] = this.#method(this.#names[this.suspect ?? kind] as MethodKey);
     const outcome = (async () => this.#object[name]?.(...args))().then(
       (result) => this.#answer(label, kind, result),
       (error: unknown): Answer => ({ label, n: 0, end: false, failure: { error } }),

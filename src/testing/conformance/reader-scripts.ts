@@ -74,6 +74,7 @@ export async function seekAndRead(port: Port, content: Uint8Array): Promise<void
   const { length } = content;
   const third = Math.floor(length / 3);
   const sizes = [1, 2, 3, 500];
+  port.suspect = 'seek';
   await seekTo(port, 0, SeekCurrent, 0);
   await readOn(port, content, 0, sizes);
   await seekTo(port, 0, SeekCurrent, length);
@@ -123,6 +124,7 @@ export async function readAtOffsets(port: Port, content: Uint8Array): Promise<vo
   // Callers may have several under way at once.
   await Promise.all(offsets.slice(0, 8).map((offset) => readAt(port, content, offset, 5)));
   // None of this may have moved the cursor.
+  port.suspect = 'readAt';
   if (port.has('read')) await readOn(port, content, 0, [LARGE_READ], 'bad-seek');
 }
 

@@ -413,7 +413,8 @@ describe('go and count rules', () => {
     it('throws from a sync call and rejects an async one', async () => {
       await capture(async () => {
         expect(() => checked({ write: () => [1, null] }, { mode: 'throw' }).write(bytes(2))).to.throw(ContractError);
-        for (const result of [Promise.resolve([1, null]), { ['then']: (resolve) => resolve([1, null]) }]) {
+        // oxlint-disable-next-line unicorn/no-thenable -- a thenable is under test
+        for (const result of [Promise.resolve([1, null]), { then: (resolve) => resolve([1, null]) }]) {
           const writing = checked({ write: () => result }, { mode: 'throw' }).write(bytes(2));
           const error = await Promise.resolve(writing).catch((reason) => reason);
           expect(error.findings[0].rule).to.equal('short-write');

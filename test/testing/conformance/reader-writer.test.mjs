@@ -97,7 +97,7 @@ describe('testReader', () => {
     ['never-settles', 'a hang at the end', mapRead((result) => (result[1] ? new Promise(() => {}) : result))],
   ];
   for (const [rule, name, change] of faults) {
-    it(`${rule}: fails ${name}`, async () => {
+    it([rule, name].map(String).join(': fails '), async () => {
       const { findings: found } = await failureOf(testReader(broken(change), CONTENT, QUICK));
       expect(found.map((finding) => finding.rule)).to.eql([rule]);
       expect(found[0].location.file).to.match(/reader-writer\.test\.mjs$/);
@@ -196,7 +196,7 @@ describe('testWriter', () => {
     ['never-settles', 'a close that hangs', () => ({ close: () => new Promise(() => {}) })],
   ];
   for (const [rule, name, change] of faults) {
-    it(`${rule}: fails ${name}`, async () => {
+    it([rule, name].map(String).join(': fails '), async () => {
       expect(await rulesOf(testWriter(() => broken(change)(), contentOf, QUICK))).to.eql([rule]);
     });
   }
