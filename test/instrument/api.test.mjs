@@ -5,10 +5,16 @@ import { expect } from 'chai';
 import { capture, checked, configure, ContractError, findings } from 'iosan';
 import { node, PROJECT, project, REGISTER, sourceOf } from '../support/program.mjs';
 
-const run = (program, env, args = []) => node([...args, 'main.cjs'], { cwd: project({ 'main.cjs': sourceOf(program) }), env });
+const run = (program, env, args = []) =>
+  node([...args, 'main.cjs'], { cwd: project({ 'main.cjs': sourceOf(program) }), env });
 
 function writeLate() {
-  checked(new PassThrough().on('error', () => {}), { mode: 'record' }).end().write('late');
+  checked(
+    new PassThrough().on('error', () => {}),
+    { mode: 'record' },
+  )
+    .end()
+    .write('late');
 }
 
 describe('when IOSAN is off', () => {
@@ -50,16 +56,28 @@ describe('a wrong IOSAN word', () => {
 });
 
 describe('checked()', () => {
-  for (const [target, got] of [[{}, 'an object with none of these'], [null, 'null'], ['text', 'a string']]) {
+  for (const [got, target] of Object.entries({ 'an object with none of these': {}, null: null, 'a string': 'text' })) {
     it(`says what it looked for in ${got}`, () => {
-      expect(() => checked(target, { mode: 'log' })).to.throw(TypeError, new RegExp(`Node stream.*read, write.*It got ${got}`));
+      expect(() => checked(target, { mode: 'log' })).to.throw(
+        TypeError,
+        new RegExp(`Node stream.*read, write.*It got ${got}`),
+      );
     });
   }
 
   it('names a wrong option', () => {
-    expect(() => checked(new PassThrough(), { mode: 'loud' })).to.throw(TypeError, /"mode".*log, throw, record, not "loud"/);
-    expect(() => checked(new PassThrough(), { mode: 'log', sink: 1 })).to.throw(TypeError, /"sink" option must be a function/);
-    expect(() => checked(new PassThrough(), { mode: 'log', stress: { seed: 0.5 } })).to.throw(TypeError, /"seed".*not 0.5/);
+    expect(() => checked(new PassThrough(), { mode: 'loud' })).to.throw(
+      TypeError,
+      /"mode".*log, throw, record, not "loud"/,
+    );
+    expect(() => checked(new PassThrough(), { mode: 'log', sink: 1 })).to.throw(
+      TypeError,
+      /"sink" option must be a function/,
+    );
+    expect(() => checked(new PassThrough(), { mode: 'log', stress: { seed: 0.5 } })).to.throw(
+      TypeError,
+      /"seed".*not 0.5/,
+    );
     expect(() => configure({ sinks: [null] })).to.throw(TypeError, /"sinks"/);
   });
 });
@@ -73,11 +91,12 @@ describe('capture()', () => {
   });
 
   it('keeps overlapping captures apart', async () => {
-    const later = (work) => capture(async () => {
-      await new Promise(setImmediate);
-      work();
-      await new Promise(setImmediate);
-    });
+    const later = (work) =>
+      capture(async () => {
+        await new Promise(setImmediate);
+        work();
+        await new Promise(setImmediate);
+      });
     const found = await Promise.all([later(writeLate), later(() => {})]);
     expect(found.map((list) => list.length)).to.deep.equal([1, 0]);
   });

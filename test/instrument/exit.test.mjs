@@ -37,7 +37,9 @@ describe('what is still owed at exit', () => {
   });
 
   it("is not judged when a program emits 'exit' by hand, but is at the real one", async () => {
-    const { stdout, seen } = await runChecked(`${STUCK} process.emit('exit', 0); console.log(require('iosan').findings().length);`);
+    const { stdout, seen } = await runChecked(
+      `${STUCK} process.emit('exit', 0); console.log(require('iosan').findings().length);`,
+    );
     expect({ stdout, seen }).to.deep.equal({ stdout: '0\n', seen: ['error never-settles'] });
   });
 

@@ -17,7 +17,8 @@ sink.end('a', () => {});
 new Sink().on('error', () => {}).end().write('late');
 `;
 
-const compile = (sourcemap, sourcefile) => transformSync(TYPESCRIPT, { loader: 'ts', format: 'cjs', sourcemap, sourcefile });
+const compile = (sourcemap, sourcefile) =>
+  transformSync(TYPESCRIPT, { loader: 'ts', format: 'cjs', sourcemap, sourcefile });
 const places = ({ findings }) => findings.map(({ rule, location }) => `${rule} ${location.file}:${location.line}`);
 const IN_SOURCE = ['write-after-end src/sink.ts:13', 'never-settles src/sink.ts:8'];
 const LATE_WRITE = "new (require('node:stream').PassThrough)().on('error', () => {}).end().write('late');\n";
@@ -49,12 +50,18 @@ describe('blame', () => {
       'node_modules/an alias/index.mjs': `import { PassThrough } from 'node:stream';\nnew PassThrough().on('error', () => {}).end().write('late');`,
     };
     const { findings } = await runChecked("import('./node_modules/an alias/index.mjs')", { files });
-    expect(findings[0].location).to.deep.equal({ file: 'node_modules/an alias/index.mjs', line: 2, column: 47, package: '@scope/real' });
+    expect(findings[0].location).to.deep.equal({
+      file: 'node_modules/an alias/index.mjs',
+      line: 2,
+      column: 47,
+      package: '@scope/real',
+    });
     expect(findings[0].packageVersion).to.equal('1.2.3');
   });
 
   it('finds the function behind a bound method', async () => {
-    const program = "function write() {}\n\nnew (require('node:stream').Writable)({ write: write.bind(null) }).end('a', () => {});";
+    const program =
+      "function write() {}\n\nnew (require('node:stream').Writable)({ write: write.bind(null) }).end('a', () => {});";
     expect(places(await runChecked(program))).to.deep.equal(['never-settles main.cjs:1']);
   });
 

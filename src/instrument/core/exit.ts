@@ -46,9 +46,14 @@ function exitIsNatural(): boolean {
   return sawBeforeExit && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
 }
 
+/** Programs and their tests also emit 'exit' by hand. */
+function isExiting(): boolean {
+  return Reflect.get(process, '_exiting') === true;
+}
+
 function wrapEmit(emit: Method): Method {
   return function (...args) {
-    if (args[0] !== 'exit' || !Reflect.get(process, '_exiting')) return emit.apply(this, args);
+    if (args[0] !== 'exit' || !isExiting()) return emit.apply(this, args);
     drained = exitIsNatural();
     insideExitEvent = true;
     try {
@@ -73,7 +78,7 @@ export function watchExit(): void {
   Object.defineProperty(process, 'emit', { value, writable: true, configurable: true });
   // For when a library has put back the `emit` that it saved before we came.
   process.on('exit', () => {
-    if (insideExitEvent) return;
+    if (insideExitEvent || !isExiting()) return;
     drained = exitIsNatural();
     finishAndSetCode();
   });

@@ -38,7 +38,8 @@ function isFirstHook(owner: object, name: string): boolean {
 
 function hook(owner: object | undefined, name: string, wrap: (method: Method) => Method): void {
   if (owner === undefined || !Object.hasOwn(owner, name) || !isFirstHook(owner, name)) return;
-  if (!patchMethod(owner, name, wrap)) fault(new Error(`A stream's ${name}() cannot be wrapped, so it is not checked.`));
+  if (!patchMethod(owner, name, wrap))
+    fault(new Error(`A stream's ${name}() cannot be wrapped, so it is not checked.`));
 }
 
 /** A base that inherits `emit` gets one of its own, so that emitters which are no streams pay nothing. */

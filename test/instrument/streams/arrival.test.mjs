@@ -19,7 +19,10 @@ const SOURCES = {
     server.close();
   },
   'a child process': async ({ require }) => {
-    const child = require('node:child_process').spawn(process.execPath, ['-e', 'process.stdout.write(process.env.TEXT)']);
+    const child = require('node:child_process').spawn(process.execPath, [
+      '-e',
+      'process.stdout.write(process.env.TEXT)',
+    ]);
     console.log(JSON.stringify((await child.stdout.toArray()).map((piece) => piece.toString('hex'))));
   },
   'an HTTP request': ({ require }) => {
@@ -61,14 +64,16 @@ describe('stress on arriving data', () => {
   it('gives a reader that puts bytes back all the rest at once, in order', async () => {
     const [whole] = await pieces(({ require }) => {
       const net = require('node:net');
-      const server = net.createServer((socket) => socket.end(process.env.TEXT)).listen(0, '127.0.0.1', () => {
-        const client = net.connect(server.address().port, '127.0.0.1').once('data', (first) => {
-          client.pause().unshift(first);
-          console.log(JSON.stringify([client.read().toString('hex')]));
-          client.resume();
-          server.close();
+      const server = net
+        .createServer((socket) => socket.end(process.env.TEXT))
+        .listen(0, '127.0.0.1', () => {
+          const client = net.connect(server.address().port, '127.0.0.1').once('data', (first) => {
+            client.pause().unshift(first);
+            console.log(JSON.stringify([client.read().toString('hex')]));
+            client.resume();
+            server.close();
+          });
         });
-      });
     }, 'record stress seed=1');
     expect(whole.toString()).to.equal(TEXT);
   });

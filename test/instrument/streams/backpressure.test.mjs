@@ -2,28 +2,43 @@ import { fires, quiet } from '../../support/scenarios.mjs';
 
 describe('backpressure-ignored (Node streams)', () => {
   for (const library of ['node:stream', 'readable-stream-2', 'streamx']) {
-    fires(`fires on a burst of many megabytes, in ${library}`, 'warning backpressure-ignored', ({ Writable }) => {
-      const out = new Writable({ write: (...args) => setImmediate(args.at(-1)) });
-      for (let count = 0; count < 200; count++) {
-        out.write(Buffer.alloc(65_536)); // here
-      }
-    }, { library, message: /in one turn of the event loop/ });
+    fires(
+      `fires on a burst of many megabytes, in ${library}`,
+      'warning backpressure-ignored',
+      ({ Writable }) => {
+        const out = new Writable({ write: (...args) => setImmediate(args.at(-1)) });
+        for (let count = 0; count < 200; count++) {
+          out.write(Buffer.alloc(65_536)); // here
+        }
+      },
+      { library, message: /in one turn of the event loop/ },
+    );
   }
 
-  fires('fires on a queue of items that grows turn after turn', 'warning backpressure-ignored', async ({ Readable }) => {
-    const source = new Readable({ objectMode: true, read() {} });
-    for (let count = 0; count < 400; count++) {
-      source.push({ count }); // here
-      await new Promise(setImmediate);
-    }
-  }, { message: /It holds 256 items against a mark of 16/ });
+  fires(
+    'fires on a queue of items that grows turn after turn',
+    'warning backpressure-ignored',
+    async ({ Readable }) => {
+      const source = new Readable({ objectMode: true, read() {} });
+      for (let count = 0; count < 400; count++) {
+        source.push({ count }); // here
+        await new Promise(setImmediate);
+      }
+    },
+    { message: /It holds 256 items against a mark of 16/ },
+  );
 
-  fires('fires in minipass', 'warning backpressure-ignored', ({ Minipass }) => {
-    const stream = new Minipass();
-    for (let count = 0; count < 200; count++) {
-      stream.write(Buffer.alloc(65_536)); // here
-    }
-  }, { library: 'minipass' });
+  fires(
+    'fires in minipass',
+    'warning backpressure-ignored',
+    ({ Minipass }) => {
+      const stream = new Minipass();
+      for (let count = 0; count < 200; count++) {
+        stream.write(Buffer.alloc(65_536)); // here
+      }
+    },
+    { library: 'minipass' },
+  );
 
   quiet('allows one large write, and a burst of small ones', ({ Writable }) => {
     const out = new Writable({ writev: (chunks, done) => setImmediate(done) });

@@ -2,21 +2,31 @@ import { CLASSIC_LIBRARIES, fires, quiet } from '../../support/scenarios.mjs';
 
 describe('buffer-reused (Node streams)', () => {
   for (const library of [...CLASSIC_LIBRARIES, 'streamx']) {
-    fires(`fires when a pending write's buffer changes, in ${library}`, 'error buffer-reused', ({ Writable }) => {
-      const out = new Writable({ write: (...args) => setImmediate(args.at(-1)) });
-      const buffer = Buffer.alloc(70_000);
-      out.write(buffer); // here
-      buffer[69_999] = 1;
-    }, { library, message: /1 of 70000 bytes, the first at offset 69999/ });
+    fires(
+      `fires when a pending write's buffer changes, in ${library}`,
+      'error buffer-reused',
+      ({ Writable }) => {
+        const out = new Writable({ write: (...args) => setImmediate(args.at(-1)) });
+        const buffer = Buffer.alloc(70_000);
+        out.write(buffer); // here
+        buffer[69_999] = 1;
+      },
+      { library, message: /1 of 70000 bytes, the first at offset 69999/ },
+    );
 
-    fires(`fires when a queued chunk changes, in ${library}`, 'error buffer-reused', ({ Readable }) => {
-      const source = new Readable({ read() {} });
-      const buffer = Buffer.from('abc');
-      source.push(buffer); // here
-      buffer.fill(0);
-      source.push(null);
-      source.resume();
-    }, { library });
+    fires(
+      `fires when a queued chunk changes, in ${library}`,
+      'error buffer-reused',
+      ({ Readable }) => {
+        const source = new Readable({ read() {} });
+        const buffer = Buffer.from('abc');
+        source.push(buffer); // here
+        buffer.fill(0);
+        source.push(null);
+        source.resume();
+      },
+      { library },
+    );
   }
 
   fires('fires on a file stream, with a plain Uint8Array', 'error buffer-reused', ({ require }) => {
@@ -54,30 +64,42 @@ describe('buffer-reused (Node streams)', () => {
     source.pipe(new Writable({ write: (chunk, _, done) => setTimeout(done, 30) }));
   });
 
-  fires('fires on a buffer that a PassThrough still holds', 'error buffer-reused', ({ PassThrough }) => {
-    const stream = new PassThrough();
-    const buffer = Buffer.from('abc');
-    stream.write(buffer, () => buffer.fill(0) && stream.resume()); // here
-  }, { line: /stream\.write/ });
+  fires(
+    'fires on a buffer that a PassThrough still holds',
+    'error buffer-reused',
+    ({ PassThrough }) => {
+      const stream = new PassThrough();
+      const buffer = Buffer.from('abc');
+      stream.write(buffer, () => buffer.fill(0) && stream.resume()); // here
+    },
+    { line: /stream\.write/ },
+  );
 
   fires('fires on an HTTP request that has no socket yet', 'error buffer-reused', ({ require }) => {
     const http = require('node:http');
-    const server = http.createServer((request, response) => response.end(() => server.close())).listen(0, '127.0.0.1', () => {
-      const request = http.request({ port: server.address().port, host: '127.0.0.1', method: 'POST', agent: false });
-      const buffer = Buffer.from('abc');
-      request.write(buffer); // here
-      buffer.fill(0);
-      request.end();
-    });
+    const server = http
+      .createServer((request, response) => response.end(() => server.close()))
+      .listen(0, '127.0.0.1', () => {
+        const request = http.request({ port: server.address().port, host: '127.0.0.1', method: 'POST', agent: false });
+        const buffer = Buffer.from('abc');
+        request.write(buffer); // here
+        buffer.fill(0);
+        request.end();
+      });
   });
 
-  fires('fires in minipass', 'error buffer-reused', ({ Minipass }) => {
-    const stream = new Minipass();
-    const buffer = Buffer.from('abc');
-    stream.write(buffer); // here
-    buffer.fill(0);
-    stream.on('data', () => {});
-  }, { library: 'minipass' });
+  fires(
+    'fires in minipass',
+    'error buffer-reused',
+    ({ Minipass }) => {
+      const stream = new Minipass();
+      const buffer = Buffer.from('abc');
+      stream.write(buffer); // here
+      buffer.fill(0);
+      stream.on('data', () => {});
+    },
+    { library: 'minipass' },
+  );
 
   fires('is a warning when the writer itself may have made the change', 'warning buffer-reused', ({ Writable }) => {
     const out = new Writable({ write: (chunk, _, done) => setTimeout(() => chunk.fill(0) && done(), 5) });
@@ -96,36 +118,46 @@ describe('buffer-reused (Node streams)', () => {
     source.push('text');
     source.push(Buffer.from('ghi'));
     source.unshift(source.read(2).fill(0));
-    for (let part; (part = source.read(3)); ) part.fill(1);
+    for (let part; (part = source.read(3));) part.fill(1);
   });
 });
 
 describe('buffer-modified (Node streams)', () => {
-  fires('fires when a second pipe shares the chunk', 'error buffer-modified', ({ PassThrough, Writable }) => {
-    const source = new PassThrough();
-    const inPlace = new Writable({
-      write: (chunk, _, done) => done(void chunk.reverse()), // here
-    });
-    source.pipe(new PassThrough()).pipe(inPlace);
-    source.pipe(new Writable({ write: (chunk, _, done) => setImmediate(done) }));
-    source.end(Buffer.from('abc'));
-  }, { message: /^_write\(\) changed the chunk that it was given: 2 of 3 bytes/ });
-
-  for (const order of ['before', 'after']) {
-    fires(`fires when the caller writes the buffer to another stream ${order}`, 'error buffer-modified', ({ Writable }) => {
+  fires(
+    'fires when a second pipe shares the chunk',
+    'error buffer-modified',
+    ({ PassThrough, Writable }) => {
+      const source = new PassThrough();
       const inPlace = new Writable({
         write: (chunk, _, done) => done(void chunk.reverse()), // here
       });
-      const streams = [inPlace, new Writable({ write: (chunk, _, done) => setImmediate(done) })];
-      const buffer = Buffer.from('abc');
-      for (const stream of process.env.ORDER === 'after' ? streams : streams.reverse()) stream.write(buffer);
-    }, { env: { ORDER: order } });
+      source.pipe(new PassThrough()).pipe(inPlace);
+      source.pipe(new Writable({ write: (chunk, _, done) => setImmediate(done) }));
+      source.end(Buffer.from('abc'));
+    },
+    { message: /^_write\(\) changed the chunk that it was given: 2 of 3 bytes/ },
+  );
+
+  for (const order of ['before', 'after']) {
+    fires(
+      `fires when the caller writes the buffer to another stream ${order}`,
+      'error buffer-modified',
+      ({ Writable }) => {
+        const inPlace = new Writable({
+          write: (chunk, _, done) => done(void chunk.reverse()), // here
+        });
+        const streams = [inPlace, new Writable({ write: (chunk, _, done) => setImmediate(done) })];
+        const buffer = Buffer.from('abc');
+        for (const stream of process.env.ORDER === 'after' ? streams : streams.reverse()) stream.write(buffer);
+      },
+      { env: { ORDER: order } },
+    );
   }
 
   quiet('allows work in place on a chunk that nobody shares', ({ Readable, Transform, Writable, pipeline }) => {
     const now = new Transform({ transform: (chunk, _, done) => done(null, chunk.reverse()) });
     const later = new Transform({ transform: (chunk, _, done) => setImmediate(() => done(null, chunk.reverse())) });
-    const sink = new Writable({ write: (chunk, _, done) => void chunk.fill(0) || setImmediate(done) });
+    const sink = new Writable({ write: (chunk, _, done) => chunk.fill(0) && setImmediate(done) });
     pipeline(Readable.from([Buffer.from('abc'), Buffer.from('def')]), now, later, sink, () => {});
     const direct = new Transform({ transform: (chunk, _, done) => done(null, chunk.reverse()) });
     direct.pipe(new Writable({ write: (chunk, _, done) => done() }));

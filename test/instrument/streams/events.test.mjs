@@ -1,30 +1,50 @@
 import { fires, quiet } from '../../support/scenarios.mjs';
 
 describe('event-order', () => {
-  fires("fires on 'finish' by hand before end()", 'warning event-order', ({ Writable }) => {
-    new Writable().emit('finish'); // here
-  }, { message: /before end\(\) was called/ });
+  fires(
+    "fires on 'finish' by hand before end()",
+    'warning event-order',
+    ({ Writable }) => {
+      new Writable().emit('finish'); // here
+    },
+    { message: /before end\(\) was called/ },
+  );
 
-  fires("fires on a repeated 'finish'", 'warning event-order', ({ Writable }) => {
-    const out = new Writable().end();
-    out.on('close', () => {
-      out.emit('finish'); // here
-    });
-  }, { message: /a second time/ });
+  fires(
+    "fires on a repeated 'finish'",
+    'warning event-order',
+    ({ Writable }) => {
+      const out = new Writable().end();
+      out.on('close', () => {
+        out.emit('finish'); // here
+      });
+    },
+    { message: /a second time/ },
+  );
 
   for (const library of ['node:stream', 'readable-stream-2', 'streamx']) {
-    fires(`is an error when 'end' by hand cuts data off, in ${library}`, 'error event-order', ({ Readable }) => {
-      const source = new Readable({ read() {} });
-      source.push(Buffer.from('abc'));
-      source.emit('end'); // here
-    }, { library, message: /3 bytes still unread/ });
+    fires(
+      `is an error when 'end' by hand cuts data off, in ${library}`,
+      'error event-order',
+      ({ Readable }) => {
+        const source = new Readable({ read() {} });
+        source.push(Buffer.from('abc'));
+        source.emit('end'); // here
+      },
+      { library, message: /3 bytes still unread/ },
+    );
   }
 
-  fires("fires on 'end' by hand over minipass's queue", 'error event-order', ({ Minipass }) => {
-    const stream = new Minipass();
-    stream.write('abc');
-    stream.emit('end'); // here
-  }, { library: 'minipass' });
+  fires(
+    "fires on 'end' by hand over minipass's queue",
+    'error event-order',
+    ({ Minipass }) => {
+      const stream = new Minipass();
+      stream.write('abc');
+      stream.emit('end'); // here
+    },
+    { library: 'minipass' },
+  );
 
   fires("becomes an error when data follows 'end'", ['warning event-order', 'error event-order'], ({ Readable }) => {
     const source = new Readable({ read() {} }).on('data', () => {});
@@ -54,19 +74,23 @@ describe('event-order', () => {
     source.push(null); // here
   });
 
-  quiet("allows the 'close' that older libraries leave to the implementer", ({ Readable, Writable }) => {
-    class OldStyle extends Readable {
-      _read() {}
-      destroy() {
-        this.destroyed = true;
-        this.push(null);
-        process.nextTick(() => this.emit('close'));
+  quiet(
+    "allows the 'close' that older libraries leave to the implementer",
+    ({ Readable, Writable }) => {
+      class OldStyle extends Readable {
+        _read() {}
+        destroy() {
+          this.destroyed = true;
+          this.push(null);
+          process.nextTick(() => this.emit('close'));
+        }
       }
-    }
-    new OldStyle().resume().destroy();
-    const out = new Writable().on('close', () => {});
-    out.end(() => out.emit('close'));
-  }, { library: 'readable-stream-2' });
+      new OldStyle().resume().destroy();
+      const out = new Writable().on('close', () => {});
+      out.end(() => out.emit('close'));
+    },
+    { library: 'readable-stream-2' },
+  );
 
   quiet("allows an emit() that only delays the stream's own 'finish'", ({ Writable }) => {
     class Delaying extends Writable {
@@ -79,29 +103,41 @@ describe('event-order', () => {
 });
 
 describe('early-finish', () => {
-  fires("fires on 'finish' by hand over pending writes", 'error early-finish', ({ Writable }) => {
-    const out = new Writable({ write: (chunk, _, done) => setImmediate(done) });
-    out.write('abc');
-    out.emit('finish'); // here
-  }, { message: /writes of 3 bytes were still pending/ });
+  fires(
+    "fires on 'finish' by hand over pending writes",
+    'error early-finish',
+    ({ Writable }) => {
+      const out = new Writable({ write: (chunk, _, done) => setImmediate(done) });
+      out.write('abc');
+      out.emit('finish'); // here
+    },
+    { message: /writes of 3 bytes were still pending/ },
+  );
 
   fires('fires when a replaced _final does not wait for _flush', 'warning early-finish', ({ Transform }) => {
     new Transform({
       final: (done) => done(), // here
       flush: (done) => setTimeout(done, 5),
-    }).resume().end();
+    })
+      .resume()
+      .end();
   });
 
-  fires('is a warning when a file that it feeds is pending', 'warning early-finish', ({ Writable, require }) => {
-    const file = require('node:fs').createWriteStream('out.txt');
-    const out = new Writable({
-      write(chunk, _, done) {
-        file.write(chunk); // here
-        done();
-      },
-    });
-    out.on('finish', () => file.end()).end('abc');
-  }, { message: /out\.txt, which this stream feeds, still held 3 bytes/ });
+  fires(
+    'is a warning when a file that it feeds is pending',
+    'warning early-finish',
+    ({ Writable, require }) => {
+      const file = require('node:fs').createWriteStream('out.txt');
+      const out = new Writable({
+        write(chunk, _, done) {
+          file.write(chunk); // here
+          done();
+        },
+      });
+      out.on('finish', () => file.end()).end('abc');
+    },
+    { message: /out\.txt, which this stream feeds, still held 3 bytes/ },
+  );
 
   quiet('allows a sink that waits for the file in _final', ({ Writable, require }) => {
     const file = require('node:fs').createWriteStream('out.txt');
@@ -121,36 +157,64 @@ describe('early-finish', () => {
     parser.on('finish', () => {}).end('abc');
   });
 
-  quiet("allows the 'finish' before _flush of older libraries", ({ Transform }) => {
-    new Transform({ flush: (done) => setTimeout(done, 5) }).on('finish', () => {}).resume().end();
-  }, { library: 'readable-stream-3' });
+  quiet(
+    "allows the 'finish' before _flush of older libraries",
+    ({ Transform }) => {
+      new Transform({ flush: (done) => setTimeout(done, 5) })
+        .on('finish', () => {})
+        .resume()
+        .end();
+    },
+    { library: 'readable-stream-3' },
+  );
 });
 
 describe('error-swallowed', () => {
   for (const library of ['node:stream', 'readable-stream-3']) {
-    fires(`fires when _destroy drops the error, in ${library}`, 'error error-swallowed', ({ Readable }) => {
-      new Readable({
-        destroy: (error, done) => done(), // here
-      }).on('error', () => {}).destroy(Object.assign(new Error('secret'), { code: 'EIO' }));
-    }, { library, message: /^destroy\(\) was given an error \(EIO\)/ });
+    fires(
+      `fires when _destroy drops the error, in ${library}`,
+      'error error-swallowed',
+      ({ Readable }) => {
+        new Readable({
+          destroy: (error, done) => done(), // here
+        })
+          .on('error', () => {})
+          .destroy(Object.assign(new Error('secret'), { code: 'EIO' }));
+      },
+      { library, message: /^destroy\(\) was given an error \(EIO\)/ },
+    );
   }
 
-  fires('fires when an overridden destroy() drops it', 'error error-swallowed', ({ Writable }) => {
-    class Dropping extends Writable {
-      _write(chunk, _, done) { done(new Error('disk full')); }
-      destroy(_error) { return super.destroy(); }
-    }
-    new Dropping().on('error', () => {}).write('a');
-  }, { line: /destroy\(_error/ });
+  fires(
+    'fires when an overridden destroy() drops it',
+    'error error-swallowed',
+    ({ Writable }) => {
+      class Dropping extends Writable {
+        _write(chunk, _, done) {
+          done(new Error('disk full'));
+        }
+        destroy(_error) {
+          return super.destroy();
+        }
+      }
+      new Dropping().on('error', () => {}).write('a');
+    },
+    { line: /destroy\(_error/ },
+  );
 
-  quiet('allows an error that is passed on, that pipeline reads, or that only cancels', ({ Readable, Writable, pipeline }) => {
-    const dropping = () => new Readable({ read() {}, destroy: (error, done) => done() });
-    new Readable({ destroy: (error, done) => setImmediate(done, error) }).on('error', () => {}).destroy(new Error('a'));
-    const source = dropping();
-    pipeline(source, new Writable(), () => {});
-    source.destroy(new Error('b'));
-    dropping().destroy(AbortSignal.abort().reason);
-    const inner = new Readable().on('error', () => {});
-    new Readable({ destroy: (error, done) => done(void inner.destroy(error)) }).destroy(new Error('c'));
-  });
+  quiet(
+    'allows an error that is passed on, that pipeline reads, or that only cancels',
+    ({ Readable, Writable, pipeline }) => {
+      const dropping = () => new Readable({ read() {}, destroy: (error, done) => done() });
+      new Readable({ destroy: (error, done) => setImmediate(done, error) })
+        .on('error', () => {})
+        .destroy(new Error('a'));
+      const source = dropping();
+      pipeline(source, new Writable(), () => {});
+      source.destroy(new Error('b'));
+      dropping().destroy(AbortSignal.abort().reason);
+      const inner = new Readable().on('error', () => {});
+      new Readable({ destroy: (error, done) => done(void inner.destroy(error)) }).destroy(new Error('c'));
+    },
+  );
 });

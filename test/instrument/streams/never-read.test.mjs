@@ -1,13 +1,23 @@
 import { fires, quiet } from '../../support/scenarios.mjs';
 
 describe('never-read (Node streams)', () => {
-  fires('fires on the unread end of a chain', 'warning never-read', ({ Readable, PassThrough }) => {
-    const middle = Readable.from(Array.from({ length: 50 }, () => Buffer.alloc(65_536))).pipe(new PassThrough());
-    middle.pipe(new PassThrough()); // here
-  }, { message: /^Nobody reads the stream\. It holds 65536 bytes/ });
+  fires(
+    'fires on the unread end of a chain',
+    'warning never-read',
+    ({ Readable, PassThrough }) => {
+      const middle = Readable.from(Array.from({ length: 50 }, () => Buffer.alloc(65_536))).pipe(new PassThrough());
+      middle.pipe(new PassThrough()); // here
+    },
+    { message: /^Nobody reads the stream\. It holds 65536 bytes/ },
+  );
 
   fires('does not blame an implementer who holds its callback back', 'warning never-read', ({ Duplex }) => {
-    const options = { read() {}, write(chunk, _, done) { if (this.push(chunk)) done(); } };
+    const options = {
+      read() {},
+      write(chunk, _, done) {
+        if (this.push(chunk)) done();
+      },
+    };
     const duplex = new Duplex(options); // here
     duplex.write(Buffer.alloc(200_000), () => {});
   });
@@ -23,14 +33,24 @@ describe('never-read (Node streams)', () => {
     parser.end('abc', () => {});
   });
 
-  fires('fires in streamx', 'warning never-read', ({ Readable, Transform }) => {
-    Readable.from(Array.from({ length: 50 }, () => Buffer.alloc(65_536))).pipe(new Transform()); // here
-  }, { library: 'streamx', line: /pipe\(new Transform/ });
+  fires(
+    'fires in streamx',
+    'warning never-read',
+    ({ Readable, Transform }) => {
+      Readable.from(Array.from({ length: 50 }, () => Buffer.alloc(65_536))).pipe(new Transform()); // here
+    },
+    { library: 'streamx', line: /pipe\(new Transform/ },
+  );
 
-  fires('fires in minipass', 'warning never-read', ({ Minipass }) => {
-    const stream = new Minipass(); // here
-    if (!stream.write('abc')) stream.once('drain', () => stream.end());
-  }, { library: 'minipass' });
+  fires(
+    'fires in minipass',
+    'warning never-read',
+    ({ Minipass }) => {
+      const stream = new Minipass(); // here
+      if (!stream.write('abc')) stream.once('drain', () => stream.end());
+    },
+    { library: 'minipass' },
+  );
 
   quiet('allows unread data that holds nobody up', ({ PassThrough }) => {
     new PassThrough().end('abc', () => {});

@@ -2,39 +2,70 @@ import { CLASSIC_LIBRARIES, fires, quiet } from '../../support/scenarios.mjs';
 
 describe('never-settles (Node streams)', () => {
   for (const library of CLASSIC_LIBRARIES) {
-    fires(`fires on a _write that never calls back, in ${library}`, 'error never-settles', ({ Writable }) => {
+    fires(
+      `fires on a _write that never calls back, in ${library}`,
+      'error never-settles',
+      ({ Writable }) => {
+        const out = new Writable({
+          write() {}, // here
+        });
+        out.write('abc', () => {});
+      },
+      { library, message: /^_write\(3 bytes\) never called its callback/ },
+    );
+
+    fires(
+      `fires on a _flush that never calls back, in ${library}`,
+      'error never-settles',
+      ({ Transform }) => {
+        class Stage extends Transform {
+          _transform(chunk, _, done) {
+            done(null, chunk);
+          }
+          _flush() {} // here
+        }
+        new Stage()
+          .on('end', () => {})
+          .resume()
+          .end('abc');
+      },
+      { library },
+    );
+
+    quiet(
+      `allows a late callback, in ${library}`,
+      ({ Writable }) => {
+        new Writable({ write: (chunk, _, done) => setTimeout(done, 5) }).end('abc', () => {});
+      },
+      { library },
+    );
+  }
+
+  fires(
+    'fires in streamx',
+    'error never-settles',
+    ({ Writable }) => {
       const out = new Writable({
         write() {}, // here
       });
-      out.write('abc', () => {});
-    }, { library, message: /^_write\(3 bytes\) never called its callback/ });
+      out.write('a');
+      out.write('b');
+    },
+    { library: 'streamx' },
+  );
 
-    fires(`fires on a _flush that never calls back, in ${library}`, 'error never-settles', ({ Transform }) => {
-      class Stage extends Transform {
-        _transform(chunk, _, done) { done(null, chunk); }
-        _flush() {} // here
-      }
-      new Stage().on('end', () => {}).resume().end('abc');
-    }, { library });
-
-    quiet(`allows a late callback, in ${library}`, ({ Writable }) => {
-      new Writable({ write: (chunk, _, done) => setTimeout(done, 5) }).end('abc', () => {});
-    }, { library });
-  }
-
-  fires('fires in streamx', 'error never-settles', ({ Writable }) => {
-    const out = new Writable({
-      write() {}, // here
-    });
-    out.write('a');
-    out.write('b');
-  }, { library: 'streamx' });
-
-  fires('fires on an _open of streamx', 'error never-settles', ({ Readable }) => {
-    new Readable({
-      open() {}, // here
-    }).on('end', () => {}).resume();
-  }, { library: 'streamx' });
+  fires(
+    'fires on an _open of streamx',
+    'error never-settles',
+    ({ Readable }) => {
+      new Readable({
+        open() {}, // here
+      })
+        .on('end', () => {})
+        .resume();
+    },
+    { library: 'streamx' },
+  );
 
   fires('fires on _final', 'error never-settles', ({ Writable, finished }) => {
     const out = new Writable({
@@ -61,7 +92,9 @@ describe('never-settles (Node streams)', () => {
     new Readable({
       read() {},
       destroy() {}, // here
-    }).on('close', () => {}).destroy();
+    })
+      .on('close', () => {})
+      .destroy();
   });
 
   fires('fires on a method that was put on the instance later', 'error never-settles', ({ Writable }) => {
@@ -77,39 +110,67 @@ describe('never-settles (Node streams)', () => {
     }).write('abc');
   });
 
-  fires('names the stuck stream of a pipeline, not its victims', 'error never-settles', ({ Readable, PassThrough, Writable, compose, pipeline, require }) => {
-    const source = Readable.from(Array.from({ length: 40 }, () => require('node:crypto').randomBytes(20_000)));
-    const stuck = new Writable({
-      write() {}, // here
-    });
-    const wrapper = new Writable({ write: (chunk, _, done) => stuck.write(chunk, done) });
-    pipeline(source, require('node:zlib').createGzip(), compose(new PassThrough(), new PassThrough()), wrapper, () => {});
-  });
+  fires(
+    'names the stuck stream of a pipeline, not its victims',
+    'error never-settles',
+    ({ Readable, PassThrough, Writable, compose, pipeline, require }) => {
+      const source = Readable.from(Array.from({ length: 40 }, () => require('node:crypto').randomBytes(20_000)));
+      const stuck = new Writable({
+        write() {}, // here
+      });
+      const wrapper = new Writable({ write: (chunk, _, done) => stuck.write(chunk, done) });
+      pipeline(
+        source,
+        require('node:zlib').createGzip(),
+        compose(new PassThrough(), new PassThrough()),
+        wrapper,
+        () => {},
+      );
+    },
+  );
 
-  fires('names the line of a stream that was collected', 'error never-settles', async ({ Writable, sleep }) => {
-    const weak = new WeakRef(new Writable({
-      write(_chunk) {}, // here
-    }).end('abc', () => {}));
-    do {
+  fires(
+    'names the line of a stream that was collected',
+    'error never-settles',
+    async ({ Writable, sleep }) => {
+      const weak = new WeakRef(
+        new Writable({
+          write(_chunk) {}, // here
+        }).end('abc', () => {}),
+      );
+      do {
+        await sleep(5);
+        globalThis.gc();
+      } while (weak.deref());
       await sleep(5);
-      globalThis.gc();
-    } while (weak.deref());
-    await sleep(5);
-  }, { args: ['--expose-gc'] });
+    },
+    { args: ['--expose-gc'] },
+  );
 
-  fires('is a warning for a source that never ends while a loop waits', 'warning never-settles', async ({ Readable }) => {
-    const lines = ['a', 'b'];
-    const source = new Readable({
-      read(_size) {
-        if (lines.length > 0) this.push(lines.shift());
-      },
-    });
-    for await (const line of source) lines.seen = line;
-  }, { line: /read\(_size/ });
+  fires(
+    'is a warning for a source that never ends while a loop waits',
+    'warning never-settles',
+    async ({ Readable }) => {
+      const lines = ['a', 'b'];
+      const source = new Readable({
+        read(_size) {
+          if (lines.length > 0) this.push(lines.shift());
+        },
+      });
+      for await (const line of source) lines.seen = line;
+    },
+    { line: /read\(_size/ },
+  );
 
   quiet('allows an idle source', ({ Readable, PassThrough, pipeline }) => {
     pipeline(new Readable({ read() {} }), new PassThrough().resume(), () => {});
-    new Readable({ read() { this.wanted = true; } }).on('data', () => {}).on('end', () => {});
+    new Readable({
+      read() {
+        this.wanted = true;
+      },
+    })
+      .on('data', () => {})
+      .on('end', () => {});
   });
 
   quiet('owes nothing after destroy()', ({ Writable }) => {
@@ -124,11 +185,18 @@ describe('never-settles (Node streams)', () => {
   });
 
   quiet("allows work that a 'beforeExit' handler completes", ({ Writable }) => {
-    new Writable({ write: (chunk, _, done) => process.once('beforeExit', () => setImmediate(done)) }).end('a', () => {});
+    new Writable({ write: (chunk, _, done) => process.once('beforeExit', () => setImmediate(done)) }).end(
+      'a',
+      () => {},
+    );
   });
 
   quiet('owes nothing for a call that threw', ({ Writable, require }) => {
-    const out = new Writable({ write() { throw new Error('full'); } });
+    const out = new Writable({
+      write() {
+        throw new Error('full');
+      },
+    });
     require('node:assert').throws(() => out.write('a'));
   });
 });

@@ -2,48 +2,73 @@ import { CLASSIC_LIBRARIES, fires, quiet } from '../../support/scenarios.mjs';
 
 describe('stalled-pipe', () => {
   for (const library of CLASSIC_LIBRARIES) {
-    fires(`fires when the source fails and the target is awaited, in ${library}`, 'error stalled-pipe', ({ PassThrough, require }) => {
-      const source = new PassThrough().on('error', () => {});
-      const target = new PassThrough().resume();
-      source.pipe(target); // here
-      require('node:stream').finished(target, () => {});
-      source.emit('error', new Error('dropped'));
-    }, { library });
+    fires(
+      `fires when the source fails and the target is awaited, in ${library}`,
+      'error stalled-pipe',
+      ({ PassThrough, require }) => {
+        const source = new PassThrough().on('error', () => {});
+        const target = new PassThrough().resume();
+        source.pipe(target); // here
+        require('node:stream').finished(target, () => {});
+        source.emit('error', new Error('dropped'));
+      },
+      { library },
+    );
   }
 
-  fires('is a warning when the program has heard the error', 'warning stalled-pipe', ({ require }) => {
-    const fs = require('node:fs');
-    const source = fs.createReadStream('missing.txt').on('error', () => {});
-    source.pipe(fs.createWriteStream('out.txt').on('finish', () => {})); // here
-  }, { message: /^missing\.txt failed, and out\.txt, which it was piped to, was never ended/ });
+  fires(
+    'is a warning when the program has heard the error',
+    'warning stalled-pipe',
+    ({ require }) => {
+      const fs = require('node:fs');
+      const source = fs.createReadStream('missing.txt').on('error', () => {});
+      source.pipe(fs.createWriteStream('out.txt').on('finish', () => {})); // here
+    },
+    { message: /^missing\.txt failed, and out\.txt, which it was piped to, was never ended/ },
+  );
 
-  fires('fires when the target closes and the source is left open', 'warning stalled-pipe', ({ Writable, require }) => {
-    const target = new Writable({ highWaterMark: 1, write: () => target.destroy() });
-    require('node:fs').createReadStream('main.cjs', { highWaterMark: 8 }).pipe(target); // here
-  }, { message: /left with its file open/ });
+  fires(
+    'fires when the target closes and the source is left open',
+    'warning stalled-pipe',
+    ({ Writable, require }) => {
+      const target = new Writable({ highWaterMark: 1, write: () => target.destroy() });
+      require('node:fs').createReadStream('main.cjs', { highWaterMark: 8 }).pipe(target); // here
+    },
+    { message: /left with its file open/ },
+  );
 
-  fires('fires in minipass', 'error stalled-pipe', ({ Minipass }) => {
-    const source = new Minipass().on('error', () => {});
-    const target = new Minipass();
-    source.pipe(target); // here
-    source.destroy();
-    target.on('end', () => {});
-  }, { library: 'minipass' });
-
-  fires('fires for streams that were collected', 'warning stalled-pipe', async ({ PassThrough, sleep }) => {
-    const abandon = () => {
-      const source = new PassThrough();
-      const target = source.pipe(new PassThrough()); // here
+  fires(
+    'fires in minipass',
+    'error stalled-pipe',
+    ({ Minipass }) => {
+      const source = new Minipass().on('error', () => {});
+      const target = new Minipass();
+      source.pipe(target); // here
       source.destroy();
-      return new WeakRef(target);
-    };
-    const weak = abandon();
-    do {
+      target.on('end', () => {});
+    },
+    { library: 'minipass' },
+  );
+
+  fires(
+    'fires for streams that were collected',
+    'warning stalled-pipe',
+    async ({ PassThrough, sleep }) => {
+      const abandon = () => {
+        const source = new PassThrough();
+        const target = source.pipe(new PassThrough()); // here
+        source.destroy();
+        return new WeakRef(target);
+      };
+      const weak = abandon();
+      do {
+        await sleep(5);
+        globalThis.gc();
+      } while (weak.deref());
       await sleep(5);
-      globalThis.gc();
-    } while (weak.deref());
-    await sleep(5);
-  }, { args: ['--expose-gc'] });
+    },
+    { args: ['--expose-gc'] },
+  );
 
   quiet('allows pipeline(), cleaning up by hand, end: false, unpipe() and stdout', ({ PassThrough, pipeline }) => {
     const failing = () => {
@@ -53,7 +78,9 @@ describe('stalled-pipe', () => {
     };
     pipeline(failing(), new PassThrough(), () => {});
     const cleaned = new PassThrough();
-    failing().on('error', () => setTimeout(() => cleaned.destroy(), 5)).pipe(cleaned);
+    failing()
+      .on('error', () => setTimeout(() => cleaned.destroy(), 5))
+      .pipe(cleaned);
     failing().pipe(new PassThrough(), { end: false });
     failing().pipe(process.stdout);
     const unpiped = failing();
@@ -62,27 +89,39 @@ describe('stalled-pipe', () => {
 
   quiet('allows a source that goes on to another target', ({ PassThrough }) => {
     const source = new PassThrough();
-    source.pipe(new PassThrough()).on('close', () => source.pipe(new PassThrough().resume())).destroy();
+    source
+      .pipe(new PassThrough())
+      .on('close', () => source.pipe(new PassThrough().resume()))
+      .destroy();
   });
 
-  quiet("allows minipass's unpipe() and streamx's own clean-up", ({ Minipass, require }) => {
-    const source = new Minipass();
-    source.unpipe(source.pipe(new Minipass()));
-    source.destroy();
-    const { PassThrough } = require('streamx');
-    const other = new PassThrough();
-    other.pipe(new PassThrough(), () => {});
-    other.destroy(new Error('dropped'));
-  }, { library: 'minipass' });
+  quiet(
+    "allows minipass's unpipe() and streamx's own clean-up",
+    ({ Minipass, require }) => {
+      const source = new Minipass();
+      source.unpipe(source.pipe(new Minipass()));
+      source.destroy();
+      const { PassThrough } = require('streamx');
+      const other = new PassThrough();
+      other.pipe(new PassThrough(), () => {});
+      other.destroy(new Error('dropped'));
+    },
+    { library: 'minipass' },
+  );
 });
 
 describe('unflushed (Node streams)', () => {
   for (const library of [...CLASSIC_LIBRARIES, 'streamx']) {
-    fires(`fires on a cork() that is never undone, in ${library}`, 'error unflushed', ({ Writable }) => {
-      const out = new Writable({ write: (...args) => args.at(-1)() });
-      out.cork(); // here
-      out.write(Buffer.from('abc'));
-    }, { library, message: /3 bytes stayed in the stream/ });
+    fires(
+      `fires on a cork() that is never undone, in ${library}`,
+      'error unflushed',
+      ({ Writable }) => {
+        const out = new Writable({ write: (...args) => args.at(-1)() });
+        out.cork(); // here
+        out.write(Buffer.from('abc'));
+      },
+      { library, message: /3 bytes stayed in the stream/ },
+    );
   }
 
   fires('fires at process.exit() too', 'error unflushed', () => {

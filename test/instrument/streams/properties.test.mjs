@@ -33,7 +33,10 @@ async function runAll(programs, flag) {
 
 describe('random pipelines of Node streams', () => {
   it('give the same events in the same order when checked, and no finding', async () => {
-    const programs = fc.sample(program([...CLASSIC_LIBRARIES, 'streamx'], fc.constant(null)), { seed: SEED, numRuns: 300 });
+    const programs = fc.sample(program([...CLASSIC_LIBRARIES, 'streamx'], fc.constant(null)), {
+      seed: SEED,
+      numRuns: 300,
+    });
     const [plain, checked] = await Promise.all([runAll(programs, '0'), runAll(programs, 'record')]);
     programs.forEach((one, index) => {
       expect(plain[index].events, JSON.stringify(one)).to.include(`${one.stages.length + 1} finish`);
@@ -46,7 +49,7 @@ describe('random pipelines of Node streams', () => {
     const programs = fc.sample(program(CLASSIC_LIBRARIES, faults), { seed: SEED, numRuns: 200 });
     const results = await runAll(programs, 'record');
     programs.forEach((one, index) => {
-      expect(results[index].findings, JSON.stringify(one)).to.deep.equal([`error ${one.fault}`]);
+      expect(results[index].findings, JSON.stringify(one)).to.deep.equal([`error ${String(one.fault)}`]);
     });
   });
 });

@@ -10,7 +10,10 @@ const LATER = {
 };
 
 /** The chunk and the callback, which are first and last in every library. */
-const withCallback = (fn) => (...args) => fn(args[0], args.at(-1));
+const withCallback =
+  (fn) =>
+  (...args) =>
+    fn(args[0], args.at(-1));
 
 function makeSource({ library, later, mark }, sizes, fault) {
   const chunks = sizes.map((size, index) => Buffer.alloc(size, index + 1));
@@ -42,6 +45,14 @@ function makeStage({ library, later, mark, work }) {
   return stage;
 }
 
+function callAgain(done) {
+  try {
+    done();
+  } catch {
+    // Older libraries throw here.
+  }
+}
+
 function makeSink({ library, later, mark }, fault, log) {
   return new (require(library).Writable)({
     highWaterMark: mark,
@@ -49,7 +60,7 @@ function makeSink({ library, later, mark }, fault, log) {
       log(`write ${chunk.length} ${chunk[0]}`);
       if (fault === 'never-settles') return;
       LATER[later](done);
-      if (fault === 'callback-twice') LATER[later](done);
+      if (fault === 'callback-twice') LATER[later](() => callAgain(done));
     }),
   });
 }

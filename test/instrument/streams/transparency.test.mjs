@@ -13,7 +13,10 @@ describe('checking Node streams changes nothing', () => {
     const before = shape();
     out.write('a');
     assert.deepStrictEqual(shape(), before);
-    assert.deepStrictEqual([out._write.name, out._write.length, out._write.constructor], ['write', 3, write.constructor]);
+    assert.deepStrictEqual(
+      [out._write.name, out._write.length, out._write.constructor],
+      ['write', 3, write.constructor],
+    );
     assert.deepStrictEqual([out.write.length, new Duplex().push.length], [3, 2]);
     assert.strictEqual(process.stdout.write, process.stdout.constructor.prototype.write);
     assert.deepStrictEqual(new Duplex()._events, new Duplex()._events);
@@ -41,7 +44,9 @@ describe('checking Node streams changes nothing', () => {
   quiet('works under node:domain, which replaces emit and init', ({ PassThrough, require }) => {
     new PassThrough().end();
     process.exitCode = 1;
-    const domain = require('node:domain').create().on('error', () => (process.exitCode = 0));
+    const domain = require('node:domain')
+      .create()
+      .on('error', () => (process.exitCode = 0));
     domain.run(() => new PassThrough()).emit('error', new Error('caught by the domain'));
   });
 

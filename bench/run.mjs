@@ -1,0 +1,78 @@
+// Runs each workload plain and checked, in turn, and prints the median of the ratios.
+// Usage: node bench/run.mjs [part of a name]
+import { execFileSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { availableParallelism, cpus } from 'node:os';
+import path from 'node:path';
+
+const require = createRequire(import.meta.url);
+const [only = ''] = process.argv.slice(2);
+const PAIRS = Number(process.env.BENCH_PAIRS ?? 9);
+const START_UP_PAIRS = PAIRS * 11;
+const REGISTER = `--require ${JSON.stringify(require.resolve('iosan/register'))}`;
+const EMPTY = path.join(import.meta.dirname, 'workloads', 'empty.cjs');
+const SUITE = path.join(path.dirname(require.resolve('busboy/package.json')), 'test', 'test.js');
+
+const PLAIN = { IOSAN: '', NODE_OPTIONS: '' };
+const OFF = { IOSAN: '', NODE_OPTIONS: REGISTER };
+const ON = { IOSAN: 'record', NODE_OPTIONS: REGISTER };
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const run = (script, env) =>
+  execFileSync(process.execPath, [script], { env: { ...process.env, ...env }, encoding: 'utf8' });
+
+/** A workload times its own work and reads its own peak memory. */
+const workload = (name) => (env) => JSON.parse(run(path.join(import.meta.dirname, 'workloads', `${name}.cjs`), env));
+
+const wholeProcess = (script) => (env) => {
+  const start = performance.now();
+  run(script, env);
+  return { ms: performance.now() - start };
+};
+
+function row(name, ...cells) {
+  console.log(name.padEnd(44) + cells.map((cell) => cell.padStart(12)).join(''));
+}
+
+function compare(name, measure, { checked = ON, pairs = PAIRS } = {}) {
+  if (!name.includes(only)) return;
+  const results = Array.from({ length: pairs }, (_, pair) => {
+    // Taking turns at going first cancels what one run leaves to the next, such as a warm cache.
+    const order = pair % 2 === 0 ? [PLAIN, checked] : [checked, PLAIN];
+    const byEnv = new Map(order.map((env) => [env, measure(env)]));
+    return { plain: byEnv.get(PLAIN), checked: byEnv.get(checked) };
+  });
+  const ratio = (field) => {
+    const value = median(results.map((result) => result.checked[field] / result.plain[field]));
+    return Number.isNaN(value) ? '' : `${value.toFixed(2)}x`;
+  };
+  row(name, `${median(results.map(({ plain }) => plain.ms)).toFixed(0)} ms`, ratio('ms'), ratio('peakKiB'));
+}
+
+function growth(name, measure) {
+  if (!name.includes(only)) return;
+  const grown = (env) => (measure({ ...env, BENCH_SCALE: '10' }).peakKiB / measure(env).peakKiB).toFixed(2);
+  row(name, `${grown(PLAIN)}x`, `${grown(ON)}x`);
+}
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
+row('Checked against plain', 'plain', 'time', 'peak memory');
+compare('off: start-up', wholeProcess(EMPTY), { checked: OFF, pairs: START_UP_PAIRS });
+compare('on: start-up', wholeProcess(EMPTY), { pairs: START_UP_PAIRS });
+compare('on: memory of an empty program', workload('nothing'));
+compare('on: file copy', workload('file-copy'));
+compare('on: gzip round trip', workload('gzip'));
+compare('on: HTTP echo', workload('http-echo'));
+compare('on: small chunks', workload('small-chunks'));
+compare('on: web streams', workload('web-streams'));
+compare("on: busboy's test suite", wholeProcess(SUITE));
+
+console.log();
+row('Peak memory at ten times the work', 'plain', 'checked');
+growth('growth: requests', workload('http-echo'));
+growth('growth: chunks', workload('small-chunks'));
+growth('growth: abandoned streams', workload('abandoned-streams'));
+
+for (const name of ['proxy', 'io'].filter((part) => part.includes(only))) {
+  console.log(`\n${run(path.join(import.meta.dirname, `${name}.mjs`), PLAIN).trimEnd()}`);
+}

@@ -1,0 +1,1 @@
+void require('./measure.cjs').measure(() => {});
