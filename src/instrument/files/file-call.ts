@@ -167,7 +167,7 @@ export class FileCall {
       callback: this.#callback,
     };
     if (!this.writing) {
-      file.reads.short({ ...call, withheld });
+      file.reads.short({ ...call, withheld, sample: cut?.sample });
       return;
     }
     const wideText = typeof transfer.given === 'string' && transfer.given.length !== transfer.length;

@@ -33,6 +33,8 @@ export class FileCut {
   readonly given: unknown;
   /** How many bytes it would have moved in full, or 0 where that is not certain. */
   due: number;
+  /** A read of the start of a longer file. */
+  sample = false;
   readonly #call: FileCall;
   readonly #stats: Stats;
   readonly #parts: readonly Uint8Array[];
@@ -93,6 +95,7 @@ export class FileCut {
     if (moveFully(false, fd, ahead, start) < ahead.length) return undefined;
     const own = transfer.given === undefined ? Buffer.alloc(DEFAULT_READ_BYTES) : undefined;
     const cut = new FileCut(call, stats, own ?? transfer.given, own ? [own] : transfer.parts, due);
+    cut.sample = start === 0 && stats.size > transfer.length;
     const point = choose(due, ahead);
     cut.#moveUpTo(point);
     // Other bytes than those that we looked at: calls that we did not see have moved the cursor.
@@ -126,7 +129,8 @@ export class FileCut {
   }
 
   #moveUpTo(end: number): void {
-    const { file, position, writing } = this.#call;
+    const { file, transfer, writing } = this.#call;
+    const position = transfer?.position;
     let start = 0;
     for (const part of this.#parts) {
       const piece = part.subarray(Math.max(0, this.count - start), Math.max(0, end - start));

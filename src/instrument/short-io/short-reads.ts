@@ -1,16 +1,17 @@
 import { Stack } from '../../report/blame/stack.js';
 import type { Subject } from '../core/subject.js';
 import { report } from '../core/violation.js';
-import { type CountUse, countUse } from './count-use.js';
+import { type Receiver, receiverOf } from './count-use.js';
 import { bytes, describeEnding, endAtExit, type Ending, lineOf, MAX_UNFINISHED, type ShortCall } from './short-call.js';
 
 export interface ShortRead extends ShortCall {
   /** How many more of the bytes that it asked for were there to be read. */
   withheld: number;
+  /** It asked for the start of a longer file, as code does that sniffs a header. */
+  sample?: boolean;
 }
 
-interface Gap extends Omit<ShortRead, 'callback'> {
-  readonly use: CountUse;
+interface Gap extends Omit<ShortRead, 'callback'>, Receiver {
   /** A later read began where this one would have ended, had it been full. */
   skipped?: true;
 }
@@ -33,7 +34,7 @@ export class ShortReads {
 
   /** Call it just before the caller learns a short count, and only if more was there: the true end is no gap. */
   short({ callback, ...read }: ShortRead): void {
-    const gap = { ...read, stack: read.stack.detach(), use: countUse(read.stack, callback) };
+    const gap = { ...read, stack: read.stack.detach(), ...receiverOf(read.stack, callback) };
     if (this.#gaps.push(gap) > MAX_UNFINISHED) this.#ignored(this.#gaps[0] as Gap, 'Other reads went on');
     endAtExit(this, true);
   }
@@ -62,9 +63,11 @@ export class ShortReads {
   end(ending: Ending): void {
     for (const gap of this.#gaps) {
       // A caller that reads on after short counts may stop once it has what it came for.
-      const readsOn = gap.use === 'looped' || (gap.use === 'unknown' && lineOf(gap.stack) === this.#readingOn);
+      const takesForEnd = gap.use === 'compared' || gap.use === 'raises';
+      const readsOn =
+        gap.use === 'looped' || (gap.use !== 'discarded' && !takesForEnd && lineOf(gap.stack) === this.#readingOn);
       if (gap.skipped) this.#ignored(gap, 'A later read went on as after a full one,', ending);
-      else if (readsOn) this.#forget(gap);
+      else if (readsOn || (gap.sample && gap.use === 'bounds')) this.#forget(gap);
       else this.#ignored(gap, describeEnding(ending), ending);
     }
   }
@@ -81,7 +84,7 @@ export class ShortReads {
     report(this.#subject, {
       rule: 'short-read-ignored',
       message: `${gap.call} read ${gap.count}, before the end. ${event} with ${bytes(gap.withheld)} of that read still missing.`,
-      blame: [gap.stack],
+      blame: [gap.frame],
       stacks: { 'Short read at': gap.stack, [ending ? 'Closed at' : 'Next read at']: late ? undefined : Stack.now() },
       call: gap.method,
       late,

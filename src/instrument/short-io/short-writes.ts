@@ -3,7 +3,7 @@ import type { ContractError } from '../../report/contract-error.js';
 import type { Severity } from '../../report/finding.js';
 import type { Subject } from '../core/subject.js';
 import { report } from '../core/violation.js';
-import { type CountUse, countUse } from './count-use.js';
+import { type Receiver, receiverOf } from './count-use.js';
 import { resumptionOf, startAlike } from './resumption.js';
 import { bytes, describeEnding, endAtExit, type Ending, lineOf, MAX_UNFINISHED, type ShortCall } from './short-call.js';
 
@@ -22,8 +22,7 @@ export interface Verdict {
   surplus: number;
 }
 
-interface Debt extends Omit<ShortWrite, 'callback'> {
-  readonly use: CountUse;
+interface Debt extends Omit<ShortWrite, 'callback'>, Receiver {
   readonly heldBack: boolean;
   /** How much of `data` is written by now. */
   done: number;
@@ -35,6 +34,8 @@ export class ShortWrites {
   #debts: Debt[] = [];
   /** The last line that was seen to retry properly. */
   #retrying: string | undefined;
+  /** The last line that was seen to go on without a retry. */
+  #dropping: string | undefined;
 
   constructor(subject: Subject) {
     this.#subject = subject;
@@ -52,10 +53,11 @@ export class ShortWrites {
       ...write,
       data: new Uint8Array(data),
       stack: stack.detach(),
-      use: countUse(stack, callback),
+      ...receiverOf(stack, callback),
       heldBack: write.repair !== undefined,
       done: count,
     };
+    if (debt.use === 'unknown' && lineOf(stack) === this.#dropping) debt.use = 'discarded';
     // No retry will come, and until the close the file could be read or copied, or the process killed.
     if (debt.use === 'discarded') this.#repair(debt);
     if (this.#debts.push(debt) > MAX_UNFINISHED) this.#dropped(this.#debts[0] as Debt, 'Other writes went on', 'error');
@@ -107,6 +109,12 @@ export class ShortWrites {
     return debt.use !== 'discarded' && startAlike(debt.data.subarray(debt.done), data);
   }
 
+  #retry(debt: Debt, count: number): void {
+    // A write of another length may match by chance.
+    if (debt.done + count === debt.data.length) this.#retrying = lineOf(debt.stack);
+    this.#pay(debt, count);
+  }
+
   #pay(debt: Debt, count: number): void {
     debt.done += count;
     if (debt.done >= debt.data.length) this.#forget(debt);
@@ -114,12 +122,12 @@ export class ShortWrites {
 
   #resume(debt: Debt, data: Uint8Array, verdict: Verdict): void {
     if (this.#isRetry(debt, data)) {
-      this.#retrying = lineOf(debt.stack);
-      this.#pay(debt, data.length);
+      this.#retry(debt, data.length);
       return;
     }
     const resumption = debt.use === 'discarded' ? undefined : resumptionOf(debt.data, debt.done, data);
     if (resumption === undefined) {
+      if (lineOf(debt.stack) !== this.#retrying) this.#dropping = lineOf(debt.stack);
       verdict.error = this.#dropped(debt, 'The next write went on to other data', 'error');
       return;
     }
@@ -139,8 +147,7 @@ export class ShortWrites {
     const gap = start + debt.done;
     const rest = debt.data.subarray(debt.done);
     if (position === gap && this.#isRetry(debt, data)) {
-      this.#retrying = lineOf(debt.stack);
-      this.#pay(debt, data.length);
+      this.#retry(debt, data.length);
       return;
     }
     // Before this write, so that where they overlap the newer bytes win.
@@ -181,7 +188,7 @@ export class ShortWrites {
       rule: 'short-write-ignored',
       severity,
       message: `${debt.call} wrote ${debt.count}. ${outcome}`,
-      blame: [debt.stack],
+      blame: [debt.frame],
       stacks: {
         'Short write at': debt.stack,
         [ending ? 'Closed at' : 'Next write at']: late ? undefined : Stack.now(),
