@@ -1,6 +1,7 @@
 import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
 import { report } from '../core/violation.js';
+import { callerOf } from './caller.js';
 import { OpenFile } from './open-file.js';
 import { isSameFile, statOf, statSync } from './system.js';
 
@@ -44,7 +45,8 @@ function reportClosed(
   return report(file.subject, {
     rule,
     message: `${method} was called on fd ${file.fd} ${when}.`,
-    blame: [now, file.closedAt],
+    // Node's own code owned the descriptor, so the fault is in whoever closed it first.
+    blame: callerOf(now) === 'program' ? [now, file.closedAt] : [file.closedAt, now],
     stacks: { 'Called at': now, 'Closed at': file.closedAt },
   });
 }

@@ -4,7 +4,7 @@ import { type Classes, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from '
 import { soon } from './microtasks.js';
 import { newSubject } from './monitors.js';
 import { learnStateKey, missingHook } from './node-state.js';
-import { onBuiltinLoad } from './on-builtin-load.js';
+import { onBuiltinLoad } from '../core/on-builtin-load.js';
 import { observeFrom } from './readable-methods.js';
 
 const STREAM_MODULE = /^internal\/webstreams\/(?:readable|writable)stream$/;
