@@ -1,4 +1,5 @@
 import { disguise, type Method } from '../core/patch.js';
+import type { ContractMethod } from './call.js';
 import type { MethodKey } from './contract-names.js';
 import type { Monitor } from './monitor.js';
 import { lockShadow, makeShadow } from './shadow.js';
@@ -35,6 +36,8 @@ export class Facade implements ProxyHandler<object> {
     this.#target = target;
     this.#monitor = monitor;
     this.proxy = new Proxy(makeShadow(target), this);
+    // The trap is looked up for every access, and an own property is found sooner.
+    this.get = Facade.prototype.get;
   }
 
   get(_shadow: object, key: MethodKey, receiver: unknown): unknown {
@@ -155,20 +158,33 @@ export class Facade implements ProxyHandler<object> {
   #wrap(key: MethodKey, fn: Method): Method {
     const { proxy } = this;
     const target = this.#target;
-    const invoke = this.#monitor.invoker(key, fn);
+    const monitor = this.#monitor;
+    const method = monitor.methodOf(key, fn);
+    const plainWrite = method?.kind === 'write' && method.standard ? method : undefined;
     const mindsReceiver = needsReceiver(fn);
-    function wrapper(this: unknown, ...args: unknown[]): unknown {
-      if (new.target !== undefined) return Reflect.construct(fn, args, new.target === wrapper ? fn : new.target);
-      const receiver = this === proxy ? target : this;
+    function invoke(self: unknown, args: unknown[]): unknown {
+      const receiver = self === proxy ? target : self;
       // Borrowed for another object, it is no call on ours.
       if (receiver !== target && mindsReceiver && Object(receiver) === receiver)
         return Reflect.apply(fn, receiver, args);
-      const result = invoke(receiver, args);
-      return result === target && this !== target ? proxy : result;
+      const result = method ? monitor.call(method, receiver, args) : monitor.callOther(key, fn, receiver, args);
+      return result === target && self !== target ? proxy : result;
     }
-    wrapper.prototype = fn.prototype as unknown;
-    this.#originals.set(wrapper, fn);
-    return disguise(wrapper, fn);
+    function wrapper(this: unknown, ...args: unknown[]): unknown {
+      if (new.target !== undefined) return Reflect.construct(fn, args, new.target === wrapper ? fn : new.target);
+      return invoke(this, args);
+    }
+    // Its own function, which builds no list of arguments unless it has to.
+    function writeWrapper(this: unknown, bytes: unknown): unknown {
+      // oxlint-disable-next-line prefer-rest-params
+      if (this !== proxy || arguments.length !== 1) return Reflect.apply(wrapper, this, arguments);
+      const result = monitor.write(plainWrite as ContractMethod, target, bytes);
+      return result === target ? proxy : result;
+    }
+    const shown = plainWrite === undefined ? wrapper : writeWrapper;
+    shown.prototype = fn.prototype as unknown;
+    this.#originals.set(shown, fn);
+    return disguise(shown, fn);
   }
 
   /** Methods that were handed out before their names came under a contract are wrapped anew. */

@@ -1,6 +1,7 @@
 import { disguise, type Method } from '../core/patch.js';
+import type { ContractMethod } from './call.js';
 import type { MethodKey } from './contract-names.js';
-import type { Invoker, Monitor } from './monitor.js';
+import type { Monitor } from './monitor.js';
 
 /** The names of the methods of `instance`, its own and those of its classes. */
 function methodNames(instance: object): MethodKey[] {
@@ -24,13 +25,14 @@ function shadowMethod(instance: object, key: MethodKey, monitor: Monitor): void 
   if (own !== undefined && !monitor.covers(key)) return;
   // Looked up for each call, since tests stub methods on the prototype.
   const current = (): Method => (own?.value ?? Reflect.get(Reflect.getPrototypeOf(instance) as object, key)) as Method;
-  let known: { fn: Method; covered: boolean; invoke: Invoker } | undefined;
+  let method: ContractMethod | undefined;
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     const fn = current();
     if (this !== instance && own === undefined) return Reflect.apply(fn, this, args);
-    const covered = monitor.covers(key);
-    if (known?.fn !== fn || known.covered !== covered) known = { fn, covered, invoke: monitor.invoker(key, fn) };
-    return known.invoke(this, args);
+    if (method?.fn !== fn) method = monitor.methodOf(key, fn);
+    if (method === undefined) return monitor.callOther(key, fn, this, args);
+    const plainWrite = method.kind === 'write' && method.standard && args.length === 1;
+    return plainWrite ? monitor.write(method, this, args[0]) : monitor.call(method, this, args);
   }
   const value = disguise(wrapper, current());
   wrappers.add(value);

@@ -4,7 +4,7 @@ import type { Method } from '../core/patch.js';
 import { settings } from '../core/settings.js';
 import { Snapshot } from '../core/snapshot.js';
 import type { Subject } from '../core/subject.js';
-import type { CheckOptions, ContractKind, Dialect } from '../options.js';
+import type { CheckOptions, Dialect } from '../options.js';
 import { Call, type ContractMethod, isBytes } from './call.js';
 import { Closing } from './closing.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
@@ -12,13 +12,11 @@ import { Cursor } from './cursor.js';
 import { followResult, type Settling } from './late-result.js';
 import { PendingCalls } from './pending-calls.js';
 import { isThenable, PromiseBirths } from './promise-watch.js';
-import { dialectOf, judgeResult, noteResult } from './results.js';
+import { endQuickCopy, takeQuickCopy } from './quick-copy.js';
+import { dialectOf, isWhole, judgeResult, noteResult } from './results.js';
 import { ShortCounts } from './short-counts.js';
 import { Stressor } from './stressor.js';
 import { checkOnReturn } from './written-bytes.js';
-
-/** Calls a method with the checks that its name asks for. */
-export type Invoker = (receiver: unknown, args: unknown[]) => unknown;
 
 function isAsyncFunction(fn: Method): boolean {
   return Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
@@ -61,19 +59,11 @@ export class Monitor implements Settling {
     this.#closing.doubt();
   }
 
-  invoker(key: MethodKey, fn: Method): Invoker {
-    const kind: ContractKind | undefined = this.#contracts.get(key);
-    if (kind === undefined) return (receiver, args) => this.#callOther(key, fn, receiver, args);
-    const method: ContractMethod = {
-      name: String(key),
-      kind,
-      fn,
-      standard: standardContracts().get(key) === kind,
-      promises: undefined,
-      ref: undefined,
-    };
-    if (kind === 'write') return (receiver, args) => this.#write(method, receiver, args);
-    return (receiver, args) => this.#call(method, receiver, args);
+  /** `fn` as the method called `key`, if that name is under a contract. */
+  methodOf(key: MethodKey, fn: Method): ContractMethod | undefined {
+    const kind = this.#contracts.get(key);
+    const standard = standardContracts().get(key) === kind;
+    return kind && { name: String(key), kind, fn, standard, promises: undefined, ref: undefined };
   }
 
   /** Judges a call that has its result, or that threw. */
@@ -104,12 +94,13 @@ export class Monitor implements Settling {
     }
     if (count !== call.size) return result;
     // It was cut before its dialect was known, and a `go` write must not come back short.
-    const rest = this.#call(method, call.receiver, [bytes?.subarray(count)]);
+    const rest = this.call(method, call.receiver, [bytes?.subarray(count)]);
     const add = (last: unknown): unknown => (Array.isArray(last) ? [count + Number(last[0]), last[1]] : last);
     return isThenable(rest) ? rest.then(add) : add(rest);
   }
 
-  #callOther(key: MethodKey, fn: Method, receiver: unknown, args: unknown[]): unknown {
+  /** Calls a method that is under no contract. */
+  callOther(key: MethodKey, fn: Method, receiver: unknown, args: unknown[]): unknown {
     this.touched();
     if (key === Symbol.dispose || key === Symbol.asyncDispose) {
       this.pending.abandonReads();
@@ -121,13 +112,11 @@ export class Monitor implements Settling {
   }
 
   /** The common case, a synchronous write that takes everything, allocates nothing. */
-  #write(method: ContractMethod, receiver: unknown, args: unknown[]): unknown {
-    const bytes = args[0];
-    if (method.promises !== false || args.length !== 1 || !isBytes(bytes) || bytes.length === 0 || !this.#isCalm()) {
-      return this.#call(method, receiver, args);
-    }
+  write(method: ContractMethod, receiver: unknown, bytes: unknown): unknown {
+    if (method.promises !== false || !isBytes(bytes) || !this.#isCalm()) return this.call(method, receiver, [bytes]);
     const size = bytes.length;
-    const snapshot = Snapshot.of(bytes);
+    const quick = takeQuickCopy(bytes, size);
+    let snapshot = quick ? undefined : Snapshot.of(bytes);
     let result: unknown;
     let threw = false;
     this.#busy = true;
@@ -138,20 +127,17 @@ export class Monitor implements Settling {
       threw = true;
     }
     this.#busy = false;
-    const whole =
-      this.#dialect === 'go'
-        ? Array.isArray(result) && result.length === 2 && result[0] === size && result[1] === null
-        : result === size && this.#dialect === 'count';
-    if (whole && !threw && method.standard && !snapshot.differs(bytes)) {
-      snapshot.release();
-      this.subject.note(method.name, size, size);
-      this.#cursor.wrote(size);
-      return result;
+    if (quick) snapshot = endQuickCopy(bytes, size);
+    if (threw || size === 0 || !isWhole(result, size, this.#dialect) || snapshot?.differs(bytes)) {
+      const call = new Call(this.subject, method, receiver, [bytes]);
+      call.size = size;
+      call.snapshot = snapshot ?? Snapshot.of(bytes);
+      return this.#returned(call, result, threw, false);
     }
-    const call = new Call(this.subject, method, receiver, [bytes]);
-    call.size = size;
-    call.snapshot = snapshot;
-    return this.#returned(call, result, threw, false);
+    snapshot?.release();
+    this.subject.note(method.name, size, size);
+    this.#cursor.wrote(size);
+    return result;
   }
 
   #isCalm(): boolean {
@@ -159,7 +145,7 @@ export class Monitor implements Settling {
     return this.#shortCounts === undefined || !this.#shortCounts.owing;
   }
 
-  #call(method: ContractMethod, receiver: unknown, args: unknown[]): unknown {
+  call(method: ContractMethod, receiver: unknown, args: unknown[]): unknown {
     const call = this.#busy || !Call.fits(method.kind, args) ? undefined : this.#begin(method, receiver, args);
     if (call === undefined) {
       this.#cursor.forget();

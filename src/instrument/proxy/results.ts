@@ -145,3 +145,9 @@ export function judgeResult(call: Call, result: unknown, dialect: Dialect | unde
   if (dialect === 'go' || (dialect === undefined && bareError)) judgeGo(call, result);
   else judgeCount(call, result);
 }
+
+/** Whether `result` says, in the plainest way, that all `size` bytes were taken. */
+export function isWhole(result: unknown, size: number, dialect: Dialect | undefined): boolean {
+  if (dialect === 'count') return result === size;
+  return dialect === 'go' && Array.isArray(result) && result.length === 2 && result[0] === size && result[1] === null;
+}
