@@ -11,3 +11,4 @@ export { auditStream } from './streams/index.js';
 export { newWriterWatch } from './bufio/unflushed.js';
 export { auditWebStream } from './web/check-web-stream.js';
 export { accuse } from './accuse.js';
+export { reportOnTransform } from './report-on-transform.js';

@@ -4,3 +4,8 @@ export { scriptedWriter, shortWriter, type ShortWriterOptions, truncateWriter } 
 export type { ConformanceOptions } from './conformance/open-port.js';
 export { testReader } from './conformance/test-reader.js';
 export { testWriter } from './conformance/test-writer.js';
+export {
+  testTransform,
+  type TestTransformOptions,
+  type TransformLike,
+} from './conformance/transform/test-transform.js';

@@ -22,7 +22,7 @@ function sidesOf(target: object): object[] {
   return familyOf(sides[0]) === 'WritableStream' && familyOf(sides[1]) === 'ReadableStream' ? (sides as object[]) : [];
 }
 
-function monitorsOf(target: object): Monitor[] {
+export function monitorsOf(target: object): Monitor[] {
   return sidesOf(target).flatMap((side) => monitorOf(side) ?? []);
 }
 

@@ -4,6 +4,7 @@ import { needInteger, needLimit } from '../../io/arguments.js';
 import { writeOnce } from '../../io/calls.js';
 import type { Awaitable, Err, Result, Writer } from '../../io/contracts.js';
 import { andThen } from '../../io/steps.js';
+import { seededRandom } from '../seeded-random.js';
 
 export interface ShortWriterOptions {
   /** The same seed gives the same counts. Default: 1. */
@@ -30,16 +31,6 @@ export function truncateWriter(w: Writer, n: number): Writer {
 function writePart(w: Writer, p: Uint8Array, count: number, errIfShort: Err): Awaitable<Result> {
   const writing: Awaitable<Result> = count === 0 ? [0, null] : writeOnce(w, p.subarray(0, count));
   return andThen(writing, ([n, err]): Result => [n, err ?? (n < p.length ? errIfShort : null)]);
-}
-
-/** Numbers from 0 up to 1. Neighbouring seeds give unrelated ones. */
-function seededRandom(seed: number): () => number {
-  let state = seed;
-  return () => {
-    state = (state + 0x9e3779b9) | 0;
-    const mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
-    return (Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97) >>> 0) / 2 ** 32;
-  };
 }
 
 /** Passes on a random first part of each write: at least one byte, and never all of two or more. */

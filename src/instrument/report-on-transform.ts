@@ -1,0 +1,23 @@
+import type { Suspect } from '../report/blame/blame.js';
+import type { RuleId } from '../report/rules.js';
+import { Subject } from './core/subject.js';
+import { report } from './core/violation.js';
+import { implementersMethod } from './streams/arm.js';
+import { monitorOf } from './streams/monitor.js';
+import { monitorsOf } from './web/check-web-stream.js';
+import { MethodRef } from './web/method-ref.js';
+
+/** Reports what only a conformance test can see. It blames the transform's own method, or else the function that made it. */
+export function reportOnTransform(transform: object, make: () => unknown, rule: RuleId, message: string): void {
+  const node = monitorOf(transform);
+  const [web] = monitorsOf(transform);
+  const methods: Suspect[] = [];
+  const names =
+    rule === 'never-settles' ? ['_flush', '_final', '_write', '_transform'] : ['_transform', '_write', 'write'];
+  if (node !== undefined) methods.push(...names.map((name) => implementersMethod(node, name)));
+  if (web !== undefined)
+    methods.push(new MethodRef('transform', web.methods.transform ?? web.methods.write, undefined).locate());
+  const subject =
+    (node ?? web)?.subject ?? new Subject('transform', undefined).apply({ mode: 'record', stress: false });
+  report(subject, { rule, message, blame: [...methods, make] });
+}

@@ -1,0 +1,20 @@
+import { nextTick } from '../../report/builtins.js';
+
+/** Whether a library has replaced the global timers. */
+export function timersAreFake(): boolean {
+  return 'clock' in globalThis.setTimeout || '_isMockFunction' in globalThis.setTimeout;
+}
+
+/** Node's streams stand still while `process.nextTick` is faked, so the real one is put back while `work` runs. */
+export async function withRealTicks<T>(work: () => Promise<T>): Promise<T> {
+  const current = process.nextTick;
+  if (!('clock' in current)) return work();
+  const { _nextTick: saved } = current.clock as { _nextTick?: typeof nextTick };
+  const real = saved ?? nextTick;
+  process.nextTick = real;
+  try {
+    return await work();
+  } finally {
+    if (process.nextTick === real && timersAreFake()) process.nextTick = current;
+  }
+}
