@@ -28,7 +28,8 @@ export const DEFAULT_READ_BYTES = 16384;
 
 const { isView } = ArrayBuffer;
 const { byteLength, concat, from, isEncoding } = Buffer;
-const HANDLES_TAKE_BIGINT = parseInt(process.versions.node, 10) > 20;
+/** In Node 20 a FileHandle takes any position but a whole number, even a bigint, for the cursor. */
+const HANDLES_ARE_LENIENT = process.versions.node.startsWith('20.');
 
 function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
@@ -86,7 +87,8 @@ export const parseRead: Parser = (args, form) => {
   if (range === undefined) return undefined;
   const { buffer, offset, length } = range;
   let position = range.position ?? -1;
-  if (typeof position === 'bigint') position = form !== 'promise' || HANDLES_TAKE_BIGINT ? Number(position) : -1;
+  if (form === 'promise' && HANDLES_ARE_LENIENT) position = lenient(position) ?? -1;
+  else if (typeof position === 'bigint') position = Number(position);
   if ((position !== -1 && !isCount(position)) || (buffer !== undefined && !isView(buffer))) return undefined;
   return ranged(false, buffer, offset ?? 0, length, lenient(position));
 };

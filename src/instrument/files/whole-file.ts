@@ -10,6 +10,6 @@ export function beforeWholeWrite(file: OpenFile, data: unknown, options: unknown
   const transfer = parseWrite(typeof data === 'string' ? [data, null, encoding] : [data], 'sync');
   if (transfer !== undefined) return file.writes.next(dataOf(transfer)).error;
   // What an iterable holds cannot be known in advance.
-  file.writes.forgive();
+  file.writes.nextUnseen();
   return undefined;
 }

@@ -71,7 +71,7 @@ export class ShortCounts {
       call.surplus = surplus;
     } else if (kind === 'write' || kind === 'writeString' || kind === 'writeByte' || kind === 'readFrom') {
       // The rest may come this way, in a form that cannot be compared.
-      this.#writes.forgive();
+      this.#writes.nextUnseen();
     } else if (kind !== 'readAt' && kind !== 'writeAt') {
       this.#reads.forgive();
       this.#naturalRead = undefined;

@@ -90,6 +90,11 @@ export class ShortWrites {
     }
   }
 
+  /** Call it before a write whose bytes cannot be seen. A caller that has the count is taken to be sending the rest. */
+  nextUnseen(): void {
+    for (const debt of this.#debts) if (debt.use !== 'discarded' && debt.position === undefined) this.#forget(debt);
+  }
+
   /** Call it before the close. Exit needs no call. */
   end(ending: Ending): ContractError | undefined {
     let error: ContractError | undefined;

@@ -1,0 +1,105 @@
+import { expect } from 'chai';
+import { runCases, runCasesUnderStress, TEXT } from '../../support/file-program.mjs';
+
+const IGNORES = {
+  'taken for the end': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(1000);
+    for (;;) {
+      const count = fs.readSync(fd, buffer); // here
+      if (count < buffer.length) break;
+    }
+    fs.closeSync(fd);
+  },
+  'taken for the whole file': async ({ fsp, source }) => {
+    const handle = await fsp.open(source);
+    const { buffer, bytesRead } = await handle.read(); // here
+    await handle.close();
+    return buffer.toString('utf8', 0, bytesRead);
+  },
+  'taken for a full one, with the next position past the gap': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    let total = 0;
+    for (let at = 0; at < 3000; at += 100) total += fs.readSync(fd, Buffer.alloc(100), 0, 100, at); // here
+    fs.closeSync(fd);
+    return total;
+  },
+  'taken for a full one at the cursor': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    fs.readvSync(fd, [Buffer.alloc(4), Buffer.alloc(4)]); // here
+    fs.readFileSync(fd);
+    fs.closeSync(fd);
+  },
+  'never followed up, in a file that stays open': async ({ fs, source }) => {
+    await new Promise((resolve) => fs.read(fs.openSync(source), Buffer.alloc(16), 0, 16, 8, () => resolve())); // here
+  },
+};
+
+/** Each gives TEXT, or a part of it from the start. */
+const LEGAL = {
+  'a loop to a count of 0': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(700);
+    const chunks = [];
+    for (let count; (count = fs.readSync(fd, buffer)) > 0;) chunks.push(Buffer.from(buffer.subarray(0, count)));
+    fs.closeSync(fd);
+    return Buffer.concat(chunks).toString();
+  },
+  'a loop that stops when it has enough': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(10_000);
+    let filled = 0;
+    while (filled < 3) filled += fs.readSync(fd, buffer, filled, buffer.length - filled, filled);
+    fs.closeSync(fd);
+    return buffer.toString('utf8', 0, 3);
+  },
+  'sniffing a header, and using only what came': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(3);
+    const count = fs.readSync(fd, buffer, 0, 3, 0);
+    fs.closeSync(fd);
+    return buffer.toString('utf8', 0, count);
+  },
+  'handing the rest to readFile': async ({ fs, fsp, promisify, source }) => {
+    const handle = await fsp.open(source);
+    const first = await handle.read(Buffer.alloc(50));
+    const text = Buffer.concat([first.buffer.subarray(0, first.bytesRead), await handle.readFile()]);
+    await handle.close();
+    const fd = fs.openSync(source);
+    const second = await promisify(fs.read)(fd);
+    const again = Buffer.concat([second.buffer.subarray(0, second.bytesRead), await promisify(fs.readFile)(fd)]);
+    fs.closeSync(fd);
+    return text.equals(again) && text.toString();
+  },
+  'a read stream that is dropped early': async ({ fs, source }) => {
+    for await (const chunk of fs.createReadStream(source)) return chunk.toString('utf8', 0, 1);
+  },
+};
+
+describe('short-read-ignored on files', () => {
+  let runs;
+  before(async () => (runs = await runCasesUnderStress({ ...IGNORES, ...LEGAL })));
+
+  for (const name of Object.keys(IGNORES)) {
+    it(`fires: ${name}`, () => {
+      for (const run of runs) {
+        expect(run[name].seen).to.deep.equal(['warning short-read-ignored']);
+        expect(run[name].findings[0].snippet).to.match(/\/\/ here$/);
+      }
+    });
+  }
+
+  for (const name of Object.keys(LEGAL)) {
+    it(`is quiet: ${name}`, () => {
+      for (const { [name]: outcome } of runs) {
+        expect(outcome.seen).to.deep.equal([]);
+        expect(outcome.result).to.equal(TEXT.slice(0, Math.max(1, outcome.result.length)));
+      }
+    });
+  }
+
+  it('is quiet when the only short reads are those at the true end', async () => {
+    const outcomes = Object.values(await runCases(IGNORES));
+    expect(outcomes.flatMap(({ seen }) => seen)).to.deep.equal([]);
+  });
+});
