@@ -1,1 +1,1 @@
-// Start-up alone.
+process.exitCode = 0;

@@ -45,8 +45,9 @@ function makeStage({ library, later, mark, work }) {
   return stage;
 }
 
-function callAgain(done) {
+function callTwice(done) {
   try {
+    done();
     done();
   } catch {
     // Older libraries throw here.
@@ -59,8 +60,7 @@ function makeSink({ library, later, mark }, fault, log) {
     write: withCallback((chunk, done) => {
       log(`write ${chunk.length} ${chunk[0]}`);
       if (fault === 'never-settles') return;
-      LATER[later](done);
-      if (fault === 'callback-twice') LATER[later](() => callAgain(done));
+      LATER[later](fault === 'callback-twice' ? () => callTwice(done) : done);
     }),
   });
 }
