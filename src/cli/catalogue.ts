@@ -11,7 +11,7 @@ const PARTIES: Record<Rule['party'], string> = {
 };
 
 function wrap(paragraph: string): string {
-  return paragraph.replace(new RegExp(`(.{1,${WIDTH}})(?: |$)`, 'g'), '$1\n');
+  return `${paragraph.replace(new RegExp(`(?=.{${WIDTH + 1}})(.{1,${WIDTH}}) `, 'g'), '$1\n')}\n`;
 }
 
 /** What `iosan rules` prints. */

@@ -10,6 +10,8 @@ export const { nextTick } = process;
 export const { queueMicrotask } = globalThis;
 export const hrtime = process.hrtime;
 
+const { execPath } = process;
+
 const SLEEP_MS = 2;
 const MAX_SLEEPS = 1000;
 
@@ -36,9 +38,24 @@ export function appendToFile(file: string, text: string): void {
   }
 }
 
+/** mock-fs works below the functions that are saved here. Its file system does not hold Node itself. */
+export function fsIsMocked(): boolean {
+  return [execPath, '/dev/null'].every((file) => {
+    try {
+      statSync(file);
+      return false;
+    } catch (error) {
+      return (error as NodeJS.ErrnoException).code === 'ENOENT';
+    }
+  });
+}
+
+/** `text` is whole lines. */
 export function writeToStderr(text: string): void {
   try {
-    writeFully(2, text);
+    // A mocked file system would swallow the text. Node's own debug output goes round it, and ends the line itself.
+    if (fsIsMocked()) (Reflect.get(process, '_rawDebug') as (...words: string[]) => void)('%s', text.slice(0, -1));
+    else writeFully(2, text);
   } catch {
     // A closed or full stderr must not disturb the program, and there is nowhere left to say so.
   }

@@ -38,7 +38,8 @@ function parseLine(line: string, source: string): Suppression {
 
 /** Reads lines of `RULE PATTERN  # reason`. */
 export function readSuppressions(file: string): Suppression[] {
-  return readTextFile(file)
+  // A reason in some code page does no harm.
+  return readTextFile(file, { lenient: true })
     .split(/\r\n?|\n/)
     .map((line) => line.replace(COMMENT, '').trim())
     .flatMap((line, index) => (line === '' ? [] : [parseLine(line, `${file}:${index + 1}`)]));

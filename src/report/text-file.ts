@@ -1,5 +1,5 @@
 import { builtin, closeSync, mkdirSync, openSync, readSync, realpathSync, writeFully } from './builtins.js';
-import { renameSync, statSync, unlinkSync } from './builtins.js';
+import { fsIsMocked, renameSync, statSync, unlinkSync } from './builtins.js';
 import { causeOf, UsageError } from './usage-error.js';
 
 const MEBIBYTE = 1024 * 1024;
@@ -31,13 +31,15 @@ function encodingOf([first, second]: Buffer): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }
 
-/** Reads a file as people save it. Bytes that are not valid in its encoding become U+FFFD. */
-export function readTextFile(file: string): string {
+/** Reads a file as people save it. With `lenient`, bytes that are not valid in its encoding become U+FFFD. */
+export function readTextFile(file: string, { lenient = false } = {}): string {
   try {
     const bytes = readBounded(file);
-    return new TextDecoder(encodingOf(bytes)).decode(bytes);
+    return new TextDecoder(encodingOf(bytes), { fatal: !lenient }).decode(bytes);
   } catch (error) {
-    throw new UsageError(`cannot read ${file}: ${causeOf(error)}.`);
+    const undecodable = (error as NodeJS.ErrnoException).code === 'ERR_ENCODING_INVALID_ENCODED_DATA';
+    const cause = undecodable ? 'it is truncated, or is not UTF-8 or UTF-16 text' : causeOf(error);
+    throw new UsageError(`cannot read ${file}: ${cause}.`);
   }
 }
 
@@ -52,6 +54,7 @@ function writeInPlace(file: string, text: string, mode?: number): void {
 
 /** Replaces a file whole or not at all, and makes its folder if need be. */
 export function replaceFile(file: string, text: string): void {
+  if (fsIsMocked()) throw new Error('`fs` is mocked');
   const old = statSync(file, { throwIfNoEntry: false });
   // Renaming onto a device or a pipe would remove it.
   if (old !== undefined && !old.isFile()) return writeInPlace(file, text);

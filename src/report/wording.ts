@@ -38,6 +38,11 @@ export function placeOf({ file, line, column }: Location | Frame): string {
   return `${file}:${line}:${column}`;
 }
 
+/** The outermost frames are mostly Node's loader and event loop, which explain nothing. */
+export function tellingFrames(frames: readonly Frame[]): Frame[] {
+  return frames.slice(0, frames.findLastIndex(({ file }) => !file.startsWith('node:')) + 1 || frames.length);
+}
+
 export function frameText(frame: Frame): string {
   return `${frame.function} (${placeOf(frame)})`;
 }

@@ -57,5 +57,6 @@ pre { margin: 0.25rem 0; padding: 0.5rem 0.75rem; border-radius: 6px; background
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 1rem; margin: 0; }
 dd { margin: 0; }
 .stack { margin: 0; padding-left: 1rem; list-style: none; }
+.timeline { overflow-wrap: normal; }
 .broke { background: var(--broke); color: var(--error); }
 `;

@@ -3,7 +3,7 @@ import type { Finding } from '../finding.js';
 import { VERSION } from '../own-package.js';
 import type { Report } from '../report.js';
 import { frameText, notesOf, packageOf, placeOf, replayCommand, ruleText, sentence } from '../wording.js';
-import { summaryOf, visible } from '../wording.js';
+import { summaryOf, tellingFrames, visible } from '../wording.js';
 import { SCRIPT } from './html-script.js';
 import { STYLE } from './html-style.js';
 import { escapeMarkup } from './markup.js';
@@ -32,7 +32,7 @@ function viewOf(finding: Finding): object {
       Replay: seed === undefined ? undefined : replayCommand(seed),
       Fingerprint: finding.fingerprint,
     }).filter(([, value]) => value !== undefined),
-    stacks: finding.stacks.map(({ label, frames }) => ({ label, frames: frames.map(frameText) })),
+    stacks: finding.stacks.map(({ label, frames }) => ({ label, frames: tellingFrames(frames).map(frameText) })),
     timeline,
   };
 }

@@ -3,7 +3,7 @@ import { VERSION } from '../own-package.js';
 import { inert } from '../render.js';
 import type { Report } from '../report.js';
 import { callText, counted, frameText, notesOf, packageOf, placeOf, replayCommand } from '../wording.js';
-import { ruleText, sentence, summaryOf } from '../wording.js';
+import { ruleText, sentence, summaryOf, tellingFrames } from '../wording.js';
 
 /** Text that stays text: no tag, link, emphasis, table cell, mention, heading or list. */
 function prose(text: string): string {
@@ -50,7 +50,10 @@ function facts(finding: Finding): string {
 function section(finding: Finding): string {
   const { rule, severity, message, snippet, stacks, timeline = [] } = finding;
   const { detail, fix } = ruleText(rule);
-  const frames = stacks.flatMap(({ label, frames }) => [`${label}:`, ...frames.map((one) => `  ${frameText(one)}`)]);
+  const frames = stacks.flatMap(({ label, frames }) => [
+    `${label}:`,
+    ...tellingFrames(frames).map((one) => `  ${frameText(one)}`),
+  ]);
   const calls = timeline.map((entry) => `  ${callText(entry)}${entry.broke ? '  (broke the contract)' : ''}`);
   const trace = [...frames, ...(calls.length > 0 ? ['Last calls:', ...calls] : [])];
   return [

@@ -1,0 +1,9 @@
+import { Writable } from 'node:stream';
+
+const out = new Writable({
+  write(chunk, encoding, done) {
+    if (String(chunk).trim() === '') return done();
+    done();
+  },
+});
+out.on('error', console.error).end(' ');

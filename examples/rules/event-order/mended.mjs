@@ -1,0 +1,9 @@
+import { Readable } from 'node:stream';
+
+const rows = new Readable({
+  read() {
+    this.push('row');
+    this.push(null);
+  },
+});
+rows.resume();

@@ -1,0 +1,9 @@
+import { checked } from 'iosan';
+
+const packet = checked({
+  write(bytes) {
+    const n = Math.min(bytes.length, 4);
+    return [n, n < bytes.length ? new Error('the packet is full') : null];
+  },
+});
+packet.write(Buffer.from('too long'));
