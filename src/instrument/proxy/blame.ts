@@ -1,11 +1,23 @@
+import { blame } from '../../report/blame/blame.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { RuleId } from '../../report/rules.js';
 import type { Violation } from '../core/violation.js';
-import type { Call } from './call.js';
+import type { Call, ContractMethod } from './call.js';
+
+const REPEATS_WITH_A_STACK = 100;
+
+const streaks = new WeakMap<ContractMethod, { rule: RuleId; length: number }>();
+
+/** Whether a stack, which is most of the cost of a repeat, could neither decide the blame nor reach a new finding. */
+function isOldNews(method: ContractMethod, rule: RuleId): boolean {
+  let streak = streaks.get(method);
+  if (streak?.rule !== rule) streaks.set(method, (streak = { rule, length: 0 }));
+  return ++streak.length > REPEATS_WITH_A_STACK && blame([method.fn]) !== undefined;
+}
 
 /** Reports a fault in what the method did. `what` goes on from the call's label. */
 export function blameImplementer(call: Call, rule: RuleId, what: string): void {
-  const stack = call.stack ?? Stack.now();
+  const stack = call.stack ?? (isOldNews(call.method, rule) ? undefined : Stack.now());
   call.report({
     rule,
     message: `${call.label} ${what}`,

@@ -1,16 +1,8 @@
-import { disguise, type Method } from '../core/patch.js';
-import type { ContractMethod } from './call.js';
+import type { Method } from '../core/patch.js';
 import type { MethodKey } from './contract-names.js';
 import type { Monitor } from './monitor.js';
 import { lockShadow, makeShadow } from './shadow.js';
-
-const USES_RECEIVER = /\b(?:this|super)\b|\[native code\]/;
-
-/** Whether a function may care what it is called on. If not, it needs no wrapper, and keeps its identity. */
-function needsReceiver(fn: Method): boolean {
-  const source = Function.prototype.toString.call(fn);
-  return USES_RECEIVER.test(source) && !/^class\b/.test(source);
-}
+import { needsReceiver, wrapMethod } from './wrap-method.js';
 
 interface Shown {
   key: MethodKey;
@@ -156,35 +148,9 @@ export class Facade implements ProxyHandler<object> {
   }
 
   #wrap(key: MethodKey, fn: Method): Method {
-    const { proxy } = this;
-    const target = this.#target;
-    const monitor = this.#monitor;
-    const method = monitor.methodOf(key, fn);
-    const plainWrite = method?.kind === 'write' && method.standard ? method : undefined;
-    const mindsReceiver = needsReceiver(fn);
-    function invoke(self: unknown, args: unknown[]): unknown {
-      const receiver = self === proxy ? target : self;
-      // Borrowed for another object, it is no call on ours.
-      if (receiver !== target && mindsReceiver && Object(receiver) === receiver)
-        return Reflect.apply(fn, receiver, args);
-      const result = method ? monitor.call(method, receiver, args) : monitor.callOther(key, fn, receiver, args);
-      return result === target && self !== target ? proxy : result;
-    }
-    function wrapper(this: unknown, ...args: unknown[]): unknown {
-      if (new.target !== undefined) return Reflect.construct(fn, args, new.target === wrapper ? fn : new.target);
-      return invoke(this, args);
-    }
-    // Its own function, which builds no list of arguments unless it has to.
-    function writeWrapper(this: unknown, bytes: unknown): unknown {
-      // oxlint-disable-next-line prefer-rest-params
-      if (this !== proxy || arguments.length !== 1) return Reflect.apply(wrapper, this, arguments);
-      const result = monitor.write(plainWrite as ContractMethod, target, bytes);
-      return result === target ? proxy : result;
-    }
-    const shown = plainWrite === undefined ? wrapper : writeWrapper;
-    shown.prototype = fn.prototype as unknown;
+    const shown = wrapMethod({ proxy: this.proxy, target: this.#target, monitor: this.#monitor }, key, fn);
     this.#originals.set(shown, fn);
-    return disguise(shown, fn);
+    return shown;
   }
 
   /** Methods that were handed out before their names came under a contract are wrapped anew. */

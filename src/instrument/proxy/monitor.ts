@@ -22,6 +22,10 @@ function isAsyncFunction(fn: Method): boolean {
   return Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
 }
 
+function isSyncByName({ standard, name }: ContractMethod): boolean {
+  return standard && name.endsWith('Sync');
+}
+
 /** Takes each call on one `go` or `count` object through the rules. */
 export class Monitor implements Settling {
   readonly subject: Subject;
@@ -152,7 +156,7 @@ export class Monitor implements Settling {
       return Reflect.apply(method.fn, receiver, args);
     }
     const repairing = this.#shortCounts?.repairing;
-    if (repairing === undefined || method.promises === false) return this.#run(call);
+    if (repairing === undefined || method.promises === false || isSyncByName(method)) return this.#run(call);
     call.stack = Stack.now().detach();
     return repairing.then(() => this.#run(call));
   }
@@ -204,7 +208,7 @@ export class Monitor implements Settling {
     const { method } = call;
     const late = !threw && isThenable(result) ? result : undefined;
     if (!threw) method.promises = late !== undefined;
-    if (late !== undefined && !(method.standard && method.name.endsWith('Sync'))) {
+    if (late !== undefined && !isSyncByName(method)) {
       return followResult(call, late, unhandled, this);
     }
     noteResult(call, result, threw);

@@ -58,7 +58,10 @@ export class PendingCalls {
   /** Whether a pending method is itself making the present call, as `readFrom` may call `write` after an `await`. */
   isCallingItself(): boolean {
     const stack = Stack.now();
+    let tried: unknown;
     const caller = this.#find(({ method: { fn } }) => {
+      if (fn === tried) return false;
+      tried = fn;
       const named = stack.find((frame) => frame.function === fn.name && frame.file !== '');
       if (named === undefined) return false;
       const place = functionFrame(fn);

@@ -109,7 +109,7 @@ export class PortMaker {
 
     const adapter = adapt(checked as never);
     trial.suspects[0] = Reflect.get(object, `_${side}`);
-    trial.onHang = () => engine().auditStream(object);
+    trial.onHang = () => (offers(object, 'on') ? engine().auditStream(object) : engine().auditWebStream(object));
     trial.onAbandon = () =>
       offers(object, 'destroy')
         ? (object as { destroy(): unknown }).destroy()

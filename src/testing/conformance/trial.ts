@@ -1,19 +1,17 @@
 import { engine } from '../../instrument/shared-engine.js';
-import { clearTimeout, setTimeout } from '../../report/builtins.js';
+import { setTimeout } from '../../report/builtins.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
 import type { RuleId } from '../../report/rules.js';
+import { HUNG, unlessHung } from './watchdog.js';
 
 export interface TrialOptions {
   /** What findings call the object. Default: its class name. */
   name?: string;
-  /** How many milliseconds one call may take before it counts as hung. Default: 1500. */
+  /** Milliseconds that one call may take. Default: a second, or up to 30 while a timer or request is pending. */
   timeout?: number;
 }
 
-const DEFAULT_TIMEOUT_MS = 1500;
-/** Time is counted in ticks of the event loop, so that a busy machine does not look like a hang. */
-const TICK_MS = 50;
 const STOPPED = Symbol('stopped');
 
 /** How long a trial waits, after its last call, for what the object may still do. */
@@ -37,23 +35,25 @@ export class Trial {
   onHang: (() => void) | undefined = undefined;
   /** Runs if the trial is cut short. */
   onAbandon: (() => unknown) | undefined = undefined;
-  readonly #timeout: number;
+  #waitingFor = '';
+  #progress = (): void => {};
   #broken = false;
   #cause: unknown = undefined;
 
-  private constructor({ name = 'Object', timeout = DEFAULT_TIMEOUT_MS }: TrialOptions) {
-    if (typeof timeout !== 'number' || !(timeout > 0)) {
+  private constructor({ name = 'Object', timeout }: TrialOptions) {
+    if (timeout !== undefined && (typeof timeout !== 'number' || !(timeout > 0))) {
       throw new TypeError(`iosan: the "timeout" option must be a number of milliseconds, not ${String(timeout)}.`);
     }
     this.name = name;
-    this.#timeout = timeout;
   }
 
   /** Rejects with a `ContractError` if `script` led to a finding, or else with what `script` throws. */
   static async run(options: TrialOptions, script: (trial: Trial) => Promise<void>): Promise<void> {
     const trial = new Trial(options);
     let thrown: { error: unknown } | undefined;
-    const all = await engine().capture(() => script(trial).catch((error: unknown) => (thrown = { error })));
+    const all = await engine().capture(() =>
+      trial.#watch(script, options.timeout).catch((error: unknown) => (thrown = { error })),
+    );
     if (thrown !== undefined) await engine().capture(() => trial.#abandon());
     const findings = all.filter(counts);
     if (findings.length > 0) {
@@ -67,20 +67,12 @@ export class Trial {
     this.#broken ||= counts(finding);
   };
 
-  /** Waits for `work`, or reports that it hangs. `label` names the call, as in `read(3 bytes)`. */
+  /** Waits for `work`. `label` names the call, as in `read(3 bytes)`, in case it hangs. */
   async step<T>(label: string, work: T | PromiseLike<T>): Promise<T> {
-    let timer: NodeJS.Timeout | undefined;
-    const hung = new Promise<typeof STOPPED>((resolve) => {
-      const tick = (waited: number): void => {
-        if (waited >= this.#timeout || (this.#broken && waited > 0)) resolve(STOPPED);
-        else timer = setTimeout(tick, Math.min(TICK_MS, this.#timeout), waited + TICK_MS);
-      };
-      tick(0);
-    });
-    const result = await Promise.race([work, hung]).finally(() => clearTimeout(timer));
-    if (result === STOPPED && !this.#broken) this.onHang?.();
+    this.#waitingFor = label;
+    const result = await work;
+    this.#progress();
     if (this.#broken) throw STOPPED;
-    if (result === STOPPED) this.fail('never-settles', `${label} had not finished after ${this.#timeout} ms.`);
     return result;
   }
 
@@ -89,7 +81,18 @@ export class Trial {
     this.#cause = cause;
     const blame = this.suspects.filter((suspect): suspect is () => unknown => typeof suspect === 'function');
     if (!this.#broken) engine().accuse(this.name, { rule, message, blame, severity: 'error', party: 'implementer' });
+    this.#broken = true;
     throw STOPPED;
+  }
+
+  async #watch(script: (trial: Trial) => Promise<void>, timeout: number | undefined): Promise<void> {
+    const result = await unlessHung((progress) => {
+      this.#progress = progress;
+      return script(this);
+    }, timeout);
+    if (result !== HUNG) return;
+    if (!this.#broken) this.onHang?.();
+    this.fail('never-settles', `${this.#waitingFor} never finished.`);
   }
 
   async #abandon(): Promise<void> {

@@ -37,6 +37,13 @@ describe('go and count rules', () => {
       expect(finding.timeline.at(-1)).to.eql({ call: 'write', size: 9, result: 3, broke: true });
     });
 
+    it('counts a long run of repeats as one finding', async () => {
+      const findings = await findingsOf({ write: () => [0, null] }, (w) =>
+        Array.from({ length: 5000 }, () => w.write(bytes(1))),
+      );
+      expect(findings.map(({ count }) => count)).to.eql([5000]);
+    });
+
     it('holds for a name in the methods option', async () => {
       const seen = await seenIn({ put: () => [1, null] }, (w) => w.put(bytes(2)), { methods: { put: 'write' } });
       expect(seen).to.eql(['error short-write']);
@@ -237,6 +244,21 @@ describe('go and count rules', () => {
           const findings = await findingsOf(writer, (w) => [1, 2].map(() => w.write(bytes(size))));
           expect(findings.map(({ rule, count }) => [rule, count])).to.eql([['buffer-modified', 2]]);
         }
+      }
+    });
+
+    it('sees it in a buffer that is written over and over, and not what the caller changes between calls', async () => {
+      for (let at = 0; at < 128; at += 7) {
+        let calls = 0;
+        const p = bytes(128);
+        const writer = { write: (given) => (++calls === 20 && given[at]++, [given.length, null]) };
+        const findings = await findingsOf(writer, (w) => {
+          for (let call = 0; call < 30; call++) w.write(p.fill(call));
+          w.write(bytes(5));
+        });
+        expect(findings.map(({ count, message }) => [count, /offset (\d+)/.exec(message)[1]])).to.eql([
+          [1, String(at)],
+        ]);
       }
     });
 

@@ -74,6 +74,14 @@ describe('the proxy of a go or count object', () => {
     expect(proxy.listener).to.equal(listener);
   });
 
+  it('shows what a spy has counted', () => {
+    const write = (p) => (write.calls++, p.length);
+    write.calls = 0;
+    const proxy = check({ write });
+    proxy.write(bytes(1));
+    expect(proxy.write.calls).to.equal(1);
+  });
+
   it('checks a frozen object, also one that is frozen later', async () => {
     const short = () => ({
       size: 1,
