@@ -170,7 +170,7 @@ describe('memory of checked go and count objects', () => {
       async function use(write) {
         const writer = watch(checked(watch({ write, close() {} })));
         const p = watch(new Uint8Array(64));
-        for (let call = 0; call < 20; call++) await Promise.race([writer.write(p), null]);
+        for (let call = 0; call < 20; call++) await Promise.race([writer.write(p), Promise.resolve()]);
       }
       await use((p) => [p.length, null]);
       await use(async (p) => [p.length - 1, null]);

@@ -38,8 +38,8 @@ describe('go and count rules', () => {
     });
 
     it('counts a long run of repeats as one finding', async () => {
-      const findings = await findingsOf({ write: () => [0, null] }, (w) =>
-        Array.from({ length: 5000 }, () => w.write(bytes(1))),
+      const findings = await findingsOf({ write: () => [1, null] }, (w) =>
+        Array.from({ length: 5000 }, () => w.write(bytes(2))),
       );
       expect(findings.map(({ count }) => count)).to.eql([5000]);
     });

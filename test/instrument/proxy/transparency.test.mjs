@@ -1,4 +1,4 @@
-/* oxlint-disable unicorn/no-thenable, typescript/await-thenable -- thenables and ticks are under test */
+/* oxlint-disable unicorn/no-thenable, unicorn/no-unnecessary-await, typescript/await-thenable -- thenables and ticks are under test */
 import { inspect } from 'node:util';
 import vm from 'node:vm';
 import { expect } from 'chai';

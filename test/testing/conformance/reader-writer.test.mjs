@@ -3,7 +3,8 @@ import path from 'node:path';
 import { Readable, Writable } from 'node:stream';
 import { expect } from 'chai';
 import { ContractError, findings } from 'iosan';
-import { EOF } from 'iosan/io';
+import * as bufio from 'iosan/bufio';
+import { BytesBuffer, EOF } from 'iosan/io';
 import { testReader, testWriter } from 'iosan/testing';
 import { asAsync, asCount, bytes, MemoryFile } from '../../support/go-objects.mjs';
 import { project, runChecked } from '../../support/program.mjs';
@@ -45,6 +46,7 @@ describe('testReader', () => {
       readSync: asCount(new MemoryFile(content)).read,
     }),
     'a reader with only readAt': (content) => ({ readAt: broken(() => ({}))(content).readAt }),
+    'a reader with readByte, readRune and writeTo': (content) => new bufio.Reader(new MemoryFile(content), 16),
     'a Node stream': () => fs.createReadStream(file, { highWaterMark: 5 }),
     'a web stream': (content) => new Blob([content]).stream(),
     'a FileHandle': () => fs.promises.open(file),
@@ -156,6 +158,7 @@ describe('testWriter', () => {
     'a Node stream that keeps its chunks': [
       collector((deliver) => new Writable({ write: (chunk, _, done) => done(void deliver(chunk)) })),
     ],
+    'a writer with writeString, writeByte and readFrom': [() => new BytesBuffer(), (buffer) => buffer.bytes()],
     'a web stream': [collector((deliver) => new WritableStream({ write: deliver }))],
     'a file stream': [() => fs.createWriteStream(file), readFile],
     'a FileHandle': [() => fs.promises.open(file, 'w'), readFile],
