@@ -72,7 +72,7 @@ async function run({ source, stages, sink, sizes, fault }) {
   streams.forEach((stream, index) => {
     for (const name of ['drain', 'end', 'finish', 'close', 'error']) stream.on(name, () => log(`${index} ${name}`));
   });
-  const last = streams.reduce((from, to) => from.pipe(to));
+  const last = streams.reduce((from, to) => from.pipe(to, { end: fault !== 'unflushed' || to !== streams.at(-1) }));
   if (fault === 'write-after-end') last.on('finish', () => last.write(Buffer.from('late')));
   if (fault === 'unflushed') last.cork();
   // Nothing here takes longer than a turn of the loop, so a long silence is the end.
