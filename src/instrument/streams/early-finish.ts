@@ -44,10 +44,9 @@ function laggingStream(monitor: Monitor, fed: Monitor): Monitor | undefined {
   // Nobody can promise that a peer has the data.
   if (chain.some(({ remote, stream }) => remote || stream._isStdio === true)) return undefined;
   // A stream that is made for each entry and handed to the user, as by an archive reader, goes at the user's pace.
-  const isOutput = !fed.view.hasReadSide || fed.id <= monitor.firstWriteAt;
+  const isOutput = fed.view.hasWriteSide && (!fed.view.hasReadSide || fed.id <= monitor.firstWriteAt);
   const endsInSink = chain.some(({ view }) => !view.hasReadSide);
-  if (!isOutput || !(endsInSink || (isHeldBy(monitor, fed) && !fed.view.flowing && fed.view.hasWriteSide)))
-    return undefined;
+  if (!isOutput || !(endsInSink || (isHeldBy(monitor, fed) && !fed.view.flowing))) return undefined;
   return chain.find(({ view }) => view.queuedWrites > 0 || view.queuedReads > 0);
 }
 
@@ -56,7 +55,7 @@ export function checkFedStreams(monitor: Monitor, at: Stack | undefined): boolea
   if (monitor.standing === undefined || monitor.view.hasReadSide) return false;
   for (const { monitor: fed } of monitor.standing.feeds) {
     const lagging = fed && laggingStream(monitor, fed);
-    if (fed === undefined || lagging === undefined || waiterOn(monitor.stream) === 'none') continue;
+    if (fed === undefined || lagging === undefined || waiterOn(monitor) === 'none') continue;
     lagging.refreshName();
     const { queuedWrites, queuedReads, writesItems, readsItems } = lagging.view;
     const left = queuedWrites > 0 ? amount(queuedWrites, writesItems) : amount(queuedReads, readsItems);

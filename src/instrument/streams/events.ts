@@ -29,7 +29,6 @@ function reportOrder(monitor: Monitor, severity: Severity, message: string, at: 
 
 function onFinish(monitor: Monitor): void {
   const { view, sawFinish } = monitor;
-  monitor.sawFinish = true;
   if (!view.ownsEvents || !view.hasWriteSide || monitor.remote) return;
   const at = view.finished && !sawFinish ? undefined : byHand();
   if (!sawFinish && (checkOwnWork(monitor, at) || checkFedStreams(monitor, at))) return;
@@ -78,7 +77,6 @@ export function checkDataAfterEnd(monitor: Monitor, chunk: unknown): void {
 
 function onClose(monitor: Monitor): void {
   const { view, stream, closeEmittedByHandAt } = monitor;
-  monitor.sawClose = true;
   if (!view.ownsEvents || monitor.remote) return;
   if (closeEmittedByHandAt !== undefined && view.closesItself && stream.listenerCount('close') > 0) {
     monitor.closeEmittedByHandAt = undefined;
@@ -101,7 +99,7 @@ function onClose(monitor: Monitor): void {
   }
   // `pipeline`, `finished` and `for await` give up on an early 'close', so they never see what is still queued.
   const left = beforeEnd ? view.queuedReads : 0;
-  const cutOff = left > 0 && waiterOn(stream) === 'awaited';
+  const cutOff = left > 0 && waiterOn(monitor) === 'awaited';
   const unread = left > 0 ? `, with ${amount(left, view.readsItems)} still unread` : '';
   const message = `'close' was emitted by hand before '${beforeEnd ? 'end' : 'finish'}' and without destroy()${unread}.`;
   reportOrder(monitor, cutOff ? 'error' : 'warning', message, at);
@@ -119,13 +117,17 @@ export function beforeEvent(monitor: Monitor, name: unknown, argument: unknown):
   switch (name) {
     case 'finish':
       monitor.subject.note("'finish'");
-      return onFinish(monitor);
+      onFinish(monitor);
+      monitor.sawFinish = true;
+      return;
     case 'end':
       monitor.subject.note("'end'");
       return onEnd(monitor);
     case 'close':
       monitor.subject.note("'close'");
-      return onClose(monitor);
+      onClose(monitor);
+      monitor.sawClose = true;
+      return;
     case 'error':
       monitor.subject.note("'error'");
       return noteEmittedError(monitor, argument);

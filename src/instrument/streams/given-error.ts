@@ -22,7 +22,7 @@ export function noteGivenError(monitor: Monitor, error: unknown): void {
   if ((monitor.callbackWaits && monitor.view.errored) || implementersMethod(monitor, 'emit') !== undefined) return;
   if ((implementersMethod(monitor, '_destroy') ?? implementersMethod(monitor, 'destroy')) === undefined) return;
   // `pipeline`, `finished` and `for await` read the error from the state, once the library has stored it.
-  monitor.givenError = { error, at: Stack.keep(), awaited: waiterOn(monitor.stream) === 'awaited' };
+  monitor.givenError = { error, at: Stack.keep(), awaited: waiterOn(monitor) === 'awaited' };
 }
 
 export function noteEmittedError(monitor: Monitor, error: unknown): void {

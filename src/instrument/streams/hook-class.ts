@@ -44,14 +44,11 @@ function hook(owner: object | undefined, name: string, wrap: (method: Method) =>
 
 /** A base that inherits `emit` gets one of its own, so that emitters which are no streams pay nothing. */
 function hookEmitOn(base: object): void {
-  if (Object.hasOwn(base, 'emit')) return hook(base, 'emit', hookEmit);
+  if (Object.hasOwn(base, 'emit')) return hook(base, 'emit', (emit) => hookEmit({ emit }));
   if (!isFirstHook(base, 'emit')) return;
   const parent = Reflect.getPrototypeOf(base) as { emit: Method };
   // Looked up on each call, because `node:domain` and tracing libraries replace it later.
-  const inherited: Method = function (...args) {
-    return parent.emit.apply(this, args);
-  };
-  const value = disguise(hookEmit(inherited), parent.emit);
+  const value = disguise(hookEmit(parent), parent.emit);
   Reflect.defineProperty(base, 'emit', { value, writable: true, enumerable: true, configurable: true });
 }
 

@@ -119,10 +119,10 @@ function beforeData(monitor: Monitor, chunk: unknown): void {
   if (monitor.endEmittedByHandAt !== undefined) checkDataAfterEnd(monitor, chunk);
 }
 
-export function hookEmit(emit: Method): Method {
+export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
     const monitor = monitorOf(this);
-    if (monitor === undefined) return emit.apply(this, args);
+    if (monitor === undefined) return next.emit.apply(this, args);
     const { implementer, source, chunk } = context;
     try {
       if (args[0] === 'data') {
@@ -136,7 +136,7 @@ export function hookEmit(emit: Method): Method {
     // Listeners are other people's code: what they write to is not fed by the implementer that is running.
     context.implementer = undefined;
     try {
-      return emit.apply(this, args);
+      return next.emit.apply(this, args);
     } finally {
       context.implementer = implementer;
       context.source = source;

@@ -145,6 +145,17 @@ describe('early-finish', () => {
     new Writable({ write, final: (done) => file.end(done) }).on('finish', () => {}).end('abc');
   });
 
+  quiet(
+    'allows an entry that pushes to an archive, which is read at its own pace',
+    ({ Readable, Writable, require }) => {
+      const archive = new Readable({ read() {} });
+      archive.pipe(require('node:fs').createWriteStream('out.txt'));
+      new Writable({ write: (chunk, _, done) => done(void archive.push(chunk)) })
+        .on('finish', () => archive.push(null))
+        .end('abc');
+    },
+  );
+
   quiet("allows entries that are read at the user's pace", ({ PassThrough, Writable, require }) => {
     const parser = new Writable({
       write(chunk, _, done) {

@@ -162,6 +162,33 @@ describe('never-settles (Node streams)', () => {
     { line: /read\(_size/ },
   );
 
+  fires(
+    "is a warning when only the implementer's own package listens",
+    'warning never-settles',
+    ({ require }) => require('sink').end('a'),
+    {
+      files: {
+        'node_modules/sink/index.js':
+          "module.exports = new (require('node:stream').Writable)({ write() {} }) // here\n.on('finish', () => {});",
+      },
+    },
+  );
+
+  quiet(
+    'allows an older _flush that pushes the end in place of calling back',
+    ({ Transform }) => {
+      new Transform({
+        flush() {
+          this.push(null);
+        },
+      })
+        .on('end', () => {})
+        .resume()
+        .end();
+    },
+    { library: 'readable-stream-2' },
+  );
+
   quiet('allows an idle source', ({ Readable, PassThrough, pipeline }) => {
     pipeline(new Readable({ read() {} }), new PassThrough().resume(), () => {});
     new Readable({

@@ -15,7 +15,7 @@ const withCallback =
   (...args) =>
     fn(args[0], args.at(-1));
 
-function makeSource({ library, later, mark }, sizes, fault) {
+function makeSource({ library, later, mark }, sizes) {
   const chunks = sizes.map((size, index) => Buffer.alloc(size, index + 1));
   const source = new (require(library).Readable)({
     highWaterMark: mark,
@@ -23,7 +23,6 @@ function makeSource({ library, later, mark }, sizes, fault) {
       LATER[later](() => {
         const chunk = chunks.shift() ?? null;
         source.push(chunk);
-        if (chunk === null && fault === 'push-after-end') source.push(Buffer.from('late'));
         if (library === 'streamx') done();
       });
     },
@@ -68,12 +67,13 @@ function makeSink({ library, later, mark }, fault, log) {
 async function run({ source, stages, sink, sizes, fault }) {
   const events = [];
   const log = (event) => events.push(event);
-  const streams = [makeSource(source, sizes, fault), ...stages.map(makeStage), makeSink(sink, fault, log)];
+  const streams = [makeSource(source, sizes), ...stages.map(makeStage), makeSink(sink, fault, log)];
   streams.forEach((stream, index) => {
     for (const name of ['drain', 'end', 'finish', 'close', 'error']) stream.on(name, () => log(`${index} ${name}`));
   });
   const last = streams.reduce((from, to) => from.pipe(to, { end: fault !== 'unflushed' || to !== streams.at(-1) }));
   if (fault === 'write-after-end') last.on('finish', () => last.write(Buffer.from('late')));
+  if (fault === 'push-after-end') last.on('finish', () => streams[0].push(Buffer.from('late')));
   if (fault === 'unflushed') last.cork();
   // Nothing here takes longer than a turn of the loop, so a long silence is the end.
   for (let silent = 0, count = 0; silent < 30; count = events.length) {

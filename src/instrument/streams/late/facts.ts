@@ -3,13 +3,15 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { implementersMethod } from '../arm.js';
 import { amount } from '../chunk.js';
 import type { Monitor, Operation } from '../monitor.js';
-import { type Waiter, waiterOn } from './waiters.js';
+import { plainListeners, type Waiter, waiterOn } from './waiters.js';
 
 /** A call that an implementer has not completed. */
 export interface Owed {
   name: string;
   size: number | undefined;
   fn: FunctionRef;
+  /** The plain listeners that wait for the stream. */
+  listeners: FunctionRef[];
 }
 
 /** A stream's state at the end of the last turn in which it was used. Nothing here keeps the stream alive. */
@@ -24,8 +26,6 @@ export interface Facts {
   /** stdio is never closed. */
   stdio: boolean;
   file: boolean;
-  writable: boolean;
-  readable: boolean;
   writeEnded: boolean;
   finished: boolean;
   readEnded: boolean;
@@ -75,12 +75,13 @@ function owedBy(monitor: Monitor): Owed | undefined {
   // An empty `_read` says that data is pushed from outside, whenever there is some.
   if (pending.name === '_read' && EMPTY_BODY.test(fn.text) && fn.text.indexOf('{') === fn.text.lastIndexOf('{'))
     return undefined;
-  return { name: pending.name, size: pending.size, fn };
+  const listeners = plainListeners(monitor).map((listener) => new FunctionRef(listener, monitor.subject.created));
+  return { name: pending.name, size: pending.size, fn, listeners };
 }
 
 export function factsOf(monitor: Monitor): Facts {
   const { view, stream, sawClose, sawError } = monitor;
-  const { destroyed, queuedWrites, queuedReads, hasReadSide, hasWriteSide } = view;
+  const { destroyed, queuedWrites, queuedReads, hasReadSide } = view;
   const finished = view.finished || monitor.sawFinish;
   const readEnded = view.readEnded || monitor.sawEnd;
   const owed = owedBy(monitor);
@@ -94,8 +95,6 @@ export function factsOf(monitor: Monitor): Facts {
     hidesDestroy: monitor.hidesDestroy,
     stdio: stream._isStdio === true || stream.fd === 0 || monitor.profile.builtin === 'stdio',
     file: monitor.profile.builtin === 'file',
-    writable: hasWriteSide,
-    readable: hasReadSide,
     writeEnded: view.writeEnded,
     finished,
     readEnded,
@@ -108,7 +107,7 @@ export function factsOf(monitor: Monitor): Facts {
     flowing,
     consumed: flowing || view.pipes > 0,
     callbackWaits: monitor.callbackWaits,
-    waiter: sawClose ? 'none' : waiterOn(stream),
+    waiter: waiterOn(monitor),
     corked: view.corked,
     corkedAt: monitor.corkedAt,
     destroyedAt: monitor.destroyedAt,

@@ -1,5 +1,5 @@
 import { originOf, userFrame } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
+import type { Frame } from '../../../report/finding.js';
 import { amount } from '../chunk.js';
 import type { Facts, Owed } from './facts.js';
 import type { Standing } from './standing.js';
@@ -33,8 +33,7 @@ function dependencies(standing: Standing): Standing[] {
   return fed.filter((other) => other !== standing);
 }
 
-function packageOf(stack: Stack | undefined): string | undefined {
-  const frame = userFrame(stack);
+function packageAt(frame: Frame | undefined): string | undefined {
   return frame && originOf(frame.file).package;
 }
 
@@ -46,7 +45,7 @@ function unreadSibling(
 ): Standing | undefined {
   if (maker === undefined) return undefined;
   for (const other of suspects) {
-    if (other !== standing && isUnread(other) && packageOf(other.subject.created) === maker) return other;
+    if (other !== standing && isUnread(other) && packageAt(userFrame(other.subject.created)) === maker) return other;
   }
   return undefined;
 }
@@ -83,11 +82,19 @@ export function blockedWriter(standing: Standing): Charge | undefined {
   return facts.callbackWaits || facts.waiter !== 'none' ? neverRead(standing, 'a writer') : undefined;
 }
 
+/** A dependency that listens to its own stream, to keep its books, is not waiting for it. */
+function hasOutsideWaiter({ waiter }: Facts, { fn, listeners }: Owed): boolean {
+  if (waiter !== 'listener') return waiter === 'awaited';
+  const implementer = packageAt(fn.frame());
+  return implementer === undefined || listeners.some((listener) => packageAt(listener.frame()) !== implementer);
+}
+
 /** Words who is waiting, if anybody is. */
-function whoWaits(standing: Standing, facts: Facts): string | undefined {
+function whoWaits(standing: Standing, facts: Facts, owed: Owed): string | undefined {
   if (facts.backlog) return `Writes of ${facts.unwritten} are stuck.`;
   if (facts.callbackWaits) return "The writer's callback never runs.";
-  if (standing.downstream.some((next) => next.facts?.waiter !== 'none')) return 'Something still waits for the stream.';
+  const waitsDownstream = standing.downstream.slice(1).some((next) => next.facts?.waiter !== 'none');
+  if (waitsDownstream || hasOutsideWaiter(facts, owed)) return 'Something still waits for the stream.';
   const target = standing.pipesOut[0]?.to;
   if (target !== undefined && facts.writeEnded) return `${target.subject.name}, which it is piped to, never ends.`;
   const source = standing.pipesIn.find(({ from }) => from.facts?.unread !== undefined)?.from;
@@ -114,11 +121,14 @@ export function owedCall(standing: Standing, suspects: ReadonlySet<Standing>): C
   const owed = facts?.owed;
   if (facts === undefined || owed === undefined) return undefined;
   if (owed.name === '_destroy') {
-    const waited = facts.waiter !== 'none' && !dependencies(standing).some(isBlocked) && !isNodesOwn(standing, owed);
+    const waited =
+      hasOutsideWaiter(facts, owed) && !dependencies(standing).some(isBlocked) && !isNodesOwn(standing, owed);
     return waited ? neverSettles(standing, owed, "Something still waits for 'close'.") : undefined;
   }
   // Nothing is owed after destroy(), or once the stream has reported a failure.
   if (!facts.alive || facts.errorHeard) return undefined;
+  // In older libraries, a `_flush` that pushes the end itself has done all that its callback would.
+  if (facts.finished && facts.readEnded && !hasOutsideWaiter(facts, owed)) return undefined;
   if (owed.name === '_read') {
     const awaited = standing.downstream.some((next) => next.facts?.waiter === 'awaited');
     if (!awaited || standing.fed || standing.downstream.slice(1).some(isBlocked) || facts.unread !== undefined)
@@ -131,7 +141,7 @@ export function owedCall(standing: Standing, suspects: ReadonlySet<Standing>): C
   const blocked = dependencies(standing).filter(isBlocked);
   if (blocked.length === 0 && isNodesOwn(standing, owed)) return undefined;
   const frame = blocked.length === 0 ? owed.fn.frame() : undefined;
-  const unread = blocked.find(isUnread) ?? unreadSibling(standing, suspects, frame && originOf(frame.file).package);
+  const unread = blocked.find(isUnread) ?? unreadSibling(standing, suspects, packageAt(frame));
   if (unread !== undefined) return unread.droppedPipe ? undefined : neverRead(unread, standing.subject.name);
-  return blocked.length > 0 ? undefined : neverSettles(standing, owed, whoWaits(standing, facts));
+  return blocked.length > 0 ? undefined : neverSettles(standing, owed, whoWaits(standing, facts, owed));
 }

@@ -1,4 +1,4 @@
-import type { AnyStream } from '../families/view.js';
+import type { Monitor } from '../monitor.js';
 
 /**
  * Who waits for a stream to get somewhere. `awaited`: `pipeline`, `finished`, `for await`, `events.once` or the like,
@@ -11,8 +11,6 @@ interface Listener {
   /** Set on the wrapper that `once()` makes. */
   listener?: Listener;
 }
-
-const EVENTS = ['finish', 'end', 'close', 'drain'];
 
 // Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
 const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
@@ -29,10 +27,23 @@ export function strongest(a: Waiter, b: Waiter): Waiter {
   return a === 'awaited' || b === 'none' ? a : b;
 }
 
-export function waiterOn(stream: AnyStream): Waiter {
-  let waiter: Waiter = 'none';
-  for (const event of EVENTS) {
-    for (const listener of stream.rawListeners(event)) waiter = strongest(waiter, classify(listener));
-  }
-  return waiter;
+/** The listeners for events that have yet to come. */
+function hopefulListeners({ stream, view, sawFinish, sawEnd, sawClose }: Monitor): Listener[] {
+  if (sawClose) return [];
+  const events = ['close'];
+  if (!sawFinish) events.push('finish');
+  if (!sawEnd) events.push('end');
+  if (view.blocksWriter) events.push('drain');
+  return events.flatMap((event) => stream.rawListeners(event));
+}
+
+export function waiterOn(monitor: Monitor): Waiter {
+  return hopefulListeners(monitor).map(classify).reduce(strongest, 'none');
+}
+
+/** The functions that make `waiterOn` say `listener`. */
+export function plainListeners(monitor: Monitor): object[] {
+  return hopefulListeners(monitor)
+    .filter((listener) => classify(listener) === 'listener')
+    .map((listener) => listener.listener ?? listener);
 }
