@@ -3,6 +3,7 @@ import { setTimeout } from '../../report/builtins.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
 import type { RuleId } from '../../report/rules.js';
+import { withRealTicks } from './real-ticks.js';
 import { HUNG, unlessHung } from './watchdog.js';
 
 export interface TrialOptions {
@@ -52,7 +53,7 @@ export class Trial {
     const trial = new Trial(options);
     let thrown: { error: unknown } | undefined;
     const all = await engine().capture(() =>
-      trial.#watch(script, options.timeout).catch((error: unknown) => (thrown = { error })),
+      withRealTicks(() => trial.#watch(script, options.timeout)).catch((error: unknown) => (thrown = { error })),
     );
     if (thrown !== undefined) await engine().capture(() => trial.#abandon());
     const findings = all.filter(counts);

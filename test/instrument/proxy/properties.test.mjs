@@ -176,7 +176,7 @@ describe('memory of checked go and count objects', () => {
       await use(async (p) => [p.length - 1, null]);
       await use(() => watch(new Promise(() => {})));
       for (let round = 0; round < 3; round++)
-        await new Promise((resolve) => setTimeout(resolve, 5)).then(globalThis.gc);
+        await new Promise((resolve) => setTimeout(resolve, 5)).then(() => globalThis.gc());
       console.log(refs.filter((ref) => ref.deref() !== undefined).length);
     };
     expect(await Promise.all(['record', 'record stress'].map((flag) => measure(program, flag)))).to.eql([0, 0]);
@@ -193,7 +193,7 @@ describe('memory of checked go and count objects', () => {
           void checked({ write: async () => new Promise(() => {}) }).write(p);
         }
         for (let round = 0; round < 4; round++)
-          await new Promise((resolve) => setTimeout(resolve, 10)).then(globalThis.gc);
+          await new Promise((resolve) => setTimeout(resolve, 10)).then(() => globalThis.gc());
         return process.memoryUsage().heapUsed;
       }
       const before = await heapAfter(1000);

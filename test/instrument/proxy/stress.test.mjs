@@ -163,7 +163,10 @@ describe('go and count objects under stress', () => {
   describe('buffer-retained', () => {
     const keeper = (keep) => {
       const kept = [];
-      return { write: (p) => (kept.push(keep(p)), [p.length, null]), close: () => (Buffer.concat(kept), null) };
+      return {
+        write: (p) => (kept.push(keep(p)), [p.length, null]),
+        close: () => (kept.forEach((p) => new MemoryFile().write(p)), null),
+      };
     };
     const writeAndClose = (p) => (w) => [w.write(p), w.close()];
 

@@ -57,6 +57,17 @@ describe('testReader', () => {
     for (const content of ['', 'a', bytes(300_000)]) await testReader((given) => new MemoryFile(given), content);
   });
 
+  it('works under fake timers', async () => {
+    const { stdout } = await runChecked((require) => {
+      require('@sinonjs/fake-timers').install();
+      const make = (content) => require('node:stream').Readable.from([content]);
+      void require('iosan/testing')
+        .testReader(make, 'abc')
+        .then(() => console.log('passed'));
+    });
+    expect(stdout).to.equal('passed\n');
+  });
+
   it('uses a declared method', async () => {
     const make = (content) => ({ pull: broken(() => ({}))(content.subarray(1)).read });
     expect(await rulesOf(testReader(make, CONTENT, { methods: { pull: 'read' } }))).to.eql(['invalid-result']);
