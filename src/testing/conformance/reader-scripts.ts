@@ -6,6 +6,7 @@ import { sleep } from './trial.js';
 
 /** After this many reads the sizes grow, so that large content takes little longer than small. */
 const SMALL_READS = 300;
+const SLOW_READS = 3;
 const LARGE_READ = 64 * 1024;
 const OFFSETS_TRIED = 64;
 const FILLER = 0xa5;
@@ -32,6 +33,8 @@ async function readOn(
       port.trial.fail(rule, `${label} gave ${n} at offset ${at}, past the end at ${content.length}.`);
     if (wrong !== undefined) port.trial.fail(rule, `${label} at offset ${at} gave ${wrong}.`);
     at += got = n;
+    // A stream fills its queue while nobody reads, which shows whether it reuses its chunks.
+    if (!port.direct && calls < SLOW_READS) await sleep(1);
     if (!end) continue;
     if (at < content.length)
       port.trial.fail(rule, `${label} reported the end at offset ${at}. It was due at ${content.length}.`);
@@ -58,8 +61,6 @@ export async function readInSmallPieces(port: Port, content: Uint8Array): Promis
 
 export async function readInLargePieces(port: Port, content: Uint8Array): Promise<void> {
   if (!port.has('read')) return;
-  // A stream that fills its queue while nobody reads shows whether it reuses its chunks.
-  if (!port.direct) await sleep(1);
   await readOn(port, content, 0, [Math.min(LARGE_READ, content.length + 1), 7, 64, 1000]);
   await readPastEnd(port);
 }

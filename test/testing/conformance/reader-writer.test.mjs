@@ -122,6 +122,20 @@ describe('testReader', () => {
     expect(await rulesOf(testReader(() => new Blob(['other']).stream(), CONTENT))).to.eql(['invalid-result']);
   });
 
+  it('buffer-reused: fails a stream that pushes one buffer again and again', async () => {
+    const make = (content) => {
+      const chunk = Buffer.alloc(1);
+      const source = content.values();
+      return new Readable({
+        read() {
+          const { done, value } = source.next();
+          this.push(done ? null : chunk.fill(value));
+        },
+      });
+    };
+    expect(await rulesOf(testReader(make, CONTENT))).to.eql(['buffer-reused']);
+  });
+
   it('says what is wrong with its arguments, and passes on what make throws', async () => {
     const messageOf = (test) => test.catch((error) => `${error.name}: ${error.message}`);
     expect(await messageOf(testReader(new MemoryFile(), ''))).to.match(/^TypeError.*needs a function/);
