@@ -20,6 +20,11 @@ export class QueueGrowth {
     this.#calls = this.#turns = this.#peak = 0;
   }
 
+  /** Call it when the producer had no chance to pause since its last chunk, however many turns have passed. */
+  excuseTurns(): void {
+    this.#turns = 0;
+  }
+
   /**
    * Call it when a chunk was added to a queue that was already full. Words the growth the first time that it has gone
    * too far. `length` and `mark` are in `unit`; `bytes` is the memory behind a queue of items, where that is known.

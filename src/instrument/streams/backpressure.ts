@@ -38,6 +38,8 @@ export function checkReadQueue(monitor: Monitor, chunk: unknown, before: number)
   if (before < mark || before === 0) return monitor.readGrowth?.reset();
   if (monitor.makesFreshChunks) return;
   const growth = (monitor.readGrowth ??= new QueueGrowth());
+  // A transform must put out all that one chunk gives. The library then holds back the next.
+  if (monitor.transformOperation !== undefined) growth.excuseTurns();
   const call = monitor.profile.family === 'minipass' ? 'write' : 'push';
   judge(monitor, call, grow(growth, chunk, view.queuedReads, mark, view.readsItems));
 }

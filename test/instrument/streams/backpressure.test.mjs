@@ -40,6 +40,18 @@ describe('backpressure-ignored (Node streams)', () => {
     { library: 'minipass' },
   );
 
+  quiet('allows a transform to put out all that one chunk gives, over many turns', ({ Transform }) => {
+    const parser = new Transform({
+      objectMode: true,
+      async transform(rows, _, done) {
+        for (let row = 0; row < rows; row++) await new Promise((resolve) => setImmediate(resolve, this.push({ row })));
+        done();
+        this.resume();
+      },
+    });
+    parser.end(400);
+  });
+
   quiet('allows one large write, and a burst of small ones', ({ Writable }) => {
     const out = new Writable({ writev: (chunks, done) => setImmediate(done) });
     for (let count = 0; count < 5000; count++) out.write('a line of a log\n');

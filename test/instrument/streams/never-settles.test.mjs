@@ -176,17 +176,23 @@ describe('never-settles (Node streams)', () => {
 
   quiet(
     'allows an older _flush that pushes the end in place of calling back',
-    ({ Transform }) => {
-      new Transform({
+    ({ Transform, Readable, pipeline }) => {
+      const stage = new Transform({
         flush() {
           this.push(null);
         },
-      })
-        .on('end', () => {})
-        .resume()
-        .end();
+      });
+      pipeline(
+        new Readable({
+          read() {
+            this.push(null);
+          },
+        }),
+        stage.resume(),
+        () => {},
+      );
     },
-    { library: 'readable-stream-2' },
+    { library: 'readable-stream-3' },
   );
 
   quiet('allows an idle source', ({ Readable, PassThrough, pipeline }) => {

@@ -128,7 +128,7 @@ export function owedCall(standing: Standing, suspects: ReadonlySet<Standing>): C
   // Nothing is owed after destroy(), or once the stream has reported a failure.
   if (!facts.alive || facts.errorHeard) return undefined;
   // In older libraries, a `_flush` that pushes the end itself has done all that its callback would.
-  if (facts.finished && facts.readEnded && !hasOutsideWaiter(facts, owed)) return undefined;
+  if (facts.finished && facts.readEnded) return undefined;
   if (owed.name === '_read') {
     const awaited = standing.downstream.some((next) => next.facts?.waiter === 'awaited');
     if (!awaited || standing.fed || standing.downstream.slice(1).some(isBlocked) || facts.unread !== undefined)

@@ -29,7 +29,9 @@ export function strongest(a: Waiter, b: Waiter): Waiter {
 
 /** The listeners for events that have yet to come. */
 function hopefulListeners({ stream, view, sawFinish, sawEnd, sawClose }: Monitor): Listener[] {
-  if (sawClose) return [];
+  const done = (sawFinish || !view.hasWriteSide) && (sawEnd || !view.hasReadSide);
+  // An older library's stream is over without 'close', and `pipeline` leaves its listeners behind.
+  if (sawClose || (done && !view.closesItself && !view.destroyed)) return [];
   const events = ['close'];
   if (!sawFinish) events.push('finish');
   if (!sawEnd) events.push('end');
