@@ -12,3 +12,5 @@ export { newWriterWatch } from './bufio/unflushed.js';
 export { auditWebStream } from './web/check-web-stream.js';
 export { accuse } from './accuse.js';
 export { reportOnTransform } from './report-on-transform.js';
+export { onBuiltinLoad } from './core/on-builtin-load.js';
+export * as tests from './test-hooks.js';

@@ -2,10 +2,14 @@ import { Stack } from '../../report/blame/stack.js';
 import { closeOutputs, fault, openOutputs } from './outputs.js';
 import { disguise, type Method, patchMethod } from './patch.js';
 
+/** Not an exit yet: a test file is over, and its modules (`file`) or its whole thread (`thread`) will be thrown away. */
+export type EarlyExit = 'file' | 'thread';
+
 export interface Exit {
   /** The event loop ran out of work, so what is still owed can never come. False for `process.exit()` and crashes. */
   drained: boolean;
   code: number;
+  early?: EarlyExit;
 }
 
 const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/worker_thread)$/;
@@ -17,21 +21,30 @@ let insideExitEvent = false;
 let drained = false;
 let finished = false;
 
-/** `judge` runs once, after the program's own exit handlers, which may still flush and close. */
+/** `judge` runs after the program's own exit handlers, which may still flush and close, and at any early exit. */
 export function onExit(judge: (exit: Exit) => void): void {
   judges.push(judge);
+}
+
+function runJudges(exit: Exit): void {
+  for (const judge of judges) {
+    try {
+      judge(exit);
+    } catch (error) {
+      fault(error);
+    }
+  }
+}
+
+/** For runners that end their workers by force. The event loop has not drained, so nothing counts as stuck. */
+export function judgeEarly(early: EarlyExit): void {
+  runJudges({ drained: false, code: 0, early });
 }
 
 function finish(code: number): number | undefined {
   if (finished) return undefined;
   finished = true;
-  for (const judge of judges) {
-    try {
-      judge({ drained, code });
-    } catch (error) {
-      fault(error);
-    }
-  }
+  runJudges({ drained, code });
   const replacement = closeOutputs(code);
   return code === 0 ? replacement : undefined;
 }

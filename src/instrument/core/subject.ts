@@ -4,14 +4,12 @@ import type { Sink, TimelineEntry } from '../../report/finding.js';
 import type { Mode } from '../flag.js';
 import type { CheckOptions } from '../options.js';
 import { currentCapture } from './capture.js';
+import { currentTest, type TestRun } from './running-tests.js';
 import { settings } from './settings.js';
 import { countSubject, totals } from './totals.js';
 
 const TIMELINE_CALLS = 8;
 const FIELDS = 3;
-
-/** The test that is running, as the test-runner hooks name it. */
-export const currentTest: { name: string | undefined } = { name: undefined };
 
 /**
  * What findings say about one checked stream, file or object. It never refers to that object, so it may outlive it.
@@ -27,7 +25,7 @@ export class Subject {
   /** Where it was made or opened. Findings show it last, and blame it when nothing better is known. */
   created: Stack | undefined;
   createdLabel = 'Created at';
-  readonly test: string | undefined = currentTest.name;
+  readonly test: TestRun | undefined = currentTest();
   readonly capture: FindingSet | undefined = currentCapture();
   /** A ring of call, size and result, flat so that noting a call allocates nothing. */
   #calls: (string | number | undefined)[] | undefined = undefined;

@@ -13,8 +13,9 @@ import type { Finding, Party, Severity, Sink } from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
 import { currentCapture, isRunning } from './capture.js';
 import { callSink, fault, publish } from './outputs.js';
+import { charge, culprit } from './running-tests.js';
 import { root, settings } from './settings.js';
-import { currentTest, type Subject } from './subject.js';
+import type { Subject } from './subject.js';
 
 /** What a dialect's monitor saw. */
 export interface Violation {
@@ -66,7 +67,7 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
   const timeline = subject.timeline();
   const broken = timeline.findLast((entry) => call === undefined || entry.call === call);
   if (broken !== undefined) broken.broke = true;
-  const test = violation.late ? subject.test : (subject.test ?? currentTest.name);
+  const test = culprit(subject.test, violation.late === true)?.name;
   return {
     rule,
     severity,
@@ -102,6 +103,9 @@ function deliver(subject: Subject, violation: Violation): ContractError | undefi
   const capture = captureFor(subject, violation);
   capture?.add(fingerprint, describe, count);
   const counts = capture !== undefined || publish({ fingerprint, describe, count, mode });
+  if (capture === undefined && counts && severity === 'error') {
+    charge(culprit(subject.test, violation.late === true), fingerprint, describe);
+  }
 
   const { sink } = subject;
   if (sink !== undefined) {

@@ -41,6 +41,8 @@ function judge(exit: Exit): void {
   for (const file of openHandles) if (file.handle?.deref() === undefined) collected(file);
   // A program that failed had no chance to close.
   if (!exit.drained && exit.code !== 0) return;
+  // The thread goes on, and its files are counted once, when it ends.
+  if (exit.early === 'file') return;
   const bySite = new Map<string, OpenFile[]>();
   for (const file of descriptors.values()) {
     const openedAt = file.subject.created;

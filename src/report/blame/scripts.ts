@@ -50,6 +50,17 @@ export function sourceMapUrlOf(path: string): string | undefined {
   return sourceMapUrls.get(path);
 }
 
+/** The text of a script as it was run, for when its file cannot be read, as while `fs` is mocked. */
+export function scriptText(path: string): string | undefined {
+  if (sourceMapUrlOf(path) !== undefined) return undefined;
+  const scriptId = [...pathsById].findLast(([, known]) => known === path)?.[0];
+  if (scriptId === undefined) return undefined;
+  return withSession((session) => {
+    ask(session, 'Debugger.enable');
+    return ask<Debugger.GetScriptSourceReturnType>(session, 'Debugger.getScriptSource', { scriptId })?.scriptSource;
+  });
+}
+
 function locationOf(session: Session, objectId: string | undefined): Debugger.Location | undefined {
   const { internalProperties = [] } =
     ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', { objectId, ownProperties: true }) ?? {};

@@ -2,7 +2,7 @@ import type { SourceMap, SourceMapPayload } from 'node:module';
 import type { Frame } from '../finding.js';
 import { builtin, readTextIfThere } from '../builtins.js';
 import { originOf } from './origin.js';
-import { sourceMapUrlOf } from './scripts.js';
+import { scriptText, sourceMapUrlOf } from './scripts.js';
 import { scriptPath } from './stack.js';
 
 interface LoadedMap {
@@ -64,7 +64,7 @@ export function originalFrame(frame: Frame): Frame {
 
 export function sourceLines(path: string): readonly string[] | undefined {
   if (!linesByPath.has(path)) {
-    linesByPath.set(path, (readTextIfThere(path) ?? embeddedSources.get(path))?.split(LINE_BREAK));
+    linesByPath.set(path, (readTextIfThere(path) ?? embeddedSources.get(path) ?? scriptText(path))?.split(LINE_BREAK));
   }
   return linesByPath.get(path);
 }

@@ -22,7 +22,7 @@ export interface Verdict {
   key: string;
 }
 
-function unflushed(standing: Standing, { drained, code }: Exit): Charge | undefined {
+function unflushed(standing: Standing, { drained, code, early }: Exit): Charge | undefined {
   const { facts } = standing;
   if (facts?.unwritten === undefined || !facts.alive) return undefined;
   const { corkedAt, unwritten } = facts;
@@ -33,7 +33,7 @@ function unflushed(standing: Standing, { drained, code }: Exit): Charge | undefi
       violation: { rule: 'unflushed', message, blame: [corkedAt], stacks: { 'Corked at': corkedAt } },
     };
   }
-  if (drained || code !== 0 || !facts.file || facts.stdio) return undefined;
+  if (drained || early !== undefined || code !== 0 || !facts.file || facts.stdio) return undefined;
   const message = `process.exit() came while the file stream had yet to write ${unwritten}.`;
   return { standing, violation: { rule: 'unflushed', severity: 'warning', message, blame: [] } };
 }

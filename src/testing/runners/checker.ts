@@ -1,0 +1,19 @@
+import { parseFlag } from '../../instrument/flag.js';
+import { type Engine, engine } from '../../instrument/shared-engine.js';
+
+export type Tests = Engine['tests'];
+export type TestRun = ReturnType<Tests['startTest']>;
+
+/**
+ * Checks the whole thread and gives its checker, or does nothing and gives `undefined` while `IOSAN` is off. A word in
+ * `IOSAN` that is not known throws, which a runner shows as a failure of the set-up.
+ */
+export function startChecker(): Engine | undefined {
+  if (parseFlag(process.env.IOSAN) === undefined) return undefined;
+  engine().checkProcess();
+  return engine();
+}
+
+export function raise(failure: Error | undefined): void {
+  if (failure !== undefined) throw failure;
+}

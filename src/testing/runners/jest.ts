@@ -1,0 +1,74 @@
+import { raise, startChecker, type TestRun, type Tests } from './checker.js';
+
+// Fails the test that caused an error finding. Use it with `setupFilesAfterEnv: ['iosan/jest']`.
+
+interface Named {
+  name: string;
+  parent?: Named;
+}
+
+interface CircusTest extends Named {
+  fn: (...args: unknown[]) => unknown;
+  errors: unknown[];
+}
+
+type CircusHandler = (event: { name: string; test: CircusTest }, state: { unhandledErrors: unknown[] }) => unknown;
+
+interface JestGlobals {
+  beforeEach(hook: () => void): void;
+  afterEach(hook: () => Promise<void>): void;
+  afterAll(hook: () => Promise<void>): void;
+  expect: { getState(): { currentTestName?: string } };
+}
+
+/** The outermost block is Jest's own. */
+function fullName({ name, parent }: Named): string {
+  return parent?.parent === undefined ? name : `${fullName(parent)} ${name}`;
+}
+
+/** Jest's events come after all of the user's hooks, and tell concurrent tests apart. */
+function eventHandler(tests: Tests): CircusHandler {
+  const runs = new WeakMap<CircusTest, TestRun>();
+  const wrapped = new WeakSet<CircusTest>();
+
+  function wrap(test: CircusTest): void {
+    const { fn } = test;
+    // Jest tells a generator by its class, and a test that takes `done` by its length.
+    if (wrapped.has(test) || fn.constructor.name === 'GeneratorFunction') return;
+    wrapped.add(test);
+    test.fn = function (this: unknown, ...args) {
+      return tests.runInTest(runs.get(test) as TestRun, () => fn.apply(this, args));
+    };
+    Object.defineProperty(test.fn, 'length', { value: fn.length });
+  }
+
+  const addTo = (errors: unknown[]) => (failure: Error | undefined) => failure && errors.push(failure);
+  return ({ name, test }, state) => {
+    if (name === 'test_started') {
+      runs.set(test, tests.startTest(fullName(test)));
+      wrap(test);
+    }
+    const run = name === 'test_done' ? runs.get(test) : undefined;
+    if (run !== undefined) return tests.endTest(run).then(addTo(test.errors));
+    return name === 'run_finish' ? tests.endTestFile('file').then(addTo(state.unhandledErrors)) : undefined;
+  };
+}
+
+/** Before version 30, Jest keeps its events to itself. */
+function addHooks(tests: Tests): void {
+  const { beforeEach, afterEach, afterAll, expect } = require('@jest/globals') as JestGlobals;
+  let run: TestRun | undefined;
+  beforeEach(() => {
+    run = tests.startTest(expect.getState().currentTestName ?? '');
+  });
+  afterEach(async () => raise(run && (await tests.endTest(run))));
+  afterAll(async () => raise(await tests.endTestFile()));
+}
+
+const tests = startChecker()?.tests;
+if (tests !== undefined) {
+  tests.keepStrays();
+  const handlers: unknown = Reflect.get(globalThis, Symbol.for('EVENT_HANDLERS'));
+  if (Array.isArray(handlers)) handlers.push(eventHandler(tests));
+  else addHooks(tests);
+}

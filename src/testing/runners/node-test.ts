@@ -1,0 +1,54 @@
+import type { TestContext } from 'node:test';
+import { builtin } from '../../report/builtins.js';
+import { raise, startChecker, type TestRun, type Tests } from './checker.js';
+
+// Fails the test that caused an error finding. Use it with `node --test --import iosan/node-test`. Each file has a process
+// of its own, so a finding outside the tests fails its file by the exit code.
+
+/** A hook cannot wrap its test. But the runner calls each test as a task of an AsyncResource, with the test's context. */
+function followTests(tests: Tests, runs: WeakMap<object, TestRun>): void {
+  const { prototype } = builtin('node:async_hooks').AsyncResource;
+  const original = prototype.runInAsyncScope as (...args: unknown[]) => unknown;
+  function runInAsyncScope(
+    this: object,
+    fn: (...args: unknown[]) => unknown,
+    context: unknown,
+    ...args: unknown[]
+  ): unknown {
+    const run = runs.get(context as object);
+    const task = run ? () => tests.runInTest(run, () => fn.apply(context, args)) : fn;
+    return original.call(this, task, context, ...args);
+  }
+  Object.defineProperty(prototype, 'runInAsyncScope', { value: runInAsyncScope });
+}
+
+function addHooks(tests: Tests): void {
+  const { beforeEach, afterEach } = builtin('node:test');
+  const runs = new WeakMap<object, TestRun>();
+  followTests(tests, runs);
+  beforeEach((context) => {
+    const { fullName, name, signal } = context as TestContext;
+    const run = tests.startTest(fullName ?? name);
+    runs.set(context, run);
+    // Should another hook fail first, ours never runs.
+    signal.addEventListener('abort', () => tests.stopTest(run));
+  });
+  // A hook that throws keeps those behind it from cleaning up, so the verdict goes to the very end of the line.
+  afterEach((context) => {
+    const run = runs.get(context);
+    if (run !== undefined) (context as TestContext).after(async () => raise(await tests.endTest(run)));
+  });
+}
+
+const checker = startChecker();
+if (checker !== undefined) {
+  let added = false;
+  // A hook starts the runner's reporter, so a process that has no tests, such as a test's child, must get none.
+  const waiting = checker.onBuiltinLoad((id) => {
+    if (id !== 'test' || added) return added;
+    added = true;
+    addHooks(checker.tests);
+    return true;
+  });
+  if (!waiting) addHooks(checker.tests);
+}
