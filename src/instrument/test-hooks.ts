@@ -8,7 +8,7 @@ import { stopTest, takeStrays, type TestRun } from './core/running-tests.js';
 
 // What the four test-runner hooks share. It lives in the engine, where timers are real whatever a test has faked.
 
-export { keepStrays, runInTest, startTest, stopTest } from './core/running-tests.js';
+export { findTestsBy, keepStrays, runInTest, startTest, stopTest } from './core/running-tests.js';
 
 /** A call made in a test's last tick is judged when that turn of the event loop ends, or the next. */
 async function letChecksFinish(): Promise<void> {
@@ -47,4 +47,10 @@ export async function endTestFile(early?: EarlyExit): Promise<ContractError | un
   if (early !== undefined) judgeEarly(early);
   saveProgress();
   return strayFailure();
+}
+
+/** The runner is about to end this thread by force, and has no test left to fail. */
+export function endWorker(): void {
+  judgeEarly('thread');
+  saveProgress();
 }

@@ -16,6 +16,7 @@ const running: TestRun[] = [];
 /** Errors that no running test caused, by test and fingerprint. */
 const strays = new Map<string, Finding>();
 let context: AsyncLocalStorage<TestRun> | undefined;
+let askRunner: (() => TestRun | undefined) | undefined;
 let strayListener: (() => void) | undefined;
 
 export function startTest(name: string): TestRun {
@@ -29,6 +30,11 @@ export function runInTest<T>(test: TestRun, fn: () => T): T {
   return (context ??= new (builtin('node:async_hooks').AsyncLocalStorage)()).run(test, fn);
 }
 
+/** For a runner that can tell by itself whose code is running, in place of `runInTest`. */
+export function findTestsBy(ask: () => TestRun | undefined): void {
+  askRunner = ask;
+}
+
 /** Gives the errors that the test caused. */
 export function stopTest(test: TestRun): Finding[] {
   const errors = [...(test.errors?.values() ?? [])];
@@ -39,7 +45,7 @@ export function stopTest(test: TestRun): Finding[] {
 
 /** A context outlives its test, as in a server that an earlier test started. Then it says nothing. */
 function callingTest(): TestRun | undefined {
-  const test = context?.getStore();
+  const test = askRunner === undefined ? context?.getStore() : askRunner();
   return test?.errors === undefined ? undefined : test;
 }
 

@@ -1,11 +1,11 @@
 import type { Stack } from '../../report/blame/stack.js';
-import { builtin } from '../../report/builtins.js';
 import type { ContractError } from '../../report/contract-error.js';
 import type { Severity } from '../../report/finding.js';
 import { Snapshot } from '../core/snapshot.js';
 import type { Subject } from '../core/subject.js';
 import { report } from '../core/violation.js';
 import { soon } from './microtasks.js';
+import { kinds } from './value-kinds.js';
 
 /** The call that put a chunk into a chain of streams. It is blamed wherever in the chain the chunk changes. */
 export interface Lender {
@@ -24,7 +24,7 @@ let handedOver: Loan[] = [];
 
 export function bytesOf(chunk: unknown): Uint8Array | undefined {
   if (typeof chunk !== 'object' || chunk === null) return undefined;
-  const { isUint8Array, isArrayBuffer } = builtin('node:util').types;
+  const { isUint8Array, isArrayBuffer } = kinds();
   if (isUint8Array(chunk)) return chunk;
   // A detached buffer has no length, and a view on it cannot be made.
   if (isArrayBuffer(chunk)) return chunk.byteLength > 0 ? new Uint8Array(chunk) : undefined;

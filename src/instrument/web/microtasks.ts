@@ -1,5 +1,5 @@
-import { builtin } from '../../report/builtins.js';
 import { fault } from '../core/outputs.js';
+import { kinds } from './value-kinds.js';
 
 // An extra microtask leaves the order of all others as it was. Handing Node another promise would not.
 
@@ -26,7 +26,7 @@ export function soon(task: () => void, hops = 1): void {
  * only on promises that Node goes on to handle, since it marks them as handled.
  */
 export function whenSettled(result: unknown, task: () => void): boolean {
-  if (typeof result !== 'object' || !builtin('node:util').types.isPromise(result)) return false;
+  if (typeof result !== 'object' || !kinds().isPromise(result)) return false;
   const run = guarded(task);
   void then.call(result, run, run);
   return true;

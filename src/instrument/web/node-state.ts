@@ -98,26 +98,48 @@ export function requireFields(state: object, ...fields: string[]): void {
   if (missing !== undefined) throw missingHook(`"${missing}" in the state of a stream`);
 }
 
-/** Calls `changed` after each assignment that Node makes to a field. */
-export function watchField<State extends object, Field extends keyof State>(
-  state: State,
-  field: Field,
-  changed: (value: State[Field]) => void,
-): void {
-  let value = state[field];
-  Object.defineProperty(state, field, {
+interface Watch {
+  value: unknown;
+  changed(value: unknown): void;
+}
+
+interface Watched {
+  [WATCHES]: Record<string, Watch>;
+}
+
+const WATCHES = Symbol('iosan');
+const accessors = new Map<string, PropertyDescriptor>();
+
+/** All streams share these. V8 keeps accessors in its old space, where closures would drag each stream after them. */
+function accessorOf(field: string): PropertyDescriptor {
+  return {
     enumerable: true,
     configurable: true,
-    get: () => value,
-    set(next: State[Field]) {
-      value = next;
+    get(this: Watched) {
+      return (this[WATCHES][field] as Watch).value;
+    },
+    set(this: Watched, value: unknown) {
+      const watch = this[WATCHES][field] as Watch;
+      watch.value = value;
       try {
-        changed(next);
+        watch.changed(value);
       } catch (error) {
         fault(error);
       }
     },
-  });
+  };
+}
+
+/** Calls `changed` after each assignment that Node makes to a field. */
+export function watchField<State extends object, Field extends keyof State & string>(
+  state: State,
+  field: Field,
+  changed: (value: State[Field]) => void,
+): void {
+  if (!(WATCHES in state)) Object.defineProperty(state, WATCHES, { value: {} });
+  (state as Watched)[WATCHES][field] = { value: state[field], changed };
+  if (!accessors.has(field)) accessors.set(field, accessorOf(field));
+  Object.defineProperty(state, field, accessors.get(field) as PropertyDescriptor);
 }
 
 /** Calls `ready` once the stream has its controller, which for a new stream is just before `start` runs. */

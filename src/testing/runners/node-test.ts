@@ -5,7 +5,7 @@ import { raise, startChecker, type TestRun, type Tests } from './checker.js';
 // Fails the test that caused an error finding. Use it with `node --test --import iosan/node-test`. Each file has a process
 // of its own, so a finding outside the tests fails its file by the exit code.
 
-/** A hook cannot wrap its test. But the runner calls each test as a task of an AsyncResource, with the test's context. */
+/** A hook cannot wrap its test. But older runners call each test as a task of an AsyncResource, with its context. */
 function followTests(tests: Tests, runs: WeakMap<object, TestRun>): void {
   const { prototype } = builtin('node:async_hooks').AsyncResource;
   const original = prototype.runInAsyncScope as (...args: unknown[]) => unknown;
@@ -25,7 +25,9 @@ function followTests(tests: Tests, runs: WeakMap<object, TestRun>): void {
 function addHooks(tests: Tests): void {
   const { beforeEach, afterEach } = builtin('node:test');
   const runs = new WeakMap<object, TestRun>();
-  followTests(tests, runs);
+  const { getTestContext } = builtin('node:test') as { getTestContext?: () => object };
+  if (getTestContext === undefined) followTests(tests, runs);
+  else tests.findTestsBy(() => runs.get(getTestContext()));
   beforeEach((context) => {
     const { fullName, name, signal } = context as TestContext;
     const run = tests.startTest(fullName ?? name);

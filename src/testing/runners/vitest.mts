@@ -16,15 +16,18 @@ function fullName({ name, suite }: Task): string {
   return suite === undefined ? name : `${fullName(suite)} > ${name}`;
 }
 
-/** An isolated worker is ended by force after its file, with no 'exit' event. */
-function workerEndsWithFile(): boolean {
-  const state = Reflect.get(globalThis, '__vitest_worker__') as { config?: { isolate?: boolean } } | undefined;
-  return state?.config?.isolate === true;
+/** What Vitest keeps about a worker. None of it is documented, so all of it may be missing. */
+interface WorkerState {
+  config?: { isolate?: boolean; pool?: string };
+  onCleanup?: (listener: () => unknown) => void;
 }
 
+/** Vitest ends its workers by force, with no 'exit' event, so the checks at exit run when a file's modules are done with. */
 function addHooks(tests: Checker.Tests): void {
-  const endFile = async (): Promise<void> =>
-    raise(await tests.endTestFile(workerEndsWithFile() ? 'thread' : undefined));
+  const { config, onCleanup } = (Reflect.get(globalThis, '__vitest_worker__') ?? {}) as WorkerState;
+  const early = config?.pool?.startsWith('vm') ? 'file' : config?.isolate ? 'thread' : undefined;
+  const endFile = async (): Promise<void> => raise(await tests.endTestFile(early));
+  if (early === undefined) onCleanup?.(tests.endWorker);
   tests.keepStrays();
   // The hooks that wrap came with version 4.1.
   if (typeof vitest.aroundEach !== 'function') {
