@@ -13,10 +13,11 @@ describe('web streams: use-after-close', () => {
   });
 
   fires('enqueue after a transform has ended', ERROR, async () => {
-    const late = (controller) =>
-      Promise.resolve()
-        .then(() => controller.enqueue('late'))
-        .catch(() => {}); // blamed
+    function late(controller) {
+      try {
+        controller.enqueue('late'); // blamed
+      } catch {}
+    }
     const flush = (controller) => void setTimeout(late, 1, controller);
     await new TransformStream({ flush }).writable.close();
   });

@@ -5,10 +5,7 @@ describe('web streams: never-settles', () => {
 
   fires('a pull that never settles', ERROR, async () => {
     class Source {
-      pull() {
-        // blamed
-        return new Promise(() => {});
-      }
+      pull = () => new Promise(() => {}); // blamed
     }
     for await (const chunk of new ReadableStream(new Source())) console.log(chunk);
   });
