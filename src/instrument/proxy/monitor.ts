@@ -12,7 +12,7 @@ import { Cursor } from './cursor.js';
 import { followResult, type Settling } from './late-result.js';
 import { PendingCalls } from './pending-calls.js';
 import { isThenable, PromiseBirths } from './promise-watch.js';
-import { endQuickCopy, takeQuickCopy } from './quick-copy.js';
+import { endQuickCopy, lastQuickCopy, takeQuickCopy } from './quick-copy.js';
 import { dialectOf, isWhole, judgeResult, noteResult } from './results.js';
 import { ShortCounts } from './short-counts.js';
 import { Stressor } from './stressor.js';
@@ -115,12 +115,12 @@ export class Monitor implements Settling {
     return Reflect.apply(fn, receiver, args);
   }
 
-  /** The common case, a synchronous write that takes everything, allocates nothing. */
+  /** The common case, a small synchronous write that takes everything. It allocates nothing, and is kept short. */
   write(method: ContractMethod, receiver: unknown, bytes: unknown): unknown {
-    if (method.promises !== false || !isBytes(bytes) || !this.#isCalm()) return this.call(method, receiver, [bytes]);
+    if (method.promises !== false || !isBytes(bytes) || !this.#isCalm() || !takeQuickCopy(bytes)) {
+      return this.call(method, receiver, [bytes]);
+    }
     const size = bytes.length;
-    const quick = takeQuickCopy(bytes, size);
-    let snapshot = quick ? undefined : Snapshot.of(bytes);
     let result: unknown;
     let threw = false;
     this.#busy = true;
@@ -131,17 +131,19 @@ export class Monitor implements Settling {
       threw = true;
     }
     this.#busy = false;
-    if (quick) snapshot = endQuickCopy(bytes, size);
-    if (threw || size === 0 || !isWhole(result, size, this.#dialect) || snapshot?.differs(bytes)) {
-      const call = new Call(this.subject, method, receiver, [bytes]);
-      call.size = size;
-      call.snapshot = snapshot ?? Snapshot.of(bytes);
-      return this.#returned(call, result, threw, false);
+    if (!endQuickCopy(bytes, size) || threw || !isWhole(result, size, this.#dialect)) {
+      return this.#returned(this.#unusualWrite(method, receiver, bytes, size), result, threw, false);
     }
-    snapshot?.release();
     this.subject.note(method.name, size, size);
     this.#cursor.wrote(size);
     return result;
+  }
+
+  #unusualWrite(method: ContractMethod, receiver: unknown, bytes: Uint8Array, size: number): Call {
+    const call = new Call(this.subject, method, receiver, [bytes]);
+    call.size = size;
+    call.snapshot = Snapshot.of(lastQuickCopy(size));
+    return call;
   }
 
   #isCalm(): boolean {

@@ -1,11 +1,10 @@
-import { Snapshot } from '../core/snapshot.js';
 import { atEndOfTurn } from '../core/turn.js';
 
 // A copy of one small buffer for the length of one synchronous call. It is compared 64 bits at a time, which needs a
 // wide view of the buffer. Making one costs more than it saves, so a buffer is copied a second time to be compared,
 // unless the caller keeps writing the same one.
 
-export const LARGEST_QUICK_COPY = 256;
+const LARGEST_QUICK_COPY = 256;
 const WORD = 8;
 const BLOCK_WORDS = 8;
 const BLOCK = WORD * BLOCK_WORDS;
@@ -71,31 +70,40 @@ function sameBlock(one: BigInt64Array, other: BigInt64Array, at: number): boolea
   );
 }
 
-/** Copies `bytes`, unless it is too large or an outer call has the copy. Says whether it did. */
-export function takeQuickCopy(bytes: Uint8Array, size: number): boolean {
-  if (state.taken || size > LARGEST_QUICK_COPY) return false;
+function copyWithoutView(bytes: Uint8Array): void {
+  meet(bytes);
+  if (!state.level) after.set(before);
+  state.level = true;
+  before.set(bytes);
+}
+
+/** Copies `bytes`, unless it is empty or too large, or an outer call has the copy. Says whether it did. */
+export function takeQuickCopy(bytes: Uint8Array): boolean {
+  const size = bytes.length;
+  if (state.taken || size === 0 || size > LARGEST_QUICK_COPY) return false;
   state.taken = true;
   const { words } = state;
   if (state.last === bytes && words.length * WORD === size) {
     for (let at = 0; at * WORD < size; at += BLOCK_WORDS) copyBlock(beforeWords, words, at);
     state.level = false;
-    return true;
+  } else {
+    copyWithoutView(bytes);
   }
-  meet(bytes);
-  if (!state.level) after.set(before);
-  state.level = true;
-  before.set(bytes);
   return true;
 }
 
-/** Gives the copy up. If `bytes` has changed, or lost its length, gives a snapshot of what it held. */
-export function endQuickCopy(bytes: Uint8Array, size: number): Snapshot | undefined {
+/** Gives the copy up, and says whether `bytes` is as it was. */
+export function endQuickCopy(bytes: Uint8Array, size: number): boolean {
   state.taken = false;
   let same = bytes.length === size;
   if (same && state.level) after.set(bytes);
   const now = state.level ? afterWords : state.words;
   for (let at = 0; same && at * WORD < size; at += BLOCK_WORDS) same = sameBlock(beforeWords, now, at);
-  if (same) return undefined;
-  state.level = false;
-  return Snapshot.of(before.subarray(0, size));
+  state.level &&= same;
+  return same;
+}
+
+/** What the buffer held. It lasts until the next copy is taken. */
+export function lastQuickCopy(size: number): Uint8Array {
+  return before.subarray(0, size);
 }
