@@ -54,6 +54,8 @@ export class FileCall {
   begin(asynchronous: boolean): ContractError | undefined {
     try {
       if (asynchronous) this.#identify();
+      // Stress will need it, and each frame of ours on a stack costs time.
+      else if (this.file.subject.seed !== undefined) this.stack = Stack.now();
       const error = this.#checkAndCut();
       if (error === undefined && asynchronous) this.#watch();
       return error;

@@ -1,4 +1,5 @@
 import type { Stats } from 'node:fs';
+import { existsSync } from '../../report/builtins.js';
 import { onExit } from '../core/exit.js';
 import { fault } from '../core/outputs.js';
 import { callSite } from '../stress/call-site.js';
@@ -9,7 +10,12 @@ import type { OpenFile } from './open-file.js';
 import { constants, isSameFile, kernelStateOf, moveFully, statOf } from './system.js';
 import { dataOf, DEFAULT_READ_BYTES, type Transfer } from './transfer.js';
 
+const { execPath } = process;
 const STDIO = [0, 1, 2];
+/** Held-back bytes are copied and compared, so a larger write is cut near its end. */
+const MAX_HELD_BACK = 4 * 1024 * 1024;
+/** Test runners keep transpiled modules on disk, which is part of loading them. */
+const MODULE_CACHE = /node_modules[\\/](?:@jest[\\/]transform|caching-transform)[\\/]/;
 /** These look like files, but each write is a message that must arrive whole. */
 const KERNEL_FILE = /^\/(?:proc|sys)\//;
 
@@ -55,6 +61,7 @@ export class FileCut {
     const { caller } = call;
     if (caller === 'node' || (caller === 'stream' && transfer.writing)) return undefined;
     const site = caller === 'stream' ? caller : callSite(call.takeStack());
+    if (MODULE_CACHE.test(site)) return undefined;
     const cuts = (file.cuts ??= new Cuts(seed));
     const stats = cuts.isDue(site) ? statIfCuttable(file) : undefined;
     if (stats === undefined) return undefined;
@@ -78,7 +85,8 @@ export class FileCut {
   static #write(call: FileCall, transfer: Transfer, stats: Stats, choose: Chooser): FileCut {
     const data = dataOf(transfer);
     const cut = new FileCut(call, stats, transfer.given, [data], data.length);
-    cut.#moveUpTo(choose(data.length, data));
+    const tail = data.subarray(-MAX_HELD_BACK);
+    cut.#moveUpTo(data.length - tail.length + choose(tail.length, tail));
     if (cut.count === 0) return cut;
     if (untold === undefined) onExit(() => untold?.forEach((one) => one.undo()));
     (untold ??= new Set()).add(cut);
@@ -87,6 +95,8 @@ export class FileCut {
 
   static #read(call: FileCall, transfer: Transfer, stats: Stats, choose: Chooser): FileCut | undefined {
     const { fd, cursor } = call.file;
+    // In a mocked file system, such as that of mock-fs, looking ahead may move the cursor.
+    if (call.position === undefined && !existsSync(execPath)) return undefined;
     const start = call.position ?? kernelStateOf(fd)?.cursor ?? cursor;
     const due = Math.min(transfer.length, stats.size - start);
     if (due < 2) return undefined;

@@ -18,7 +18,10 @@ const MAX_CHARACTERS = 2000;
 
 const STRING_OR_COMMENT = /'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|`(?:\\.|[^`\\])*`|\/\*[^]*?\*\/|\/\/.*/g;
 const UP_TO_ARGUMENTS = /^(?:await\s+|new\s+)?[\w$.#?!]*(?=\()/;
-const CALLEE = /(?:\b(await|yield)\s+)?(\(0,\s*[\w$.]+\)|(?:\bnew\s+)?(?<![\w$.#])[\w$.#][\w$.#?!]*)$/;
+const LAST_NAME = /(?<![\w$#])[\w$#]+$/;
+const LAST_DOT = /(?<![\s.])\s*[?!]?\.\s*$/;
+const KEYWORD = /^(?:await|else|new|return|void|yield)$/;
+const OPERATOR = /\b(?:(?:await|yield)\s*|new\s+)$/;
 
 const textsBySite = new Map<string, CallText | undefined>();
 
@@ -36,6 +39,26 @@ export function pastClosing(text: string, open: number): number {
   return text.length;
 }
 
+/** The index of the bracket that the last character of `text` closes. */
+function opening(text: string): number {
+  let depth = 0;
+  for (let at = text.length - 1; at > 0; at--) {
+    if (')}]'.includes(text.charAt(at))) depth++;
+    else if ('({['.includes(text.charAt(at)) && --depth === 0) return at;
+  }
+  return 0;
+}
+
+/** Where the chain that ends `text` begins, as in `files.get(name).write`, which may span lines. */
+function calleeStart(text: string): number {
+  if (/[)\]]$/.test(text)) return calleeStart(text.slice(0, opening(text)));
+  const name = LAST_NAME.exec(text);
+  if (name === null) return text.length;
+  const dot = LAST_DOT.exec(text.slice(0, name.index));
+  if (dot !== null) return calleeStart(text.slice(0, dot.index));
+  return KEYWORD.test(name[0]) ? text.length : name.index;
+}
+
 function read(frame: Frame): CallText | undefined {
   const { file, line, column } = originalFrame(frame);
   const lines = sourceLines(file) ?? [];
@@ -47,13 +70,14 @@ function read(frame: Frame): CallText | undefined {
   const name = UP_TO_ARGUMENTS.exec(rest)?.[0];
   if (name === undefined) return undefined;
   const upToCall = codeOnly(head.slice(-MAX_CHARACTERS)) + name;
-  const callee = CALLEE.exec(upToCall);
-  if (callee === null) return undefined;
+  const start = calleeStart(upToCall);
+  const operator = OPERATOR.exec(upToCall.slice(0, start))?.[0] ?? '';
+  const constructs = operator.startsWith('new');
   const end = pastClosing(rest, name.length);
   return {
-    before: upToCall.slice(0, callee.index),
-    callee: callee[2] as string,
-    awaited: callee[1] !== undefined,
+    before: upToCall.slice(0, start - operator.length),
+    callee: (constructs ? operator : '') + upToCall.slice(start),
+    awaited: operator !== '' && !constructs,
     args: rest.slice(name.length, end),
     after: rest.slice(end),
   };

@@ -24,9 +24,14 @@ export interface Verdict {
 
 interface Debt extends Omit<ShortWrite, 'callback'>, Receiver {
   readonly heldBack: boolean;
+  /** How many bytes at the start of the write were left out of `data`. */
+  readonly base: number;
   /** How much of `data` is written by now. */
   done: number;
 }
+
+/** How many of the written bytes are kept, to know a retry that starts too early. */
+const LOOK_BACK = 64 * 1024;
 
 /** Follows one subject's short writes until their rest is written, for `short-write-ignored`. */
 export class ShortWrites {
@@ -49,13 +54,15 @@ export class ShortWrites {
   /** Call it just before the caller learns a short count. */
   short({ callback, ...write }: ShortWrite): void {
     const { data, stack, count } = write;
+    const base = Math.max(0, count - LOOK_BACK);
     const debt: Debt = {
       ...write,
-      data: new Uint8Array(data),
+      data: new Uint8Array(data.subarray(base)),
+      base,
       stack: stack.detach(),
       ...receiverOf(stack, callback),
       heldBack: write.repair !== undefined,
-      done: count,
+      done: count - base,
     };
     if (debt.use === 'unknown' && lineOf(stack) === this.#dropping) debt.use = 'discarded';
     // No retry will come, and until the close the file could be read or copied, or the process killed.
@@ -143,13 +150,13 @@ export class ShortWrites {
     const how =
       missing > 0 && surplus > 0
         ? `began with U+FFFD in place of the next ${bytes(missing)}`
-        : `resumed at byte ${debt.done + missing - surplus}, not ${debt.done}`;
+        : `resumed at byte ${debt.base + debt.done + missing - surplus}, not ${debt.base + debt.done}`;
     verdict.error = this.#report(debt, `The next write ${how}.`, 'error');
   }
 
   #overlay(debt: Debt, data: Uint8Array, position: number, verdict: Verdict): void {
     const start = debt.position as number;
-    const gap = start + debt.done;
+    const gap = start + debt.base + debt.done;
     const rest = debt.data.subarray(debt.done);
     if (position === gap && this.#isRetry(debt, data)) {
       this.#retry(debt, data.length);
@@ -169,9 +176,10 @@ export class ShortWrites {
   }
 
   #repair(debt: Debt, count = debt.data.length - debt.done): void {
-    const { repair, data, done, position } = debt;
+    const { repair, data, base, done, position } = debt;
     debt.repair = undefined;
-    if (count > 0) repair?.(data.subarray(done, done + count), position === undefined ? undefined : position + done);
+    if (count > 0)
+      repair?.(data.subarray(done, done + count), position === undefined ? undefined : position + base + done);
   }
 
   /** Replaces the list, so that loops over it are not disturbed. */

@@ -1,3 +1,5 @@
+import { builtin } from '../../report/builtins.js';
+
 const CR = 0x0d;
 const LF = 0x0a;
 /** How far to look for a character or a line break to cut, so that a cut costs the same at any size. */
@@ -5,10 +7,10 @@ export const SEARCH_BYTES = 64 * 1024;
 
 type Kind = (length: number, random: number, bytes: Uint8Array | undefined) => number | undefined;
 
-/** The first place that `fits`, looking from a random start and wrapping round. */
-function search(fits: (bytes: Uint8Array, at: number) => boolean): Kind {
+/** The first place that `fits`, looking from a random start and wrapping round. `mayHold` spares most searches. */
+function search(mayHold: (bytes: Uint8Array) => boolean, fits: (bytes: Uint8Array, at: number) => boolean): Kind {
   return (length, random, bytes) => {
-    if (bytes === undefined) return undefined;
+    if (bytes === undefined || !mayHold(bytes.subarray(0, SEARCH_BYTES))) return undefined;
     const places = Math.min(length, bytes.length, SEARCH_BYTES) - 1;
     for (let step = 0; step < places; step++) {
       const at = 1 + ((random + step) % places);
@@ -20,11 +22,17 @@ function search(fits: (bytes: Uint8Array, at: number) => boolean): Kind {
 
 // "All but one" leaves nothing to cut in the retry, so it comes just after the kind that finds the most.
 const KINDS: readonly Kind[] = [
-  search((bytes, at) => ((bytes[at] as number) & 0xc0) === 0x80),
+  search(
+    (bytes) => !builtin('node:buffer').isAscii(bytes),
+    (bytes, at) => ((bytes[at] as number) & 0xc0) === 0x80,
+  ),
   (length) => length - 1,
   () => 1,
   (length) => Math.floor(length / 2),
-  search((bytes, at) => bytes[at - 1] === CR && bytes[at] === LF),
+  search(
+    (bytes) => Buffer.prototype.includes.call(bytes, CR),
+    (bytes, at) => bytes[at - 1] === CR && bytes[at] === LF,
+  ),
 ];
 
 export const KINDS_OF_CUT = KINDS.length;

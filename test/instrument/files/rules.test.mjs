@@ -243,7 +243,8 @@ describe('the rules for files', () => {
         await require('node:fs/promises')
           .open(__filename)
           .then(() => {});
-        for (let turn = 0; turn < 3; turn++) await new Promise((resolve) => setTimeout(resolve, 1)).then(globalThis.gc);
+        for (let turn = 0; turn < 3; turn++)
+          await new Promise((resolve) => setTimeout(resolve, 1)).then(() => globalThis.gc());
       },
       { args: ['--expose-gc'] },
     );

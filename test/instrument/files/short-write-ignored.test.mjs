@@ -267,6 +267,18 @@ describe('short-write-ignored on files', () => {
     expect(messages('steps')).to.include('resumed at byte');
   });
 
+  it('repairs a large write in the right place', async () => {
+    const large = async ({ fs, file, DATA }) => {
+      const data = Buffer.alloc(6_000_000, DATA);
+      const fd = fs.openSync(file, 'w');
+      const count = fs.writeSync(fd, data, 0, data.length, 0);
+      fs.closeSync(fd);
+      return [Math.sign(6_000_000 - count), fs.readFileSync(file).equals(data)];
+    };
+    const run = await runCases({ large }, { flag: 'record stress seed=1' });
+    expect(run.large).to.deep.include({ result: [1, true], seen: ['error short-write-ignored'] });
+  });
+
   it('is a warning when a loop that knows how to retry is stopped', async () => {
     const stopped = async ({ fs, file, DATA }) => {
       const fd = fs.openSync(file, 'w');

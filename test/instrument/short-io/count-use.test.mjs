@@ -1,0 +1,67 @@
+import { expect } from 'chai';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { countUse } from '../../../dist/instrument/short-io/count-use.js';
+import { Stack } from '../../../dist/report/blame/stack.js';
+import { project } from '../../support/program.mjs';
+
+/** Bodies of an async function, by what they do with the count of `io.write`, which is 1 of a `size` of 2. */
+const SOURCES = {
+  discarded: [
+    'io.write(data);',
+    'const text = "a // b"\nawait io.write(data)\nio.other()',
+    'if(size)io.write(")");',
+    '(0, io.write)(data);',
+    'await io.self()\n  .write(data); // n = ',
+    'const { buffer } = await io.write(data);',
+    'const put = () => io.write(data);\nconst write = () => put();\nwrite();',
+    'io.write(data, (error, count) => error);',
+  ],
+  raises: [
+    'if (io.write(data) !== size) throw new Error();',
+    'const { bytesWritten: n } = await io.write(data);\nif (n < size) {\n io.other();\n throw new Error();\n}',
+    'const result = await io.write(data);\nassert.equal(result.bytesWritten, size);',
+    'const n = io.write(data);\nif (size === n) io.other();\nelse throw new Error();',
+    'io.write(data, function (error, n) { io.other(n < size ? new Error() : null); });',
+  ],
+  compared: ['const n = io.write(data);\nif (n < size) io.other();\nif (!size) throw new Error();'],
+  looped: [
+    'let at = 0;\nwhile (at < size) at += io.write(data);',
+    'for (;;) {\n const n = io.write(data);\n if (n > 0) break;\n}',
+  ],
+  bounds: ['const n = io.write(data);\nreturn data.slice(0, n);'],
+  unknown: [
+    'const n = await io\n  .write(data);\nio.other(n);',
+    'const n = io.self().write(data);\nio.other(n);',
+    'const n = [io][0]?.write(data);\nio.other(n);',
+    'const n =\n  io.write(data);\nif (n === 0) throw new Error();',
+    'function put(){return(0,io.write)(data)}io.other(put());',
+    '{\n const n = io.write(data);\n}\nconst n = 0;\nif (n !== size) throw new Error();',
+    'io["write"](data);',
+    'io.write(data, io.other.bind(io));',
+  ],
+};
+
+describe('countUse', () => {
+  const cases = Object.entries(SOURCES).flatMap(([use, sources]) => sources.map((source) => ({ use, source })));
+  const wrap = ({ source }, index) => [`${index}.cjs`, `module.exports = async (io, data, size) => {\n${source}\n};\n`];
+  const folder = project(Object.fromEntries(cases.map(wrap)));
+
+  cases.forEach(({ use, source }, index) => {
+    it(`is ${use} for ${JSON.stringify(source)}`, async () => {
+      let found;
+      const io = {
+        self: () => io,
+        other() {},
+        write(_data, callback) {
+          const stack = Stack.now().detach();
+          const frames = stack.frames.filter(({ file }) => file.startsWith(folder));
+          found ??= countUse({ frames, find: (wanted) => frames.find(wanted) }, callback);
+          return 1;
+        },
+      };
+      await createRequire(import.meta.url)(path.join(folder, `${index}.cjs`))(io, 'ab', 2).catch(() => {});
+      expect(found).to.equal(use);
+    });
+  });
+});
