@@ -1,6 +1,7 @@
 import { FunctionRef } from '../../report/blame/function-ref.js';
 import type { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
+import { isRunning } from '../core/capture.js';
 import type { Method } from '../core/patch.js';
 import type { Snapshot } from '../core/snapshot.js';
 import type { Subject } from '../core/subject.js';
@@ -44,6 +45,8 @@ export class Call {
   readonly args: readonly unknown[];
   /** The caller's buffer. */
   readonly bytes: Uint8Array | undefined;
+  /** Made inside the capture that made the object. Its findings go there, even once that capture is over. */
+  readonly captured: boolean;
   /** How many bytes the implementer was given or asked for. */
   size: number | undefined;
   /** How many bytes at the start of a write were written already, by a repair, and are left out. */
@@ -73,6 +76,7 @@ export class Call {
     this.method = method;
     this.receiver = receiver;
     this.args = args;
+    this.captured = subject.capture !== undefined && isRunning(subject.capture);
     this.bytes = takesBuffer(method.kind) ? (first as Uint8Array) : undefined;
     this.size = method.kind === 'writeString' ? Buffer.byteLength(first as string) : this.bytes?.length;
     if (method.kind === 'writeByte') this.size = 1;
@@ -107,7 +111,7 @@ export class Call {
   }
 
   report(violation: Violation): void {
-    const error = report(this.subject, violation);
+    const error = report(this.subject, this.captured ? { ...violation, late: true } : violation);
     this.verdict ??= error;
   }
 }

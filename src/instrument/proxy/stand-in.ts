@@ -53,6 +53,7 @@ export class StandIn {
   readonly #method: FunctionRef;
   readonly #name: string;
   readonly #label: string;
+  readonly #captured: boolean;
   #accused = false;
 
   constructor(call: Call, content: Uint8Array) {
@@ -62,6 +63,7 @@ export class StandIn {
     this.#method = call.methodRef;
     this.#name = call.method.name;
     this.#label = call.label;
+    this.#captured = call.captured;
     this.#written = directionOf(call.method.kind) === 'write' ? Snapshot.of(content) : undefined;
     this.view = new Uint8Array(this.#memory.buffer);
     // A Buffer stays a Buffer, and an array from another realm stays of that realm.
@@ -110,7 +112,7 @@ export class StandIn {
       blame: [this.#method, usedAt],
       stacks: { 'Used at': usedAt },
       call: this.#name,
-      late,
+      late: late || this.#captured,
     });
   }
 

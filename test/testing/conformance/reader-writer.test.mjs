@@ -6,7 +6,7 @@ import { ContractError, findings } from 'iosan';
 import * as bufio from 'iosan/bufio';
 import { BytesBuffer, EOF } from 'iosan/io';
 import { testReader, testWriter } from 'iosan/testing';
-import { asAsync, asCount, bytes, MemoryFile } from '../../support/go-objects.mjs';
+import { asAsync, asCount, bytes, MemoryFile, turn } from '../../support/go-objects.mjs';
 import { project, runChecked } from '../../support/program.mjs';
 
 const CONTENT = Buffer.from('h\u00e9llo, w\u00f6rld \u{1f600}\r\n'.repeat(3));
@@ -55,6 +55,16 @@ describe('testReader', () => {
 
   it('passes empty, text and large content', async () => {
     for (const content of ['', 'a', bytes(300_000)]) await testReader((given) => new MemoryFile(given), content);
+  });
+
+  it('keeps what a reader does after the test out of the report', async () => {
+    let finish;
+    const read = (p) => new Promise((resolve) => (finish = () => resolve([p.length + 1, null])));
+    await failureOf(testReader(() => ({ read }), CONTENT, QUICK));
+    const before = findings().length;
+    finish();
+    await turn();
+    expect(findings()).to.have.length(before);
   });
 
   it('works under fake timers', async () => {
