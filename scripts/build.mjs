@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { packEngine } from './pack-engine.mjs';
 
 const require = createRequire(import.meta.url);
 const typescript = require.resolve('typescript/package.json');
@@ -12,4 +13,5 @@ try {
 } catch {
   process.exit(1);
 }
+packEngine();
 chmodSync(require('../package.json').bin.iosan, 0o755);

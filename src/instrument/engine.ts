@@ -1,11 +1,13 @@
 // The checker. A thread loads it once, through shared-engine.ts; nothing else may import it or a module with state.
+// Its modules run on first use (see load-engine.ts), so none may count on its top level for an effect on others.
 
 export { capture } from './core/capture.js';
 export { check } from './check.js';
 export { checkProcess } from './check-process.js';
 export { configure, isEnabled } from './core/settings.js';
 export { currentReport, findings, saveProgress, watchFindings } from './core/outputs.js';
-export { loadFormats } from './core/load-formats.js';
+export { formatReport, writeReport } from '../report/formats/index.js';
+export { start } from './start.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/index.js';
 export { newWriterWatch } from './bufio/unflushed.js';

@@ -35,7 +35,7 @@ export function currentReport(): Report {
 
 /** A report as text. Default: the current one. */
 export function formatReport(format: ReportFormat, report: Report = currentReport()): string {
-  return engine().loadFormats().formatReport(format, report);
+  return engine().formatReport(format, report);
 }
 
 /**
@@ -43,5 +43,5 @@ export function formatReport(format: ReportFormat, report: Report = currentRepor
  * and the file is replaced whole or not at all.
  */
 export function writeReport(file: string, report: Report = currentReport()): void {
-  engine().loadFormats().writeReport(file, report);
+  engine().writeReport(file, report);
 }

@@ -1,4 +1,5 @@
 import type * as EngineModule from './engine.js';
+import type * as Loader from './load-engine.js';
 
 export type Engine = typeof EngineModule;
 
@@ -13,18 +14,18 @@ export function runningEngine(): Engine | undefined {
 }
 
 /** Loads past Jest's module registry, so that the checker has the real `process` and timers and outlives a test file. */
-function loadEngine(): Engine {
+function realRequire(): NodeJS.Require {
   const sandboxed = !(home instanceof Function);
-  if (!sandboxed) return require('./engine.js') as Engine;
+  if (!sandboxed) return require;
   const realProcess = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
-  return realProcess.getBuiltinModule('node:module').createRequire(__filename)('./engine.js') as Engine;
+  return realProcess.getBuiltinModule('node:module').createRequire(__filename);
 }
 
 /** The thread's one checker. Entry points reach everything that has state through this. */
 export function engine(): Engine {
   let shared = runningEngine();
   if (shared === undefined) {
-    shared = loadEngine();
+    shared = (realRequire()('./load-engine.js') as typeof Loader).engine;
     Object.defineProperty(home, KEY, { value: shared });
   }
   return shared;

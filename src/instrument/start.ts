@@ -1,5 +1,5 @@
-import { isEnabled } from './api.js';
-import { engine } from './shared-engine.js';
+import { checkProcess } from './check-process.js';
+import { isEnabled } from './core/settings.js';
 
 const USAGE_EXIT_CODE = 2;
 
@@ -15,7 +15,7 @@ export function start(): void {
   const script = process.argv[1] ?? '';
   if (PACKAGE_MANAGER.some((pattern) => pattern.test(script))) return;
   try {
-    if (isEnabled()) engine().checkProcess();
+    if (isEnabled()) checkProcess();
   } catch (error) {
     // The user asked for checks, so running on without them would pass as clean.
     process.stderr.write(`iosan: ${(error as Error).message}\n`);

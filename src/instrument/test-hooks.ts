@@ -1,4 +1,4 @@
-import { setImmediate } from '../report/builtins.js';
+import { setImmediate, NativePromise } from '../report/builtins.js';
 import { ContractError } from '../report/contract-error.js';
 import type { Finding } from '../report/finding.js';
 import { rules } from '../report/rules.js';
@@ -12,7 +12,7 @@ export { findTestsBy, keepStrays, runInTest, startTest, stopTest } from './core/
 
 /** A call made in a test's last tick is judged when that turn of the event loop ends, or the next. */
 async function letChecksFinish(): Promise<void> {
-  for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve));
+  for (let turn = 0; turn < 2; turn++) await new NativePromise((resolve) => setImmediate(resolve));
 }
 
 function failureOf(findings: readonly Finding[], whose: (finding: Finding) => string): ContractError | undefined {

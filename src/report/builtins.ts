@@ -5,9 +5,10 @@ export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule
 
 export const { closeSync, existsSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
 export const { readdirSync, readSync, renameSync, statSync, unlinkSync } = builtin('node:fs');
+export const { constants, fstat, fstatSync, lstatSync, rmSync } = builtin('node:fs');
 export const { setImmediate, setTimeout, clearTimeout } = builtin('node:timers');
 export const { nextTick } = process;
-export const { queueMicrotask } = globalThis;
+export const { queueMicrotask, Promise: NativePromise } = globalThis;
 export const hrtime = process.hrtime;
 
 const { execPath } = process;

@@ -28,7 +28,7 @@ describe('when IOSAN is off', () => {
       const writer = { write: () => [0, null] };
       assert.strictEqual(checked(writer, { name: 'w', sink() {} }), writer);
       assert.deepStrictEqual([isEnabled(), findings(), hooks()], [false, [], before]);
-      assert.ok(!Object.keys(require.cache).some((file) => file.endsWith('instrument/engine.js')));
+      assert.ok(!Object.keys(require.cache).some((file) => file.endsWith('load-engine.js')));
     };
     expect(await run(program, { IOSAN: ' Off ' })).to.include({ stderr: '', status: 0 });
   });

@@ -9,7 +9,7 @@ import { causeOf } from '../../report/usage-error.js';
 import { loadTriage } from './allowances.js';
 import { isMainThread } from './main-thread.js';
 import { Recorder } from './recorder.js';
-import type * as ReportFilesModule from './report-files.js';
+import { ReportFiles } from './report-files.js';
 import { flag, root, run, settings } from './settings.js';
 import { Spool } from './spool.js';
 import { isPowerOfTwo, onSubjectsDoubled, totals } from './totals.js';
@@ -40,7 +40,7 @@ const runSpool = run && new Spool(run.spool);
 let triage: Triage | undefined;
 let terminal: Terminal | undefined;
 let verdict: Verdict | undefined;
-let reportFiles: ReportFilesModule.ReportFiles | undefined;
+let reportFiles: ReportFiles | undefined;
 let reportIsStale = true;
 let occurrences = 0;
 
@@ -148,7 +148,6 @@ export function openOutputs(): void {
   if (runSpool !== undefined) recorder.add(runSpool);
   else if (flag !== undefined) verdict = new Verdict(flag);
   if (flag !== undefined && flag.reports.length > 0) {
-    const { ReportFiles } = require('./report-files.js') as typeof ReportFilesModule;
     reportFiles = new ReportFiles(flag.reports, { failOn: flag.failOn, root }, triage);
     if (reportFiles.spool !== undefined) recorder.add(reportFiles.spool);
   }

@@ -1,4 +1,4 @@
-import { builtin, mkdirSync, readdirSync } from '../../report/builtins.js';
+import { builtin, lstatSync, mkdirSync, readdirSync, rmSync } from '../../report/builtins.js';
 import { fingerprintOf } from '../../report/blame/blame.js';
 import type { FailOn } from '../../report/choices.js';
 import { formatOf, writeReports } from '../../report/formats/index.js';
@@ -14,7 +14,6 @@ const PRIVATE = 0o700;
 /** Other threads may go on adding records for ever. They then write the report themselves. */
 const MAX_REWRITES = 20;
 
-const { lstatSync, rmSync } = builtin('node:fs');
 const { join, resolve } = builtin('node:path');
 
 /** Makes the spool folder for these files, and clears it of the runs that are over. */

@@ -1,6 +1,6 @@
 import { builtin } from '../../report/builtins.js';
 import { EXIT_FAULT } from '../../report/choices.js';
-import type * as GitHub from '../../report/github.js';
+import { tellGitHub } from '../../report/github.js';
 import { fails, type Report } from '../../report/report.js';
 import { say } from '../../report/terminal.js';
 import { causeOf } from '../../report/usage-error.js';
@@ -70,7 +70,7 @@ export class Verdict {
 
   #tellGitHub(report: Report): void {
     try {
-      (require('../../report/github.js') as typeof GitHub).tellGitHub(report, root);
+      tellGitHub(report, root);
     } catch (error) {
       say(`cannot annotate the findings: ${causeOf(error)}`);
     }

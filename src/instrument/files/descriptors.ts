@@ -1,9 +1,10 @@
 import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
+import { statSync } from '../../report/builtins.js';
 import { report } from '../core/violation.js';
 import { callerOf } from './caller.js';
 import { OpenFile } from './open-file.js';
-import { isSameFile, statOf, statSync } from './system.js';
+import { isSameFile, statOf } from './system.js';
 
 const MAX_FD = 2 ** 31 - 1;
 

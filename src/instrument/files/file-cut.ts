@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { existsSync } from '../../report/builtins.js';
+import { constants, existsSync } from '../../report/builtins.js';
 import { onExit } from '../core/exit.js';
 import { fault } from '../core/outputs.js';
 import { callSite } from '../stress/call-site.js';
@@ -7,7 +7,7 @@ import { SEARCH_BYTES } from '../stress/cut-point.js';
 import { Cuts } from '../stress/cuts.js';
 import type { FileCall } from './file-call.js';
 import type { OpenFile } from './open-file.js';
-import { constants, isSameFile, kernelStateOf, moveFully, statOf } from './system.js';
+import { isSameFile, kernelStateOf, moveFully, statOf } from './system.js';
 import { dataOf, DEFAULT_READ_BYTES, type Transfer } from './transfer.js';
 
 const { execPath } = process;

@@ -1,12 +1,12 @@
 import type { Stack } from '../../report/blame/stack.js';
-import { builtin } from '../../report/builtins.js';
+import { builtin, constants } from '../../report/builtins.js';
 import { root } from '../core/settings.js';
 import { Subject } from '../core/subject.js';
 import { ShortReads } from '../short-io/short-reads.js';
 import { ShortWrites } from '../short-io/short-writes.js';
 import type { Cuts } from '../stress/cuts.js';
 import type { FileCall } from './file-call.js';
-import { constants, kernelStateOf } from './system.js';
+import { kernelStateOf } from './system.js';
 
 const INSIDE_ROOT = root + builtin('node:path').sep;
 

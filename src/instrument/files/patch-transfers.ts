@@ -1,8 +1,7 @@
-import { nextTick } from '../../report/builtins.js';
+import { fstat, nextTick } from '../../report/builtins.js';
 import type { Method } from '../core/patch.js';
 import { fileOf, usedAfterClose } from './descriptors.js';
 import { FileCall } from './file-call.js';
-import { fstat } from './system.js';
 import type { Parser } from './transfer.js';
 import { unchecked } from './unchecked.js';
 

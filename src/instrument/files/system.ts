@@ -1,8 +1,5 @@
 import type { Stats } from 'node:fs';
-import { builtin, readTextIfThere } from '../../report/builtins.js';
-
-// Saved before they are patched, so that iosan's own calls on a program's file stay unseen.
-export const { constants, fstat, fstatSync, readSync, statSync, writeSync } = builtin('node:fs');
+import { fstatSync, readSync, readTextIfThere, writeSync } from '../../report/builtins.js';
 
 /** Gives `undefined` if no such descriptor is open. */
 export function statOf(fd: number): Stats | undefined {

@@ -1,3 +1,4 @@
+import { NativePromise } from '../../report/builtins.js';
 import { Stack } from '../../report/blame/stack.js';
 import { fault } from '../core/outputs.js';
 import { settings } from '../core/settings.js';
@@ -15,7 +16,7 @@ export interface Settling {
   answer(call: Call, result: unknown): unknown;
 }
 
-const resolved = Promise.resolve();
+const resolved = NativePromise.resolve();
 
 /** One call whose result is a promise or another thenable. */
 class LateResult {
@@ -62,7 +63,7 @@ class LateResult {
 
 /** Gives a new promise, for when the caller may have to get something other than the implementer's result. */
 function interpose(call: Call, promise: PromiseLike<unknown>, late: LateResult, monitor: Settling): Promise<unknown> {
-  const outer = (isPlainPromise(promise) ? promise : Promise.resolve(promise)).then(
+  const outer = (isPlainPromise(promise) ? promise : NativePromise.resolve(promise)).then(
     (value) => {
       late.settle(value, false);
       return monitor.answer(call, value);

@@ -1,11 +1,11 @@
 /* oxlint-disable unicorn/no-thenable -- a thenable is watched through its own `then` */
-import { builtin } from '../../report/builtins.js';
+import { builtin, NativePromise } from '../../report/builtins.js';
 import type { Method } from '../core/patch.js';
 
 // To learn how a promise settles we must add a handler, and that hides a rejection that the program leaves unhandled.
 // So we also learn whether the program adds a handler of its own, and raise the rejection again if it does not.
 
-const { then } = Promise.prototype as { then: Method };
+const { then } = NativePromise.prototype as { then: Method };
 const ignore = (): void => {};
 
 /** Who to tell when the program subscribes to a promise. Several calls may give the same one. */
@@ -71,7 +71,7 @@ export function watchPromise(promise: Promise<unknown>, unhandled: boolean, watc
       watcher.fulfilled(value);
     },
     (reason: unknown) => {
-      if (!handled) raised = Promise.reject(reason);
+      if (!handled) raised = NativePromise.reject(reason);
       watcher.rejected(reason);
     },
   );

@@ -1,3 +1,4 @@
+import { NativePromise } from '../../report/builtins.js';
 import { isUserFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import { type Method, originalOf } from '../core/patch.js';
@@ -24,7 +25,8 @@ function writeRest(write: (p: Uint8Array) => unknown, rest: Uint8Array): Promise
   try {
     while (rest.length > 0) {
       const result = write(rest);
-      if (isThenable(result)) return Promise.resolve(result).then((count) => writeRest(write, after(count)), giveUp);
+      if (isThenable(result))
+        return NativePromise.resolve(result).then((count) => writeRest(write, after(count)), giveUp);
       rest = after(result);
     }
   } catch {

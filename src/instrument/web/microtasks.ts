@@ -1,10 +1,11 @@
+import { NativePromise } from '../../report/builtins.js';
 import { fault } from '../core/outputs.js';
 import { kinds } from './value-kinds.js';
 
 // An extra microtask leaves the order of all others as it was. Handing Node another promise would not.
 
-const { then } = Promise.prototype;
-const RESOLVED = Promise.resolve();
+const { then } = NativePromise.prototype;
+const RESOLVED = NativePromise.resolve();
 
 function guarded(task: () => void): () => void {
   return () => {

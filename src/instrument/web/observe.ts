@@ -1,3 +1,4 @@
+import { NativePromise } from '../../report/builtins.js';
 import { fault } from '../core/outputs.js';
 import { type Method, patchMethod } from '../core/patch.js';
 import { missingHook } from './node-state.js';
@@ -28,7 +29,7 @@ function observed(method: Method, observer: Observer): Method {
     wrapper(this: unknown, ...args: unknown[]): unknown {
       const reaction = safely(observer, this, args[0]);
       if (!reaction) return method.apply(this, args);
-      if (reaction.reject !== undefined) return Promise.reject(reaction.reject);
+      if (reaction.reject !== undefined) return NativePromise.reject(reaction.reject);
       let result: unknown;
       try {
         result = method.apply(this, args);

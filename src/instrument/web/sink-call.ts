@@ -1,3 +1,4 @@
+import { NativePromise } from '../../report/builtins.js';
 import type { ContractError } from '../../report/contract-error.js';
 import { settings } from '../core/settings.js';
 import { type Loan, settleHandedOver } from './loan.js';
@@ -17,7 +18,7 @@ export function guardChunk(loan: Loan | undefined, idle: boolean, call: () => un
   settleHandedOver();
   if (loan === undefined) return call();
   const queued = loan.verify('while its write was queued');
-  if (queued !== undefined) return Promise.reject(queued);
+  if (queued !== undefined) return NativePromise.reject(queued);
   if (idle) {
     loan.release();
     return call();
@@ -41,5 +42,5 @@ export function guardChunk(loan: Loan | undefined, idle: boolean, call: () => un
   });
   if (!pending) loan.release();
   if (!pending || (loan.borrower.subject.mode ?? settings.mode) !== 'throw') return result;
-  return (result as Promise<unknown>).then(() => error && Promise.reject(error));
+  return (result as Promise<unknown>).then(() => error && NativePromise.reject(error));
 }
