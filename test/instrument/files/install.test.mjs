@@ -181,7 +181,7 @@ describe('the hooks on fs', () => {
       { args: ['--expose-gc'], flag: 'record stress seed=1', files: { out: '' } },
     );
     expect(seen).to.deep.equal([]);
-    expect(Number(stdout)).to.be.below(1_500_000); // Compiled code takes a part; keeping the files would take over 5 MB.
+    expect(Number(stdout)).to.be.below(1_500_000); // 250 bytes a file, which compiled code alone stays under.
   });
 });
 
