@@ -1,7 +1,7 @@
 import { watchExit } from './core/exit.js';
 import { fault } from './core/outputs.js';
 import { installFiles } from './files/install.js';
-import { installStreams } from './streams/index.js';
+import { installStreams } from './streams/install.js';
 import { installWebStreams } from './web/install.js';
 
 /** Each one makes a dialect check every object of its kind that is made from now on. */

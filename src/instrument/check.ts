@@ -4,7 +4,7 @@ import { validateCheckOptions } from './core/validate.js';
 import { checkFileHandle } from './files/check-handle.js';
 import type { CheckOptions } from './options.js';
 import { checkObject } from './proxy/check-object.js';
-import { checkStream } from './streams/index.js';
+import { checkStream } from './streams/check-stream.js';
 import { checkWebStream } from './web/check-web-stream.js';
 
 /** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */

@@ -9,7 +9,7 @@ export { currentReport, findings, saveProgress, watchFindings } from './core/out
 export { formatReport, writeReport } from '../report/formats/index.js';
 export { start } from './start.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
-export { auditStream } from './streams/index.js';
+export { auditStream } from './streams/check-stream.js';
 export { newWriterWatch } from './bufio/unflushed.js';
 export { auditWebStream } from './web/check-web-stream.js';
 export { accuse } from './accuse.js';

@@ -69,7 +69,7 @@ export function checkLatePush(monitor: Monitor, chunk: unknown): ContractError |
   return monitor.report({
     rule: 'push-after-end',
     message: `push(${describeChunk(chunk)}) came after push(null). The data was lost.`,
-    blame: [now, monitor.transformOperation?.fn],
+    blame: [now, monitor.pending('transform')?.fn],
     stacks: { 'Pushed at': now, 'Ended at': monitor.pushEndedAt },
   });
 }

@@ -1,27 +1,28 @@
 import { type Method, originalOf, patchMethod } from '../core/patch.js';
 import type { Profile } from './families/profile.js';
 import type { Monitor } from './monitor.js';
-import { type Role, watchOperation } from './operations.js';
+import { type Role, SLOTS } from './operation.js';
+import { watchOperation } from './watch-operation.js';
 
 // An implementer's methods may sit on the instance or on any prototype, and may be replaced at any time. So they are
 // wrapped where they are, just before the library needs them.
 
-const WRITE: Role = { name: '_write', slot: 'writeOperation', input: 'chunk' };
-const WRITEV: Role = { name: '_writev', slot: 'writeOperation', input: 'list' };
+const WRITE: Role = { name: '_write', slot: SLOTS.write, input: 'chunk' };
+const WRITEV: Role = { name: '_writev', slot: SLOTS.write, input: 'list' };
 const SHARED_ROLES: readonly Role[] = [
   WRITE,
   WRITEV,
-  { name: '_final', slot: 'writeOperation', input: 'none' },
-  { name: '_transform', slot: 'transformOperation', input: 'chunk' },
-  { name: '_flush', slot: 'transformOperation', input: 'none' },
-  { name: '_destroy', slot: 'destroyOperation', input: 'none' },
+  { name: '_final', slot: SLOTS.write, input: 'none' },
+  { name: '_transform', slot: SLOTS.transform, input: 'chunk' },
+  { name: '_flush', slot: SLOTS.transform, input: 'none' },
+  { name: '_destroy', slot: SLOTS.destroy, input: 'none' },
 ];
 const ROLES: Partial<Record<Profile['family'], readonly Role[]>> = {
-  classic: [...SHARED_ROLES, { name: '_construct', slot: 'openOperation', input: 'none' }],
+  classic: [...SHARED_ROLES, { name: '_construct', slot: SLOTS.open, input: 'none' }],
   streamx: [
     ...SHARED_ROLES,
-    { name: '_open', slot: 'openOperation', input: 'none' },
-    { name: '_read', slot: 'readOperation', input: 'none' },
+    { name: '_open', slot: SLOTS.open, input: 'none' },
+    { name: '_read', slot: SLOTS.read, input: 'none' },
   ],
 };
 
@@ -45,7 +46,7 @@ function ownMethod(owner: object, name: string): object | undefined {
 export function armClass({ family, library, native }: Profile): void {
   for (const role of ROLES[family] ?? []) {
     for (const prototype of role.input === 'none' ? [] : native) {
-      patchMethod(prototype, role.name, (fn) => watchOperation(fn, role, true));
+      patchMethod(prototype, role.name, (fn) => watchOperation({ ...role, fn, native: true }));
     }
     for (const prototype of [...library, ...native]) {
       const method = ownMethod(prototype, role.name);
@@ -59,7 +60,9 @@ export function arm(monitor: Monitor): void {
   for (const role of ROLES[monitor.profile.family] ?? []) {
     const method = stream[role.name];
     if (typeof method !== 'function' || passive.has(method)) continue;
-    patchMethod(ownerOf(stream, role.name) ?? stream, role.name, (fn) => watchOperation(fn, role, false));
+    patchMethod(ownerOf(stream, role.name) ?? stream, role.name, (fn) =>
+      watchOperation({ ...role, fn, native: false }),
+    );
     const wrapper = stream[role.name];
     if (typeof wrapper === 'function') passive.add(wrapper);
   }

@@ -1,11 +1,13 @@
 import { Stack } from '../../report/blame/stack.js';
 import { queueMicrotask } from '../../report/builtins.js';
+import { onExit } from '../core/exit.js';
 import { fault } from '../core/outputs.js';
 import { arm } from './arm.js';
 import { describeClass, type Profile } from './families/profile.js';
 import type { AnyStream } from './families/view.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
-import { touch } from './late/ledger.js';
+import { judgeStreams } from './late/judge.js';
+import { touch } from './late/touched.js';
 import { Monitor, monitorOf } from './monitor.js';
 
 /** By prototype; `null` for emitters that are no streams. */
@@ -45,6 +47,7 @@ export function attach(stream: object, inConstructor: boolean): Monitor | undefi
   if (monitor === undefined) {
     const created = inConstructor && !isMadeByParser(profile) ? Stack.ifCheap() : undefined;
     monitor = new Monitor(stream as AnyStream, profile, created);
+    if (monitor.id === 1) onExit(judgeStreams);
     touch(monitor);
   }
   if (profile.family === 'streamx') {

@@ -39,7 +39,7 @@ export function checkReadQueue(monitor: Monitor, chunk: unknown, before: number)
   if (monitor.makesFreshChunks) return;
   const growth = (monitor.readGrowth ??= new QueueGrowth());
   // A transform must put out all that one chunk gives. The library then holds back the next.
-  if (monitor.transformOperation !== undefined) growth.excuseTurns();
+  if (monitor.pending('transform') !== undefined) growth.excuseTurns();
   const call = monitor.profile.family === 'minipass' ? 'write' : 'push';
   judge(monitor, call, grow(growth, chunk, view.queuedReads, mark, view.readsItems));
 }

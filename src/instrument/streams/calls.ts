@@ -10,7 +10,8 @@ import { context } from './context.js';
 import { MinipassView } from './families/minipass-view.js';
 import { StreamxView } from './families/streamx-view.js';
 import { noteGivenError } from './given-error.js';
-import { relateFeed, touch } from './late/ledger.js';
+import { standingOf } from './late/standing.js';
+import { touch } from './late/touched.js';
 import type { Monitor } from './monitor.js';
 
 // What each public call means for the checks. A `ContractError` that comes back is for the hook to throw.
@@ -18,6 +19,14 @@ import type { Monitor } from './monitor.js';
 function noteFeed(monitor: Monitor): void {
   const feeder = context.implementer;
   if (feeder !== undefined && feeder !== monitor) relateFeed(feeder, monitor);
+}
+
+function relateFeed(feeder: Monitor, fed: Monitor): void {
+  if (fed.standing !== undefined && feeder.standing?.feeds.at(-1) === fed.standing) return;
+  feeder.fedAt ??= Stack.ifCheap();
+  standingOf(feeder).feed(standingOf(fed));
+  touch(feeder);
+  touch(fed);
 }
 
 /** Node's own code makes most calls on network streams, at a rate at which a stack would show. */

@@ -6,8 +6,8 @@ import type { Monitor } from './monitor.js';
 
 /** 'finish' is being emitted, by hand `at` a stack or else by the library. Says whether it was reported as early. */
 export function checkOwnWork(monitor: Monitor, at: Stack | undefined): boolean {
-  const { view, transformOperation, writeOperation } = monitor;
-  const pending = transformOperation ?? writeOperation;
+  const { view } = monitor;
+  const pending = monitor.pending('transform') ?? monitor.pending('write');
   if (at === undefined) {
     // A Transform waits for `_flush` in its own `_final`, so one that replaces `_final` no longer does.
     const final = pending?.name === '_flush' && view.closesItself ? implementersMethod(monitor, '_final') : undefined;

@@ -3,8 +3,8 @@ import type { Severity } from '../../report/finding.js';
 import { isDirectCall } from './callers.js';
 import { amount, describeChunk } from './chunk.js';
 import { checkFedStreams, checkOwnWork } from './early-finish.js';
-import { noteEmittedError } from './given-error.js';
-import { touch } from './late/ledger.js';
+import { judgeGivenErrorSoon, noteEmittedError } from './given-error.js';
+import { touch, touchClosed } from './late/touched.js';
 import { waiterOn } from './late/waiters.js';
 import type { Monitor } from './monitor.js';
 import { notePipe, noteUnpipe } from './pipes.js';
@@ -127,7 +127,8 @@ export function beforeEvent(monitor: Monitor, name: unknown, argument: unknown):
       monitor.subject.note("'close'");
       onClose(monitor);
       monitor.sawClose = true;
-      return;
+      touchClosed(monitor);
+      return judgeGivenErrorSoon(monitor);
     case 'error':
       monitor.subject.note("'error'");
       return noteEmittedError(monitor, argument);

@@ -1,5 +1,6 @@
 import { blame } from '../../report/blame/blame.js';
 import { Stack } from '../../report/blame/stack.js';
+import { atEndOfTurn } from '../core/turn.js';
 import { implementersMethod } from './arm.js';
 import { waiterOn } from './late/waiters.js';
 import type { Monitor } from './monitor.js';
@@ -8,6 +9,17 @@ import type { Monitor } from './monitor.js';
 
 /** Errors that say the caller has lost interest. Nobody needs to hear of those. */
 const CANCELLATIONS = new Set<unknown>(['ABORT_ERR', 'ERR_STREAM_PREMATURE_CLOSE', 'UND_ERR_ABORTED']);
+
+interface GivenError {
+  error: unknown;
+  at: Stack;
+  awaited: boolean;
+}
+
+/** Errors that `destroy()` was given and that have not been emitted. */
+const unheard = new WeakMap<Monitor, GivenError>();
+
+const closed = new Set<Monitor>();
 
 /** An error that any stream has emitted has reached somebody. */
 const emitted = new WeakSet<object>();
@@ -22,19 +34,18 @@ export function noteGivenError(monitor: Monitor, error: unknown): void {
   if ((monitor.callbackWaits && monitor.view.errored) || implementersMethod(monitor, 'emit') !== undefined) return;
   if ((implementersMethod(monitor, '_destroy') ?? implementersMethod(monitor, 'destroy')) === undefined) return;
   // `pipeline`, `finished` and `for await` read the error from the state, once the library has stored it.
-  monitor.givenError = { error, at: Stack.keep(), awaited: waiterOn(monitor) === 'awaited' };
+  unheard.set(monitor, { error, at: Stack.keep(), awaited: waiterOn(monitor) === 'awaited' });
 }
 
 export function noteEmittedError(monitor: Monitor, error: unknown): void {
   monitor.sawError = true;
-  monitor.givenError = undefined;
+  unheard.delete(monitor);
   if (isObject(error)) emitted.add(error);
 }
 
-/** Call it once the stream has closed and the turn is over, or nothing more can happen. */
-export function judgeGivenError(monitor: Monitor): void {
-  const given = monitor.givenError;
-  monitor.givenError = undefined;
+function judgeGivenError(monitor: Monitor): void {
+  const given = unheard.get(monitor);
+  unheard.delete(monitor);
   if (given === undefined) return;
   const { error, at, awaited } = given;
   const stored = Boolean(monitor.stream.errored);
@@ -51,4 +62,16 @@ export function judgeGivenError(monitor: Monitor): void {
     stacks: { 'Destroyed at': at },
     call: 'destroy',
   });
+}
+
+/** The stream has closed. An implementer may still emit the error by hand, until the turn is over. */
+export function judgeGivenErrorSoon(monitor: Monitor): void {
+  if (!unheard.has(monitor)) return;
+  closed.add(monitor);
+  atEndOfTurn(judgeGivenErrors);
+}
+
+export function judgeGivenErrors(): void {
+  for (const monitor of closed) judgeGivenError(monitor);
+  closed.clear();
 }

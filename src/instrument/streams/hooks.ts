@@ -9,7 +9,7 @@ import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite
 import { isBytes } from './chunk.js';
 import { context } from './context.js';
 import { beforeEvent, checkDataAfterEnd } from './events.js';
-import { touch } from './late/ledger.js';
+import { touch } from './late/touched.js';
 import { type Monitor, monitorOf } from './monitor.js';
 
 // The wrappers around a library's public methods. Each lets an unwatched stream straight through, and keeps a fault

@@ -1,6 +1,5 @@
 import type { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
-import type { Method } from '../core/patch.js';
 import type { QueueGrowth } from '../core/queue-growth.js';
 import { Subject } from '../core/subject.js';
 import { report, type Violation } from '../core/violation.js';
@@ -12,28 +11,7 @@ import type { Family, Profile } from './families/profile.js';
 import { StreamxView } from './families/streamx-view.js';
 import { type AnyStream, StreamView } from './families/view.js';
 import type { Standing } from './late/standing.js';
-
-/** One call of an implementer's method, from its start until its callback. */
-export interface Operation {
-  readonly name: string;
-  readonly fn: Method;
-  readonly size: number | undefined;
-  /** Node's own code, which is never at fault and changes no chunk. */
-  readonly native: boolean;
-  returned: boolean;
-  callbacks: number;
-  /** Where the first callback came from, for the first few operations of a stream. */
-  calledBackAt: Stack | undefined;
-  /** The chunks that must not change until the callback. */
-  held: HeldChunk[] | undefined;
-}
-
-/** An error that `destroy()` was given and that has not been emitted. */
-export interface GivenError {
-  error: unknown;
-  at: Stack;
-  awaited: boolean;
-}
+import { type Operation, SLOTS } from './operation.js';
 
 const VIEWS: Record<Family, new (stream: AnyStream) => StreamView> = {
   classic: ClassicView,
@@ -62,12 +40,8 @@ export class Monitor {
   /** Watched only because it is piped to or from a stream that `checked()` was given. */
   bystander = false;
 
-  // The implementer's side. A write and the transform inside it can be pending together.
-  writeOperation: Operation | undefined = undefined;
-  transformOperation: Operation | undefined = undefined;
-  openOperation: Operation | undefined = undefined;
-  readOperation: Operation | undefined = undefined;
-  destroyOperation: Operation | undefined = undefined;
+  // The implementer's side.
+  readonly slots: (Operation | undefined)[] = [undefined, undefined, undefined, undefined, undefined];
   operations = 0;
   lastWasAsync = true;
   /** `_write` and `_transform` as they were when last wrapped. Programs replace them on instances. */
@@ -107,7 +81,6 @@ export class Monitor {
   destroyCalled = false;
   /** A refused `end(chunk)` is running. */
   insideEnd = false;
-  givenError: GivenError | undefined = undefined;
   sawEnd = false;
   sawFinish = false;
   sawClose = false;
@@ -118,6 +91,7 @@ export class Monitor {
   /** Where its implementer first wrote to another stream. */
   fedAt: Stack | undefined = undefined;
   touched = false;
+  turnsTouched = 0;
 
   constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
     this.stream = stream;
@@ -131,6 +105,12 @@ export class Monitor {
 
   static get made(): number {
     return monitors;
+  }
+
+  /** The call in a slot that has not called back yet. */
+  pending(slot: keyof typeof SLOTS): Operation | undefined {
+    const operation = this.slots[SLOTS[slot]];
+    return operation?.pending === true ? operation : undefined;
   }
 
   /** Somebody replaced `destroy` on the instance, where a call of it goes unseen. */

@@ -1,7 +1,8 @@
 import { Stack } from '../../report/blame/stack.js';
 import { attach } from './attach.js';
 import { MinipassView } from './families/minipass-view.js';
-import { standingOf, touch } from './late/ledger.js';
+import { standingOf } from './late/standing.js';
+import { touch } from './late/touched.js';
 import { type Monitor, monitorOf } from './monitor.js';
 
 /** A pipe can only be judged with both sides in view. */

@@ -2,6 +2,8 @@ import type { Frame } from '../finding.js';
 import { builtin, hrtime } from '../builtins.js';
 
 const DEPTH = 24;
+/** Enough to get past a hook and a library. Each frame costs. */
+const SHALLOW_DEPTH = 9;
 
 // Resolving a stack costs over 10 µs. Stacks that are taken in case of a later finding share a budget: a burst that
 // ordinary programs never use up, then one stack for each interval.
@@ -78,12 +80,11 @@ export class Stack {
   }
 
   /**
-   * For a stack that a later finding needs for its blame. It is always taken. Past the budget it stays unresolved, and
+   * For a stack that a later finding needs for its blame. It is always taken. Past the budget it is shallow and unresolved, and
    * keeps the objects on it alive until it is dropped or `detach` is called.
    */
   static keep(): Stack {
-    const stack = new Stack(DEPTH);
-    return spendBudget() ? stack.detach() : stack;
+    return spendBudget() ? new Stack(DEPTH).detach() : new Stack(SHALLOW_DEPTH);
   }
 
   /** For a stack that would only help to explain a later finding. Safe to store; past the budget there is none. */

@@ -1,4 +1,5 @@
 import type { Monitor } from '../monitor.js';
+import { SLOTS } from '../operation.js';
 import { HeldChunk } from './held-chunk.js';
 import { HeldQueue } from './held-queue.js';
 import { releaseChunks } from './write-buffers.js';
@@ -6,7 +7,8 @@ import { releaseChunks } from './write-buffers.js';
 // Follows a pushed buffer while it waits in the read queue. One that goes straight to the consumers needs no copy.
 
 export function beforeBytesPushed(monitor: Monitor, bytes: Uint8Array): void {
-  const operation = monitor.writeOperation ?? monitor.transformOperation;
+  const { slots } = monitor;
+  const operation = slots[SLOTS.write]?.held === undefined ? slots[SLOTS.transform] : slots[SLOTS.write];
   // From here on, a change to a chunk that a transform passes through is the doing of its consumers.
   if (operation?.held?.[0]?.bytes === bytes) releaseChunks(operation);
   monitor.lastProduced?.verifyAgainst(bytes);

@@ -4,7 +4,8 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 import { Snapshot } from '../../core/snapshot.js';
 import { currentTurn } from '../../core/turn.js';
-import type { Monitor, Operation } from '../monitor.js';
+import type { Monitor } from '../monitor.js';
+import type { Operation } from '../operation.js';
 import type { HeldChunk } from './held-chunk.js';
 
 // `buffer-modified`. A stream may work in place on a chunk that is its alone, so a change is only noted at first. It

@@ -1,6 +1,7 @@
 import { isSameChunk } from '../chunk.js';
 import { context } from '../context.js';
-import type { Monitor, Operation } from '../monitor.js';
+import type { Monitor } from '../monitor.js';
+import type { Operation } from '../operation.js';
 import { reserveCheckpoint, verifyAtCheckpoint } from './checkpoint.js';
 import { HeldChunk } from './held-chunk.js';
 import { HeldQueue } from './held-queue.js';

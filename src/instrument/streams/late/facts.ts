@@ -2,7 +2,8 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { implementersMethod } from '../arm.js';
 import { amount } from '../chunk.js';
-import type { Monitor, Operation } from '../monitor.js';
+import type { Monitor } from '../monitor.js';
+import type { Operation } from '../operation.js';
 import { plainListeners, type Waiter, waiterOn } from './waiters.js';
 
 /** A call that an implementer has not completed. */
@@ -53,9 +54,9 @@ export interface Facts {
 const EMPTY_BODY = /\{\s*(?:\/\/.*\s*|\/\*[^]*?\*\/\s*)*\}$/;
 
 function pendingOperation(monitor: Monitor): Operation | undefined {
-  if (monitor.view.destroyed) return monitor.destroyOperation;
-  const { openOperation, transformOperation, writeOperation, readOperation } = monitor;
-  const operation = openOperation ?? transformOperation ?? writeOperation ?? readOperation;
+  if (monitor.view.destroyed) return monitor.pending('destroy');
+  const operation =
+    monitor.pending('open') ?? monitor.pending('transform') ?? monitor.pending('write') ?? monitor.pending('read');
   return operation?.native === false ? operation : undefined;
 }
 

@@ -35,6 +35,10 @@ export class Standing {
   readonly feeds: Standing[] = [];
   /** Another stream's implementer writes or pushes to it. */
   fed = false;
+  /** It has been a suspect, and so will be heard of when it is collected. */
+  suspected = false;
+  /** A source remembers it as the target that stopped. */
+  #stoppedPipe = false;
   judged: RuleId[] | undefined = undefined;
   /** Strong only until the end of the turn, because making a WeakRef costs more than most streams are worth. */
   #strong: Monitor | undefined;
@@ -47,6 +51,20 @@ export class Standing {
 
   get monitor(): Monitor | undefined {
     return this.#strong ?? this.#weak?.deref();
+  }
+
+  /** No verdict can depend on it. */
+  get isIdle(): boolean {
+    const linked = this.pipesOut.length + this.pipesIn.length + this.feeds.length > 0 || this.droppedPipe !== undefined;
+    return !linked && !this.fed && !this.suspected && !this.#stoppedPipe;
+  }
+
+  get pipes(): Pipe[] {
+    return [...this.pipesOut, ...this.pipesIn, ...(this.droppedPipe ? [this.droppedPipe] : [])];
+  }
+
+  get neighbours(): Standing[] {
+    return [...this.pipes.map(({ from, to }) => (from === this ? to : from)), ...this.feeds];
   }
 
   /** Stops keeping the stream alive. One that is done needs no second look, and is let go altogether. */
@@ -75,7 +93,9 @@ export class Standing {
   unpipe(pipe: Pipe, dropped: boolean): void {
     remove(this.pipesOut, pipe);
     remove(pipe.to.pipesIn, pipe);
-    if (dropped) this.droppedPipe = pipe;
+    if (!dropped) return;
+    this.droppedPipe = pipe;
+    pipe.to.#stoppedPipe = true;
   }
 
   /** This stream, and all that `next` leads to from it. */
@@ -89,4 +109,9 @@ export class Standing {
   get downstream(): Standing[] {
     return this.reach(({ pipesOut }) => pipesOut.map(({ to }) => to));
   }
+}
+
+/** The caller must touch the monitor, so that the standing lets go of it when the turn ends. */
+export function standingOf(monitor: Monitor): Standing {
+  return (monitor.standing ??= new Standing(monitor));
 }

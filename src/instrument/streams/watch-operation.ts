@@ -1,0 +1,129 @@
+import { userFrame } from '../../report/blame/origin.js';
+import { Stack } from '../../report/blame/stack.js';
+import { fault } from '../core/outputs.js';
+import type { Method } from '../core/patch.js';
+import { afterDispatch, beforeDispatch, releaseChunks } from './buffers/write-buffers.js';
+import { sizeOf } from './chunk.js';
+import { context } from './context.js';
+import { judgeGivenErrorSoon } from './given-error.js';
+import { touch } from './late/touched.js';
+import { Monitor, monitorOf } from './monitor.js';
+import { type Implementation, Operation, SLOTS } from './operation.js';
+
+// Follows each call of an implementer's method to its callback. In every library the callback is the last argument.
+
+const FIRST_STACKS = 2;
+
+/** Gives the caller's buffer, if the implementer gets it straight from `write()`. */
+function takeInput(monitor: Monitor, operation: Operation, data: unknown): Uint8Array | undefined {
+  const { input, slot } = operation.implementation;
+  // Inside an overridden `_write`, that call has the chunk already.
+  if (input === 'none' || (slot === SLOTS.transform && monitor.slots[SLOTS.write]?.pending === true)) return undefined;
+  if (monitor.firstWriteAt === 0) monitor.firstWriteAt = Monitor.made;
+  if (input === 'chunk') return beforeDispatch(monitor, operation, data);
+  let incoming: Uint8Array | undefined;
+  for (const item of Array.isArray(data) ? (data as unknown[]) : []) {
+    const chunk = monitor.profile.family === 'classic' ? (item as { chunk?: unknown } | undefined)?.chunk : item;
+    incoming = beforeDispatch(monitor, operation, chunk) ?? incoming;
+  }
+  return incoming;
+}
+
+/** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
+function settle(monitor: Monitor, operation: Operation, error: unknown): Stack | undefined {
+  operation.pending = false;
+  monitor.lastWasAsync = operation.returned;
+  if (operation.held !== undefined) releaseChunks(operation);
+  if (operation.returned) touch(monitor);
+  // Older libraries emit no 'close'.
+  if (operation.implementation.slot === SLOTS.destroy) judgeGivenErrorSoon(monitor);
+  const telling = error || monitor.operations <= FIRST_STACKS;
+  return telling && !operation.implementation.native ? Stack.ifCheap() : undefined;
+}
+
+function reportRepeat(monitor: Monitor, { name, fn, native }: Implementation, times: number, first?: Stack): void {
+  const now = Stack.now();
+  monitor.subject.note(`${name} callback`, undefined, 'again');
+  if (native || (userFrame(now) === undefined && monitor.profile.builtin !== undefined)) return;
+  monitor.report({
+    rule: 'callback-twice',
+    message: `The callback of one ${name}() call was called ${times} times. It is due exactly once.`,
+    blame: [now, fn],
+    stacks: { 'Called again at': now, 'First called at': first },
+  });
+}
+
+function leavePending(monitor: Monitor, operation: Operation, incoming: Uint8Array | undefined, threw: boolean): void {
+  try {
+    const { name, native } = operation.implementation;
+    // The exception has told the caller, so nothing is owed in silence.
+    if (threw) operation.abandon();
+    else afterDispatch(monitor, operation, incoming);
+    operation.returned = true;
+    if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
+    touch(monitor);
+  } catch (error) {
+    fault(error);
+  }
+}
+
+/** Wraps an implementer's method, on an instance or a prototype. */
+export function watchOperation(implementation: Implementation): Method {
+  const { fn, slot, native } = implementation;
+  return function (...args) {
+    const monitor = monitorOf(this);
+    const count = args.length;
+    if (monitor === undefined || count === 0) return fn.apply(this, args);
+    const callback = args[count - 1];
+    const operation = (monitor.slots[slot] ??= new Operation(implementation));
+    // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
+    if (operation.pending || typeof callback !== 'function') return fn.apply(this, args);
+
+    let incoming: Uint8Array | undefined;
+    try {
+      monitor.operations++;
+      operation.start(implementation, sizeOf(args[0]));
+      incoming = takeInput(monitor, operation, args[0]);
+    } catch (error) {
+      fault(error);
+    }
+
+    // The operation moves on to the next call once this one has called back, so these belong to the closure.
+    let callbacks = 0;
+    let firstAt: Stack | undefined;
+    const watched: Method = function (...results) {
+      try {
+        if (++callbacks === 1) firstAt = settle(monitor, operation, results[0]);
+        else reportRepeat(monitor, implementation, callbacks, firstAt);
+      } catch (error) {
+        fault(error);
+      }
+      const outer = context.implementer;
+      context.implementer = undefined;
+      try {
+        return (callback as Method).apply(this, results);
+      } finally {
+        context.implementer = outer;
+      }
+    };
+
+    const outer = context.implementer;
+    context.implementer = native ? undefined : monitor;
+    let threw = true;
+    try {
+      // Changing `args` would make V8 build the array on every call.
+      const result = count === 3 ? fn.call(this, args[0], args[1], watched) : callLast(fn, this, watched, ...args);
+      threw = false;
+      return result;
+    } finally {
+      context.implementer = outer;
+      if (callbacks === 0) leavePending(monitor, operation, incoming, threw);
+    }
+  };
+}
+
+/** Calls `fn` with `last` in place of the last of `args`. */
+function callLast(fn: Method, self: unknown, last: unknown, ...args: unknown[]): unknown {
+  args[args.length - 1] = last;
+  return fn.apply(self, args);
+}
