@@ -178,6 +178,16 @@ describe('testTransform', () => {
     for (const result of [off, on]) expect(result).to.include({ stdout: 'never-settles\n', stderr: '', status: 0 });
   });
 
+  it("never-settles: does not wait for timers that are not the transform's", async () => {
+    const others = [];
+    const busy = setInterval(() => others.push(setTimeout(() => {}, 60_000)), 20);
+    // Short of the time that a transform with a timer of its own is given.
+    const gaveUp = new Promise((resolve) => others.push(setTimeout(resolve, 20_000, {})));
+    const error = await Promise.race([rejection(() => new PassThrough({ flush() {} }), 'a'), gaveUp]);
+    [busy, ...others].forEach(clearTimeout);
+    expect(error.rules).to.deep.equal(['never-settles']);
+  });
+
   it('waits for a transform that is slow', () => {
     let runs = 0;
     return testTransform(
