@@ -1,7 +1,7 @@
 import { builtin } from '../../report/builtins.js';
 
-/** Below this, a loop beats a call into native code. */
-const SHORT = 128;
+/** Up to this size, copying again and comparing words beats a call into Node. */
+const SHORT = 256;
 const SMALLEST_BITS = 6;
 /** Larger buffers get a checksum in place of a copy: slower, but it does not double the program's memory. */
 const LARGEST_COPY = 1 << 20;
@@ -11,6 +11,9 @@ const POOL_ITEMS_PER_SIZE = 1024;
 const { allocUnsafeSlow } = Buffer;
 const { compare } = Buffer.prototype as Buffer;
 const NO_COPY = allocUnsafeSlow(0);
+
+const scratch = new Uint8Array(SHORT);
+const scratchWords = new Int32Array(scratch.buffer);
 
 /** Free snapshots, by the binary logarithm of their capacity. */
 const pools: Snapshot[][] = Array.from({ length: 32 }, () => []);
@@ -22,12 +25,14 @@ function checksum(bytes: Uint8Array): number {
 /** The content of a whole buffer at one moment. */
 export class Snapshot {
   readonly #copy: Buffer;
+  readonly #words: Int32Array;
   readonly #pool: Snapshot[] | undefined;
   #length = 0;
   #checksum = 0;
 
   private constructor(copy: Buffer, pool?: Snapshot[]) {
     this.#copy = copy;
+    this.#words = copy.length > SHORT ? scratchWords : new Int32Array(copy.buffer, 0, copy.length >> 2);
     this.#pool = pool;
   }
 
@@ -54,7 +59,13 @@ export class Snapshot {
     if (length > LARGEST_COPY) return checksum(bytes) !== this.#checksum;
     const copy = this.#copy;
     if (length > SHORT) return compare.call(copy, bytes, 0, length, 0, length) !== 0;
-    for (let index = 0; index < length; index++) if (copy[index] !== bytes[index]) return true;
+    if (length === 0) return false;
+    scratch.set(bytes);
+    const words = this.#words;
+    const now = scratchWords;
+    const whole = length >> 2;
+    for (let index = 0; index < whole; index++) if (words[index] !== now[index]) return true;
+    for (let index = whole << 2; index < length; index++) if (copy[index] !== bytes[index]) return true;
     return false;
   }
 

@@ -11,7 +11,7 @@ export function isBytes(chunk: unknown): chunk is Uint8Array {
 
 /** The length of a buffer or string, or `undefined` for an object. */
 export function sizeOf(chunk: unknown): number | undefined {
-  if (typeof chunk === 'string') return chunk.length;
+  if (typeof chunk === 'string' || isBytes(chunk)) return chunk.length;
   return isView(chunk) ? chunk.byteLength : undefined;
 }
 

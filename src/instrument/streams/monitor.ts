@@ -55,7 +55,7 @@ export class Monitor {
   incoming: Uint8Array | undefined = undefined;
   heldWrites: HeldQueue | undefined = undefined;
   heldReads: HeldQueue | undefined = undefined;
-  /** The newest chunk that was written here, and the newest from here that any queue holds. */
+  /** The newest chunk that was written here, and the newest from here that a pending write holds. */
   lastWritten: HeldChunk | undefined = undefined;
   lastProduced: HeldChunk | undefined = undefined;
   heldCount = 0;

@@ -7,6 +7,7 @@ import type { Monitor } from '../monitor.js';
 import { reportIfModified } from './sharing.js';
 
 const FIRST_STACKS = 4;
+const SMALL = 256;
 
 /** A buffer that a stream holds and has not yet consumed, with the content that it must still have by then. */
 export class HeldChunk {
@@ -26,7 +27,7 @@ export class HeldChunk {
     this.holder = holder;
     this.bytes = bytes;
     this.call = call;
-    this.piped = call === 'write' && producer !== undefined;
+    this.piped = producer !== undefined;
     this.#snapshot = Snapshot.of(bytes);
     this.#producer = producer;
     if (producer !== undefined) producer.lastProduced = this;
@@ -83,6 +84,10 @@ export class HeldChunk {
 
   /** The same memory coming round again with other content is proof of reuse, and its stack has the line. */
   verifyAgainst(newer: Uint8Array): void {
-    if (sharesMemory(this.bytes, newer) && this.changed) this.verify('error', Stack.now());
+    const { bytes } = this;
+    // Asking for a small array's memory makes V8 move it, which costs more than comparing it.
+    const reused =
+      bytes.length <= SMALL ? this.changed && sharesMemory(bytes, newer) : sharesMemory(bytes, newer) && this.changed;
+    if (reused) this.verify('error', Stack.now());
   }
 }

@@ -18,7 +18,7 @@ export function beforeBytesPushed(monitor: Monitor, bytes: Uint8Array): void {
 export function holdQueuedRead(monitor: Monitor, bytes: Uint8Array, start: number): void {
   if (monitor.makesFreshChunks || monitor.view.decodes) return;
   const call = monitor.profile.family === 'minipass' ? 'write' : 'push';
-  const held = new HeldChunk(monitor, bytes, call, call === 'push' ? monitor : undefined);
+  const held = new HeldChunk(monitor, bytes, call, undefined);
   held.start = start;
   held.rememberCaller();
   (monitor.heldReads ??= new HeldQueue()).add(held);

@@ -31,11 +31,12 @@ interface ReadState extends SideState {
 
 /** `node:stream` and every version of `readable-stream`. */
 export class ClassicView extends StreamView {
-  get #write(): WriteState | undefined {
+  // Not `#private`: V8 calls those accessors through its runtime, at many times the cost.
+  private get writeState(): WriteState | undefined {
     return this.stream._writableState as WriteState | undefined;
   }
 
-  get #read(): ReadState | undefined {
+  private get readState(): ReadState | undefined {
     return this.stream._readableState as ReadState | undefined;
   }
 
@@ -44,27 +45,27 @@ export class ClassicView extends StreamView {
   }
 
   override get hasWriteSide(): boolean {
-    return this.#write != null && this.#write.writable !== false;
+    return this.writeState != null && this.writeState.writable !== false;
   }
 
   override get hasReadSide(): boolean {
-    return this.#read != null && this.#read.readable !== false;
+    return this.readState != null && this.readState.readable !== false;
   }
 
   override get destroyed(): boolean {
-    return this.#write?.destroyed === true || this.#read?.destroyed === true;
+    return this.writeState?.destroyed === true || this.readState?.destroyed === true;
   }
 
   override get errored(): boolean {
-    return Boolean(this.#write?.errored ?? this.#read?.errored) || this.#write?.errorEmitted === true;
+    return Boolean(this.writeState?.errored ?? this.readState?.errored) || this.writeState?.errorEmitted === true;
   }
 
   override get writeEnded(): boolean {
-    return this.#write?.ending === true;
+    return this.writeState?.ending === true;
   }
 
   override get refusal(): Refusal {
-    const state = this.#write;
+    const state = this.writeState;
     if (state == null) return undefined;
     if (state.ending) return 'ended';
     // Before version 4, readable-stream goes on writing after destroy().
@@ -72,64 +73,64 @@ export class ClassicView extends StreamView {
   }
 
   override get finished(): boolean {
-    return this.#write?.finished === true;
+    return this.writeState?.finished === true;
   }
 
   override get queuedWrites(): number {
-    return this.#write?.length ?? 0;
+    return this.writeState?.length ?? 0;
   }
 
   override get writeMark(): number {
-    return this.#write?.highWaterMark ?? Infinity;
+    return this.writeState?.highWaterMark ?? Infinity;
   }
 
   override get writesItems(): boolean {
-    return this.#write?.objectMode === true;
+    return this.writeState?.objectMode === true;
   }
 
   override get corked(): boolean {
-    return (this.#write?.corked ?? 0) > 0;
+    return (this.writeState?.corked ?? 0) > 0;
   }
 
   override get pushEnded(): boolean {
-    return this.#read?.ended === true;
+    return this.readState?.ended === true;
   }
 
   override get readEnded(): boolean {
-    return this.#read?.endEmitted === true;
+    return this.readState?.endEmitted === true;
   }
 
   override get queuedReads(): number {
-    return this.#read?.length ?? 0;
+    return this.readState?.length ?? 0;
   }
 
   override get readMark(): number {
-    return this.#read?.highWaterMark ?? Infinity;
+    return this.readState?.highWaterMark ?? Infinity;
   }
 
   override get readsItems(): boolean {
-    return this.#read?.objectMode === true;
+    return this.readState?.objectMode === true;
   }
 
   override get decodes(): boolean {
-    return this.#read?.decoder != null && !this.#read.objectMode;
+    return this.readState?.decoder != null && !this.readState.objectMode;
   }
 
   override get reading(): boolean {
-    return this.#read?.reading === true;
+    return this.readState?.reading === true;
   }
 
   override get flowing(): boolean {
-    return this.#read?.flowing === true;
+    return this.readState?.flowing === true;
   }
 
   override get pipes(): number {
-    const pipes = this.#read?.pipes;
+    const pipes = this.readState?.pipes;
     return Array.isArray(pipes) ? pipes.length : Number(pipes != null);
   }
 
   override get closesItself(): boolean {
-    const state = this.#write ?? this.#read;
+    const state = this.writeState ?? this.readState;
     return state?.emitClose === true && state.autoDestroy === true;
   }
 

@@ -22,11 +22,11 @@ export class StreamxView extends StreamView {
   nullPushed = false;
   corkCalled = false;
 
-  get #write(): SideState | undefined {
+  private get writeState(): SideState | undefined {
     return (this.stream._writableState ?? undefined) as SideState | undefined;
   }
 
-  get #read(): SideState | undefined {
+  private get readState(): SideState | undefined {
     return (this.stream._readableState ?? undefined) as SideState | undefined;
   }
 
@@ -35,11 +35,11 @@ export class StreamxView extends StreamView {
   }
 
   override get hasWriteSide(): boolean {
-    return this.#write !== undefined;
+    return this.writeState !== undefined;
   }
 
   override get hasReadSide(): boolean {
-    return this.#read !== undefined;
+    return this.readState !== undefined;
   }
 
   override get destroyed(): boolean {
@@ -47,7 +47,7 @@ export class StreamxView extends StreamView {
   }
 
   override get errored(): boolean {
-    const error = (this.#write ?? this.#read)?.error as Error | null | undefined;
+    const error = (this.writeState ?? this.readState)?.error as Error | null | undefined;
     // A plain destroy() stores a stand-in error, which is never emitted.
     return error != null && !/stream was destroyed/i.test(error.message);
   }
@@ -57,15 +57,15 @@ export class StreamxView extends StreamView {
   }
 
   override get finished(): boolean {
-    return this.#write?.ended === true;
+    return this.writeState?.ended === true;
   }
 
   override get queuedWrites(): number {
-    return this.#write?.buffered ?? 0;
+    return this.writeState?.buffered ?? 0;
   }
 
   override get writeMark(): number {
-    return this.#write?.highWaterMark ?? Infinity;
+    return this.writeState?.highWaterMark ?? Infinity;
   }
 
   override get blocksWriter(): boolean {
@@ -82,19 +82,19 @@ export class StreamxView extends StreamView {
   }
 
   override get readEnded(): boolean {
-    return this.#read?.ended === true;
+    return this.readState?.ended === true;
   }
 
   override get queuedReads(): number {
-    return this.#read?.buffered ?? 0;
+    return this.readState?.buffered ?? 0;
   }
 
   override get readMark(): number {
-    return this.#read?.highWaterMark ?? Infinity;
+    return this.readState?.highWaterMark ?? Infinity;
   }
 
   override get decodes(): boolean {
-    return this.#read?.map != null;
+    return this.readState?.map != null;
   }
 
   override get flowing(): boolean {
@@ -102,7 +102,7 @@ export class StreamxView extends StreamView {
   }
 
   override get pipes(): number {
-    return Number(this.#read?.pipeTo != null);
+    return Number(this.readState?.pipeTo != null);
   }
 
   override get consumers(): number {
