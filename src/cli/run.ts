@@ -27,6 +27,8 @@ export interface RunOptions {
   warnings: Warnings;
 }
 
+const UNCHECKED_HINT = 'a script that sets NODE_OPTIONS must keep ours, as in NODE_OPTIONS="$NODE_OPTIONS --flag".';
+
 const POLL_MS = 100;
 /** With thousands of processes a look at the spool takes a while; it gets at most about a tenth of one core. */
 const REST_PER_WORK = 10;
@@ -112,6 +114,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
     }
     terminal.finish('--warnings all');
     const report = triage.apply(reader.report(), reader.suppressed);
+    if (report.checked.processes === 0) say(UNCHECKED_HINT);
     const whole = createReport({ ...report, faults: [...(report.faults ?? []), ...faults] });
     const verdict = conclude(whole, files, options.failOn);
     return code || verdict;

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import { cleanEnv, CLI, exec, iosan, REGISTER } from '../support/program.mjs';
-import { buggyProject, readJson, run, withFlag } from '../support/reports.mjs';
+import { buggyProject, itWithMockFs, readJson, run, withFlag } from '../support/reports.mjs';
 
 const NODE = process.execPath;
 const rulesOf = (report) => report.findings.map(({ rule }) => rule);
@@ -92,7 +92,7 @@ describe('findings endure', () => {
     expect(report.faults[0]).to.include('could not save its findings');
   });
 
-  it('a mocked fs', async () => {
+  itWithMockFs('a mocked fs', async () => {
     const main = "const bugs = require('buggy'), mock = require('mock-fs'); mock({}); bugs.error(); mock.restore();";
     const { status, report } = await run(buggyProject({ 'main.cjs': main }), 'main.cjs');
     expect([status, rulesOf(report)]).to.eql([66, ['short-write']]);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import { exec, node, REGISTER } from '../support/program.mjs';
-import { buggyProject, readJson, run, timesIn, withFlag } from '../support/reports.mjs';
+import { buggyProject, itWithMockFs, readJson, run, timesIn, withFlag } from '../support/reports.mjs';
 
 const ENGINE = "require('node:events')[Symbol.for('iosan.engine')]";
 const counts = (cwd) => readJson(cwd, 'r.json').findings.map(({ rule, count }) => `${rule} ${count}`);
@@ -122,7 +122,7 @@ describe('IOSAN without iosan run', () => {
       expect(counts(cwd)).to.eql(['short-write 1']);
     });
 
-    it('fails loudly while fs is still mocked at exit', async () => {
+    itWithMockFs('fails loudly while fs is still mocked at exit', async () => {
       const cwd = buggyProject({ 'main.cjs': "require('mock-fs')({});" });
       const { status, stderr } = await withFlag(cwd, '1 report=r.json', 'main.cjs');
       expect(status).to.equal(70);

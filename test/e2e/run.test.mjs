@@ -36,6 +36,18 @@ describe('iosan run', () => {
     });
   }
 
+  it('covers a worker that evaluates a string or has its own execArgv', async () => {
+    const cwd = buggyProject({
+      'main.cjs': `
+        const { Worker } = require('worker_threads');
+        const source = "const out = new (require('stream').Writable)(); out.cork(); out.write('held');";
+        new Worker(source, { eval: true });
+        new Worker(source, { eval: true, execArgv: [] });`,
+    });
+    const { findings } = (await run(cwd, 'main.cjs')).report;
+    expect(findings.map(({ rule, count }) => [rule, count])).to.eql([['unflushed', 2]]);
+  });
+
   it('prints only the summary in record mode', async () => {
     const { status, stderr } = await run(buggyProject(), 'error.cjs', ['--mode', 'record']);
     expect(status).to.equal(66);
@@ -95,7 +107,9 @@ describe('iosan run', () => {
 
   it('says so when no Node process ran, or the command could not', async () => {
     const cwd = buggyProject();
-    expect(await run(cwd, ['true'])).to.include({ status: 0, stderr: 'iosan: no Node process was checked.\n' });
+    const unchecked = await run(cwd, ['env', 'NODE_OPTIONS=', process.execPath, 'clean.cjs']);
+    expect(unchecked.status).to.equal(0);
+    expect(unchecked.stderr).to.match(/NODE_OPTIONS.*\niosan: no Node process was checked\.\n$/);
     const stderr = 'iosan: cannot run "./nothing": command not found.\n';
     expect(await run(cwd, ['./nothing'])).to.include({ status: 127, stderr });
     expect((await run(cwd, ['./clean.cjs'])).status).to.equal(126);

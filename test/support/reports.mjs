@@ -99,4 +99,7 @@ export function withFlag(cwd, flag, script, env = {}) {
   return node(['-r', REGISTER, script], { cwd, env: { IOSAN: flag, TMPDIR: path.dirname(cwd), ...env } });
 }
 
+/** mock-fs 5 itself throws when it is loaded on Node 26. */
+export const itWithMockFs = Number.parseInt(process.versions.node) < 26 ? globalThis.it : globalThis.it.skip;
+
 export const timesIn = (text, part) => text.split(part).length - 1;
