@@ -33,12 +33,12 @@ describe('findings endure', () => {
   }
 
   it('fifty processes at once', async () => {
-    const { report } = await run(buggyProject(), [
-      'sh',
-      '-c',
-      'for _ in $(seq 50); do "$0" error.cjs & done; wait',
-      NODE,
-    ]);
+    const cwd = buggyProject({
+      'main.cjs': "const out = new (require('stream').Writable)(); out.cork(); out.write('x');",
+    });
+    // Saving coverage would take longer than all the rest.
+    const script = 'unset NODE_V8_COVERAGE; for _ in $(seq 50); do "$0" main.cjs & done; wait';
+    const { report } = await run(cwd, ['sh', '-c', script, NODE]);
     expect([report.checked.processes, report.findings[0].count]).to.eql([50, 50]);
   });
 
