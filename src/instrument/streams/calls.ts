@@ -3,8 +3,8 @@ import type { ContractError } from '../../report/contract-error.js';
 import { checkLatePush, checkRefusedWrite } from './after-end.js';
 import { arm } from './arm.js';
 import { checkReadQueue, checkWriteQueue } from './backpressure.js';
-import { beforeBytesPushed, holdQueuedRead } from './buffers/read-buffers.js';
-import { beforeBytesWritten, holdQueuedWrite } from './buffers/write-buffers.js';
+import { HeldReads } from './buffers/held-reads.js';
+import { beforeBytesPushed, beforeBytesWritten, holdQueuedWrite } from './buffers/write-buffers.js';
 import { isBytes, sizeOf } from './chunk.js';
 import { context } from './context.js';
 import { MinipassView } from './families/minipass-view.js';
@@ -108,7 +108,9 @@ export function afterQueueing(monitor: Monitor, chunk: unknown, before: number):
   if (before === 0) monitor.heldReads?.clear();
   const start = monitor.everQueued;
   monitor.everQueued += added;
-  if (isBytes(chunk)) holdQueuedRead(monitor, chunk, start);
+  if (isBytes(chunk) && !monitor.makesFreshChunks && !monitor.view.decodes) {
+    (monitor.heldReads ??= new HeldReads(monitor)).add(chunk, start);
+  }
   checkReadQueue(monitor, chunk, before);
 }
 

@@ -2,7 +2,6 @@ import { fault } from '../core/outputs.js';
 import { disguise, type Method, patchMethod } from '../core/patch.js';
 import { armClass, ownerOf } from './arm.js';
 import { deliverAfterUnshift, deliverBeforeFailure } from './arrival.js';
-import { verifyConsumed } from './buffers/read-buffers.js';
 import { beforeCork, beforeDestroy, beforePush } from './calls.js';
 import type { Profile } from './families/profile.js';
 import type { AnyStream } from './families/view.js';
@@ -88,7 +87,7 @@ export function hookStreamxQueue({ _readableState: state }: AnyStream): void {
         const chunk = shift.apply(this, args);
         const monitor = monitorOf((this as { stream?: unknown }).stream);
         try {
-          if (monitor?.heldReads !== undefined) verifyConsumed(monitor, monitor.heldReads);
+          monitor?.heldReads?.verifyConsumed();
         } catch (error) {
           fault(error);
         }

@@ -3,10 +3,8 @@ import { fault } from '../core/outputs.js';
 import type { Method } from '../core/patch.js';
 import { checkRefusedWrite } from './after-end.js';
 import { pushInPieces } from './arrival.js';
-import { verifyConsumed } from './buffers/read-buffers.js';
-import { markShared } from './buffers/sharing.js';
+import { noteConsumers } from './buffers/sharing.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
-import { isBytes } from './chunk.js';
 import { context } from './context.js';
 import { beforeEvent, checkDataAfterEnd } from './events.js';
 import { touch } from './late/touched.js';
@@ -114,8 +112,8 @@ export function hookQueueing(before?: typeof beforePush): (method: Method) => Me
 function beforeData(monitor: Monitor, chunk: unknown): void {
   monitor.dataEvents++;
   if (!monitor.touched) touch(monitor);
-  if (monitor.heldReads?.first !== undefined) verifyConsumed(monitor, monitor.heldReads);
-  if (monitor.view.consumers > 1 && isBytes(chunk)) markShared(chunk);
+  if (monitor.heldReads !== undefined && monitor.heldReads.count > 0) monitor.heldReads.verifyConsumed();
+  noteConsumers(monitor, chunk);
   if (monitor.endEmittedByHandAt !== undefined) checkDataAfterEnd(monitor, chunk);
 }
 

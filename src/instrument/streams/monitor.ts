@@ -3,8 +3,9 @@ import type { ContractError } from '../../report/contract-error.js';
 import type { QueueGrowth } from '../core/queue-growth.js';
 import { Subject } from '../core/subject.js';
 import { report, type Violation } from '../core/violation.js';
-import type { HeldChunk } from './buffers/held-chunk.js';
+import type { HeldWrite } from './buffers/held-write.js';
 import type { HeldQueue } from './buffers/held-queue.js';
+import type { HeldReads } from './buffers/held-reads.js';
 import { ClassicView } from './families/classic-view.js';
 import { MinipassView } from './families/minipass-view.js';
 import type { Family, Profile } from './families/profile.js';
@@ -54,10 +55,14 @@ export class Monitor {
   /** The chunk of the `write()` that is running, until the implementer gets it. */
   incoming: Uint8Array | undefined = undefined;
   heldWrites: HeldQueue | undefined = undefined;
-  heldReads: HeldQueue | undefined = undefined;
+  heldReads: HeldReads | undefined = undefined;
+  /** The operation that was last given a chunk. */
+  taking: Operation | undefined = undefined;
+  /** The chunk that it is emitting goes to one pipe, and nobody else has had it. */
+  pipesAlone = false;
   /** The newest chunk that was written here, and the newest from here that a pending write holds. */
-  lastWritten: HeldChunk | undefined = undefined;
-  lastProduced: HeldChunk | undefined = undefined;
+  lastWritten: HeldWrite | undefined = undefined;
+  lastProduced: HeldWrite | undefined = undefined;
   heldCount = 0;
   /** The latest stack of a call whose chunk had to be held. */
   heldAt: Stack | undefined = undefined;

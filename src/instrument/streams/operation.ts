@@ -1,5 +1,6 @@
 import type { Method } from '../core/patch.js';
-import type { HeldChunk } from './buffers/held-chunk.js';
+import type { Snapshot } from '../core/snapshot.js';
+import type { HeldWrite } from './buffers/held-write.js';
 
 /** Calls in one slot follow each other. A write and the transform inside it can be pending together. */
 export const SLOTS = { write: 0, transform: 1, open: 2, read: 3, destroy: 4 } as const;
@@ -25,8 +26,11 @@ export class Operation {
   /** It has not called back yet. */
   pending = false;
   returned = false;
+  /** The caller's own buffer, while the call is inside its `write()`, and its content then if anybody could care. */
+  given: Uint8Array | undefined = undefined;
+  asGiven: Snapshot | undefined = undefined;
   /** The chunks that must not change until the callback. */
-  held: HeldChunk[] | undefined = undefined;
+  held: HeldWrite[] | undefined = undefined;
 
   constructor(implementation: Implementation) {
     this.implementation = implementation;
@@ -53,7 +57,7 @@ export class Operation {
 
   abandon(): void {
     for (const held of this.held ?? []) held.release();
-    this.held = undefined;
+    this.held = this.given = this.asGiven = undefined;
     this.pending = false;
   }
 }

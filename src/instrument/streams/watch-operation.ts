@@ -14,26 +14,30 @@ import { type Implementation, Operation, SLOTS } from './operation.js';
 
 const FIRST_STACKS = 2;
 
-/** Gives the caller's buffer, if the implementer gets it straight from `write()`. */
-function takeInput(monitor: Monitor, operation: Operation, data: unknown): Uint8Array | undefined {
-  const { input, slot } = operation.implementation;
-  // Inside an overridden `_write`, that call has the chunk already.
-  if (input === 'none' || (slot === SLOTS.transform && monitor.slots[SLOTS.write]?.pending === true)) return undefined;
-  if (monitor.firstWriteAt === 0) monitor.firstWriteAt = Monitor.made;
-  if (input === 'chunk') return beforeDispatch(monitor, operation, data);
-  let incoming: Uint8Array | undefined;
-  for (const item of Array.isArray(data) ? (data as unknown[]) : []) {
-    const chunk = monitor.profile.family === 'classic' ? (item as { chunk?: unknown } | undefined)?.chunk : item;
-    incoming = beforeDispatch(monitor, operation, chunk) ?? incoming;
+function takeInput(monitor: Monitor, operation: Operation, data: unknown): void {
+  const { input } = operation.implementation;
+  if (input === 'none') return;
+  if (monitor.taking !== operation) {
+    // Inside an overridden `_write`, that call has the chunk already.
+    if (monitor.taking?.pending === true) return;
+    monitor.taking = operation;
+    monitor.firstWriteAt ||= Monitor.made;
   }
-  return incoming;
+  if (input === 'chunk') beforeDispatch(monitor, operation, data);
+  else if (Array.isArray(data)) takeList(monitor, operation, data);
+}
+
+function takeList(monitor: Monitor, operation: Operation, list: unknown[]): void {
+  const wrapped = monitor.profile.family === 'classic';
+  for (const item of list)
+    beforeDispatch(monitor, operation, wrapped ? (item as { chunk?: unknown } | null)?.chunk : item);
 }
 
 /** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
 function settle(monitor: Monitor, operation: Operation, error: unknown): Stack | undefined {
   operation.pending = false;
   monitor.lastWasAsync = operation.returned;
-  if (operation.held !== undefined) releaseChunks(operation);
+  releaseChunks(monitor, operation);
   if (operation.returned) touch(monitor);
   // Older libraries emit no 'close'.
   if (operation.implementation.slot === SLOTS.destroy) judgeGivenErrorSoon(monitor);
@@ -53,12 +57,12 @@ function reportRepeat(monitor: Monitor, { name, fn, native }: Implementation, ti
   });
 }
 
-function leavePending(monitor: Monitor, operation: Operation, incoming: Uint8Array | undefined, threw: boolean): void {
+function leavePending(monitor: Monitor, operation: Operation, threw: boolean): void {
   try {
     const { name, native } = operation.implementation;
     // The exception has told the caller, so nothing is owed in silence.
     if (threw) operation.abandon();
-    else afterDispatch(monitor, operation, incoming);
+    else afterDispatch(monitor, operation);
     operation.returned = true;
     if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
     touch(monitor);
@@ -79,11 +83,10 @@ export function watchOperation(implementation: Implementation): Method {
     // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
     if (operation.pending || typeof callback !== 'function') return fn.apply(this, args);
 
-    let incoming: Uint8Array | undefined;
     try {
       monitor.operations++;
       operation.start(implementation, sizeOf(args[0]));
-      incoming = takeInput(monitor, operation, args[0]);
+      takeInput(monitor, operation, args[0]);
     } catch (error) {
       fault(error);
     }
@@ -117,7 +120,7 @@ export function watchOperation(implementation: Implementation): Method {
       return result;
     } finally {
       context.implementer = outer;
-      if (callbacks === 0) leavePending(monitor, operation, incoming, threw);
+      if (callbacks === 0) leavePending(monitor, operation, threw);
     }
   };
 }

@@ -1,11 +1,11 @@
 import { nextTick, queueMicrotask } from '../../../report/builtins.js';
 import { fault } from '../../core/outputs.js';
-import type { HeldChunk } from './held-chunk.js';
+import type { HeldWrite } from './held-write.js';
 
 // While an implementer works on a chunk, a change may be its own. But until the code that is running now has come to
 // its end, only the caller can make one. A check at that moment tells the two apart.
 
-let due: HeldChunk[] = [];
+let due: HeldWrite[] = [];
 let tickReserved = false;
 let microtaskReserved = false;
 
@@ -40,6 +40,6 @@ export function reserveCheckpoint(): void {
   tickReserved = microtaskReserved = true;
 }
 
-export function verifyAtCheckpoint(chunk: HeldChunk): void {
+export function verifyAtCheckpoint(chunk: HeldWrite): void {
   if (tickReserved && microtaskReserved) due.push(chunk);
 }

@@ -1,17 +1,17 @@
-import type { HeldChunk } from './held-chunk.js';
+import type { HeldWrite } from './held-write.js';
 
 /** Held chunks in the order of the stream's own queue. */
 export class HeldQueue {
-  first: HeldChunk | undefined = undefined;
-  #last: HeldChunk | undefined = undefined;
+  first: HeldWrite | undefined = undefined;
+  #last: HeldWrite | undefined = undefined;
 
-  add(chunk: HeldChunk): void {
+  add(chunk: HeldWrite): void {
     if (this.#last === undefined) this.first = chunk;
     else this.#last.next = chunk;
     this.#last = chunk;
   }
 
-  shift(): HeldChunk | undefined {
+  shift(): HeldWrite | undefined {
     const { first } = this;
     if (first === undefined) return undefined;
     this.first = first.next;

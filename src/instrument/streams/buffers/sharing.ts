@@ -4,9 +4,10 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 import { Snapshot } from '../../core/snapshot.js';
 import { currentTurn } from '../../core/turn.js';
+import { isBytes } from '../chunk.js';
+import { context } from '../context.js';
 import type { Monitor } from '../monitor.js';
 import type { Operation } from '../operation.js';
-import type { HeldChunk } from './held-chunk.js';
 
 // `buffer-modified`. A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
 // is reported once another consumer is known to have the same bytes.
@@ -24,11 +25,14 @@ interface Modification {
 let sharedChunks: WeakSet<object> | undefined;
 let modifications: WeakMap<object, Modification> | undefined;
 
-export function markShared(chunk: Uint8Array): void {
-  (sharedChunks ??= new WeakSet()).add(chunk);
+/** `monitor` is about to emit `chunk`. */
+export function noteConsumers(monitor: Monitor, chunk: unknown): void {
+  const { view } = monitor;
+  if (view.consumers > 1 && isBytes(chunk)) (sharedChunks ??= new WeakSet()).add(chunk);
+  monitor.pipesAlone = view.pipes === 1 && (sharedChunks === undefined || !sharedChunks.has(chunk as object));
 }
 
-export function isShared(chunk: Uint8Array): boolean {
+function isShared(chunk: Uint8Array): boolean {
   return sharedChunks !== undefined && sharedChunks.has(chunk);
 }
 
@@ -44,15 +48,13 @@ function reportOnce(modification: Modification): void {
   });
 }
 
-/** `operation` has changed `chunk`. */
-export function noteModification(chunk: HeldChunk, operation: Operation): void {
-  const { holder, bytes } = chunk;
+export function noteModification(holder: Monitor, operation: Operation, bytes: Uint8Array, change: string): void {
   const at = Stack.ifCheap();
-  const caller = chunk.piped || operation.returned ? undefined : callerOfWrite(at);
+  const caller = context.chunk === bytes || operation.returned ? undefined : callerOfWrite(at);
   const modification: Modification = {
     writer: new WeakRef(holder),
     method: new FunctionRef(operation.fn, holder.subject.created),
-    message: `${operation.name}() changed the chunk that it was given: ${chunk.describeChange()}.`,
+    message: `${operation.name}() changed the chunk that it was given: ${change}.`,
     at,
     ...(caller && { direct: { caller, turn: currentTurn(), result: Snapshot.of(bytes) } }),
     reported: false,

@@ -1,14 +1,15 @@
+import { Snapshot } from '../../core/snapshot.js';
 import { isSameChunk } from '../chunk.js';
 import { context } from '../context.js';
 import type { Monitor } from '../monitor.js';
 import type { Operation } from '../operation.js';
 import { reserveCheckpoint, verifyAtCheckpoint } from './checkpoint.js';
-import { HeldChunk } from './held-chunk.js';
 import { HeldQueue } from './held-queue.js';
-import { checkSecondWrite, isShared, noteModification } from './sharing.js';
+import { HeldWrite } from './held-write.js';
+import { checkSecondWrite, noteModification } from './sharing.js';
 
 // Follows a written buffer from `write()` to the implementer's callback. A copy is taken only for the time in which
-// somebody could change the bytes to another's harm: most writes are done before `write()` returns, and need none.
+// somebody could change the bytes to another's harm: a piped chunk that is done before `write()` returns needs none.
 
 /** The stream whose 'data' event is handing over `bytes` right now, if there is one. */
 function producerOf(bytes: Uint8Array): Monitor | undefined {
@@ -17,7 +18,7 @@ function producerOf(bytes: Uint8Array): Monitor | undefined {
 
 /** It comes through a pipe, and no other consumer gets it. */
 function isExclusive(bytes: Uint8Array): boolean {
-  return producerOf(bytes)?.view.pipes === 1 && !isShared(bytes);
+  return producerOf(bytes)?.pipesAlone === true;
 }
 
 /** Only the stream that is being written to has the bytes, so nobody else can change them or see them change. */
@@ -33,63 +34,76 @@ export function beforeBytesWritten(monitor: Monitor, bytes: Uint8Array): void {
 
 /** The implementer did not get the chunk during `write()`, so it waits in the stream's queue. */
 export function holdQueuedWrite(monitor: Monitor, bytes: Uint8Array): void {
-  if (isPrivate(bytes)) return;
-  const held = new HeldChunk(monitor, bytes, 'write', producerOf(bytes));
-  held.rememberCaller();
-  (monitor.heldWrites ??= new HeldQueue()).add(held);
+  if (!isPrivate(bytes)) (monitor.heldWrites ??= new HeldQueue()).add(new HeldWrite(monitor, bytes, producerOf(bytes)));
 }
 
-function hold(operation: Operation, held: HeldChunk): void {
-  if (operation.held === undefined) operation.held = [held];
-  else operation.held.push(held);
-}
-
-/**
- * The implementer is about to get `chunk`. Gives the caller's own buffer if this is happening inside its `write()`;
- * pass that on to `afterDispatch`.
- */
-export function beforeDispatch(monitor: Monitor, operation: Operation, chunk: unknown): Uint8Array | undefined {
+/** The implementer is about to get `chunk`. */
+export function beforeDispatch(monitor: Monitor, operation: Operation, chunk: unknown): void {
   const queued = monitor.heldWrites?.first;
   if (queued !== undefined && isSameChunk(queued.bytes, chunk)) {
     monitor.heldWrites?.shift();
     queued.verify();
-    hold(operation, queued);
-    return undefined;
+    (operation.held ??= []).push(queued);
+    return;
   }
   const { incoming } = monitor;
-  if (incoming === undefined || !isSameChunk(incoming, chunk)) return undefined;
+  if (incoming === undefined || (incoming !== chunk && !isSameChunk(incoming, chunk))) return;
   monitor.incoming = undefined;
-  if (operation.native) return incoming;
-  if (!isExclusive(incoming)) hold(operation, new HeldChunk(monitor, incoming, 'write', producerOf(incoming)));
+  operation.given = incoming;
+  if (operation.native) return;
+  if (!isExclusive(incoming)) operation.asGiven = Snapshot.of(incoming);
   if (monitor.lastWasAsync) reserveCheckpoint();
-  return incoming;
+}
+
+/** Only the implementer has run since it was given the caller's buffer, so a change is its own. */
+function checkGiven(monitor: Monitor, operation: Operation): void {
+  const { given, asGiven } = operation;
+  if (given === undefined || asGiven === undefined) return;
+  operation.asGiven = undefined;
+  if (asGiven.differs(given)) noteModification(monitor, operation, given, asGiven.describeChange(given));
+  asGiven.release();
 }
 
 /** The implementer has returned without calling back. */
-export function afterDispatch(monitor: Monitor, operation: Operation, incoming: Uint8Array | undefined): void {
-  if (!operation.native) {
-    for (const held of operation.held ?? []) {
-      if (!held.changed) continue;
-      noteModification(held, operation);
-      held.renew();
-    }
+export function afterDispatch(monitor: Monitor, operation: Operation): void {
+  for (const held of operation.native ? [] : (operation.held ?? [])) {
+    const { change } = held;
+    if (change === undefined) continue;
+    noteModification(monitor, operation, held.bytes, change);
+    held.renew();
   }
-  if (incoming === undefined || isPrivate(incoming)) return;
-  if (operation.held === undefined) hold(operation, new HeldChunk(monitor, incoming, 'write', producerOf(incoming)));
-  const held = operation.held?.at(-1);
-  held?.rememberCaller();
-  if (held !== undefined && !operation.native) verifyAtCheckpoint(held);
+  checkGiven(monitor, operation);
+  const { given } = operation;
+  operation.given = undefined;
+  if (given === undefined || isPrivate(given)) return;
+  const held = new HeldWrite(monitor, given, producerOf(given));
+  (operation.held ??= []).push(held);
+  if (!operation.native) verifyAtCheckpoint(held);
 }
 
 /** The implementer is done with its chunks: it calls back, or pushes one on as its own output. */
-export function releaseChunks(operation: Operation): void {
-  const chunks = operation.held;
-  if (chunks === undefined) return;
+export function releaseChunks(monitor: Monitor, operation: Operation): void {
+  if (operation.asGiven !== undefined) checkGiven(monitor, operation);
+  operation.given = undefined;
+  if (operation.held !== undefined) releaseHeld(monitor, operation, operation.held);
+}
+
+function releaseHeld(monitor: Monitor, operation: Operation, chunks: HeldWrite[]): void {
   operation.held = undefined;
   for (const held of chunks) {
     if (operation.native) held.verify();
     else if (operation.returned && !held.piped) held.verify('warning');
-    else if (held.changed) noteModification(held, operation);
+    else {
+      const { change } = held;
+      if (change !== undefined) noteModification(monitor, operation, held.bytes, change);
+    }
     held.release();
   }
+}
+
+export function beforeBytesPushed(monitor: Monitor, bytes: Uint8Array): void {
+  const { taking } = monitor;
+  // From here on, a change to a chunk that a transform passes through is the doing of its consumers.
+  if (taking?.given === bytes || taking?.held?.[0]?.bytes === bytes) releaseChunks(monitor, taking);
+  monitor.lastProduced?.verifyAgainst(bytes);
 }
