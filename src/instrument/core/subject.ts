@@ -60,6 +60,12 @@ export class Subject {
     this.#next = at === (TIMELINE_CALLS - 1) * FIELDS ? 0 : at + FIELDS;
   }
 
+  /** Counts a long run of uneventful calls, which take one place on the timeline. */
+  noteRun(calls: number): void {
+    totals.calls += calls - 1;
+    this.note('routine calls', undefined, calls);
+  }
+
   /** The last calls, oldest first. */
   timeline(): TimelineEntry[] {
     const calls = this.#calls ?? [];

@@ -13,6 +13,7 @@ import { noteGivenError } from './given-error.js';
 import { standingOf } from './late/standing.js';
 import { touch } from './late/touched.js';
 import type { Monitor } from './monitor.js';
+import { considerRoutinePushes } from './routine.js';
 
 // What each public call means for the checks. A `ContractError` that comes back is for the hook to throw.
 
@@ -86,7 +87,9 @@ export function beforePush(monitor: Monitor, chunk: unknown): ContractError | un
   monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
   if (!monitor.touched) touch(monitor);
   noteFeed(monitor);
+  monitor.routinePushes = false;
   if (view.pushEnded) return checkLatePush(monitor, chunk);
+  if (chunk !== null) considerRoutinePushes(monitor);
   if (chunk === null) notePushedEnd(monitor);
   else if (!monitor.makesFreshChunks && isBytes(chunk)) beforeBytesPushed(monitor, chunk);
   return undefined;

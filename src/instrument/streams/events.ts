@@ -1,5 +1,6 @@
 import { Stack } from '../../report/blame/stack.js';
 import type { Severity } from '../../report/finding.js';
+import { noteConsumers } from './buffers/sharing.js';
 import { isDirectCall } from './callers.js';
 import { amount, describeChunk } from './chunk.js';
 import { checkFedStreams, checkOwnWork } from './early-finish.js';
@@ -62,7 +63,7 @@ function onEnd(monitor: Monitor): void {
   reportOrder(monitor, 'warning', `'end' was emitted by hand, ${when}.`, at);
 }
 
-export function checkDataAfterEnd(monitor: Monitor, chunk: unknown): void {
+function checkDataAfterEnd(monitor: Monitor, chunk: unknown): void {
   const at = monitor.endEmittedByHandAt;
   monitor.endEmittedByHandAt = undefined;
   if (at === undefined) return;
@@ -111,9 +112,17 @@ function onSocket({ heldWrites }: Monitor): void {
   heldWrites?.clear();
 }
 
+export function beforeData(monitor: Monitor, chunk: unknown): void {
+  touch(monitor);
+  const shared = noteConsumers(monitor, chunk);
+  monitor.routineData = !shared && monitor.profile.family === 'classic';
+  if (monitor.endEmittedByHandAt !== undefined) checkDataAfterEnd(monitor, chunk);
+}
+
 /** Every event but 'data'. */
 export function beforeEvent(monitor: Monitor, name: unknown, argument: unknown): void {
-  if (!monitor.touched) touch(monitor);
+  touch(monitor);
+  monitor.leaveRoutine();
   switch (name) {
     case 'finish':
       monitor.subject.note("'finish'");

@@ -2,17 +2,16 @@ import { fault } from '../core/outputs.js';
 import { disguise, type Method, patchMethod } from '../core/patch.js';
 import { armClass, ownerOf } from './arm.js';
 import { deliverAfterUnshift, deliverBeforeFailure } from './arrival.js';
-import { beforeCork, beforeDestroy, beforePush } from './calls.js';
+import { beforeCork, beforeDestroy } from './calls.js';
 import type { Profile } from './families/profile.js';
 import type { AnyStream } from './families/view.js';
-import { hookBefore, hookEmit, hookEnd, hookQueueing, hookWrite } from './hooks.js';
+import { hookBefore, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
 import { monitorOf } from './monitor.js';
 import { countMinipassPipes, notePipe, noteUnpipe } from './pipes.js';
 
 // Public methods are wrapped on the library's prototypes, never on instances: programs look at instances to see
 // whether somebody has replaced `write`, and replace it there themselves.
 
-const hookPush = hookQueueing(beforePush);
 const observeDestroy = hookBefore((monitor, [error, callback]) => beforeDestroy(monitor, error, callback));
 const hookDestroy = (destroy: Method): Method => deliverBeforeFailure(observeDestroy(destroy));
 const hookCork = hookBefore((monitor) => beforeCork(monitor, true));
@@ -58,7 +57,7 @@ export function hookClass(prototype: object, profile: Profile): void {
   armClass(profile);
   hook(writeBase, 'end', hookEnd);
   if (family === 'minipass') {
-    hook(writeBase, 'write', (write) => hookWrite(hookQueueing()(write)));
+    hook(writeBase, 'write', hookMinipassWrite);
     hook(writeBase, 'pipe', hookPipe);
     hook(writeBase, 'unpipe', hookMinipassUnpipe);
   } else {

@@ -3,15 +3,18 @@ import { fault } from '../core/outputs.js';
 import type { Method } from '../core/patch.js';
 import { checkRefusedWrite } from './after-end.js';
 import { pushInPieces } from './arrival.js';
-import { noteConsumers } from './buffers/sharing.js';
+import { isShared } from './buffers/sharing.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
-import { context } from './context.js';
-import { beforeEvent, checkDataAfterEnd } from './events.js';
-import { touch } from './late/touched.js';
+import { context as sharedContext } from './context.js';
+import { beforeData, beforeEvent } from './events.js';
 import { type Monitor, monitorOf } from './monitor.js';
+import { catchUpWithWrite, considerRoutineWrites } from './routine.js';
 
 // The wrappers around a library's public methods. Each lets an unwatched stream straight through, and keeps a fault
-// in a check from reaching the program.
+// in a check from reaching the program. The hot ones start with the fast lane of routine.ts. There, flags are compared
+// with `true` and `args` is never passed on as an array, which V8 repays with far shorter code.
+
+const { isView } = ArrayBuffer;
 
 /** For a method that is called seldom. */
 export function hookBefore(observe: (monitor: Monitor, args: unknown[]) => void): (method: Method) => Method {
@@ -19,6 +22,7 @@ export function hookBefore(observe: (monitor: Monitor, args: unknown[]) => void)
     function (...args) {
       const monitor = monitorOf(this);
       try {
+        monitor?.leaveRoutine();
         if (monitor !== undefined) observe(monitor, args);
       } catch (error) {
         fault(error);
@@ -27,27 +31,56 @@ export function hookBefore(observe: (monitor: Monitor, args: unknown[]) => void)
     };
 }
 
+function writeChecked(monitor: Monitor, write: Method, ...args: unknown[]): unknown {
+  const chunk = args[0];
+  const { operations } = monitor;
+  let queued = -1;
+  let broken: ContractError | undefined;
+  try {
+    const { view } = monitor;
+    const { refusal } = view;
+    monitor.routineWrites = false;
+    monitor.noteRoutineCalls();
+    if (refusal === undefined) {
+      queued = view.queuedWrites;
+      beforeWrite(monitor, chunk, args.length > 1 && typeof args[args.length - 1] === 'function', queued);
+    } else if (!monitor.insideEnd) broken = checkRefusedWrite(monitor, 'write', chunk, refusal);
+  } catch (error) {
+    fault(error);
+  }
+  if (broken !== undefined) throw broken;
+  const result = write.apply(monitor.stream, args);
+  try {
+    if (queued >= 0) afterWrite(monitor, chunk, result, queued);
+    if (result === true && args.length === 1) considerRoutineWrites(monitor, operations);
+  } catch (error) {
+    fault(error);
+  }
+  return result;
+}
+
 export function hookWrite(write: Method): Method {
   return function (...args) {
     const monitor = monitorOf(this);
     if (monitor === undefined) return write.apply(this, args);
     const chunk = args[0];
-    let queued = -1;
-    let broken: ContractError | undefined;
+    const context = sharedContext;
+    const { stream, operations, taking } = monitor;
+    const routine =
+      monitor.routineWrites === true &&
+      args.length === 1 &&
+      context.implementer === undefined &&
+      (context.chunk === chunk ? context.source?.pipesAlone === true : !isView(chunk)) &&
+      stream._write === monitor.armedWrite &&
+      stream._transform === monitor.armedTransform;
+    if (!routine || taking === undefined) return writeChecked(monitor, write, ...args);
+
+    monitor.routineCalls++;
+    monitor.inRoutineWrite = true;
+    const result = write.call(this, chunk);
+    if (result === true && monitor.operations === operations + 1 && taking.pending === false) return result;
     try {
-      const { view } = monitor;
-      const { refusal } = view;
-      if (refusal === undefined) {
-        queued = view.queuedWrites;
-        beforeWrite(monitor, chunk, args.length > 1 && typeof args[args.length - 1] === 'function', queued);
-      } else if (!monitor.insideEnd) broken = checkRefusedWrite(monitor, 'write', chunk, refusal);
-    } catch (error) {
-      fault(error);
-    }
-    if (broken !== undefined) throw broken;
-    const result = write.apply(this, args);
-    try {
-      if (queued >= 0) afterWrite(monitor, chunk, result, queued);
+      catchUpWithWrite(monitor, chunk, operations);
     } catch (error) {
       fault(error);
     }
@@ -63,6 +96,7 @@ export function hookEnd(end: Method): Method {
     try {
       // Some libraries pass the last chunk to `write()`, which must not report it a second time.
       monitor.insideEnd = monitor.view.refusal !== undefined;
+      monitor.leaveRoutine();
       broken = beforeEnd(monitor, args);
     } catch (error) {
       fault(error);
@@ -72,6 +106,7 @@ export function hookEnd(end: Method): Method {
       return end.apply(this, args);
     } finally {
       monitor.insideEnd = false;
+      monitor.leaveRoutine();
       try {
         afterEnd(monitor, args[0]);
       } catch (error) {
@@ -81,52 +116,87 @@ export function hookEnd(end: Method): Method {
   };
 }
 
-/** For a method that puts a chunk in the read queue unless it can be emitted at once. */
-export function hookQueueing(before?: typeof beforePush): (method: Method) => Method {
-  return (method) =>
-    function (...args) {
-      const monitor = monitorOf(this);
-      if (monitor === undefined) return method.apply(this, args);
-      const chunk = args[0];
-      const { dataEvents } = monitor;
-      let queued = 0;
-      let broken: ContractError | undefined;
-      try {
-        broken = before?.(monitor, chunk);
-        queued = monitor.view.queuedReads;
-      } catch (error) {
-        fault(error);
-      }
-      if (broken !== undefined) throw broken;
-      const seed = monitor.remote ? monitor.subject.seed : undefined;
-      const result = seed === undefined ? method.apply(this, args) : pushInPieces(monitor, seed, method, args);
-      try {
-        if (monitor.dataEvents === dataEvents) afterQueueing(monitor, chunk, queued);
-      } catch (error) {
-        fault(error);
-      }
-      return result;
-    };
+function checkQueueing(monitor: Monitor, chunk: unknown, queued: number): void {
+  try {
+    afterQueueing(monitor, chunk, queued);
+  } catch (error) {
+    fault(error);
+  }
 }
 
-function beforeData(monitor: Monitor, chunk: unknown): void {
-  monitor.dataEvents++;
-  if (!monitor.touched) touch(monitor);
-  if (monitor.heldReads !== undefined && monitor.heldReads.count > 0) monitor.heldReads.verifyConsumed();
-  noteConsumers(monitor, chunk);
-  if (monitor.endEmittedByHandAt !== undefined) checkDataAfterEnd(monitor, chunk);
+function pushChecked(monitor: Monitor, push: Method, ...args: unknown[]): unknown {
+  const { dataEvents, stream } = monitor;
+  let queued = 0;
+  let broken: ContractError | undefined;
+  try {
+    monitor.noteRoutineCalls();
+    broken = beforePush(monitor, args[0]);
+    queued = monitor.view.queuedReads;
+  } catch (error) {
+    fault(error);
+  }
+  if (broken !== undefined) throw broken;
+  const seed = monitor.remote ? monitor.subject.seed : undefined;
+  const result = seed === undefined ? push.apply(stream, args) : pushInPieces(monitor, seed, push, args);
+  if (monitor.dataEvents === dataEvents) checkQueueing(monitor, args[0], queued);
+  return result;
+}
+
+export function hookPush(push: Method): Method {
+  return function (...args) {
+    const monitor = monitorOf(this);
+    if (monitor === undefined) return push.apply(this, args);
+    const chunk = args[0];
+    const { implementer } = sharedContext;
+    const { dataEvents, taking } = monitor;
+    const routine =
+      monitor.routinePushes === true &&
+      chunk !== null &&
+      (implementer === undefined || implementer === monitor) &&
+      monitor.lastProduced === undefined &&
+      (taking === undefined || (taking.given === undefined && taking.held === undefined));
+    if (!routine) return pushChecked(monitor, push, ...args);
+
+    monitor.routineCalls++;
+    const queued = monitor.view.queuedReads;
+    const result = push.apply(this, args);
+    if (monitor.dataEvents === dataEvents) checkQueueing(monitor, chunk, queued);
+    return result;
+  };
+}
+
+/** Minipass puts a written chunk straight into its read queue, unless it can be emitted at once. */
+export function hookMinipassWrite(write: Method): Method {
+  return hookWrite(function (...args) {
+    const monitor = monitorOf(this);
+    if (monitor === undefined) return write.apply(this, args);
+    const { dataEvents } = monitor;
+    const queued = monitor.view.queuedReads;
+    const result = write.apply(this, args);
+    if (monitor.dataEvents === dataEvents) checkQueueing(monitor, args[0], queued);
+    return result;
+  });
 }
 
 export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
     const monitor = monitorOf(this);
     if (monitor === undefined) return next.emit.apply(this, args);
+    const context = sharedContext;
     const { implementer, source, chunk } = context;
     try {
       if (args[0] === 'data') {
-        beforeData(monitor, args[1]);
+        const data = args[1];
+        const { heldReads } = monitor;
+        const routine =
+          monitor.routineData === true &&
+          typeof (monitor.stream._events as { data?: unknown }).data !== 'object' &&
+          !(context.anyShared === true && isShared(data));
+        if (!routine) beforeData(monitor, data);
+        monitor.dataEvents++;
+        if (heldReads !== undefined && heldReads.count > 0) heldReads.verifyConsumed();
         context.source = monitor;
-        context.chunk = args[1];
+        context.chunk = data;
       } else beforeEvent(monitor, args[0], args[1]);
     } catch (error) {
       fault(error);

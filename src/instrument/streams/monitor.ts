@@ -68,11 +68,21 @@ export class Monitor {
   heldAt: Stack | undefined = undefined;
   /** How much has ever been put in the read queue, in its own unit. */
   everQueued = 0;
+  pushes = 0;
   dataEvents = 0;
   writeGrowth: QueueGrowth | undefined = undefined;
   readGrowth: QueueGrowth | undefined = undefined;
   /** A pending write, or `end()`, was given a callback. */
   callbackWaits = false;
+
+  // The fast lane.
+  routineWrites = false;
+  routinePushes = false;
+  routineData = false;
+  /** Calls that went by the fast lane and are not yet on the timeline. */
+  routineCalls = 0;
+  /** A routine `write()` is on its way to the implementer. */
+  inRoutineWrite = false;
 
   // Lifecycle.
   endedAt: Stack | undefined = undefined;
@@ -112,6 +122,17 @@ export class Monitor {
     return monitors;
   }
 
+  leaveRoutine(): void {
+    this.routineWrites = this.routinePushes = this.routineData = this.inRoutineWrite = false;
+    this.noteRoutineCalls();
+  }
+
+  noteRoutineCalls(): void {
+    if (this.routineCalls === 0) return;
+    this.subject.noteRun(this.routineCalls);
+    this.routineCalls = 0;
+  }
+
   /** The call in a slot that has not called back yet. */
   pending(slot: keyof typeof SLOTS): Operation | undefined {
     const operation = this.slots[SLOTS[slot]];
@@ -137,6 +158,7 @@ export class Monitor {
   report(violation: Violation): ContractError | undefined {
     if (this.bystander) return undefined;
     this.refreshName();
+    this.noteRoutineCalls();
     const error = report(this.subject, violation);
     const { stream } = this;
     if (error === undefined || this.view.destroyed || typeof stream.destroy !== 'function') return error;

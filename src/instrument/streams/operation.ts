@@ -26,6 +26,8 @@ export class Operation {
   /** It has not called back yet. */
   pending = false;
   returned = false;
+  /** It came by the fast lane and has not returned, so there is nothing to check when it calls back. */
+  routine = false;
   /** The caller's own buffer, while the call is inside its `write()`, and its content then if anybody could care. */
   given: Uint8Array | undefined = undefined;
   asGiven: Snapshot | undefined = undefined;
@@ -52,7 +54,7 @@ export class Operation {
     this.implementation = implementation;
     this.size = size;
     this.pending = true;
-    this.returned = false;
+    this.returned = this.routine = false;
   }
 
   abandon(): void {

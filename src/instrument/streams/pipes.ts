@@ -33,6 +33,7 @@ export function noteUnpipe(source: unknown, target: unknown): void {
   // `pipe()` itself lets go when the target fails, closes or finishes, and leaves the source as it is.
   const dropped = !from.sawEnd && (to.sawError || to.sawClose || to.sawFinish);
   pipe.from.unpipe(pipe, dropped);
+  from.leaveRoutine();
   touch(from);
 }
 

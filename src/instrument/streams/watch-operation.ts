@@ -1,10 +1,10 @@
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
-import { fault } from '../core/outputs.js';
+import { guard } from '../core/guard.js';
 import type { Method } from '../core/patch.js';
 import { afterDispatch, beforeDispatch, releaseChunks } from './buffers/write-buffers.js';
 import { sizeOf } from './chunk.js';
-import { context } from './context.js';
+import { context as sharedContext } from './context.js';
 import { judgeGivenErrorSoon } from './given-error.js';
 import { touch } from './late/touched.js';
 import { Monitor, monitorOf } from './monitor.js';
@@ -33,8 +33,13 @@ function takeList(monitor: Monitor, operation: Operation, list: unknown[]): void
     beforeDispatch(monitor, operation, wrapped ? (item as { chunk?: unknown } | null)?.chunk : item);
 }
 
+const begin = guard((monitor: Monitor, operation: Operation, implementation: Implementation, data: unknown) => {
+  operation.start(implementation, sizeOf(data));
+  takeInput(monitor, operation, data);
+});
+
 /** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
-function settle(monitor: Monitor, operation: Operation, error: unknown): Stack | undefined {
+const settle = guard((monitor: Monitor, operation: Operation, error: unknown) => {
   operation.pending = false;
   monitor.lastWasAsync = operation.returned;
   releaseChunks(monitor, operation);
@@ -43,9 +48,9 @@ function settle(monitor: Monitor, operation: Operation, error: unknown): Stack |
   if (operation.implementation.slot === SLOTS.destroy) judgeGivenErrorSoon(monitor);
   const telling = error || monitor.operations <= FIRST_STACKS;
   return telling && !operation.implementation.native ? Stack.ifCheap() : undefined;
-}
+});
 
-function reportRepeat(monitor: Monitor, { name, fn, native }: Implementation, times: number, first?: Stack): void {
+const reportRepeat = guard((monitor: Monitor, { name, fn, native }: Implementation, times: number, first?: Stack) => {
   const now = Stack.now();
   monitor.subject.note(`${name} callback`, undefined, 'again');
   if (native || (userFrame(now) === undefined && monitor.profile.builtin !== undefined)) return;
@@ -55,52 +60,46 @@ function reportRepeat(monitor: Monitor, { name, fn, native }: Implementation, ti
     blame: [now, fn],
     stacks: { 'Called again at': now, 'First called at': first },
   });
-}
+});
 
-function leavePending(monitor: Monitor, operation: Operation, threw: boolean): void {
-  try {
-    const { name, native } = operation.implementation;
-    // The exception has told the caller, so nothing is owed in silence.
-    if (threw) operation.abandon();
-    else afterDispatch(monitor, operation);
-    operation.returned = true;
-    if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
-    touch(monitor);
-  } catch (error) {
-    fault(error);
-  }
-}
+const leavePending = guard((monitor: Monitor, operation: Operation, data: unknown, threw: boolean) => {
+  operation.size = sizeOf(data);
+  const { name, native } = operation.implementation;
+  // The exception has told the caller, so nothing is owed in silence.
+  if (threw) operation.abandon();
+  else afterDispatch(monitor, operation);
+  operation.returned = true;
+  operation.routine = false;
+  if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
+  touch(monitor);
+});
 
 /** Wraps an implementer's method, on an instance or a prototype. */
 export function watchOperation(implementation: Implementation): Method {
   const { fn, slot, native } = implementation;
   return function (...args) {
+    const context = sharedContext;
     const monitor = monitorOf(this);
     const count = args.length;
     if (monitor === undefined || count === 0) return fn.apply(this, args);
-    const callback = args[count - 1];
+    const callback = count === 3 ? args[2] : args[count - 1];
     const operation = (monitor.slots[slot] ??= new Operation(implementation));
     // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
-    if (operation.pending || typeof callback !== 'function') return fn.apply(this, args);
+    if (operation.pending === true || typeof callback !== 'function') return fn.apply(this, args);
 
-    try {
-      monitor.operations++;
-      operation.start(implementation, sizeOf(args[0]));
-      takeInput(monitor, operation, args[0]);
-    } catch (error) {
-      fault(error);
-    }
+    monitor.operations++;
+    if (monitor.inRoutineWrite === true && operation.implementation === implementation)
+      operation.pending = operation.routine = true;
+    else begin(monitor, operation, implementation, args[0]);
+    monitor.inRoutineWrite = false;
 
     // The operation moves on to the next call once this one has called back, so these belong to the closure.
     let callbacks = 0;
     let firstAt: Stack | undefined;
     const watched: Method = function (...results) {
-      try {
-        if (++callbacks === 1) firstAt = settle(monitor, operation, results[0]);
-        else reportRepeat(monitor, implementation, callbacks, firstAt);
-      } catch (error) {
-        fault(error);
-      }
+      if (++callbacks > 1) reportRepeat(monitor, implementation, callbacks, firstAt);
+      else if (operation.routine === true && results[0] == null) operation.pending = false;
+      else firstAt = settle(monitor, operation, results[0]);
       const outer = context.implementer;
       context.implementer = undefined;
       try {
@@ -120,7 +119,7 @@ export function watchOperation(implementation: Implementation): Method {
       return result;
     } finally {
       context.implementer = outer;
-      if (callbacks === 0) leavePending(monitor, operation, threw);
+      if (callbacks === 0) leavePending(monitor, operation, args[0], threw);
     }
   };
 }

@@ -22,18 +22,23 @@ interface Modification {
   reported: boolean;
 }
 
-let sharedChunks: WeakSet<object> | undefined;
+const sharedChunks = new WeakSet<object>();
 let modifications: WeakMap<object, Modification> | undefined;
 
-/** `monitor` is about to emit `chunk`. */
-export function noteConsumers(monitor: Monitor, chunk: unknown): void {
-  const { view } = monitor;
-  if (view.consumers > 1 && isBytes(chunk)) (sharedChunks ??= new WeakSet()).add(chunk);
-  monitor.pipesAlone = view.pipes === 1 && (sharedChunks === undefined || !sharedChunks.has(chunk as object));
+export function isShared(chunk: unknown): boolean {
+  return sharedChunks.has(chunk as object);
 }
 
-function isShared(chunk: Uint8Array): boolean {
-  return sharedChunks !== undefined && sharedChunks.has(chunk);
+/** `monitor` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
+export function noteConsumers(monitor: Monitor, chunk: unknown): boolean {
+  const { view } = monitor;
+  if (view.consumers > 1 && isBytes(chunk)) {
+    sharedChunks.add(chunk);
+    context.anyShared = true;
+  }
+  const shared = context.anyShared && isShared(chunk);
+  monitor.pipesAlone = view.pipes === 1 && !shared;
+  return shared;
 }
 
 function reportOnce(modification: Modification): void {

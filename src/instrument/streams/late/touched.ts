@@ -32,7 +32,11 @@ export function touchClosed(monitor: Monitor): void {
 }
 
 function reviewNow(monitors: Monitor[]): void {
-  for (const monitor of monitors) monitor.touched = false;
+  for (const monitor of monitors) {
+    monitor.touched = false;
+    // The fast lane touches nothing.
+    monitor.leaveRoutine();
+  }
   review(monitors);
 }
 
