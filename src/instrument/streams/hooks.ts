@@ -1,8 +1,10 @@
 import type { ContractError } from '../../report/contract-error.js';
+import { guard } from '../core/guard.js';
 import { fault } from '../core/outputs.js';
 import type { Method } from '../core/patch.js';
 import { checkRefusedWrite } from './after-end.js';
 import { pushInPieces } from './arrival.js';
+import type { HeldReads } from './buffers/held-reads.js';
 import { isShared } from './buffers/sharing.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
 import { context as sharedContext } from './context.js';
@@ -59,6 +61,8 @@ function writeChecked(monitor: Monitor, write: Method, ...args: unknown[]): unkn
   return result;
 }
 
+const catchUp = guard(catchUpWithWrite);
+
 export function hookWrite(write: Method): Method {
   return function (...args) {
     const monitor = monitorOf(this);
@@ -78,12 +82,8 @@ export function hookWrite(write: Method): Method {
     monitor.routineCalls++;
     monitor.inRoutineWrite = true;
     const result = write.call(this, chunk);
-    if (result === true && monitor.operations === operations + 1 && taking.pending === false) return result;
-    try {
-      catchUpWithWrite(monitor, chunk, operations);
-    } catch (error) {
-      fault(error);
-    }
+    if (result !== true || monitor.operations !== operations + 1 || taking.pending === true)
+      catchUp(monitor, chunk, operations);
     return result;
   };
 }
@@ -116,13 +116,7 @@ export function hookEnd(end: Method): Method {
   };
 }
 
-function checkQueueing(monitor: Monitor, chunk: unknown, queued: number): void {
-  try {
-    afterQueueing(monitor, chunk, queued);
-  } catch (error) {
-    fault(error);
-  }
-}
+const checkQueueing = guard(afterQueueing);
 
 function pushChecked(monitor: Monitor, push: Method, ...args: unknown[]): unknown {
   const { dataEvents, stream } = monitor;
@@ -178,29 +172,29 @@ export function hookMinipassWrite(write: Method): Method {
   });
 }
 
+const observeData = guard(beforeData);
+const observeEvent = guard(beforeEvent);
+const verifyConsumed = guard((heldReads: HeldReads) => heldReads.verifyConsumed());
+
 export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
     const monitor = monitorOf(this);
     if (monitor === undefined) return next.emit.apply(this, args);
     const context = sharedContext;
     const { implementer, source, chunk } = context;
-    try {
-      if (args[0] === 'data') {
-        const data = args[1];
-        const { heldReads } = monitor;
-        const routine =
-          monitor.routineData === true &&
-          typeof (monitor.stream._events as { data?: unknown }).data !== 'object' &&
-          !(context.anyShared === true && isShared(data));
-        if (!routine) beforeData(monitor, data);
-        monitor.dataEvents++;
-        if (heldReads !== undefined && heldReads.count > 0) heldReads.verifyConsumed();
-        context.source = monitor;
-        context.chunk = data;
-      } else beforeEvent(monitor, args[0], args[1]);
-    } catch (error) {
-      fault(error);
-    }
+    const data = args[1];
+    if (args[0] === 'data') {
+      const { heldReads } = monitor;
+      const routine =
+        monitor.routineData === true &&
+        typeof (monitor.stream._events as { data?: unknown }).data !== 'object' &&
+        !(context.anyShared === true && isShared(data));
+      if (!routine) observeData(monitor, data);
+      monitor.dataEvents++;
+      if (heldReads !== undefined && heldReads.count > 0) verifyConsumed(heldReads);
+      context.source = monitor;
+      context.chunk = data;
+    } else observeEvent(monitor, args[0], data);
     // Listeners are other people's code: what they write to is not fed by the implementer that is running.
     context.implementer = undefined;
     try {

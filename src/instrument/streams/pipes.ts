@@ -19,8 +19,10 @@ export function notePipe(source: unknown, target: unknown, ends: boolean): void 
   const from = watched(source);
   const to = watched(target);
   if (from === undefined || to === undefined || to.standing?.pipeFrom(from.standing) !== undefined) return;
-  from.subject.note('pipe');
+  // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
+  if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
   standingOf(from).pipeTo(standingOf(to), Stack.keep(), ends && !from.view.pipeCleansUp);
+  from.subject.note('pipe');
   touch(from);
   touch(to);
 }

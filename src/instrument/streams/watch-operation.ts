@@ -52,6 +52,7 @@ const settle = guard((monitor: Monitor, operation: Operation, error: unknown) =>
 
 const reportRepeat = guard((monitor: Monitor, { name, fn, native }: Implementation, times: number, first?: Stack) => {
   const now = Stack.now();
+  monitor.leaveRoutine();
   monitor.subject.note(`${name} callback`, undefined, 'again');
   if (native || (userFrame(now) === undefined && monitor.profile.builtin !== undefined)) return;
   monitor.report({
@@ -70,6 +71,7 @@ const leavePending = guard((monitor: Monitor, operation: Operation, data: unknow
   else afterDispatch(monitor, operation);
   operation.returned = true;
   operation.routine = false;
+  monitor.noteRoutineCalls();
   if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
   touch(monitor);
 });
@@ -100,13 +102,12 @@ export function watchOperation(implementation: Implementation): Method {
       if (++callbacks > 1) reportRepeat(monitor, implementation, callbacks, firstAt);
       else if (operation.routine === true && results[0] == null) operation.pending = false;
       else firstAt = settle(monitor, operation, results[0]);
+      // What follows the callback is the library's and other people's work. The wrapper restores the context.
       const outer = context.implementer;
       context.implementer = undefined;
-      try {
-        return (callback as Method).apply(this, results);
-      } finally {
-        context.implementer = outer;
-      }
+      const result = (callback as Method).apply(this, results);
+      context.implementer = outer;
+      return result;
     };
 
     const outer = context.implementer;

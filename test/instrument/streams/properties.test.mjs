@@ -20,7 +20,10 @@ const program = (libraries, fault) =>
     source: part(libraries),
     stages: fc.array(part([...libraries, 'minipass']), { maxLength: 3 }),
     sink: part(libraries),
-    sizes: fc.array(fc.constantFrom(1, 64, 300, 20_000), { minLength: 1, maxLength: 8 }),
+    sizes: fc.oneof(
+      fc.array(fc.constantFrom(1, 64, 300, 20_000), { minLength: 1, maxLength: 8 }),
+      fc.constant(Array.from({ length: 90 }, () => 8)),
+    ),
     fault,
   });
 
@@ -46,7 +49,9 @@ describe('random pipelines of Node streams', () => {
 
   it('get exactly the rule of the one fault that is planted in them', async () => {
     const faults = fc.constantFrom('never-settles', 'callback-twice', 'write-after-end', 'push-after-end', 'unflushed');
-    const programs = fc.sample(program(CLASSIC_LIBRARIES, faults), { seed: SEED, numRuns: 200 });
+    // A second callback makes older libraries throw where nobody can catch it.
+    const survives = ({ fault, sink }) => fault !== 'callback-twice' || !/-[23]$/.test(sink.library);
+    const programs = fc.sample(program(CLASSIC_LIBRARIES, faults).filter(survives), { seed: SEED, numRuns: 200 });
     const results = await runAll(programs, 'record');
     programs.forEach((one, index) => {
       expect(results[index].findings, JSON.stringify(one)).to.deep.equal([`error ${String(one.fault)}`]);

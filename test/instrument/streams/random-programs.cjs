@@ -44,22 +44,13 @@ function makeStage({ library, later, mark, work }) {
   return stage;
 }
 
-function callTwice(done) {
-  try {
-    done();
-    done();
-  } catch {
-    // Older libraries throw here.
-  }
-}
-
 function makeSink({ library, later, mark }, fault, log) {
   return new (require(library).Writable)({
     highWaterMark: mark,
     write: withCallback((chunk, done) => {
       log(`write ${chunk.length} ${chunk[0]}`);
       if (fault === 'never-settles') return;
-      LATER[later](fault === 'callback-twice' ? () => callTwice(done) : done);
+      LATER[later](fault === 'callback-twice' ? () => [done(), done()] : done);
     }),
   });
 }
