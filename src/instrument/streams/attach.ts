@@ -1,4 +1,3 @@
-import { Stack } from '../../report/blame/stack.js';
 import { queueMicrotask } from '../../report/builtins.js';
 import { onExit } from '../core/exit.js';
 import { fault } from '../core/outputs.js';
@@ -9,6 +8,7 @@ import { hookClass, hookStreamxQueue } from './hook-class.js';
 import { judgeStreams } from './late/judge.js';
 import { touch } from './late/touched.js';
 import { Monitor, monitorOf } from './monitor.js';
+import { stackFor } from './stacks.js';
 
 /** By prototype; `null` for emitters that are no streams. */
 const profiles = new WeakMap<object, Profile | null>();
@@ -23,11 +23,6 @@ function profileOf(stream: object): Profile | undefined {
     if (profile !== null) hookClass(prototype, profile);
   }
   return profile ?? undefined;
-}
-
-/** The HTTP parser makes these, so their stacks hold no line of the user's. */
-function isMadeByParser({ builtin, name }: Profile): boolean {
-  return builtin === 'incoming' || name === 'ServerResponse';
 }
 
 function finishStreamx(monitor: Monitor): void {
@@ -45,7 +40,7 @@ export function attach(stream: object, inConstructor: boolean): Monitor | undefi
   if (profile === undefined) return undefined;
   let monitor = monitorOf(stream);
   if (monitor === undefined) {
-    const created = inConstructor && !isMadeByParser(profile) ? Stack.ifCheap() : undefined;
+    const created = inConstructor && profile.name !== 'ServerResponse' ? stackFor(profile) : undefined;
     monitor = new Monitor(stream as AnyStream, profile, created);
     if (monitor.id === 1) onExit(judgeStreams);
     touch(monitor);

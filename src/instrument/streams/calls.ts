@@ -14,6 +14,7 @@ import { standingOf } from './late/standing.js';
 import { touch } from './late/touched.js';
 import type { Monitor } from './monitor.js';
 import { considerRoutinePushes } from './routine.js';
+import { stackFor } from './stacks.js';
 
 // What each public call means for the checks. A `ContractError` that comes back is for the hook to throw.
 
@@ -30,9 +31,9 @@ function relateFeed(feeder: Monitor, fed: Monitor): void {
   touch(fed);
 }
 
-/** Node's own code makes most calls on network streams, at a rate at which a stack would show. */
-function stackUnlessRoutine({ profile: { builtin }, stream }: Monitor): Stack | undefined {
-  return builtin === 'incoming' || (builtin === 'socket' && stream._httpMessage != null) ? undefined : Stack.ifCheap();
+/** The calls on a socket that carries HTTP are Node's own. */
+function stackOfCall({ profile, stream }: Monitor): Stack | undefined {
+  return profile.builtin === 'socket' && stream._httpMessage != null ? undefined : stackFor(profile);
 }
 
 export function beforeWrite(monitor: Monitor, chunk: unknown, hasCallback: boolean, queued: number): void {
@@ -69,7 +70,7 @@ export function beforeEnd(monitor: Monitor, args: unknown[]): ContractError | un
   const { refusal } = view;
   if (refusal !== undefined) return chunk == null ? undefined : checkRefusedWrite(monitor, 'end', chunk, refusal);
   monitor.subject.note('end', sizeOf(chunk));
-  monitor.endedAt = stackUnlessRoutine(monitor);
+  monitor.endedAt = stackOfCall(monitor);
   arm(monitor);
   const queued = view.queuedWrites;
   beforeWrite(monitor, chunk, typeof args.at(-1) === 'function', queued);
@@ -119,19 +120,19 @@ export function afterQueueing(monitor: Monitor, chunk: unknown, before: number):
 
 export function beforeCork(monitor: Monitor, corking: boolean): void {
   const { view } = monitor;
-  if (corking && !view.corked) monitor.corkedAt = stackUnlessRoutine(monitor);
+  if (corking && !view.corked) monitor.corkedAt = stackOfCall(monitor);
   if (view instanceof StreamxView) view.corkCalled = corking;
   touch(monitor);
 }
 
 export function beforeDestroy(monitor: Monitor, error: unknown, callback: unknown): void {
   const { view } = monitor;
-  arm(monitor);
+  if (monitor.profile.builtin !== 'incoming') arm(monitor);
   if (monitor.destroyCalled || view.destroyed) return;
   monitor.destroyCalled = true;
   monitor.subject.note('destroy', undefined, error ? 'error' : undefined);
   touch(monitor);
   const done = (!view.hasWriteSide || view.finished) && (!view.hasReadSide || view.readEnded);
-  if (!done) monitor.destroyedAt = stackUnlessRoutine(monitor);
+  if (!done) monitor.destroyedAt = stackOfCall(monitor);
   if (error && typeof callback !== 'function') noteGivenError(monitor, error);
 }

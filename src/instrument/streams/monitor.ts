@@ -22,8 +22,6 @@ const VIEWS: Record<Family, new (stream: AnyStream) => StreamView> = {
   legacy: StreamView,
 };
 
-const REMOTE = new Set(['socket', 'incoming', 'outgoing', 'http2', 'stdio']);
-
 let monitors = 0;
 
 /** All that is known about one stream. Only the stream itself keeps its monitor alive. */
@@ -34,7 +32,6 @@ export class Monitor {
   readonly profile: Profile;
   readonly view: StreamView;
   readonly subject: Subject;
-  /** Its other end is a peer, who may hang up at any time. */
   readonly remote: boolean;
   /** Node's own code makes its chunks, each in memory that nobody else has. */
   readonly makesFreshChunks: boolean;
@@ -113,7 +110,7 @@ export class Monitor {
     this.profile = profile;
     this.view = new VIEWS[profile.family](stream);
     this.subject = new Subject(profile.name, created);
-    this.remote = profile.builtin !== undefined && REMOTE.has(profile.builtin);
+    this.remote = profile.remote;
     this.makesFreshChunks = profile.builtin !== undefined;
     MonitorSlot.fill(stream, this);
   }

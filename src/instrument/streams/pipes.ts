@@ -1,9 +1,9 @@
-import { Stack } from '../../report/blame/stack.js';
 import { attach } from './attach.js';
 import { MinipassView } from './families/minipass-view.js';
 import { standingOf } from './late/standing.js';
 import { touch } from './late/touched.js';
 import { type Monitor, monitorOf } from './monitor.js';
+import { stackForPipe } from './stacks.js';
 
 /** A pipe can only be judged with both sides in view. */
 function watched(stream: unknown): Monitor | undefined {
@@ -21,7 +21,7 @@ export function notePipe(source: unknown, target: unknown, ends: boolean): void 
   if (from === undefined || to === undefined || to.standing?.pipeFrom(from.standing) !== undefined) return;
   // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
-  standingOf(from).pipeTo(standingOf(to), Stack.keep(), ends && !from.view.pipeCleansUp);
+  standingOf(from).pipeTo(standingOf(to), stackForPipe(from.profile, to.profile), ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
   touch(from);
   touch(to);

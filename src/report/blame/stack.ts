@@ -1,37 +1,13 @@
 import type { Frame } from '../finding.js';
-import { builtin, hrtime } from '../builtins.js';
+import { builtin } from '../builtins.js';
+import { StackBudget } from './stack-budget.js';
 
 const DEPTH = 24;
 /** Enough to get past a hook and a library. Each frame costs. */
 const SHALLOW_DEPTH = 9;
 
-// Resolving a stack costs over 10 µs. Stacks that are taken in case of a later finding share a budget: a burst that
-// ordinary programs never use up, then one stack for each interval.
-const BURST = 2000;
-const REFILL_MS = 2;
-/** With the budget spent, the clock is read only once in this many requests. */
-const CLOCK_EVERY = 16;
-
-let budget = BURST;
-let refusals = 0;
-let refilledAt = milliseconds();
-
-function milliseconds(): number {
-  const [seconds, nanoseconds] = hrtime();
-  return seconds * 1e3 + nanoseconds / 1e6;
-}
-
-function spendBudget(): boolean {
-  if (budget < 1) {
-    if (refusals++ % CLOCK_EVERY !== 0) return false;
-    const now = milliseconds();
-    budget = Math.min(BURST, budget + (now - refilledAt) / REFILL_MS);
-    refilledAt = now;
-    if (budget < 1) return false;
-  }
-  budget--;
-  return true;
-}
+/** Ordinary programs never use it up. */
+const GENERAL = new StackBudget(4000, 2);
 
 const { captureStackTrace } = Error;
 const keepCallSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
@@ -83,13 +59,13 @@ export class Stack {
    * For a stack that a later finding needs for its blame. It is always taken. Past the budget it is shallow and unresolved, and
    * keeps the objects on it alive until it is dropped or `detach` is called.
    */
-  static keep(): Stack {
-    return spendBudget() ? new Stack(DEPTH).detach() : new Stack(SHALLOW_DEPTH);
+  static keep(budget = GENERAL): Stack {
+    return budget.spend() ? new Stack(DEPTH).detach() : new Stack(SHALLOW_DEPTH);
   }
 
   /** For a stack that would only help to explain a later finding. Safe to store; past the budget there is none. */
-  static ifCheap(): Stack | undefined {
-    return spendBudget() ? new Stack(DEPTH).detach() : undefined;
+  static ifCheap(budget = GENERAL): Stack | undefined {
+    return budget.spend() ? new Stack(DEPTH).detach() : undefined;
   }
 
   /** Lets go of the functions and receivers on the stack. */

@@ -15,13 +15,14 @@ const withCallback =
   (...args) =>
     fn(args[0], args.at(-1));
 
-function makeSource({ library, later, mark }, sizes) {
+function makeSource({ library, later, mark }, sizes, log) {
   const chunks = sizes.map((size, index) => Buffer.alloc(size, index + 1));
   const source = new (require(library).Readable)({
     highWaterMark: mark,
     read(done) {
       LATER[later](() => {
         const chunk = chunks.shift() ?? null;
+        log('read');
         source.push(chunk);
         if (library === 'streamx') done();
       });
@@ -30,12 +31,13 @@ function makeSource({ library, later, mark }, sizes) {
   return source;
 }
 
-function makeStage({ library, later, mark, work }) {
+function makeStage({ library, later, mark, work }, log) {
   if (library === 'minipass') return new (require(library).Minipass)();
   const stage = new (require(library).Transform)({
     highWaterMark: mark,
     transform: withCallback((chunk, done) =>
       LATER[later](() => {
+        log(`transform ${chunk.length}`);
         if (work === 'twice') stage.push(Buffer.from(chunk));
         done(null, work === 'in place' ? chunk.reverse() : chunk);
       }),
@@ -58,7 +60,11 @@ function makeSink({ library, later, mark }, fault, log) {
 async function run({ source, stages, sink, sizes, fault }) {
   const events = [];
   const log = (event) => events.push(event);
-  const streams = [makeSource(source, sizes), ...stages.map(makeStage), makeSink(sink, fault, log)];
+  const streams = [
+    makeSource(source, sizes, log),
+    ...stages.map((stage) => makeStage(stage, log)),
+    makeSink(sink, fault, log),
+  ];
   streams.forEach((stream, index) => {
     for (const name of ['drain', 'end', 'finish', 'close', 'error']) stream.on(name, () => log(`${index} ${name}`));
   });

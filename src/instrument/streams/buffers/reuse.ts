@@ -1,7 +1,8 @@
-import { Stack } from '../../../report/blame/stack.js';
+import type { Stack } from '../../../report/blame/stack.js';
 import type { Severity } from '../../../report/finding.js';
 import { isPowerOfTwo } from '../../core/totals.js';
 import type { Monitor } from '../monitor.js';
+import { stackFor } from '../stacks.js';
 import { reportIfModified } from './sharing.js';
 
 const FIRST_STACKS = 32;
@@ -22,7 +23,7 @@ export interface Reuse {
 /** The stack of a call whose chunk outlasts it. After a stream's first such calls, a recent one stands in. */
 export function holdingStack(holder: Monitor): Stack | undefined {
   const count = ++holder.heldCount;
-  if (count <= FIRST_STACKS || isPowerOfTwo(count)) holder.heldAt = Stack.ifCheap() ?? holder.heldAt;
+  if (count <= FIRST_STACKS || isPowerOfTwo(count)) holder.heldAt = stackFor(holder.profile) ?? holder.heldAt;
   return holder.heldAt;
 }
 

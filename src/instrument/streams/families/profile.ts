@@ -10,6 +10,8 @@ export interface Profile {
   name: string;
   family: Family;
   builtin: Builtin | undefined;
+  /** Its other end is a peer, who may hang up at any time. */
+  remote: boolean;
   /** The library's prototypes that define `write` and `end`, `push`, and `emit`'s place, where it has them. */
   writeBase: object | undefined;
   readBase: object | undefined;
@@ -59,7 +61,9 @@ export function describeClass(leaf: object): Profile | undefined {
   const first = (...names: string[]): object | undefined => chain.find((link) => owns(link, ...names));
   const native = chain.filter((link) => builtinOf(link) !== undefined);
   const name = chain.map(nameOf).findLast((found) => found !== '') ?? 'Stream';
-  const common = { name, native, builtin: native[0] && builtinOf(native[0]), emitBase: root, readBase: undefined };
+  const builtOn = native[0] && builtinOf(native[0]);
+  const remote = builtOn !== undefined && builtOn !== 'file' && builtOn !== 'zlib';
+  const common = { name, native, builtin: builtOn, remote, emitBase: root, readBase: undefined };
 
   const minipass = first('emittedEnd', 'write', 'end', 'pipe');
   if (minipass !== undefined) {

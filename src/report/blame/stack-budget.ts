@@ -1,0 +1,37 @@
+import { hrtime } from '../builtins.js';
+
+/** With the budget spent, the clock is read only once in this many requests. */
+const CLOCK_EVERY = 16;
+
+function milliseconds(): number {
+  const [seconds, nanoseconds] = hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+/**
+ * Resolving a stack costs tens of microseconds. Stacks that are taken in case of a later finding draw on a budget: a
+ * burst, and then one for each interval.
+ */
+export class StackBudget {
+  readonly #burst: number;
+  readonly #intervalMs: number;
+  #left: number;
+  #refusals = 0;
+  #refilledAt = milliseconds();
+
+  constructor(burst: number, intervalMs: number) {
+    this.#burst = this.#left = burst;
+    this.#intervalMs = intervalMs;
+  }
+
+  spend(): boolean {
+    if (this.#left < 1 && this.#refusals++ % CLOCK_EVERY === 0) {
+      const now = milliseconds();
+      this.#left = Math.min(this.#burst, this.#left + (now - this.#refilledAt) / this.#intervalMs);
+      this.#refilledAt = now;
+    }
+    if (this.#left < 1) return false;
+    this.#left--;
+    return true;
+  }
+}
