@@ -1,6 +1,6 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import type { Frame } from '../finding.js';
-import { builtin } from '../builtins.js';
+import { builtin, fsIsMocked } from '../builtins.js';
 import { scriptPath } from './stack.js';
 
 // What only V8 knows about loaded code. An in-process inspector session answers synchronously, even during exit.
@@ -50,9 +50,10 @@ export function sourceMapUrlOf(path: string): string | undefined {
   return sourceMapUrls.get(path);
 }
 
-/** The text of a script as it was run, for when its file cannot be read, as while `fs` is mocked. */
+/** The text of a script as it was run, for when a mocked `fs` hides its file. */
 export function scriptText(path: string): string | undefined {
-  if (sourceMapUrlOf(path) !== undefined) return undefined;
+  // Each call makes V8 list every script, which is too slow to do for all code that simply has no file.
+  if (!fsIsMocked() || sourceMapUrlOf(path) !== undefined) return undefined;
   const scriptId = [...pathsById].findLast(([, known]) => known === path)?.[0];
   if (scriptId === undefined) return undefined;
   return withSession((session) => {
