@@ -66,7 +66,7 @@ function addHooks(tests: Tests): void {
 }
 
 const tests = startChecker()?.tests;
-if (tests !== undefined) {
+if (tests !== undefined && process.env.JEST_WORKER_ID !== undefined) {
   tests.keepStrays();
   const handlers: unknown = Reflect.get(globalThis, Symbol.for('EVENT_HANDLERS'));
   if (Array.isArray(handlers)) handlers.push(eventHandler(tests));

@@ -1,0 +1,46 @@
+import { createRequire } from 'node:module';
+import * as vitest from 'vitest';
+import type * as Checker from './checker.js';
+
+// Vitest would run an imported file as an ES module, through its own transforms.
+const { raise, startChecker } = createRequire(import.meta.url)('./checker.js') as typeof Checker;
+
+interface Task {
+  name: string;
+  suite?: Task;
+}
+
+function fullName({ name, suite }: Task): string {
+  return suite === undefined ? name : `${fullName(suite)} > ${name}`;
+}
+
+/** What Vitest keeps about a worker. None of it is documented, so all of it may be missing. */
+interface WorkerState {
+  config?: { isolate?: boolean; pool?: string };
+  onCleanup?: (listener: () => unknown) => void;
+}
+
+/** Vitest ends its workers by force, with no 'exit' event, so the checks at exit run when a file's modules are done with. */
+function addHooks(tests: Checker.Tests): void {
+  const { config, onCleanup } = (Reflect.get(globalThis, '__vitest_worker__') ?? {}) as WorkerState;
+  const early = config?.pool?.startsWith('vm') ? 'file' : config?.isolate ? 'thread' : undefined;
+  const endFile = async (): Promise<void> => raise(await tests.endTestFile(early));
+  if (early === undefined) onCleanup?.(tests.endWorker);
+  tests.keepStrays();
+  // The hooks that wrap came with version 4.1.
+  if (typeof vitest.aroundEach !== 'function') {
+    vitest.beforeEach(({ task, onTestFinished }) => {
+      const run = tests.startTest(fullName(task));
+      onTestFinished(async () => raise(await tests.endTest(run)));
+    });
+    return vitest.afterAll(endFile);
+  }
+  vitest.aroundEach(async (runTest, { task }) => {
+    const run = tests.startTest(fullName(task));
+    await tests.runInTest(run, runTest).finally(async () => raise(await tests.endTest(run)));
+  });
+  vitest.aroundAll((runFile) => runFile().finally(endFile));
+}
+
+const tests = startChecker()?.tests;
+if (tests !== undefined) addHooks(tests);
