@@ -1,6 +1,6 @@
 // Runs each workload plain and checked, in turn, and prints the median of the ratios.
 // Usage: node bench/run.mjs [part of a name]
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { availableParallelism, cpus } from 'node:os';
 import path from 'node:path';
@@ -17,9 +17,10 @@ const PLAIN = { IOSAN: '', NODE_OPTIONS: '' };
 const OFF = { IOSAN: '', NODE_OPTIONS: REGISTER };
 const ON = { IOSAN: 'record', NODE_OPTIONS: REGISTER };
 
+// Extra certificates slow every start-up, which would flatter the ratios.
+const environment = (env) => ({ ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env });
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const run = (script, env) =>
-  execFileSync(process.execPath, [script], { env: { ...process.env, ...env }, encoding: 'utf8' });
+const run = (script, env) => execFileSync(process.execPath, [script], { env: environment(env), encoding: 'utf8' });
 
 /** A workload times its own work and reads its own peak memory. */
 const workload = (name) => (env) => JSON.parse(run(path.join(import.meta.dirname, 'workloads', `${name}.cjs`), env));
@@ -46,7 +47,8 @@ function compare(name, measure, { checked = ON, pairs = PAIRS } = {}) {
     const value = median(results.map((result) => result.checked[field] / result.plain[field]));
     return Number.isNaN(value) ? '' : `${value.toFixed(2)}x`;
   };
-  row(name, `${median(results.map(({ plain }) => plain.ms)).toFixed(0)} ms`, ratio('ms'), ratio('peakKiB'));
+  const plainMs = median(results.map(({ plain }) => plain.ms));
+  row(name, plainMs === undefined ? '' : `${plainMs.toFixed(0)} ms`, ratio('ms'), ratio('peakKiB'));
 }
 
 function growth(name, measure) {
@@ -59,7 +61,7 @@ console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus(
 row('Checked against plain', 'plain', 'time', 'peak memory');
 compare('off: start-up', wholeProcess(EMPTY), { checked: OFF, pairs: START_UP_PAIRS });
 compare('on: start-up', wholeProcess(EMPTY), { pairs: START_UP_PAIRS });
-compare('on: memory of an empty program', workload('nothing'));
+compare('on: memory of an empty program', (env) => ({ peakKiB: workload('nothing')(env).peakKiB }));
 compare('on: file copy', workload('file-copy'));
 compare('on: gzip round trip', workload('gzip'));
 compare('on: HTTP echo', workload('http-echo'));
@@ -74,5 +76,9 @@ growth('growth: chunks', workload('small-chunks'));
 growth('growth: abandoned streams', workload('abandoned-streams'));
 
 for (const name of ['proxy', 'io'].filter((part) => part.includes(only))) {
-  console.log(`\n${run(path.join(import.meta.dirname, `${name}.mjs`), PLAIN).trimEnd()}`);
+  console.log();
+  spawnSync(process.execPath, [path.join(import.meta.dirname, `${name}.mjs`)], {
+    env: environment(PLAIN),
+    stdio: 'inherit',
+  });
 }

@@ -7,9 +7,14 @@ import { packEngine } from './pack-engine.mjs';
 const require = createRequire(import.meta.url);
 const typescript = require.resolve('typescript/package.json');
 
+const compiler = path.resolve(typescript, '..', require(typescript).bin.tsc);
+const tsc = (...flags) => execFileSync(process.execPath, [compiler, ...flags], { stdio: 'inherit' });
+
 rmSync('dist', { recursive: true, force: true });
 try {
-  execFileSync(process.execPath, [path.resolve(typescript, '..', require(typescript).bin.tsc)], { stdio: 'inherit' });
+  // The types keep their comments. The code does without, since every checked process reads it.
+  tsc('--emitDeclarationOnly');
+  tsc('--removeComments', '--declaration', 'false', '--noCheck');
 } catch {
   process.exit(1);
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 
 /** Writes every compiled module that the checker can reach into the one file that src/instrument/load-engine.ts reads. */
 export function packEngine() {
-  const ids = new Set(['instrument/engine.js']);
+  const ids = new Set(['instrument/engine.js', 'instrument/start.js']);
   const ranges = {};
   const bodies = [];
   let offset = 0;

@@ -7,7 +7,6 @@ export { checkProcess } from './check-process.js';
 export { configure, isEnabled } from './core/settings.js';
 export { currentReport, findings, saveProgress, watchFindings } from './core/outputs.js';
 export { formatReport, writeReport } from '../report/formats/index.js';
-export { start } from './start.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/check-stream.js';
 export { newWriterWatch } from './bufio/unflushed.js';

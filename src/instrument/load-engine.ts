@@ -3,6 +3,7 @@
 // have mocked since, and the program's own module cache and loader hooks see none of it.
 
 import type * as Engine from './engine.js';
+import type * as Starter from './start.js';
 
 type Exports = Record<PropertyKey, unknown>;
 
@@ -62,3 +63,6 @@ function load(id: string): unknown {
 }
 
 export const engine = load('instrument/engine.js') as typeof Engine;
+
+/** All that `iosan/register` needs, without the engine's list of exports. */
+export const starter = load('instrument/start.js') as typeof Starter;

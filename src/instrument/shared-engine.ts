@@ -8,9 +8,13 @@ const KEY = Symbol.for('iosan.engine');
 // Node's built-in modules are the one thing that every copy of iosan and every sandbox in a thread share.
 const home: object = process.getBuiltinModule('node:events');
 
+function runningLoader(): typeof Loader | undefined {
+  return Reflect.get(home, KEY) as typeof Loader | undefined;
+}
+
 /** The thread's checker, if anything has started it. */
 export function runningEngine(): Engine | undefined {
-  return Reflect.get(home, KEY) as Engine | undefined;
+  return runningLoader()?.engine;
 }
 
 /** Loads past Jest's module registry, so that the checker has the real `process` and timers and outlives a test file. */
@@ -21,12 +25,16 @@ function realRequire(): NodeJS.Require {
   return realProcess.getBuiltinModule('node:module').createRequire(__filename);
 }
 
-/** The thread's one checker. Entry points reach everything that has state through this. */
-export function engine(): Engine {
-  let shared = runningEngine();
+export function loader(): typeof Loader {
+  let shared = runningLoader();
   if (shared === undefined) {
-    shared = (realRequire()('./load-engine.js') as typeof Loader).engine;
+    shared = realRequire()('./load-engine.js') as typeof Loader;
     Object.defineProperty(home, KEY, { value: shared });
   }
   return shared;
+}
+
+/** The thread's one checker. Entry points reach everything that has state through this. */
+export function engine(): Engine {
+  return loader().engine;
 }

@@ -56,7 +56,7 @@ function finishAndSetCode(): void {
 
 /** A 'beforeExit' handler may have started new work that then called `process.exit()`, so the stack has the last word. */
 function exitIsNatural(): boolean {
-  return sawBeforeExit && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
+  return sawBeforeExit && judges.length > 0 && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
 }
 
 /** Programs and their tests also emit 'exit' by hand. */

@@ -4,7 +4,6 @@ import { onBuiltinLoad } from '../core/on-builtin-load.js';
 import { fault } from '../core/outputs.js';
 import { type Method, patchMethod } from '../core/patch.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
-import { watchLeaks } from './leaks.js';
 import { type OpenFile, pathText } from './open-file.js';
 import {
   wrapClose,
@@ -97,5 +96,4 @@ export function installFiles(): void {
   // Loading fs/promises would add a twentieth to the start-up of a program that never uses it.
   if (!onBuiltinLoad(patchIfPromises)) patchPromises();
   builtin('node:module').syncBuiltinESMExports();
-  watchLeaks();
 }

@@ -2,6 +2,7 @@ import { Stack } from '../../report/blame/stack.js';
 import { nextTick } from '../../report/builtins.js';
 import type { Method } from '../core/patch.js';
 import { beginClose, descriptors, fileOf, usedAfterClose } from './descriptors.js';
+import { watchLeaks } from './leaks.js';
 import { OpenFile, pathText } from './open-file.js';
 import { unchecked } from './unchecked.js';
 
@@ -26,6 +27,7 @@ function opened(fd: unknown, [path, flags]: readonly unknown[], stack: Stack | u
   const file = new OpenFile(fd as number, pathText(path), flags, stack);
   file.subject.note(method);
   descriptors.set(file.fd, file);
+  watchLeaks();
   return file;
 }
 

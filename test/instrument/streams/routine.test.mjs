@@ -10,8 +10,8 @@ function longPipeline({ Readable, Transform, Writable }) {
   const stage = new Transform({ transform: (chunk, _, done) => done(null, chunk) });
   const sink = new Writable({
     write(chunk, _, done) {
-      if (++taken !== 200 && FAULT !== 'shared') return done();
-      if (FAULT === 'shared') return done(void (taken === 200 && chunk.reverse()));
+      if (++taken !== 200) return done();
+      if (FAULT === 'shared') chunk.reverse();
       if (FAULT === 'slow' || FAULT === 'reused' || FAULT === 'reused in the queue') return void setImmediate(done);
       if (FAULT !== 'stuck') done();
       if (FAULT === 'twice') done();
