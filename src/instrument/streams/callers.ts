@@ -8,7 +8,12 @@ export function isDirectCall(stack: Stack): boolean {
   return caller !== undefined && originOf(caller.file).kind === 'user';
 }
 
+/** The dependency that a frame is in, if it is in one. */
+export function packageAt(frame: Frame | undefined): string | undefined {
+  return frame && originOf(frame.file).package;
+}
+
 /** Both are in one dependency, or both in the program's own code. */
 export function haveSameOwner(a: Frame | undefined, b: Frame | undefined): boolean {
-  return a !== undefined && b !== undefined && originOf(a.file).package === originOf(b.file).package;
+  return a !== undefined && b !== undefined && packageAt(a) === packageAt(b);
 }

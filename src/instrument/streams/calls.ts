@@ -39,7 +39,7 @@ function stackOfCall({ profile, stream }: Monitor): Stack | undefined {
 export function beforeWrite(monitor: Monitor, chunk: unknown, hasCallback: boolean, queued: number): void {
   const { stream } = monitor;
   if (stream._write !== monitor.armedWrite || stream._transform !== monitor.armedTransform) arm(monitor);
-  if (!monitor.touched) touch(monitor);
+  touch(monitor);
   noteFeed(monitor);
   if (queued === 0) {
     monitor.callbackWaits = hasCallback;
@@ -55,7 +55,7 @@ export function afterWrite(monitor: Monitor, chunk: unknown, result: unknown, qu
   if (result === false) checkWriteQueue(monitor, chunk, queued);
 }
 
-export function holdIfQueued(monitor: Monitor, chunk: unknown): void {
+function holdIfQueued(monitor: Monitor, chunk: unknown): void {
   const { incoming, profile } = monitor;
   if (incoming === undefined || incoming !== chunk) return;
   monitor.incoming = undefined;
@@ -86,13 +86,13 @@ export function afterEnd(monitor: Monitor, chunk: unknown): void {
 export function beforePush(monitor: Monitor, chunk: unknown): ContractError | undefined {
   const { view } = monitor;
   monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
-  if (!monitor.touched) touch(monitor);
+  touch(monitor);
   noteFeed(monitor);
   monitor.routinePushes = false;
   if (view.pushEnded) return checkLatePush(monitor, chunk);
-  if (chunk !== null) considerRoutinePushes(monitor);
   if (chunk === null) notePushedEnd(monitor);
-  else if (!monitor.makesFreshChunks && isBytes(chunk)) beforeBytesPushed(monitor, chunk);
+  else considerRoutinePushes(monitor);
+  if (!monitor.makesFreshChunks && isBytes(chunk)) beforeBytesPushed(monitor, chunk);
   return undefined;
 }
 

@@ -194,7 +194,10 @@ export function hookEmit(next: { emit: Method }): Method {
       if (heldReads !== undefined && heldReads.count > 0) verifyConsumed(heldReads);
       context.source = monitor;
       context.chunk = data;
-    } else observeEvent(monitor, args[0], data);
+    } else {
+      observeEvent(monitor, args[0], data);
+      if (implementer === undefined) return next.emit.apply(this, args);
+    }
     // Listeners are other people's code: what they write to is not fed by the implementer that is running.
     context.implementer = undefined;
     try {

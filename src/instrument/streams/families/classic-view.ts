@@ -45,11 +45,13 @@ export class ClassicView extends StreamView {
   }
 
   override get hasWriteSide(): boolean {
-    return this.writeState != null && this.writeState.writable !== false;
+    const state = this.writeState;
+    return state != null && state.writable !== false;
   }
 
   override get hasReadSide(): boolean {
-    return this.readState != null && this.readState.readable !== false;
+    const state = this.readState;
+    return state != null && state.readable !== false;
   }
 
   override get destroyed(): boolean {

@@ -1,5 +1,6 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
+import type { Method } from '../../core/patch.js';
 import { implementersMethod } from '../arm.js';
 import { amount } from '../chunk.js';
 import type { Monitor } from '../monitor.js';
@@ -51,7 +52,9 @@ export interface Facts {
   flaggedAt: Stack | undefined;
 }
 
-const EMPTY_BODY = /\{\s*(?:\/\/.*\s*|\/\*[^]*?\*\/\s*)*\}$/;
+const EMPTY_FUNCTION = /^[^{]*\{\s*(?:\/\/.*\n\s*|\/\*(?:[^*]|\*(?!\/))*\*\/\s*)*\}$/;
+
+const { toString } = Function.prototype;
 
 function pendingOperation(monitor: Monitor): Operation | undefined {
   if (monitor.view.destroyed) return monitor.pending('destroy');
@@ -60,24 +63,25 @@ function pendingOperation(monitor: Monitor): Operation | undefined {
   return operation?.native === false ? operation : undefined;
 }
 
-/** A source with no write side that was asked for data, and has code that should answer. */
-function pendingRead(monitor: Monitor): Pick<Operation, 'name' | 'size' | 'fn'> | undefined {
+/** The `_read` of an open source. An empty one says that data is pushed from outside, whenever there is some. */
+export function answeringRead(monitor: Monitor): Method | undefined {
   const { view } = monitor;
-  if (monitor.makesFreshChunks || view.hasWriteSide || !view.reading || view.pushEnded || view.destroyed)
-    return undefined;
-  const fn = implementersMethod(monitor, '_read');
-  return fn && { name: '_read', size: undefined, fn };
+  if (monitor.makesFreshChunks || view.hasWriteSide || view.pushEnded || view.destroyed) return undefined;
+  const read = implementersMethod(monitor, '_read');
+  return read && !EMPTY_FUNCTION.test(toString.call(read)) ? read : undefined;
 }
 
 function owedBy(monitor: Monitor): Owed | undefined {
-  const pending = pendingOperation(monitor) ?? pendingRead(monitor);
-  if (pending === undefined) return undefined;
-  const fn = new FunctionRef(pending.fn, monitor.subject.created);
-  // An empty `_read` says that data is pushed from outside, whenever there is some.
-  if (pending.name === '_read' && EMPTY_BODY.test(fn.text) && fn.text.indexOf('{') === fn.text.lastIndexOf('{'))
-    return undefined;
-  const listeners = plainListeners(monitor).map((listener) => new FunctionRef(listener, monitor.subject.created));
-  return { name: pending.name, size: pending.size, fn, listeners };
+  const operation = pendingOperation(monitor);
+  const fn = operation?.fn ?? (monitor.view.reading ? answeringRead(monitor) : undefined);
+  if (fn === undefined) return undefined;
+  const { created } = monitor.subject;
+  return {
+    name: operation?.name ?? '_read',
+    size: operation?.size,
+    fn: new FunctionRef(fn, created),
+    listeners: plainListeners(monitor).map((listener) => new FunctionRef(listener, created)),
+  };
 }
 
 export function factsOf(monitor: Monitor): Facts {

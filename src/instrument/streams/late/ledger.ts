@@ -1,6 +1,8 @@
+import { userFrame } from '../../../report/blame/origin.js';
 import { Postponed } from '../../core/postponed.js';
+import { packageAt } from '../callers.js';
 import type { Monitor } from '../monitor.js';
-import { factsOf } from './facts.js';
+import { answeringRead, factsOf } from './facts.js';
 import { type Standing, standingOf } from './standing.js';
 import { verdictsOn } from './verdicts.js';
 
@@ -22,8 +24,10 @@ function mayMatterLater(monitor: Monitor): boolean {
   const { view } = monitor;
   if (view.destroyed) return monitor.pending('destroy') !== undefined || monitor.pushedWhileFlaggedAt !== undefined;
   if (monitor.remote) return view.corked;
-  const source = view.hasReadSide && !view.hasWriteSide && !view.pushEnded && !monitor.makesFreshChunks;
-  return source || view.blocksWriter || view.queuedReads > 0 || monitor.slots.some((slot) => slot?.pending);
+  if (view.blocksWriter || monitor.slots.some((slot) => slot?.pending) || answeringRead(monitor) !== undefined)
+    return true;
+  // Unread data may be why another stream of the same package is stuck.
+  return view.queuedReads > 0 && packageAt(userFrame(monitor.subject.created)) !== undefined;
 }
 
 function suspect(standing: Standing): void {

@@ -1,5 +1,5 @@
 import { originOf, userFrame } from '../../../report/blame/origin.js';
-import type { Frame } from '../../../report/finding.js';
+import { packageAt } from '../callers.js';
 import { amount } from '../chunk.js';
 import type { Facts, Owed } from './facts.js';
 import type { Standing } from './standing.js';
@@ -31,10 +31,6 @@ function dependencies(standing: Standing): Standing[] {
     first.reach((next) => [...next.feeds, ...next.pipesOut.map(({ to }) => to)]),
   );
   return fed.filter((other) => other !== standing);
-}
-
-function packageAt(frame: Frame | undefined): string | undefined {
-  return frame && originOf(frame.file).package;
 }
 
 /** A package that feeds its own streams after an `await` leaves no link between them, so they are related by maker. */

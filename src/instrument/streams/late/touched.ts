@@ -19,6 +19,8 @@ let timerIsSet = false;
 
 export function touch(monitor: Monitor): void {
   if (monitor.touched) return;
+  // Node completes a network stream's calls itself, so only a pipe, a feeder or a cork can leave one stuck.
+  if (monitor.remote && monitor.standing === undefined && monitor.corkedAt === undefined) return;
   if (touched.length >= MAX_TOUCHED) reviewTouched();
   if (!turnIsBooked) atEndOfTurn(endTurn);
   turnIsBooked = monitor.touched = true;
