@@ -3,7 +3,7 @@ import type { RuleId } from '../report/rules.js';
 import { Subject } from './core/subject.js';
 import { report } from './core/violation.js';
 import { implementersMethod } from './streams/arm.js';
-import { monitorOf } from './streams/monitor.js';
+import { monitorOf } from './streams/monitor-slot.js';
 import { monitorsOf } from './web/check-web-stream.js';
 import { MethodRef } from './web/method-ref.js';
 

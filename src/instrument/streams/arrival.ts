@@ -3,7 +3,8 @@ import type { Method } from '../core/patch.js';
 import { Cuts } from '../stress/cuts.js';
 import { isBytes } from './chunk.js';
 import { context } from './context.js';
-import { type Monitor, monitorOf } from './monitor.js';
+import type { Monitor } from './monitor.js';
+import { monitorOf } from './monitor-slot.js';
 
 // Stress for sockets, child processes' pipes and HTTP request bodies: a chunk arrives in two pieces, as the kernel may
 // give it. The second comes a turn later, or a reader that takes all that is queued would never notice.

@@ -7,7 +7,8 @@ import type { AnyStream } from './families/view.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
 import { judgeStreams } from './late/judge.js';
 import { touch } from './late/touched.js';
-import { Monitor, monitorOf } from './monitor.js';
+import { Monitor } from './monitor.js';
+import { monitorOf } from './monitor-slot.js';
 import { stackFor } from './stacks.js';
 
 /** By prototype; `null` for emitters that are no streams. */

@@ -36,7 +36,6 @@ export function checkReadQueue(monitor: Monitor, chunk: unknown, before: number)
   const { view } = monitor;
   const mark = view.readMark;
   if (before < mark || before === 0) return monitor.readGrowth?.reset();
-  if (monitor.makesFreshChunks) return;
   const growth = (monitor.readGrowth ??= new QueueGrowth());
   // A transform must put out all that one chunk gives. The library then holds back the next.
   if (monitor.pending('transform') !== undefined) growth.excuseTurns();

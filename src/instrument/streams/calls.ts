@@ -31,14 +31,22 @@ function relateFeed(feeder: Monitor, fed: Monitor): void {
   touch(fed);
 }
 
-/** The calls on a socket that carries HTTP are Node's own. */
-function stackOfCall({ profile, stream }: Monitor): Stack | undefined {
-  return profile.builtin === 'socket' && stream._httpMessage != null ? undefined : stackFor(profile);
+/** The calls on such a socket are Node's own. */
+function carriesHttp({ profile, stream }: Monitor): boolean {
+  return profile.builtin === 'socket' && stream._httpMessage != null;
+}
+
+function stackOfCall(monitor: Monitor): Stack | undefined {
+  return carriesHttp(monitor) ? undefined : stackFor(monitor.profile);
 }
 
 export function beforeWrite(monitor: Monitor, chunk: unknown, hasCallback: boolean, queued: number): void {
   const { stream } = monitor;
-  if (stream._write !== monitor.armedWrite || stream._transform !== monitor.armedTransform) arm(monitor);
+  // Programs replace a socket's `write`, but not what lies below it.
+  const armed = monitor.remote
+    ? monitor.armedWrite !== null
+    : stream._write === monitor.armedWrite && stream._transform === monitor.armedTransform;
+  if (!armed) arm(monitor);
   touch(monitor);
   noteFeed(monitor);
   if (queued === 0) {
@@ -112,13 +120,14 @@ export function afterQueueing(monitor: Monitor, chunk: unknown, before: number):
   if (before === 0) monitor.heldReads?.clear();
   const start = monitor.everQueued;
   monitor.everQueued += added;
-  if (isBytes(chunk) && !monitor.makesFreshChunks && !monitor.view.decodes) {
+  if (isBytes(chunk) && !monitor.view.decodes) {
     (monitor.heldReads ??= new HeldReads(monitor)).add(chunk, start);
   }
   checkReadQueue(monitor, chunk, before);
 }
 
 export function beforeCork(monitor: Monitor, corking: boolean): void {
+  if (monitor.corkedAt === undefined && carriesHttp(monitor)) return;
   const { view } = monitor;
   if (corking && !view.corked) monitor.corkedAt = stackOfCall(monitor);
   if (view instanceof StreamxView) view.corkCalled = corking;

@@ -2,7 +2,7 @@ import { Stack } from '../../report/blame/stack.js';
 import type { CheckOptions } from '../options.js';
 import { attach } from './attach.js';
 import { judgeAround } from './late/judge.js';
-import { monitorOf } from './monitor.js';
+import { monitorOf } from './monitor-slot.js';
 
 /** Checks a Node stream in place. */
 export function checkStream(target: object, options: CheckOptions): object | undefined {

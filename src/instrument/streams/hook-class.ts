@@ -6,7 +6,7 @@ import { beforeCork, beforeDestroy } from './calls.js';
 import type { Profile } from './families/profile.js';
 import type { AnyStream } from './families/view.js';
 import { hookBefore, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
-import { monitorOf } from './monitor.js';
+import { monitorOf } from './monitor-slot.js';
 import { countMinipassPipes, notePipe, noteUnpipe } from './pipes.js';
 
 // Public methods are wrapped on the library's prototypes, never on instances: programs look at instances to see

@@ -6,10 +6,12 @@ import { checkRefusedWrite } from './after-end.js';
 import { pushInPieces } from './arrival.js';
 import type { HeldReads } from './buffers/held-reads.js';
 import { isShared } from './buffers/sharing.js';
+import { isPrivate } from './buffers/write-buffers.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
 import { context as sharedContext } from './context.js';
 import { beforeData, beforeEvent } from './events.js';
-import { type Monitor, monitorOf } from './monitor.js';
+import type { Monitor } from './monitor.js';
+import { monitorInHook } from './monitor-slot.js';
 import { catchUpWithWrite, considerRoutineWrites } from './routine.js';
 
 // The wrappers around a library's public methods. Each lets an unwatched stream straight through, and keeps a fault
@@ -22,7 +24,7 @@ const { isView } = ArrayBuffer;
 export function hookBefore(observe: (monitor: Monitor, args: unknown[]) => void): (method: Method) => Method {
   return (method) =>
     function (...args) {
-      const monitor = monitorOf(this);
+      const monitor = monitorInHook(this);
       try {
         monitor?.leaveRoutine();
         if (monitor !== undefined) observe(monitor, args);
@@ -41,7 +43,7 @@ function writeChecked(monitor: Monitor, write: Method, ...args: unknown[]): unkn
   try {
     const { view } = monitor;
     const { refusal } = view;
-    monitor.routineWrites = false;
+    monitor.routineWrites = monitor.routineRelay = false;
     monitor.noteRoutineCalls();
     if (refusal === undefined) {
       queued = view.queuedWrites;
@@ -54,7 +56,7 @@ function writeChecked(monitor: Monitor, write: Method, ...args: unknown[]): unkn
   const result = write.apply(monitor.stream, args);
   try {
     if (queued >= 0) afterWrite(monitor, chunk, result, queued);
-    if (result === true && args.length === 1) considerRoutineWrites(monitor, operations);
+    if (queued >= 0 && args.length === 1) considerRoutineWrites(monitor, result, operations);
   } catch (error) {
     fault(error);
   }
@@ -65,10 +67,14 @@ const catchUp = guard(catchUpWithWrite);
 
 export function hookWrite(write: Method): Method {
   return function (...args) {
-    const monitor = monitorOf(this);
+    const monitor = monitorInHook(this);
     if (monitor === undefined) return write.apply(this, args);
     const chunk = args[0];
     const context = sharedContext;
+    if (monitor.routineRelay === true && context.chunk === chunk && args.length === 1 && isPrivate(chunk)) {
+      monitor.routineCalls++;
+      return write.call(this, chunk);
+    }
     const { stream, operations, taking } = monitor;
     const routine =
       monitor.routineWrites === true &&
@@ -90,7 +96,7 @@ export function hookWrite(write: Method): Method {
 
 export function hookEnd(end: Method): Method {
   return function (...args) {
-    const monitor = monitorOf(this);
+    const monitor = monitorInHook(this);
     if (monitor === undefined) return end.apply(this, args);
     let broken: ContractError | undefined;
     try {
@@ -125,20 +131,20 @@ function pushChecked(monitor: Monitor, push: Method, ...args: unknown[]): unknow
   try {
     monitor.noteRoutineCalls();
     broken = beforePush(monitor, args[0]);
-    queued = monitor.view.queuedReads;
+    if (!monitor.makesFreshChunks) queued = monitor.view.queuedReads;
   } catch (error) {
     fault(error);
   }
   if (broken !== undefined) throw broken;
   const seed = monitor.remote ? monitor.subject.seed : undefined;
   const result = seed === undefined ? push.apply(stream, args) : pushInPieces(monitor, seed, push, args);
-  if (monitor.dataEvents === dataEvents) checkQueueing(monitor, args[0], queued);
+  if (monitor.dataEvents === dataEvents && !monitor.makesFreshChunks) checkQueueing(monitor, args[0], queued);
   return result;
 }
 
 export function hookPush(push: Method): Method {
   return function (...args) {
-    const monitor = monitorOf(this);
+    const monitor = monitorInHook(this);
     if (monitor === undefined) return push.apply(this, args);
     const chunk = args[0];
     const { implementer } = sharedContext;
@@ -152,6 +158,7 @@ export function hookPush(push: Method): Method {
     if (!routine) return pushChecked(monitor, push, ...args);
 
     monitor.routineCalls++;
+    if (monitor.makesFreshChunks === true) return push.apply(this, args);
     const queued = monitor.view.queuedReads;
     const result = push.apply(this, args);
     if (monitor.dataEvents === dataEvents) checkQueueing(monitor, chunk, queued);
@@ -162,7 +169,7 @@ export function hookPush(push: Method): Method {
 /** Minipass puts a written chunk straight into its read queue, unless it can be emitted at once. */
 export function hookMinipassWrite(write: Method): Method {
   return hookWrite(function (...args) {
-    const monitor = monitorOf(this);
+    const monitor = monitorInHook(this);
     if (monitor === undefined) return write.apply(this, args);
     const { dataEvents } = monitor;
     const queued = monitor.view.queuedReads;
@@ -178,7 +185,7 @@ const verifyConsumed = guard((heldReads: HeldReads) => heldReads.verifyConsumed(
 
 export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
-    const monitor = monitorOf(this);
+    const monitor = monitorInHook(this);
     if (monitor === undefined) return next.emit.apply(this, args);
     const context = sharedContext;
     const { implementer, source, chunk } = context;
@@ -195,7 +202,9 @@ export function hookEmit(next: { emit: Method }): Method {
       context.source = monitor;
       context.chunk = data;
     } else {
-      observeEvent(monitor, args[0], data);
+      const name = args[0];
+      const flowOnly = name === 'pause' || name === 'resume' || name === 'drain' || name === 'readable';
+      if (!flowOnly || (monitor.touched !== true && monitor.standing !== undefined)) observeEvent(monitor, name, data);
       if (implementer === undefined) return next.emit.apply(this, args);
     }
     // Listeners are other people's code: what they write to is not fed by the implementer that is running.

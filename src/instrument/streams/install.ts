@@ -5,7 +5,8 @@ import { attach } from './attach.js';
 
 /** A quick test that spares a program without streams the loading of their checks. */
 function mayBeStream(emitter: unknown): emitter is object {
-  return typeof emitter === 'object' && emitter !== null && ('pipe' in emitter || '_predestroy' in emitter);
+  if (typeof emitter !== 'object' || emitter === null) return false;
+  return 'pipe' in emitter || '_predestroy' in emitter;
 }
 
 /**

@@ -12,6 +12,7 @@ import type { Family, Profile } from './families/profile.js';
 import { StreamxView } from './families/streamx-view.js';
 import { type AnyStream, StreamView } from './families/view.js';
 import type { Standing } from './late/standing.js';
+import { MonitorSlot } from './monitor-slot.js';
 import { type Operation, SLOTS } from './operation.js';
 
 const VIEWS: Record<Family, new (stream: AnyStream) => StreamView> = {
@@ -65,6 +66,7 @@ export class Monitor {
   heldAt: Stack | undefined = undefined;
   /** How much has ever been put in the read queue, in its own unit. */
   everQueued = 0;
+  writes = 0;
   pushes = 0;
   dataEvents = 0;
   writeGrowth: QueueGrowth | undefined = undefined;
@@ -74,6 +76,8 @@ export class Monitor {
 
   // The fast lane.
   routineWrites = false;
+  /** One of Node's own streams, which need not be watched while it takes chunks that another of them made. */
+  routineRelay = false;
   routinePushes = false;
   routineData = false;
   /** Calls that went by the fast lane and are not yet on the timeline. */
@@ -120,7 +124,7 @@ export class Monitor {
   }
 
   leaveRoutine(): void {
-    this.routineWrites = this.routinePushes = this.routineData = this.inRoutineWrite = false;
+    this.routineWrites = this.routineRelay = this.routinePushes = this.routineData = this.inRoutineWrite = false;
     this.noteRoutineCalls();
   }
 
@@ -163,31 +167,3 @@ export class Monitor {
     return undefined;
   }
 }
-
-/** Lets a subclass put its private fields on an object that already exists. */
-// oxlint-disable-next-line typescript/no-extraneous-class
-class Adopt {
-  constructor(target: object) {
-    return target;
-  }
-}
-
-/** A private field is as quick to read as a property, and no reflection or deep comparison can see it. */
-class MonitorSlot extends Adopt {
-  readonly #monitor: Monitor;
-
-  private constructor(stream: object, monitor: Monitor) {
-    super(stream);
-    this.#monitor = monitor;
-  }
-
-  static fill(stream: object, monitor: Monitor): void {
-    new MonitorSlot(stream, monitor);
-  }
-
-  static read(this: void, stream: unknown): Monitor | undefined {
-    return typeof stream === 'object' && stream !== null && #monitor in stream ? stream.#monitor : undefined;
-  }
-}
-
-export const monitorOf = MonitorSlot.read;

@@ -2,7 +2,8 @@ import { attach } from './attach.js';
 import { MinipassView } from './families/minipass-view.js';
 import { standingOf } from './late/standing.js';
 import { touch } from './late/touched.js';
-import { type Monitor, monitorOf } from './monitor.js';
+import type { Monitor } from './monitor.js';
+import { monitorOf } from './monitor-slot.js';
 import { stackForPipe } from './stacks.js';
 
 /** A pipe can only be judged with both sides in view. */

@@ -14,19 +14,16 @@ export function considerRoutinePushes(monitor: Monitor): void {
   monitor.routinePushes = ++monitor.pushes > FIRST_CALLS && !monitor.remote;
 }
 
-/** A fully checked `write()` has returned true. `operations` is how many the stream had begun before it. */
-export function considerRoutineWrites(monitor: Monitor, operations: number): void {
-  if (operations < FIRST_CALLS) return;
+/** A fully checked `write()` has given `result`. `operations` is how many the stream had begun before it. */
+export function considerRoutineWrites(monitor: Monitor, result: unknown, operations: number): void {
   const { taking, view } = monitor;
-  const doneAtOnce = monitor.operations === operations + 1 && taking?.pending === false && !taking.returned;
+  if (++monitor.writes <= FIRST_CALLS || !monitor.touched || view.refusal !== undefined) return;
+  monitor.routineRelay =
+    monitor.profile.builtin !== undefined && monitor.operations === operations && monitor.lastWritten === undefined;
+  const doneAtOnce =
+    result === true && monitor.operations === operations + 1 && taking?.pending === false && !taking.returned;
   const nothingHeld = monitor.lastWritten === undefined && monitor.heldWrites?.first === undefined;
-  monitor.routineWrites =
-    doneAtOnce &&
-    nothingHeld &&
-    monitor.touched &&
-    !monitor.callbackWaits &&
-    view.queuedWrites === 0 &&
-    view.refusal === undefined;
+  monitor.routineWrites = doneAtOnce && nothingHeld && !monitor.callbackWaits && view.queuedWrites === 0;
 }
 
 /** A routine `write()` was queued, or is still pending. */

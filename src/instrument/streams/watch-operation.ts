@@ -7,7 +7,8 @@ import { sizeOf } from './chunk.js';
 import { context as sharedContext } from './context.js';
 import { judgeGivenErrorSoon } from './given-error.js';
 import { touch } from './late/touched.js';
-import { Monitor, monitorOf } from './monitor.js';
+import { Monitor } from './monitor.js';
+import { monitorInHook } from './monitor-slot.js';
 import { type Implementation, Operation, SLOTS } from './operation.js';
 
 // Follows each call of an implementer's method to its callback. In every library the callback is the last argument.
@@ -81,9 +82,12 @@ export function watchOperation(implementation: Implementation): Method {
   const { fn, slot, native } = implementation;
   return function (...args) {
     const context = sharedContext;
-    const monitor = monitorOf(this);
+    const monitor = monitorInHook(this);
     const count = args.length;
     if (monitor === undefined || count === 0) return fn.apply(this, args);
+    // Node's own code is followed only to learn when it is done with a buffer.
+    if (native && monitor.incoming === undefined && monitor.heldWrites?.first === undefined)
+      return fn.apply(this, args);
     const callback = count === 3 ? args[2] : args[count - 1];
     const operation = (monitor.slots[slot] ??= new Operation(implementation));
     // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.

@@ -12,24 +12,24 @@ import { checkSecondWrite, noteModification } from './sharing.js';
 // somebody could change the bytes to another's harm: a piped chunk that is done before `write()` returns needs none.
 
 /** The stream whose 'data' event is handing over `bytes` right now, if there is one. */
-function producerOf(bytes: Uint8Array): Monitor | undefined {
+function producerOf(bytes: unknown): Monitor | undefined {
   return context.chunk === bytes ? context.source : undefined;
 }
 
 /** It comes through a pipe, and no other consumer gets it. */
-function isExclusive(bytes: Uint8Array): boolean {
+function isExclusive(bytes: unknown): boolean {
   return producerOf(bytes)?.pipesAlone === true;
 }
 
 /** Only the stream that is being written to has the bytes, so nobody else can change them or see them change. */
-function isPrivate(bytes: Uint8Array): boolean {
+export function isPrivate(bytes: unknown): boolean {
   return producerOf(bytes)?.makesFreshChunks === true && isExclusive(bytes);
 }
 
 export function beforeBytesWritten(monitor: Monitor, bytes: Uint8Array): void {
   monitor.lastWritten?.verifyAgainst(bytes);
   if (context.chunk !== bytes) checkSecondWrite(monitor, bytes);
-  monitor.incoming = bytes;
+  if (monitor.profile.builtin === undefined || !isPrivate(bytes)) monitor.incoming = bytes;
 }
 
 /** The implementer did not get the chunk during `write()`, so it waits in the stream's queue. */

@@ -1,0 +1,45 @@
+import type { Monitor } from './monitor.js';
+
+/** Whether every stream that a hook has met so far had a monitor, as is usual when the whole process is checked. */
+let allWatched = true;
+
+/** Lets a subclass put its private fields on an object that already exists. */
+// oxlint-disable-next-line typescript/no-extraneous-class
+class Adopt {
+  constructor(target: object) {
+    return target;
+  }
+}
+
+/** A private field is as quick to read as a property, and no reflection or deep comparison can see it. */
+export class MonitorSlot extends Adopt {
+  readonly #monitor: Monitor;
+
+  private constructor(stream: object, monitor: Monitor) {
+    super(stream);
+    this.#monitor = monitor;
+  }
+
+  static fill(stream: object, monitor: Monitor): void {
+    new MonitorSlot(stream, monitor);
+  }
+
+  static read(this: void, stream: unknown): Monitor | undefined {
+    return typeof stream === 'object' && stream !== null && #monitor in stream ? stream.#monitor : undefined;
+  }
+
+  /** Asking first costs as much again as reading, and a failed read a hundred times that. So hooks read until one fails. */
+  static readInHook(this: void, stream: unknown): Monitor | undefined {
+    if (allWatched) {
+      try {
+        return (stream as MonitorSlot).#monitor;
+      } catch {
+        allWatched = false;
+      }
+    }
+    return MonitorSlot.read(stream);
+  }
+}
+
+export const monitorOf = MonitorSlot.read;
+export const monitorInHook = MonitorSlot.readInHook;
