@@ -5,7 +5,7 @@ export { capture } from './core/capture.js';
 export { check } from './check.js';
 export { checkProcess } from './check-process.js';
 export { configure, isEnabled } from './core/settings.js';
-export { currentReport, findings, saveProgress, watchFindings } from './core/outputs.js';
+export { currentReport, findings, saveProgress } from './core/outputs.js';
 export { formatReport, writeReport } from '../report/formats/index.js';
 export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/check-stream.js';

@@ -6,10 +6,20 @@ export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule
 export const { closeSync, existsSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
 export const { readdirSync, readSync, renameSync, statSync, unlinkSync } = builtin('node:fs');
 export const { constants, fstat, fstatSync, lstatSync, rmSync } = builtin('node:fs');
-export const { setImmediate, setTimeout, clearTimeout } = builtin('node:timers');
-export const { nextTick } = process;
-export const { queueMicrotask, Promise: NativePromise } = globalThis;
-export const hrtime = process.hrtime;
+export const { Promise: NativePromise } = globalThis;
+
+/** Timers may be fake before iosan loads. The fakes of Sinon, Jest and Vitest keep the real ones on their clock. */
+function real<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {
+  const { clock } = owner[name] as { clock?: Record<string, Owner[Name] | undefined> };
+  return clock?.[`_${name}`] ?? owner[name];
+}
+
+export const setImmediate = real(builtin('node:timers'), 'setImmediate');
+export const setTimeout = real(builtin('node:timers'), 'setTimeout');
+export const clearTimeout = real(builtin('node:timers'), 'clearTimeout');
+export const nextTick = real(process, 'nextTick');
+export const hrtime = real(process, 'hrtime');
+export const queueMicrotask = real(globalThis, 'queueMicrotask');
 
 const { execPath } = process;
 

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { exec, node, REGISTER } from '../support/program.mjs';
 import { buggyProject, itWithMockFs, readJson, run, timesIn, withFlag } from '../support/reports.mjs';
 
-const ENGINE = "require('node:events')[Symbol.for('iosan.engine')]";
+const ENGINE = "require('node:events')[Symbol.for('iosan.engine')].engine";
 const counts = (cwd) => readJson(cwd, 'r.json').findings.map(({ rule, count }) => `${rule} ${count}`);
 
 describe('IOSAN without iosan run', () => {
@@ -53,20 +53,17 @@ describe('IOSAN without iosan run', () => {
     expect((await withFlag(cwd, '1 warnings=all', 'main.cjs')).stderr).to.include('data-after-eof');
   });
 
-  it('tells watchers of each occurrence that .iosanignore and the baseline let count', async () => {
+  it('throws for no finding that .iosanignore or the baseline allows', async () => {
     const cwd = buggyProject({
       '.iosanignore': 'short-write buggy',
       'main.cjs': `
         const bugs = require('./bugs.cjs');
-        const stop = ${ENGINE}.watchFindings(({ rule, count }) => console.log(rule, count));
         require('buggy').error(); bugs.error(); bugs.warning(); bugs.warning();
-        stop();
-        bugs.warning();
         console.log(require('iosan').findings().length);`,
     });
     await withFlag(cwd, 'record report=old.json', 'error.cjs');
     const { status, stdout, stderr } = await withFlag(cwd, 'throw baseline=old.json', 'main.cjs');
-    expect([status, stdout]).to.eql([0, 'data-after-eof 1\ndata-after-eof 2\n2\n']);
+    expect([status, stdout]).to.eql([0, '2\n']);
     expect(stderr).to.include('0 errors, 1 warning, 1 in the baseline, 1 suppressed');
   });
 

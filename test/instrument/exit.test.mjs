@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { runChecked } from '../support/program.mjs';
+import { itWithMockFs } from '../support/reports.mjs';
 
 const LATE_WRITE = "new (require('node:stream').PassThrough)().on('error', () => {}).end().write('late');";
 const STUCK = "new (require('node:stream').Writable)({ write() {} }).write('a', () => {});";
@@ -43,7 +44,7 @@ describe('what is still owed at exit', () => {
     expect({ stdout, seen }).to.deep.equal({ stdout: '0\n', seen: ['error never-settles'] });
   });
 
-  it('is judged with fake timers and a mocked fs in place', async () => {
+  itWithMockFs('is judged with fake timers and a mocked fs in place', async () => {
     const program = `require('@sinonjs/fake-timers').install(); const mock = require('mock-fs'); mock({}); ${STUCK} mock.restore();`;
     expect((await runChecked(program)).seen).to.deep.equal(['error never-settles']);
   });

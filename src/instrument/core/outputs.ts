@@ -32,7 +32,6 @@ const all = new FindingSet();
 const suppressed = new Set<Finding>();
 const shown = new Set<Finding>();
 const faults = new Set<string>();
-const watchers = new Set<Sink>();
 const failedSinks = new WeakSet<Sink>();
 const recorder = new Recorder();
 const runSpool = run && new Spool(run.spool);
@@ -82,12 +81,6 @@ export function callSink(sink: Sink, finding: Finding): void {
   }
 }
 
-/** `listener` gets every occurrence that counts, repeats included, until the function that this gives is called. */
-export function watchFindings(listener: Sink): () => void {
-  watchers.add(listener);
-  return () => void watchers.delete(listener);
-}
-
 function print(finding: Finding): void {
   // Whoever gives a mode in code wants to hear about that object, and a warning that fails the run must be seen.
   terminal ??= new Terminal(flag === undefined || flag.failOn === 'warning' ? 'all' : flag.warnings, ownCommand());
@@ -130,9 +123,7 @@ export function publish({ fingerprint, describe, count, mode }: Occurrence): boo
     if (mode !== 'record' && !shown.has(finding)) announce(finding, mode);
   }
   if (++occurrences % SAVE_EVERY === 0 || isPowerOfTwo(occurrences)) recorder.saveProgress(all.dropped);
-  if (finding !== undefined && !isNew(finding)) return false;
-  for (const watcher of watchers) callSink(watcher, finding ?? describe());
-  return true;
+  return finding === undefined || isNew(finding);
 }
 
 /** Saves the totals and counts, and any new finding that `report=` lacks, in case this thread is ended by force. */

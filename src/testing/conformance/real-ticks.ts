@@ -9,12 +9,10 @@ export function timersAreFake(): boolean {
 export async function withRealTicks<T>(work: () => Promise<T>): Promise<T> {
   const current = process.nextTick;
   if (!('clock' in current)) return work();
-  const { _nextTick: saved } = current.clock as { _nextTick?: typeof nextTick };
-  const real = saved ?? nextTick;
-  process.nextTick = real;
+  process.nextTick = nextTick;
   try {
     return await work();
   } finally {
-    if (process.nextTick === real && timersAreFake()) process.nextTick = current;
+    if (process.nextTick === nextTick && timersAreFake()) process.nextTick = current;
   }
 }
