@@ -28,7 +28,7 @@ export function project(files = {}) {
 
 /** Our environment without what would change how iosan behaves in a child. */
 export function cleanEnv(extra = {}) {
-  const affectsIosan = /^(IOSAN|GITHUB_|NODE_OPTIONS$|NO_COLOR$|FORCE_COLOR$)/;
+  const affectsIosan = /^(IOSAN|GITHUB_|MOCHA_WORKER_ID$|NODE_OPTIONS$|NO_COLOR$|FORCE_COLOR$)/;
   return { ...Object.fromEntries(Object.entries(process.env).filter(([key]) => !affectsIosan.test(key))), ...extra };
 }
 

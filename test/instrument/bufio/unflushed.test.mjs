@@ -10,7 +10,9 @@ const plainRun = (body, env) => node(['main.cjs'], { cwd: project({ 'main.cjs': 
 
 describe('unflushed, for bufio.Writer', () => {
   it('fires for bytes that are held at exit, and blames the line that made the writer', async () => {
-    const { findings, seen } = await checkedRun(`${MAKE}w.writeString('secret');\nw.writeByte(10);`);
+    const { findings, seen } = await checkedRun(
+      `${MAKE}w.writeString('secret');\nw.writeByte(10);\nglobalThis.kept = w;`,
+    );
     expect(seen).to.deep.equal(['error unflushed']);
     const [finding] = findings;
     expect(finding.message).to.include('held 7 bytes at exit');

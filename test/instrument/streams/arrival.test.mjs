@@ -69,7 +69,7 @@ describe('stress on arriving data', () => {
         .listen(0, '127.0.0.1', () => {
           const client = net.connect(server.address().port, '127.0.0.1').once('data', (first) => {
             client.pause().unshift(first);
-            console.log(JSON.stringify([client.read().toString('hex')]));
+            console.log(JSON.stringify([client.read(client.readableLength).toString('hex')]));
             client.resume();
             server.close();
           });

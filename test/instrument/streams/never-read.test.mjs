@@ -52,6 +52,25 @@ describe('never-read (Node streams)', () => {
     { library: 'minipass' },
   );
 
+  fires('fires on a reader that pauses and never resumes', 'warning never-read', ({ Readable, PassThrough }) => {
+    const source = Readable.from(Array.from({ length: 50 }, () => Buffer.alloc(65_536)));
+    const stage = source.pipe(new PassThrough()); // here
+    stage.on('data', () => stage.pause());
+  });
+
+  fires(
+    'does not fire on a reader that pauses for a stuck stream',
+    'error never-settles',
+    ({ Readable, PassThrough, Writable }) => {
+      const stuck = new Writable({
+        write() {}, // here
+      });
+      const stage = Readable.from(Array.from({ length: 50 }, () => Buffer.alloc(65_536))).pipe(new PassThrough());
+      stage.on('data', (chunk) => stuck.write(chunk) || stage.pause());
+      stuck.on('drain', () => stage.resume());
+    },
+  );
+
   quiet('allows unread data that holds nobody up', ({ PassThrough }) => {
     new PassThrough().end('abc', () => {});
     new PassThrough().write(Buffer.alloc(200_000));

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Cuts } from '../../../dist/instrument/stress/cuts.js';
 import { exec, project, REGISTER, runChecked } from '../../support/program.mjs';
+import { itWithMockFs } from '../../support/reports.mjs';
 
 const SAMPLE = Buffer.from(`${'a'.repeat(20)}é${'b'.repeat(50)}\r\n${'c'.repeat(26)}`);
 const series = (cuts, site, calls) => Array.from({ length: calls }, () => cuts.cut(site, SAMPLE.length, SAMPLE));
@@ -75,26 +76,29 @@ describe('stress on files', () => {
     expect(stdout).to.equal(`true ${SAMPLE.toString('hex')}\n`);
   });
 
-  it('leaves the module cache of a test runner alone, and loses nothing in a mocked file system', async () => {
-    const { stdout, seen } = await runChecked(
-      async (require) => {
-        const fs = require('node:fs');
-        const count = require('@jest/transform/cache.js')(fs.openSync('cached', 'w'));
-        const mock = require('mock-fs');
-        mock({ in: 'mocked text' });
-        const chunks = await fs.createReadStream('in').toArray();
-        mock.restore();
-        console.log(count, chunks.join(''));
-      },
-      {
-        flag: 'record stress seed=1',
-        files: {
-          'node_modules/@jest/transform/cache.js': `module.exports = (fd) => require('fs').writeSync(fd, 'code');`,
+  itWithMockFs(
+    'leaves the module cache of a test runner alone, and loses nothing in a mocked file system',
+    async () => {
+      const { stdout, seen } = await runChecked(
+        async (require) => {
+          const fs = require('node:fs');
+          const count = require('@jest/transform/cache.js')(fs.openSync('cached', 'w'));
+          const mock = require('mock-fs');
+          mock({ in: 'mocked text' });
+          const chunks = await fs.createReadStream('in').toArray();
+          mock.restore();
+          console.log(count, chunks.join(''));
         },
-      },
-    );
-    expect([stdout, seen]).to.deep.equal(['4 mocked text\n', []]);
-  });
+        {
+          flag: 'record stress seed=1',
+          files: {
+            'node_modules/@jest/transform/cache.js': `module.exports = (fd) => require('fs').writeSync(fd, 'code');`,
+          },
+        },
+      );
+      expect([stdout, seen]).to.deep.equal(['4 mocked text\n', []]);
+    },
+  );
 
   it('leaves stdio and devices alone, also when stdout is a file', async function () {
     if (process.platform === 'win32') this.skip();

@@ -43,6 +43,8 @@ export interface Facts {
   flowing: boolean;
   /** It flows, or is piped to a stream that is merely full. */
   consumed: boolean;
+  /** It has a 'data' listener, who may have paused it to wait for another stream. */
+  listenedTo: boolean;
   callbackWaits: boolean;
   waiter: Waiter;
   corkedAt: Stack | undefined;
@@ -111,6 +113,7 @@ export function factsOf(monitor: Monitor): Facts {
     readFull: queuedReads > 0 && (queuedReads >= view.readMark || monitor.profile.family === 'minipass'),
     flowing,
     consumed: flowing || view.pipes > 0,
+    listenedTo: stream.listenerCount('data') > 0,
     callbackWaits: monitor.callbackWaits,
     waiter: waiterOn(monitor),
     corked: view.corked,

@@ -69,10 +69,19 @@ function neverRead(standing: Standing, writer: string): Charge {
   };
 }
 
+/** Whether some stream is stuck in a way that would explain why a reader has paused. */
+function mayWaitForAnother(suspects: ReadonlySet<Standing>): boolean {
+  for (const other of suspects) {
+    if (owesWrite(other) || (isUnread(other) && other.facts?.listenedTo === false)) return true;
+  }
+  return false;
+}
+
 /** A full stream at the end of a chain holds up somebody who writes to it. */
-export function blockedWriter(standing: Standing): Charge | undefined {
+export function blockedWriter(standing: Standing, suspects: ReadonlySet<Standing>): Charge | undefined {
   const { facts, pipesIn } = standing;
   if (facts === undefined || !isUnread(standing) || !facts.readFull || !facts.blocksWriter) return undefined;
+  if (facts.listenedTo && mayWaitForAnother(suspects)) return undefined;
   const source = pipesIn.find(({ from }) => from.facts?.alive)?.from;
   if (source !== undefined) return neverRead(standing, source.subject.name);
   return facts.callbackWaits || facts.waiter !== 'none' ? neverRead(standing, 'a writer') : undefined;

@@ -72,7 +72,7 @@ export function verdictsOn(standing: Standing, suspects: ReadonlySet<Standing>, 
   if (exit.drained) {
     const stalled = stalledSource(standing);
     charges.push(flaggedByHand(standing), stalledTarget(standing), stalled, owedCall(standing, suspects));
-    if (stalled === undefined) charges.push(blockedWriter(standing));
+    if (stalled === undefined) charges.push(blockedWriter(standing, suspects));
   }
   return charges.flatMap((charge) => {
     if (charge === undefined || charge.standing.bystander) return [];
