@@ -11,6 +11,7 @@ const EXIT_NOT_FOUND = 127;
 const EXIT_SIGNAL_BASE = 128;
 
 const REGISTER = path.join(__dirname, '..', 'register.js');
+export const PRELOAD = `--require "${REGISTER.replace(/["\\]/g, '\\$&')}"`;
 
 export interface Outcome {
   code: number;
@@ -24,8 +25,7 @@ export function exitCodeOf(signal: NodeJS.Signals): number {
 
 /** Ours comes first, so that it sees the streams that the user's own preloads make. */
 function nodeOptions(): string {
-  const preload = `--require "${REGISTER.replace(/["\\]/g, '\\$&')}"`;
-  return [preload, process.env.NODE_OPTIONS].filter(Boolean).join(' ');
+  return [PRELOAD, process.env.NODE_OPTIONS].filter(Boolean).join(' ');
 }
 
 function refusal(program: string, { code, message }: NodeJS.ErrnoException): Outcome {

@@ -12,7 +12,7 @@ import { type Allowances, readAllowances, Triage } from '../report/triage.js';
 import { causeOf } from '../report/usage-error.js';
 import { replayCommand, shellCommand } from '../report/wording.js';
 import { conclude } from './conclude.js';
-import { exitCodeOf, launch, type Outcome } from './launch.js';
+import { exitCodeOf, launch, type Outcome, PRELOAD } from './launch.js';
 import { SignalRelay } from './signals.js';
 
 export interface RunOptions {
@@ -27,7 +27,8 @@ export interface RunOptions {
   warnings: Warnings;
 }
 
-const UNCHECKED_HINT = 'a script that sets NODE_OPTIONS must keep ours, as in NODE_OPTIONS="$NODE_OPTIONS --flag".';
+const UNCHECKED_HINT =
+  'a shell script that sets NODE_OPTIONS must keep ours, as in NODE_OPTIONS="$NODE_OPTIONS --flag".';
 
 const POLL_MS = 100;
 /** With thousands of processes a look at the spool takes a while; it gets at most about a tenth of one core. */
@@ -101,7 +102,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
   let spool: string | undefined;
   try {
     spool = makeSpool();
-    const run = { spool, root: process.cwd(), allowances: share(allowances, spool) };
+    const run = { spool, root: process.cwd(), preload: PRELOAD, allowances: share(allowances, spool) };
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {
       if (mode !== 'record' && !quiet && !suppressed && finding.baselined !== true) terminal.show(finding);
     });

@@ -1,5 +1,7 @@
 import { watchExit } from './core/exit.js';
 import { fault } from './core/outputs.js';
+import { run } from './core/settings.js';
+import { reachDescendants } from './descendants/install.js';
 import { installFiles } from './files/install.js';
 import { installStreams } from './streams/install.js';
 import { installWebStreams } from './web/install.js';
@@ -14,6 +16,7 @@ export function checkProcess(): void {
   if (installed) return;
   installed = true;
   watchExit();
+  if (run !== undefined) reachDescendants(run);
   for (const install of INSTALLERS) {
     try {
       install();

@@ -1,5 +1,7 @@
+import { RUN_VARIABLE } from '../report/run-channel.js';
 import { checkProcess } from './check-process.js';
-import { isEnabled } from './core/settings.js';
+import { isEnabled, run } from './core/settings.js';
+import { reachScripts } from './descendants/scripts.js';
 
 const USAGE_EXIT_CODE = 2;
 
@@ -13,7 +15,11 @@ const PACKAGE_MANAGER = [
 /** Checks the whole thread if `IOSAN` is on, unless it is a package manager that only starts the program. */
 export function start(): void {
   const script = process.argv[1] ?? '';
-  if (PACKAGE_MANAGER.some((pattern) => pattern.test(script))) return;
+  if (PACKAGE_MANAGER.some((pattern) => pattern.test(script))) {
+    // Only under a run: elsewhere, a wrong word in `IOSAN` is for the program to refuse.
+    if (process.env[RUN_VARIABLE] !== undefined && run !== undefined) reachScripts(run.preload);
+    return;
+  }
   try {
     if (isEnabled()) checkProcess();
   } catch (error) {

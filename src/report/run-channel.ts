@@ -10,6 +10,8 @@ export interface RunSettings {
   spool: string;
   /** The folder that paths in findings are relative to. */
   root: string;
+  /** The words in `NODE_OPTIONS` that load iosan. */
+  preload: string;
   /** The seed, when stress is on. */
   seed?: number;
   /** A JSON file with the run's `Allowances`. The user's own files may be gone by the time that a thread starts. */
