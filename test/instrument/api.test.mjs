@@ -79,6 +79,7 @@ describe('checked()', () => {
       /"seed".*not 0.5/,
     );
     expect(() => configure({ sinks: [null] })).to.throw(TypeError, /"sinks"/);
+    expect(() => configure({ enabled: true })).to.throw(TypeError, /no "enabled" option. It takes mode/);
   });
 });
 

@@ -26,7 +26,11 @@ export function validateCheckOptions({ name, mode, sink, dialect, methods, stres
   if (typeof stress === 'object') needSeed(stress.seed);
 }
 
-export function validateConfiguration({ mode, sink, sinks, stress, seed }: Configuration): void {
+export function validateConfiguration({ mode, sink, sinks, stress, seed, ...others }: Configuration): void {
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) {
+    throw new TypeError(`iosan: configure() has no "${unknown}" option. It takes mode, sink, sinks, stress and seed.`);
+  }
   needOneOf('mode', [...MODES, 'off'], mode);
   need(typeof sink === 'function', 'sink', 'a function', sink);
   need(Array.isArray(sinks) && sinks.every((one) => typeof one === 'function'), 'sinks', 'a list of functions', sinks);

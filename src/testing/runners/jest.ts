@@ -57,6 +57,9 @@ function eventHandler(tests: Tests): CircusHandler {
 /** Before version 30, Jest keeps its events to itself. */
 function addHooks(tests: Tests): void {
   const { beforeEach, afterEach, afterAll, expect } = require('@jest/globals') as JestGlobals;
+  if (typeof beforeEach !== 'function') {
+    throw new TypeError('iosan: iosan/jest belongs in "setupFilesAfterEnv". Jest has no tests yet in "setupFiles".');
+  }
   let run: TestRun | undefined;
   beforeEach(() => {
     run = tests.startTest(expect.getState().currentTestName ?? '');

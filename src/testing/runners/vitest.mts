@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
-import type * as Checker from './checker.js';
+import type * as Hooks from './vitest-hooks.js';
 
 // Fails the test that caused an error finding. Use it with `setupFiles: ['iosan/vitest']`.
 
-const { startChecker } = createRequire(import.meta.url)('./checker.js') as typeof Checker;
+// Vitest would run an imported file as an ES module, through its own transforms.
+const { runningVitest, startVitest } = createRequire(import.meta.url)('./vitest-hooks.js') as typeof Hooks;
 
-// The hooks import Vitest, which is only there, and only works, in one of its workers.
-if (startChecker() !== undefined && process.env.VITEST !== undefined) await import('./vitest-hooks.mjs');
+startVitest()?.(runningVitest() ?? (await import('vitest')));

@@ -1,5 +1,5 @@
-import { startChecker } from './checker.js';
+import { runningVitest, startVitest } from './vitest-hooks.js';
 
 // What vitest.mts does, for `require`, which cannot load a module that awaits.
 
-if (startChecker() !== undefined && process.env.VITEST !== undefined) require('./vitest-hooks.mjs');
+startVitest()?.(runningVitest() ?? require('vitest'));

@@ -168,3 +168,27 @@ for (const [name, runner] of Object.entries(RUNNERS)) {
     }
   });
 }
+
+describe('setting a hook up', () => {
+  const MISUSE = `it('late', () => void new PassThrough().on('error', () => {}).end().write('late'));`;
+
+  it('iosan/vitest works where iosan cannot see the project’s Vitest', async () => {
+    const cwd = project({
+      'a.test.mjs': `import { PassThrough } from 'node:stream';\n${MISUSE}`,
+      'vitest.config.mjs': `export default { test: { globals: true, setupFiles: ['iosan/vitest'] } };`,
+    });
+    const modules = path.join(cwd, '..', 'node_modules');
+    const installed = path.join(cwd, 'node_modules', 'iosan');
+    for (const link of [modules, installed]) fs.unlinkSync(link);
+    for (const part of ['dist', 'package.json'])
+      fs.cpSync(path.join(PROJECT, part), path.join(installed, part), { recursive: true });
+    const { stdout, stderr } = await node([bin('vitest/vitest.mjs'), 'run'], { cwd, env: { IOSAN: 'record' } });
+    expect(stdout + stderr).to.match(/ContractError.*write-after-end/);
+  });
+
+  it('iosan/jest in setupFiles says where it belongs', async () => {
+    const cwd = project({ 'package.json': '{"jest":{"setupFiles":["iosan/jest"]}}', 'a.test.js': MISUSE });
+    const { stderr } = await node([bin('jest/bin/jest.js')], { cwd, env: { IOSAN: '1' } });
+    expect(stderr).to.include('iosan/jest belongs in "setupFilesAfterEnv"');
+  });
+});

@@ -1,9 +1,7 @@
-import { createRequire } from 'node:module';
-import * as vitest from 'vitest';
-import type * as Checker from './checker.js';
+import type * as VitestModule from 'vitest' with { 'resolution-mode': 'import' };
+import { raise, startChecker, type Tests } from './checker.js';
 
-// Vitest would run an imported file as an ES module, through its own transforms.
-const { raise, startChecker } = createRequire(import.meta.url)('./checker.js') as typeof Checker;
+type Vitest = typeof VitestModule;
 
 interface Task {
   name: string;
@@ -21,7 +19,7 @@ interface WorkerState {
 }
 
 /** Vitest ends its workers by force, with no 'exit' event, so the checks at exit run when a file's modules are done with. */
-function addHooks(tests: Checker.Tests): void {
+function addHooks(tests: Tests, vitest: Vitest): void {
   const { config, onCleanup } = (Reflect.get(globalThis, '__vitest_worker__') ?? {}) as WorkerState;
   const early = config?.pool?.startsWith('vm') ? 'file' : config?.isolate ? 'thread' : undefined;
   const endFile = async (): Promise<void> => raise(await tests.endTestFile(early));
@@ -42,5 +40,13 @@ function addHooks(tests: Checker.Tests): void {
   vitest.aroundAll((runFile) => runFile().finally(endFile));
 }
 
-const tests = startChecker()?.tests;
-if (tests !== undefined) addHooks(tests);
+/** Checks the thread while `IOSAN` is on. In a worker of Vitest, it then gives the function that adds the hooks. */
+export function startVitest(): ((vitest: Vitest) => void) | undefined {
+  const tests = startChecker()?.tests;
+  return tests === undefined || process.env.VITEST === undefined ? undefined : (vitest) => addHooks(tests, vitest);
+}
+
+/** The copy that runs this worker. From iosan's own folder, `vitest` may be another copy, or none. */
+export function runningVitest(): Vitest | undefined {
+  return Reflect.get(globalThis, '__vitest_index__') as Vitest | undefined;
+}
