@@ -11,7 +11,6 @@ export { channelSink, fileSink, terminalSink } from '../report/sinks.js';
 export { auditStream } from './streams/check-stream.js';
 export { newWriterWatch } from './bufio/unflushed.js';
 export { auditWebStream } from './web/check-web-stream.js';
-export { accuse } from './accuse.js';
-export { reportOnTransform } from './report-on-transform.js';
+export { accuse, accuseTransform } from './accuse.js';
 export { onBuiltinLoad } from './core/on-builtin-load.js';
 export * as tests from './test-hooks.js';

@@ -1,7 +1,5 @@
 import { EXIT_FINDINGS, FAIL_ON, type FailOn, MAX_SEED, type Mode, MODES, WARNINGS } from '../report/choices.js';
 
-export { MAX_SEED, type Mode, MODES };
-
 /** What `IOSAN` says when it is on. */
 export interface Flag {
   mode: Mode;

@@ -1,5 +1,5 @@
+import type { Mode } from '../report/choices.js';
 import type { Sink } from '../report/finding.js';
-import type { Mode } from './flag.js';
 
 /** `go`: methods give `[n, err]`. `count`: they give a count, or `null` at the end, and throw on failure. */
 export type Dialect = 'go' | 'count';

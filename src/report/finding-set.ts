@@ -1,7 +1,7 @@
 import type { Finding } from './finding.js';
 
 /** One thread keeps at most this many distinct findings; repeats of those are still counted. */
-export const MAX_DISTINCT_FINDINGS = 10_000;
+const MAX_DISTINCT_FINDINGS = 10_000;
 
 /** Findings by fingerprint: one that repeats is one finding with a count. */
 export class FindingSet {

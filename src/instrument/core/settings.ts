@@ -1,7 +1,7 @@
-import { RANDOM_SEEDS } from '../../report/choices.js';
+import { type Mode, RANDOM_SEEDS } from '../../report/choices.js';
 import type { Sink } from '../../report/finding.js';
 import { RUN_VARIABLE, type RunSettings } from '../../report/run-channel.js';
-import { type Mode, parseFlag } from '../flag.js';
+import { parseFlag } from '../flag.js';
 import type { Configuration } from '../options.js';
 import { validateConfiguration } from './validate.js';
 

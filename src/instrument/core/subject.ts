@@ -1,7 +1,7 @@
 import type { Stack } from '../../report/blame/stack.js';
 import type { FindingSet } from '../../report/finding-set.js';
 import type { Sink, TimelineEntry } from '../../report/finding.js';
-import type { Mode } from '../flag.js';
+import type { Mode } from '../../report/choices.js';
 import type { CheckOptions } from '../options.js';
 import { currentCapture } from './capture.js';
 import { currentTest, type TestRun } from './running-tests.js';

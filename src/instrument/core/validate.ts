@@ -1,4 +1,4 @@
-import { MAX_SEED, MODES } from '../flag.js';
+import { MAX_SEED, MODES } from '../../report/choices.js';
 import type { CheckOptions, Configuration } from '../options.js';
 
 function need(holds: boolean, option: string, wanted: string, value: unknown): void {

@@ -9,7 +9,7 @@ import { type Call, directionOf } from './call.js';
 import { reportModified } from './written-bytes.js';
 
 /** What a stand-in is filled with once its call is over. */
-export const SCRIBBLE = 0xdb;
+const SCRIBBLE = 0xdb;
 
 const { compare } = Buffer;
 const { set } = Uint8Array.prototype;

@@ -7,7 +7,7 @@ import type { Awaitable, Closer, Err, Reader, Writer } from '../contracts.js';
 import { EOF, ErrUnexpectedEOF } from '../errors.js';
 import { run } from '../steps.js';
 
-export const CHUNK_SIZE = 64 * 1024;
+const CHUNK_SIZE = 64 * 1024;
 
 interface ErrorCloser {
   closeWithError(err: Error): Awaitable<Err>;
@@ -17,13 +17,13 @@ interface Flusher {
   flush(): Awaitable<Err>;
 }
 
-export async function orThrow(result: Awaitable<Err | void>): Promise<void> {
+async function orThrow(result: Awaitable<Err | void>): Promise<void> {
   const err = await result;
   if (err != null) throw err;
 }
 
 /** Closes `target` if it can be closed. A `reason` goes to `closeWithError`, where that is offered. */
-export async function closeIfCloser(target: object, reason?: unknown): Promise<void> {
+async function closeIfCloser(target: object, reason?: unknown): Promise<void> {
   if (reason != null && offers<ErrorCloser>(target, 'closeWithError')) {
     await orThrow(target.closeWithError(toError(reason)));
   } else if (offers<Closer>(target, 'close')) {

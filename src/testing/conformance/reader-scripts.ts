@@ -2,7 +2,7 @@ import { SeekCurrent, SeekEnd, SeekStart } from '../../io/contracts.js';
 import type { RuleId } from '../../report/rules.js';
 import { difference } from './content.js';
 import type { Port } from './port.js';
-import { sleep } from './trial.js';
+import { sleep } from './real-time.js';
 
 /** After this many reads the sizes grow, so that large content takes little longer than small. */
 const SMALL_READS = 300;

@@ -2,7 +2,8 @@ import { toBytes } from './content.js';
 import { type ConformanceOptions, PortMaker } from './open-port.js';
 import type { Port } from './port.js';
 import * as scripts from './reader-scripts.js';
-import { LATE_USE_MS, sleep, Trial } from './trial.js';
+import { sleep } from './real-time.js';
+import { LATE_USE_MS, Trial } from './trial.js';
 
 type Script = (port: Port, content: Uint8Array) => Promise<void>;
 

@@ -1,7 +1,8 @@
 import { difference, toBytes } from './content.js';
 import { type ConformanceOptions, PortMaker } from './open-port.js';
 import type { Port } from './port.js';
-import { LATE_USE_MS, sleep, Trial } from './trial.js';
+import { sleep } from './real-time.js';
+import { LATE_USE_MS, Trial } from './trial.js';
 import * as scripts from './writer-scripts.js';
 
 type Script = (port: Port) => Promise<Uint8Array>;

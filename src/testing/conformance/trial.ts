@@ -1,9 +1,8 @@
 import { engine } from '../../instrument/shared-engine.js';
-import { setTimeout } from '../../report/builtins.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
 import type { RuleId } from '../../report/rules.js';
-import { withRealTicks } from './real-ticks.js';
+import { sleep, withRealTicks } from './real-time.js';
 import { HUNG, unlessHung } from './watchdog.js';
 
 export interface TrialOptions {
@@ -17,10 +16,6 @@ const STOPPED = Symbol('stopped');
 
 /** How long a trial waits, after its last call, for what the object may still do. */
 export const LATE_USE_MS = 25;
-
-export function sleep(milliseconds: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, milliseconds));
-}
 
 /** The test is the caller, so a caller's warning is about code further in, and is not the object's to answer for. */
 function counts({ severity, party }: Finding): boolean {

@@ -1,6 +1,7 @@
 import type { Duplex } from 'node:stream';
 import type { ReadableWritablePair } from 'node:stream/web';
 import { setImmediate } from '../../../report/builtins.js';
+import { nextTurn } from '../real-time.js';
 import { isBytes, type Output } from './output.js';
 
 /** Feeds one transform and reads it, slowly. */
@@ -13,10 +14,6 @@ export interface Driver {
 
 const FIRST_PAUSES = 16;
 const PAUSE_EVERY = 16;
-
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
-}
 
 /** Keeps a chunk as it was when it came. Says whether the consumer should now let the event loop turn. */
 function take({ items }: Output, chunk: unknown): boolean {

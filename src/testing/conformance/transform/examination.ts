@@ -1,22 +1,22 @@
 import { ContractError } from '../../../report/contract-error.js';
 import type { Finding } from '../../../report/finding.js';
-import { conclude } from '../outcome.js';
-import { timersAreFake } from '../real-ticks.js';
+import { conclude } from './conclude.js';
+import { timersAreFake } from '../real-time.js';
 import { type Cut, cutsOf, simplify, WHOLE } from './cuts.js';
 import { type Comparison, comparisonFor, describeFailure, differenceOf } from './output.js';
 import type { Sample } from './sample.js';
-import type { Run, Trial } from './trial.js';
+import type { Run, Runner } from './runner.js';
 
 /** One call of `testTransform`, from the point where it knows what the whole sample gives. */
 export class Examination {
-  readonly #trial: Trial;
+  readonly #runner: Runner;
   readonly #sample: Sample;
   readonly #whole: Run;
   readonly #comparison: Comparison;
   readonly #findings = new Map<string, Finding>();
 
-  constructor(trial: Trial, sample: Sample, whole: Run, comparison: Comparison | undefined) {
-    this.#trial = trial;
+  constructor(runner: Runner, sample: Sample, whole: Run, comparison: Comparison | undefined) {
+    this.#runner = runner;
     this.#sample = sample;
     this.#whole = whole;
     this.#comparison = comparison ?? comparisonFor(whole, sample.bytes);
@@ -38,7 +38,7 @@ export class Examination {
   }
 
   async #run(cut: Cut): Promise<Run> {
-    return this.#admit(await this.#trial.run(this.#sample, cut), cut);
+    return this.#admit(await this.#runner.run(this.#sample, cut), cut);
   }
 
   async #differs(cut: Cut): Promise<boolean> {
@@ -54,7 +54,7 @@ export class Examination {
     const input = `the sample ${this.#sample.describe(cut)}`;
     const explained = run.findings.some(({ rule, severity }) => rule === 'never-settles' && severity === 'error');
     const message = `Given ${input}, the transform stopped after ${run.items.length} chunks of output, and never ended.`;
-    const own = explained ? [] : await this.#trial.accuse(run, 'never-settles', message);
+    const own = explained ? [] : await this.#runner.accuse(run, 'never-settles', message);
     const hint = timersAreFake() ? ' Timers are faked: one that the transform waits for never fires.' : '';
     conclude([...own, ...this.#findings.values()], `The transform hung on ${input}.${hint}`);
     return run;
@@ -87,7 +87,7 @@ export class Examination {
       );
     }
     const message = `The sample ${how} gives other output than the sample whole: ${difference.summary}.`;
-    const findings = [...(await this.#trial.accuse(run, 'chunk-dependent', message)), ...this.#findings.values()];
+    const findings = [...(await this.#runner.accuse(run, 'chunk-dependent', message)), ...this.#findings.values()];
     const details = `  Whole: ${difference.shown[0]}\n  Cut:   ${difference.shown[1]}`;
     conclude(findings, details);
   }

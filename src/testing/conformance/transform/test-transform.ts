@@ -1,9 +1,9 @@
-import { withRealTicks } from '../real-ticks.js';
+import { withRealTicks } from '../real-time.js';
 import { WHOLE } from './cuts.js';
 import { Examination } from './examination.js';
 import { differenceOf, isBytes } from './output.js';
 import { Sample } from './sample.js';
-import { type Run, Trial } from './trial.js';
+import { type Run, Runner } from './runner.js';
 
 /** A Node Transform or Duplex of any stream library, or a web TransformStream or other pair of web streams. */
 export type TransformLike = { write(chunk: never): unknown; end(): unknown } | { readable: object; writable: object };
@@ -29,14 +29,14 @@ function validate(make: unknown, sample: unknown, { seed, compare, timeout }: Te
 }
 
 /** Text is fed as bytes, which can be cut in more places, unless the transform turns out to want strings. */
-async function runWhole(trial: Trial, content: Uint8Array | string): Promise<[Sample, Run]> {
+async function runWhole(runner: Runner, content: Uint8Array | string): Promise<[Sample, Run]> {
   const bytes = new Sample(content);
-  const run = await trial.run(bytes, WHOLE);
+  const run = await runner.run(bytes, WHOLE);
   if (typeof content !== 'string' || run.hung) return [bytes, run];
   const takesBytes = (run.transform as { writableObjectMode?: boolean }).writableObjectMode === false;
   if (takesBytes) return [bytes, run];
   const text = new Sample(content, true);
-  const textRun = await trial.run(text, WHOLE);
+  const textRun = await runner.run(text, WHOLE);
   const wantsText =
     !textRun.hung && textRun.failure === undefined && differenceOf(run, textRun, 'joined') !== undefined;
   return wantsText ? [text, textRun] : [bytes, run];
@@ -54,8 +54,8 @@ export async function testTransform(
   options: TestTransformOptions = {},
 ): Promise<void> {
   validate(make, sample, options);
-  const trial = new Trial(make, options.timeout);
+  const runner = new Runner(make, options.timeout);
   await withRealTicks(async () => {
-    await new Examination(trial, ...(await runWhole(trial, sample)), options.compare).examine(options.seed ?? 1);
+    await new Examination(runner, ...(await runWhole(runner, sample)), options.compare).examine(options.seed ?? 1);
   });
 }

@@ -1,5 +1,5 @@
-import { ContractError } from '../../report/contract-error.js';
-import type { Finding } from '../../report/finding.js';
+import { ContractError } from '../../../report/contract-error.js';
+import type { Finding } from '../../../report/finding.js';
 
 /**
  * Ends a conformance test with the findings that `capture` gave: it throws if there is an error among them. `details`

@@ -1,9 +1,10 @@
 import { engine } from '../../../instrument/shared-engine.js';
 import type { Finding } from '../../../report/finding.js';
 import type { RuleId } from '../../../report/rules.js';
+import { nextTurn } from '../real-time.js';
 import { HUNG, unlessHung } from '../watchdog.js';
 import type { Cut } from './cuts.js';
-import { driverFor, nextTurn } from './drivers.js';
+import { driverFor } from './drivers.js';
 import type { Output } from './output.js';
 import type { Sample } from './sample.js';
 
@@ -24,7 +25,7 @@ function check(transform: object): void {
 }
 
 /** Runs fresh transforms under all the checks, and keeps their findings out of the process's report. */
-export class Trial {
+export class Runner {
   readonly #make: () => unknown;
   readonly #timeout: number | undefined;
   readonly #used = new WeakSet<object>();
@@ -64,6 +65,6 @@ export class Trial {
 
   /** A finding about the transform of `run`. */
   accuse({ transform }: Run, rule: RuleId, message: string): Promise<Finding[]> {
-    return engine().capture(() => engine().reportOnTransform(transform, this.#make, rule, message));
+    return engine().capture(() => engine().accuseTransform(transform, this.#make, rule, message));
   }
 }

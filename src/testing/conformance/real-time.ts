@@ -1,4 +1,12 @@
-import { nextTick } from '../../report/builtins.js';
+import { nextTick, setImmediate, setTimeout } from '../../report/builtins.js';
+
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
 
 /** Whether a library has replaced the global timers. */
 export function timersAreFake(): boolean {
