@@ -7,6 +7,15 @@ import { buggyProject, itWithMockFs, readJson, run, timesIn, withFlag } from '..
 const ENGINE = "require('node:events')[Symbol.for('iosan.engine')].engine";
 const counts = (cwd) => readJson(cwd, 'r.json').findings.map(({ rule, count }) => `${rule} ${count}`);
 
+describe('a process whose stacks cannot be read', () => {
+  it('does not pass as clean', async () => {
+    const args = ['--frozen-intrinsics', '-r', REGISTER, '-e', '0'];
+    const { status, stderr } = await node(args, { env: { IOSAN: '1' } });
+    expect(stderr).to.include('Error is frozen');
+    expect(status).to.equal(70);
+  });
+});
+
 describe('IOSAN without iosan run', () => {
   for (const [flag, script, code] of [
     ['1', 'error.cjs', 66],

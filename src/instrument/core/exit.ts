@@ -14,6 +14,9 @@ export interface Exit {
 
 const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/worker_thread)$/;
 
+const NO_STACKS =
+  'Error is frozen, as by --frozen-intrinsics, so iosan could read no stacks and may have missed findings.';
+
 const judges: ((exit: Exit) => void)[] = [];
 let watching = false;
 let sawBeforeExit = false;
@@ -45,6 +48,8 @@ function finish(code: number): number | undefined {
   if (finished) return undefined;
   finished = true;
   runJudges({ drained, code });
+  // Only now, since Node freezes after the preloads have run.
+  if (Object.isFrozen(Error)) fault(NO_STACKS);
   const replacement = closeOutputs(code);
   return code === 0 ? replacement : undefined;
 }
