@@ -1,12 +1,13 @@
 import { builtin } from '../../report/builtins.js';
 import { EXIT_FAULT, type Mode } from '../../report/choices.js';
 import { FindingSet } from '../../report/finding-set.js';
-import type { Finding, Sink } from '../../report/finding.js';
+import type { Finding } from '../../report/finding.js';
 import { createReport, fails, reaches, type Report } from '../../report/report.js';
 import { say, Terminal } from '../../report/terminal.js';
 import type { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
 import { loadTriage } from './allowances.js';
+import { callSink } from './call-sink.js';
 import { isMainThread } from './main-thread.js';
 import { Recorder } from './recorder.js';
 import { ReportFiles } from './report-files.js';
@@ -32,7 +33,6 @@ const all = new FindingSet();
 const suppressed = new Set<Finding>();
 const shown = new Set<Finding>();
 const faults = new Set<string>();
-const failedSinks = new WeakSet<Sink>();
 const recorder = new Recorder();
 const runSpool = run && new Spool(run.spool);
 
@@ -66,19 +66,6 @@ export function fault(error: unknown): void {
   recorder.append({ type: 'fault', message });
   verdict?.failForFault();
   if (!runSpool?.flush()) say(`internal fault: ${message}`);
-}
-
-/** A sink that throws or rejects is mentioned once, and stays in use. */
-export function callSink(sink: Sink, finding: Finding): void {
-  const complain = (error: unknown): void => {
-    if (!failedSinks.has(sink)) say(`a sink failed: ${causeOf(error)}`);
-    failedSinks.add(sink);
-  };
-  try {
-    (sink(finding) as Partial<PromiseLike<unknown>> | undefined)?.then?.(undefined, complain);
-  } catch (error) {
-    complain(error);
-  }
 }
 
 function print(finding: Finding): void {
