@@ -6,13 +6,13 @@ import type { Call, ContractMethod } from './call.js';
 
 const REPEATS_WITH_A_STACK = 100;
 
-const streaks = new WeakMap<ContractMethod, { rule: RuleId; length: number }>();
+const repeats = new WeakMap<ContractMethod, Partial<Record<RuleId, number>>>();
 
 /** Whether a stack, which is most of the cost of a repeat, could neither decide the blame nor reach a new finding. */
 function isOldNews(method: ContractMethod, rule: RuleId): boolean {
-  let streak = streaks.get(method);
-  if (streak?.rule !== rule) streaks.set(method, (streak = { rule, length: 0 }));
-  return ++streak.length > REPEATS_WITH_A_STACK && blame([method.fn]) !== undefined;
+  let byRule = repeats.get(method);
+  if (byRule === undefined) repeats.set(method, (byRule = {}));
+  return (byRule[rule] = (byRule[rule] ?? 0) + 1) > REPEATS_WITH_A_STACK && blame([method.fn]) !== undefined;
 }
 
 /** Reports a fault in what the method did. `what` goes on from the call's label. */
