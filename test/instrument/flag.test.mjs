@@ -24,6 +24,12 @@ describe('the IOSAN flag', () => {
     expect(parseFlag('1 stress=off mode=throw')).to.include({ stress: false, mode: 'throw' });
   });
 
+  it('takes a seed for a wish for stress, unless that is switched off', () => {
+    expect(parseFlag('1 seed=0')).to.include({ stress: true, seed: 0 });
+    expect(parseFlag('1 stress=off seed=7')).to.include({ stress: false, seed: 7 });
+    expect(parseFlag('1')).to.include({ stress: false });
+  });
+
   const mistakes = {
     lgo: /unknown word "lgo".*log, throw, record.*report, fail-on/,
     'log runs=3': /unknown word "runs=3"/,
