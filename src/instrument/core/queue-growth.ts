@@ -46,7 +46,7 @@ export class QueueGrowth {
     const burst = this.#calls >= BURST_CALLS && bytes >= BURST_BYTES;
     if (!steady && !burst) return undefined;
     this.#reported = true;
-    const turns = this.#turns === 1 ? 'one turn' : `${this.#turns} turns`;
+    const turns = this.#turns <= 1 ? 'one turn' : `${this.#turns} turns`;
     return `${this.#calls} chunks were added to a full queue in ${turns} of the event loop. It holds ${length} ${unit} against a mark of ${mark}.`;
   }
 }
