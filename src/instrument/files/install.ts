@@ -5,15 +5,7 @@ import { fault } from '../core/outputs.js';
 import { type Method, patchMethod } from '../core/patch.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
 import { type OpenFile, pathText } from './open-file.js';
-import {
-  wrapClose,
-  wrapCloseSync,
-  wrapCreateReadStream,
-  wrapOpen,
-  wrapOpenSync,
-  wrapUse,
-  wrapWholeFileSync,
-} from './patch-lifetime.js';
+import { wrapClose, wrapCloseSync, wrapOpen, wrapOpenSync, wrapUse, wrapWholeFileSync } from './patch-lifetime.js';
 import { wrapCallbackTransfer, wrapSyncTransfer } from './patch-transfers.js';
 import { parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
 import { beforeWholeWrite } from './whole-file.js';
@@ -81,7 +73,6 @@ export function installFiles(): void {
     openSync: wrapOpenSync,
     close: wrapClose,
     closeSync: wrapCloseSync,
-    createReadStream: wrapCreateReadStream,
     fsync: wrapUse,
     fsyncSync: wrapUse,
     fdatasync: wrapUse,

@@ -10,6 +10,8 @@ import { statOf } from './system.js';
 
 /** A program may well keep a log or two open for as long as it lives. */
 const SEVERAL = 3;
+/** A logger opens a write stream for each of its files from one line. */
+const SEVERAL_LOGS = 5;
 
 const openHandles = new Set<OpenFile>();
 let registry: FinalizationRegistry<OpenFile> | undefined;
@@ -51,7 +53,7 @@ function judge(exit: Exit): void {
     if (bySite.get(site)?.push(file) === undefined) bySite.set(site, [file]);
   }
   for (const files of bySite.values()) {
-    if (files.length < SEVERAL) continue;
+    if (files.length < (files[0]?.streamed === 'write' ? SEVERAL_LOGS : SEVERAL)) continue;
     const message = `${files.length} files that were opened here were still open at exit.`;
     report((files[0] as OpenFile).subject, {
       rule: 'never-closed',

@@ -28,8 +28,8 @@ export class OpenFile {
   state: 'open' | 'closing' | 'closed' = 'open';
   closedAt: Stack | undefined = undefined;
   handle: WeakRef<{ readonly fd: number }> | undefined = undefined;
-  /** Opened for an `fs.createReadStream` call, which `subject.created` then shows. */
-  streamed = false;
+  /** Opened for a file stream, whose making `subject.created` then shows. */
+  streamed: 'read' | 'write' | undefined = undefined;
   /** Whether one of its calls was asked who made it, so that a stream's later calls are known by their callback. */
   probed = false;
   /** As far as the calls that we saw have moved it. */

@@ -5,23 +5,7 @@ import { beginClose, descriptors, fileOf, usedAfterClose } from './descriptors.j
 import { watchLeaks } from './leaks.js';
 import { OpenFile, pathText } from './open-file.js';
 import { unchecked } from './unchecked.js';
-
-const MAX_UNOPENED_STREAMS = 1000;
-
-/** A read stream opens its file a tick later, when the line that made it is on no stack. */
-const unopenedStreams: { path: unknown; stack: Stack | undefined }[] = [];
-
-export function wrapCreateReadStream(original: Method): Method {
-  return function (...args) {
-    const stream = original.apply(this, args) as { path?: unknown } | undefined;
-    if (stream?.path === undefined || unopenedStreams.length >= MAX_UNOPENED_STREAMS) return stream;
-    const entry = { path: stream.path, stack: Stack.ifCheap() };
-    unopenedStreams.push(entry);
-    // The stream's own tick was queued first. If it opened nothing, as with an `fs` of its own, the entry goes now.
-    nextTick(() => unopenedStreams[0] === entry && unopenedStreams.shift());
-    return stream;
-  };
-}
+import { takeUnopenedStream } from './unopened-streams.js';
 
 function opened(fd: unknown, [path, flags]: readonly unknown[], stack: Stack | undefined, method: string): OpenFile {
   const file = new OpenFile(fd as number, pathText(path), flags, stack);
@@ -44,10 +28,10 @@ export function wrapOpen(original: Method): Method {
     const last = args.findLastIndex((arg) => typeof arg === 'function');
     if (last < 1) return original.apply(this, args);
     const callback = args[last] as Method;
-    const stream = unopenedStreams[0]?.path === args[0] ? unopenedStreams.shift() : undefined;
+    const stream = takeUnopenedStream(args[0]);
     const stack = stream === undefined ? Stack.ifCheap() : stream.stack;
     args[last] = function (this: unknown, ...results: unknown[]): unknown {
-      if (!results[0]) opened(results[1], args, stack, 'fs.open').streamed = stream !== undefined;
+      if (!results[0]) opened(results[1], args, stack, 'fs.open').streamed = stream?.kind;
       return callback.apply(this, results);
     };
     return original.apply(this, args);

@@ -1,7 +1,7 @@
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
-import { haveSameOwner, isDirectCall } from './callers.js';
+import { haveSameOwner, isDirectCall, packageAt } from './callers.js';
 import { describeChunk, sizeOf } from './chunk.js';
 import { context } from './context.js';
 import type { Refusal } from './families/view.js';
@@ -38,10 +38,12 @@ export function checkRefusedWrite(
     // Node's own code writes to sockets and stdio, and handles what comes of it.
     if (pipe === undefined && (monitor.remote ? !direct && monitor.profile.builtin !== 'outgoing' : !writer))
       return undefined;
+    // A dependency that ends a stream under the program's pipe has left the program nothing to fix.
+    const endedUnderPipe = pipe && !packageAt(userFrame(pipe.at)) && packageAt(userFrame(endedAt));
     return monitor.report({
       rule: 'write-after-end',
       message: `${lost} end(). The data was lost.`,
-      blame: [pipe?.at, now],
+      blame: [endedUnderPipe ? endedAt : pipe?.at, now],
       stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt },
     });
   }

@@ -1,6 +1,7 @@
 import { queueMicrotask } from '../../report/builtins.js';
 import { onExit } from '../core/exit.js';
 import { fault } from '../core/outputs.js';
+import { expectOpen } from '../files/unopened-streams.js';
 import { arm } from './arm.js';
 import { describeClass, type Profile } from './families/profile.js';
 import type { AnyStream } from './families/view.js';
@@ -44,6 +45,7 @@ export function attach(stream: object, inConstructor: boolean): Monitor | undefi
     const created = inConstructor && profile.name !== 'ServerResponse' ? stackFor(profile) : undefined;
     monitor = new Monitor(stream as AnyStream, profile, created);
     if (monitor.id === 1) onExit(judgeStreams);
+    if (inConstructor && profile.builtin === 'file') expectOpen(stream, created);
     touch(monitor);
   }
   if (profile.family === 'streamx') {

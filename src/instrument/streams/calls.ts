@@ -15,11 +15,13 @@ import { touch } from './late/touched.js';
 import type { Monitor } from './monitor.js';
 import { considerRoutinePushes } from './routine.js';
 import { stackFor } from './stacks.js';
+import { noteSelfSupply, noteSupplier } from './supply.js';
 
 // What each public call means for the checks. A `ContractError` that comes back is for the hook to throw.
 
-function noteFeed(monitor: Monitor): void {
+function noteFeed(monitor: Monitor, chunk: unknown): void {
   const feeder = context.implementer;
+  if (!monitor.tookChunk && chunk != null) noteSupplier(monitor, chunk);
   if (feeder !== undefined && feeder !== monitor) relateFeed(feeder, monitor);
 }
 
@@ -48,7 +50,7 @@ export function beforeWrite(monitor: Monitor, chunk: unknown, hasCallback: boole
     : stream._write === monitor.armedWrite && stream._transform === monitor.armedTransform;
   if (!armed) arm(monitor);
   touch(monitor);
-  noteFeed(monitor);
+  noteFeed(monitor, chunk);
   if (queued === 0) {
     monitor.callbackWaits = hasCallback;
     // Chunks that reached the implementer in another form were never matched.
@@ -95,7 +97,8 @@ export function beforePush(monitor: Monitor, chunk: unknown): ContractError | un
   const { view } = monitor;
   monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
   touch(monitor);
-  noteFeed(monitor);
+  noteFeed(monitor, chunk);
+  if (monitor.pushes === 0 && chunk != null) noteSelfSupply(monitor);
   monitor.routinePushes = false;
   if (view.pushEnded) return checkLatePush(monitor, chunk);
   if (chunk === null) notePushedEnd(monitor);

@@ -47,7 +47,10 @@ function laggingStream(monitor: Monitor, fed: Monitor): Monitor | undefined {
   const isOutput = fed.view.hasWriteSide && (!fed.view.hasReadSide || fed.id <= monitor.firstWriteAt);
   const endsInSink = chain.some(({ view }) => !view.hasReadSide);
   if (!isOutput || !(endsInSink || (isHeldBy(monitor, fed) && !fed.view.flowing))) return undefined;
-  return chain.find(({ view }) => view.queuedWrites > 0 || view.queuedReads > 0);
+  // A compressor has finished before it has put out its last bytes.
+  const isFlushing = ({ view, profile }: Monitor): boolean =>
+    profile.builtin === 'zlib' && view.writeEnded && !view.pushEnded;
+  return chain.find(({ view }) => view.queuedWrites > 0 || view.queuedReads > 0) ?? chain.find(isFlushing);
 }
 
 /** Says whether it was reported that a sink finishes ahead of the streams that it writes to. */
@@ -58,7 +61,8 @@ export function checkFedStreams(monitor: Monitor, at: Stack | undefined): boolea
     if (fed === undefined || lagging === undefined || waiterOn(monitor) === 'none') continue;
     lagging.refreshName();
     const { queuedWrites, queuedReads, writesItems, readsItems } = lagging.view;
-    const left = queuedWrites > 0 ? amount(queuedWrites, writesItems) : amount(queuedReads, readsItems);
+    const unread = queuedReads > 0 ? amount(queuedReads, readsItems) : 'its last output';
+    const left = queuedWrites > 0 ? amount(queuedWrites, writesItems) : unread;
     monitor.report({
       rule: 'early-finish',
       severity: 'warning',

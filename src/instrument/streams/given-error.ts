@@ -2,7 +2,7 @@ import { blame } from '../../report/blame/blame.js';
 import { Stack } from '../../report/blame/stack.js';
 import { atEndOfTurn } from '../core/turn.js';
 import { implementersMethod } from './arm.js';
-import { waiterOn } from './late/waiters.js';
+import { awaitsError, waiterOn } from './late/waiters.js';
 import type { Monitor } from './monitor.js';
 
 // `error-swallowed`. Only an implementer's own `destroy` or `_destroy` can lose an error.
@@ -39,6 +39,7 @@ export function noteGivenError(monitor: Monitor, error: unknown): void {
 
 export function noteEmittedError(monitor: Monitor, error: unknown): void {
   monitor.sawError = true;
+  monitor.errorAwaited ||= monitor.standing !== undefined && awaitsError(monitor);
   unheard.delete(monitor);
   if (isObject(error)) emitted.add(error);
 }

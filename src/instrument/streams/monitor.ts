@@ -101,11 +101,14 @@ export class Monitor {
   sawFinish = false;
   sawClose = false;
   sawError = false;
+  errorAwaited = false;
 
   // Judging later.
   standing: Standing | undefined = undefined;
   /** Where its implementer first wrote to another stream. */
   fedAt: Stack | undefined = undefined;
+  /** Its first chunk has come, which tells who supplies it. */
+  tookChunk = false;
   touched = false;
   turnsTouched = 0;
 

@@ -2,6 +2,8 @@ import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
 import type { Subject } from '../core/subject.js';
 import { report } from '../core/violation.js';
+import { context } from '../streams/context.js';
+import type { Monitor as StreamMonitor } from '../streams/monitor.js';
 import { ChunkQueue } from './chunk-queue.js';
 import { reportUseAfterCancel, reportUseAfterClose } from './closed-use.js';
 import { bytesOf, Loan, noteLender, sizeOf } from './loan.js';
@@ -37,6 +39,8 @@ export class ReadableMonitor extends Monitor {
   #endedAt: Stack | undefined;
   /** The source's methods that have enqueued. `outside` marks a push source, which may be idle for as long as it likes. */
   readonly #gave = { start: false, pull: false, outside: false };
+  /** The Node stream in whose 'data' event the source first enqueued, and where. */
+  #supply: { from: WeakRef<StreamMonitor>; at: Stack | undefined } | undefined;
 
   constructor(state: ReadableState, subject: Subject) {
     super(subject);
@@ -81,6 +85,9 @@ export class ReadableMonitor extends Monitor {
     const { isFull, tail } = this.#queue;
     const { started, pulling, sizeAlgorithm } = this.#source;
     if (tail !== undefined && tail.bytes.buffer === bytesOf(chunk)?.buffer) this.fail(tail.verify(QUEUED));
+    if (!this.#gave.outside && context.source !== undefined && !this.input && sizeOf(context.chunk) === size) {
+      this.#supply ??= { from: new WeakRef(context.source), at: Stack.ifCheap() };
+    }
     this.#gave[pulling ? 'pull' : started ? 'outside' : 'start'] = true;
     if (sizeAlgorithm !== undefined && size !== undefined) {
       if (!this.input?.passesOn(chunk)) noteLender(chunk, { call: 'enqueue', stack: this.chunkStack() });
@@ -150,13 +157,28 @@ export class ReadableMonitor extends Monitor {
     // A `start` that has given chunks may be a loop over events, of which no more came.
     if (!started) return this.unsettled('start', waiting, gave.start ? 'warning' : 'error');
     if (pulling) return gave.outside ? this.waitedOn() : this.unsettled('pull', waiting);
-    if (gave.outside) return this.waitedOn();
+    if (gave.outside) return this.#starved(waiting) ?? this.waitedOn();
     if (!isAbsent(pullAlgorithm)) {
       const message = `pull() returned without a call of enqueue(), close() or error(), so it is not called again. ${waiting}`;
       return this.owed('pull', message, gave.pull || !gave.start ? 'error' : 'warning');
     }
     if (!gave.start) return this.waitedOn();
     return this.owed('start', `start() enqueued its chunks, and close() never followed. ${waiting}`, 'warning');
+  }
+
+  /** A push source may be idle, but not once the stream that it adapts is over. */
+  #starved(waiting: string): Stall | undefined {
+    const from = this.#supply?.from.deref();
+    if (from === undefined || !(from.sawError || from.sawClose || from.sawEnd)) return undefined;
+    const at = this.#supply?.at;
+    return this.waitedOn({
+      rule: 'never-settles',
+      severity: 'warning',
+      message: `${from.subject.name}, which supplied the stream, ${from.sawError ? 'failed' : 'is over'}, and neither close() nor error() followed. ${waiting}`,
+      blame: [at],
+      stacks: { 'Fed at': at },
+      call: 'enqueue',
+    });
   }
 
   #stuckCancel(): Stall {

@@ -24,12 +24,17 @@ export interface Facts {
   failed: boolean;
   /** Somebody was listening when it errored. */
   errorHeard: boolean;
+  /** The error settled a promise or a `finished()`, so whoever waited has had an answer. */
+  errorAwaited: boolean;
   hidesDestroy: boolean;
   /** stdio is never closed. */
   stdio: boolean;
   file: boolean;
+  /** A server's request, which a client may abandon at any time. */
+  request: boolean;
   writeEnded: boolean;
   finished: boolean;
+  pushEnded: boolean;
   readEnded: boolean;
   owed: Owed | undefined;
   /** Writes that are not done, and data that is not read, in words; `undefined` where there is none. */
@@ -99,11 +104,14 @@ export function factsOf(monitor: Monitor): Facts {
     alive: view.transparent && !destroyed && !sawClose && !monitor.destroyCalled,
     failed: !completed && (sawError || sawClose || destroyed),
     errorHeard: sawError,
+    errorAwaited: monitor.errorAwaited,
     hidesDestroy: monitor.hidesDestroy,
     stdio: stream._isStdio === true || stream.fd === 0 || monitor.profile.builtin === 'stdio',
     file: monitor.profile.builtin === 'file',
+    request: monitor.remote && !view.hasWriteSide && typeof stream.method === 'string',
     writeEnded: view.writeEnded,
     finished,
+    pushEnded: view.pushEnded,
     readEnded,
     owed,
     unwritten: queuedWrites > 0 ? amount(queuedWrites, view.writesItems) : undefined,

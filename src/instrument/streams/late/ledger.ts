@@ -23,6 +23,7 @@ const collected = new FinalizationRegistry<Standing>((standing) => {
 function mayMatterLater(monitor: Monitor): boolean {
   const { view } = monitor;
   if (view.destroyed) return monitor.pending('destroy') !== undefined || monitor.pushedWhileFlaggedAt !== undefined;
+  if (monitor.standing?.supply !== undefined && !view.pushEnded && (view.hasReadSide || !view.writeEnded)) return true;
   if (monitor.remote) return view.corked;
   if (view.blocksWriter || monitor.slots.some((slot) => slot?.pending) || answeringRead(monitor) !== undefined)
     return true;
@@ -46,12 +47,17 @@ function reviewPipes(standing: Standing): void {
     const from = pipe.from.facts;
     const to = pipe.to.facts;
     if (from === undefined || to === undefined) continue;
+    if (from.failed && to.alive && !pipe.ends) {
+      pipe.from.supplyTo(pipe.to, pipe.at, true);
+      suspect(pipe.to);
+      pipe.at.detach();
+    }
     if (from.readEnded || (!from.alive && !(to.alive && pipe.ends))) pipe.from.unpipe(pipe, false);
     else if (!to.alive && to.failed) pipe.from.unpipe(pipe, true);
     else if (from.failed && to.alive) suspect(pipe.to);
     if (pipe.from.droppedPipe !== undefined && from.alive) suspect(pipe.from);
   }
-  if (standing.facts?.alive !== true) standing.droppedPipe = undefined;
+  if (standing.facts?.alive !== true) standing.droppedPipe = standing.supply = undefined;
 }
 
 /** Reads a stream's state into its standing. Gives the standing, if the stream has or needs one. */

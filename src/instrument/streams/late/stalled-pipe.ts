@@ -18,25 +18,26 @@ function charge(pipe: Pipe, left: Standing, severity: Severity, message: string)
   };
 }
 
-/** A plain listener may belong to a program that has heard the error, and no longer waits. */
-function severityOf(waiter: Waiter, stopped: Standing): Severity {
-  return waiter === 'awaited' || (waiter === 'listener' && stopped.facts?.errorHeard === false) ? 'error' : 'warning';
+/** A plain listener may belong to a program that has heard the error, or whose client has gone, and no longer waits. */
+function severityOf(waiter: Waiter, { facts }: Standing): Severity {
+  if (facts === undefined || facts.errorAwaited) return 'warning';
+  return waiter === 'awaited' || (waiter === 'listener' && !facts.errorHeard && !facts.request) ? 'error' : 'warning';
 }
 
-function how({ facts }: Standing): string {
+export function how({ facts }: Standing): string {
   if (facts?.errorHeard === true) return 'failed';
   return facts?.failed === true ? 'closed early' : 'was ended';
 }
 
 /** It is known to be open, and is a stream that somebody should close. */
-function isLeftOpen(facts: Facts | undefined): facts is Facts {
+export function isLeftOpen(facts: Facts | undefined): facts is Facts {
   return facts !== undefined && facts.alive && !facts.failed && !facts.stdio && !facts.hidesDestroy;
 }
 
 /** The source of a pipe into `target` stopped, and nobody ended or destroyed `target`. */
 export function stalledTarget(target: Standing): Charge | undefined {
   const { facts } = target;
-  if (!isLeftOpen(facts) || facts.writeEnded) return undefined;
+  if (!isLeftOpen(facts) || facts.writeEnded || facts.readEnded) return undefined;
   const pipe = target.pipesIn.find(({ from, ends }) => ends && from.facts?.failed === true && !from.facts.flaggedAt);
   if (pipe === undefined) return undefined;
   const waiter = target.downstream.reduce<Waiter>(
@@ -52,11 +53,12 @@ export function stalledTarget(target: Standing): Charge | undefined {
 /** The target of a pipe from `source` stopped, and nobody read on or destroyed `source`. */
 export function stalledSource(source: Standing): Charge | undefined {
   const { facts, droppedPipe: pipe } = source;
-  if (pipe?.ends !== true || !isLeftOpen(facts)) return undefined;
+  // `end: false` often means that the source is meant to outlive its target, but a file is opened for one use.
+  if (pipe === undefined || !isLeftOpen(facts) || !(pipe.ends || facts.file)) return undefined;
   if (facts.readEnded || source.pipesOut.length > 0 || facts.flowing) return undefined;
   // A target that was ended on purpose strands nothing unless data is left.
   if (pipe.to.facts?.failed !== true && facts.unread === undefined) return undefined;
-  const severity = facts.waiter === 'awaited' ? 'error' : 'warning';
+  const severity = facts.waiter === 'awaited' && pipe.to.facts?.errorAwaited !== true ? 'error' : 'warning';
   const state = facts.file ? 'with its file open' : `open${facts.unread ? `, holding ${facts.unread}` : ''}`;
   const waits = severity === 'error' ? ' Something still waits for it.' : '';
   const message = `${pipe.to.subject.name} ${how(pipe.to)}, and ${source.subject.name}, which was piped to it, was left ${state}.${waits}`;

@@ -12,6 +12,14 @@ export interface Pipe {
   ends: boolean;
 }
 
+/** Where a stream's data comes from, when passing on the end is left to the code at `at`. */
+export interface Supply {
+  from: Standing;
+  at: Stack | undefined;
+  /** It was a pipe with `end: false`. */
+  piped: boolean;
+}
+
 const MAX_FEEDS = 4;
 
 function remove<Item>(list: Item[], item: Item): void {
@@ -35,6 +43,9 @@ export class Standing {
   readonly feeds: Standing[] = [];
   /** Another stream's implementer writes or pushes to it. */
   fed = false;
+  supply: Supply | undefined = undefined;
+  /** Its end may be what another stream is waiting for. */
+  #supplies = false;
   /** It has been a suspect, and so will be heard of when it is collected. */
   suspected = false;
   /** A source remembers it as the target that stopped. */
@@ -56,7 +67,9 @@ export class Standing {
   /** No verdict can depend on it. */
   get isIdle(): boolean {
     const linked = this.pipesOut.length + this.pipesIn.length + this.feeds.length > 0 || this.droppedPipe !== undefined;
-    return !linked && !this.fed && !this.suspected && !this.#stoppedPipe;
+    return (
+      !linked && !this.fed && !this.suspected && !this.#stoppedPipe && !this.#supplies && this.supply === undefined
+    );
   }
 
   get pipes(): Pipe[] {
@@ -64,7 +77,11 @@ export class Standing {
   }
 
   get neighbours(): Standing[] {
-    return [...this.pipes.map(({ from, to }) => (from === this ? to : from)), ...this.feeds];
+    return [
+      ...this.pipes.map(({ from, to }) => (from === this ? to : from)),
+      ...this.feeds,
+      ...(this.supply ? [this.supply.from] : []),
+    ];
   }
 
   /** Stops keeping the stream alive. One that is done needs no second look, and is let go altogether. */
@@ -79,11 +96,16 @@ export class Standing {
     if (this.feeds.push(other) > MAX_FEEDS) this.feeds.shift();
   }
 
+  supplyTo(to: Standing, at: Stack | undefined, piped: boolean): void {
+    this.#supplies = true;
+    to.supply = { from: this, at, piped };
+  }
+
   pipeTo(to: Standing, at: Stack, ends: boolean): void {
     const pipe = { from: this, to, at, ends };
     this.pipesOut.push(pipe);
     to.pipesIn.push(pipe);
-    this.droppedPipe = undefined;
+    this.droppedPipe = to.supply = undefined;
   }
 
   pipeFrom(from: Standing | undefined): Pipe | undefined {

@@ -147,6 +147,8 @@ export function owedCall(standing: Standing, suspects: ReadonlySet<Standing>): C
   if (blocked.length === 0 && isNodesOwn(standing, owed)) return undefined;
   const frame = blocked.length === 0 ? owed.fn.frame() : undefined;
   const unread = blocked.find(isUnread) ?? unreadSibling(standing, suspects, packageAt(frame));
+  // `duplexPair` holds every write until it is read, which harms nobody unless they wait.
+  if (unread !== undefined && isNodesOwn(standing, owed) && !whoWaits(standing, facts, owed)) return undefined;
   if (unread !== undefined) return unread.droppedPipe ? undefined : neverRead(unread, standing.subject.name);
   return blocked.length > 0 ? undefined : neverSettles(standing, owed, whoWaits(standing, facts, owed));
 }

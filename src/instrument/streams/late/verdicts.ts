@@ -6,6 +6,7 @@ import type { Subject } from '../../core/subject.js';
 import type { Violation } from '../../core/violation.js';
 import { isDirectCall } from '../callers.js';
 import { stalledSource, stalledTarget } from './stalled-pipe.js';
+import { starved } from './starved.js';
 import type { Standing } from './standing.js';
 import { blockedWriter, owedCall } from './stuck.js';
 
@@ -73,6 +74,7 @@ export function verdictsOn(standing: Standing, suspects: ReadonlySet<Standing>, 
     const stalled = stalledSource(standing);
     charges.push(flaggedByHand(standing), stalledTarget(standing), stalled, owedCall(standing, suspects));
     if (stalled === undefined) charges.push(blockedWriter(standing, suspects));
+    if (!charges.some(Boolean)) charges.push(starved(standing));
   }
   return charges.flatMap((charge) => {
     if (charge === undefined || charge.standing.bystander) return [];

@@ -15,10 +15,11 @@ interface Listener {
 // Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
 const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
 const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|bound (?:finished|done|afterDrain))$/;
-const END_OF_STREAM = /^(?:onclose|onfinish|onend)$/;
+/** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
+const END_OF_STREAM = 'onclose';
 
 function classify({ name, listener: once }: Listener): Waiter {
-  if (once === undefined) return END_OF_STREAM.test(name) ? 'awaited' : PLUMBING.test(name) ? 'none' : 'listener';
+  if (once === undefined) return name === END_OF_STREAM ? 'awaited' : PLUMBING.test(name) ? 'none' : 'listener';
   if (once.name === 'resolver') return 'awaited';
   return PIPE_ONCE.test(once.name) ? 'none' : 'listener';
 }
@@ -48,4 +49,18 @@ export function plainListeners(monitor: Monitor): object[] {
   return hopefulListeners(monitor)
     .filter((listener) => classify(listener) === 'listener')
     .map((listener) => listener.listener ?? listener);
+}
+
+/** A promise's own `resolve` or `reject`. */
+function settlesPromise(listener: Listener): boolean {
+  return listener.name === '' && Function.prototype.toString.call(listener).includes('[native code]');
+}
+
+/** An 'error' event now would end somebody's wait. */
+export function awaitsError(monitor: Monitor): boolean {
+  if (waiterOn(monitor) === 'awaited') return true;
+  const listeners: Listener[] = monitor.stream.rawListeners('error');
+  return listeners.some(
+    (listener) => classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener),
+  );
 }
