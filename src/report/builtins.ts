@@ -17,7 +17,7 @@ function real<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name
 export const setImmediate = real(builtin('node:timers'), 'setImmediate');
 export const setTimeout = real(builtin('node:timers'), 'setTimeout');
 export const clearTimeout = real(builtin('node:timers'), 'clearTimeout');
-export const nextTick = real(process, 'nextTick');
+export const nextTick: typeof process.nextTick = real(process, 'nextTick');
 export const hrtime = real(process, 'hrtime');
 export const queueMicrotask = real(globalThis, 'queueMicrotask');
 

@@ -44,7 +44,7 @@ describe('shared errors', () => {
     expect(others.filter(isEOF)).to.deep.equal([]);
   });
 
-  it("the helpers take another realm's EOF and bytes for what they are", async () => {
+  it("the functions take another realm's EOF and bytes for what they are", async () => {
     const { io } = await inBareRealm();
     expect([io.EOF === EOF, isEOF(io.EOF)]).to.deep.equal([false, true]);
     expect(await readAll(new io.BytesReader('ab'))).to.deep.equal([Uint8Array.of(97, 98), null]);

@@ -2,7 +2,7 @@
  * The page's script. Text only ever goes in as text nodes. It lists a page of findings at a time and builds the body of
  * each when it is opened, so the size of the report hardly matters.
  */
-export const SCRIPT = `
+export const SCRIPT: string = `
 'use strict';
 const PAGE = 100;
 const FILTERS = ['severity', 'rule', 'package'];

@@ -1,5 +1,5 @@
 /** The page's style sheet. */
-export const STYLE = `
+export const STYLE: string = `
 :root {
   color-scheme: light dark;
   --page: #ffffff; --panel: #f5f6f8; --line: #d5d9e0; --text: #1b1f27; --muted: #59616e;
