@@ -1,9 +1,8 @@
+import { EXIT_USAGE } from '../report/choices.js';
 import { RUN_VARIABLE } from '../report/run-channel.js';
 import { checkProcess } from './check-process.js';
 import { isEnabled, run } from './core/settings.js';
 import { reachScripts } from './descendants/scripts.js';
-
-const USAGE_EXIT_CODE = 2;
 
 /** A package manager's launcher, or any script inside its own package, such as a worker. */
 const PACKAGE_MANAGER = [
@@ -25,6 +24,6 @@ export function start(): void {
   } catch (error) {
     // The user asked for checks, so running on without them would pass as clean.
     process.stderr.write(`iosan: ${(error as Error).message}\n`);
-    process.exit(USAGE_EXIT_CODE);
+    process.exit(EXIT_USAGE);
   }
 }

@@ -1,3 +1,4 @@
+import { isBytes } from '../../io/arguments.js';
 import { FunctionRef } from '../../report/blame/function-ref.js';
 import type { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
@@ -20,10 +21,6 @@ export interface ContractMethod {
   /** Whether its last result was a promise. `undefined` before the first. */
   promises: boolean | undefined;
   ref: FunctionRef | undefined;
-}
-
-export function isBytes(value: unknown): value is Uint8Array {
-  return ArrayBuffer.isView(value) && (value as Uint8Array).BYTES_PER_ELEMENT === 1;
 }
 
 export function takesBuffer(kind: ContractKind): boolean {

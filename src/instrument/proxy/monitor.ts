@@ -1,3 +1,4 @@
+import { isBytes } from '../../io/arguments.js';
 import { Stack } from '../../report/blame/stack.js';
 import { fault } from '../core/outputs.js';
 import type { Method } from '../core/patch.js';
@@ -5,7 +6,7 @@ import { settings } from '../core/settings.js';
 import { Snapshot } from '../core/snapshot.js';
 import type { Subject } from '../core/subject.js';
 import type { CheckOptions, Dialect } from '../options.js';
-import { Call, type ContractMethod, isBytes } from './call.js';
+import { Call, type ContractMethod } from './call.js';
 import { Closing } from './closing.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { Cursor } from './cursor.js';

@@ -1,6 +1,6 @@
 import { queueMicrotask } from '../../report/builtins.js';
 import { onExit } from '../core/exit.js';
-import { fault } from '../core/outputs.js';
+import { guard } from '../core/guard.js';
 import { expectOpen } from '../files/unopened-streams.js';
 import { arm } from './arm.js';
 import { describeClass, type Profile } from './families/profile.js';
@@ -27,14 +27,10 @@ function profileOf(stream: object): Profile | undefined {
   return profile ?? undefined;
 }
 
-function finishStreamx(monitor: Monitor): void {
-  try {
-    arm(monitor);
-    hookStreamxQueue(monitor.stream);
-  } catch (error) {
-    fault(error);
-  }
-}
+const finishStreamx = guard((monitor: Monitor) => {
+  arm(monitor);
+  hookStreamxQueue(monitor.stream);
+});
 
 /** Starts to watch `stream`, which is `inConstructor` or already in use. Gives nothing for what is no stream. */
 export function attach(stream: object, inConstructor: boolean): Monitor | undefined {

@@ -1,5 +1,5 @@
 import { NativePromise } from '../../report/builtins.js';
-import { fault } from '../core/outputs.js';
+import { guard } from '../core/guard.js';
 import { kinds } from './value-kinds.js';
 
 // An extra microtask leaves the order of all others as it was. Handing Node another promise would not.
@@ -7,19 +7,9 @@ import { kinds } from './value-kinds.js';
 const { then } = NativePromise.prototype;
 const RESOLVED = NativePromise.resolve();
 
-function guarded(task: () => void): () => void {
-  return () => {
-    try {
-      task();
-    } catch (error) {
-      fault(error);
-    }
-  };
-}
-
 /** Runs `task` after `hops` rounds of the microtask queue. */
 export function soon(task: () => void, hops = 1): void {
-  void then.call(RESOLVED, hops > 1 ? () => soon(task, hops - 1) : guarded(task));
+  void then.call(RESOLVED, hops > 1 ? () => soon(task, hops - 1) : guard(task));
 }
 
 /**
@@ -28,7 +18,7 @@ export function soon(task: () => void, hops = 1): void {
  */
 export function whenSettled(result: unknown, task: () => void): boolean {
   if (typeof result !== 'object' || !kinds().isPromise(result)) return false;
-  const run = guarded(task);
+  const run = guard(task);
   void then.call(result, run, run);
   return true;
 }

@@ -1,5 +1,5 @@
 import { setTimeout } from '../../../report/builtins.js';
-import { fault } from '../../core/outputs.js';
+import { guard } from '../../core/guard.js';
 import { atEndOfTurn } from '../../core/turn.js';
 import type { Monitor } from '../monitor.js';
 import { review } from './ledger.js';
@@ -42,14 +42,10 @@ function reviewNow(monitors: Monitor[]): void {
   review(monitors);
 }
 
-function onTimer(): void {
+const onTimer = guard(() => {
   timerIsSet = false;
-  try {
-    reviewTouched();
-  } catch (error) {
-    fault(error);
-  }
-}
+  reviewTouched();
+});
 
 function endTurn(): void {
   const quiet: Monitor[] = [];
