@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
-/** Writes every compiled module that the checker can reach into the one file that src/instrument/load-engine.ts reads. */
+/** Writes every compiled module that the checker can reach into the one file that src/instrument/setup/load-engine.ts reads. */
 export function packEngine() {
-  const ids = new Set(['instrument/engine.js', 'instrument/start.js']);
+  const ids = new Set(['instrument/setup/engine.js', 'instrument/setup/start.js']);
   const ranges = {};
   const bodies = [];
   let offset = 0;
@@ -15,5 +15,8 @@ export function packEngine() {
       ids.add(path.posix.join(path.posix.dirname(id), request));
     }
   }
-  writeFileSync('dist/instrument/engine.pack', Buffer.concat([Buffer.from(`${JSON.stringify(ranges)}\n`), ...bodies]));
+  writeFileSync(
+    'dist/instrument/setup/engine.pack',
+    Buffer.concat([Buffer.from(`${JSON.stringify(ranges)}\n`), ...bodies]),
+  );
 }

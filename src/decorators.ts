@@ -1,10 +1,10 @@
 import 'reflect-metadata';
-import { isEnabled } from './instrument/api.js';
-import type { CheckOptions, ContractKind } from './instrument/options.js';
-import type { ObjectOptions } from './instrument/proxy/check-object.js';
-import { type MethodKey, needContractKind } from './instrument/proxy/contract-names.js';
-import { DECLARATIONS, withDeclarations } from './instrument/proxy/declarations.js';
-import { engine } from './instrument/shared-engine.js';
+import { isEnabled } from './instrument/setup/api.js';
+import type { CheckOptions, ContractKind } from './instrument/setup/config/options.js';
+import type { ObjectOptions } from './instrument/dialects/proxy/check-object.js';
+import { type MethodKey, needContractKind } from './instrument/dialects/proxy/contract-names.js';
+import { DECLARATIONS, withDeclarations } from './instrument/dialects/proxy/declarations.js';
+import { engine } from './instrument/setup/shared-engine.js';
 
 export type { CheckOptions, ContractKind };
 

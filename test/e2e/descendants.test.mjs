@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { keepPreload } from '../../dist/instrument/descendants/scripts.js';
+import { keepPreload } from '../../dist/instrument/setup/descendants/scripts.js';
 import { exec, iosan, node, project, sourceOf } from '../support/program.mjs';
 
 const FAULTY = `

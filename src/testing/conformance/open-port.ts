@@ -1,8 +1,8 @@
 import type { FileHandle } from 'node:fs/promises';
-import type { CheckOptions, ContractKind } from '../../instrument/options.js';
-import { CONTRACT_KINDS, type MethodKey } from '../../instrument/proxy/contract-names.js';
-import { withDeclarations } from '../../instrument/proxy/declarations.js';
-import { engine } from '../../instrument/shared-engine.js';
+import type { CheckOptions, ContractKind } from '../../instrument/setup/config/options.js';
+import { CONTRACT_KINDS, type MethodKey } from '../../instrument/dialects/proxy/contract-names.js';
+import { withDeclarations } from '../../instrument/dialects/proxy/declarations.js';
+import { engine } from '../../instrument/setup/shared-engine.js';
 import { fromNodeReadable, fromNodeWritable } from '../../io/adapters/node.js';
 import { fromWebReadable, fromWebWritable } from '../../io/adapters/web.js';
 import { type MethodNames, Port } from './port.js';

@@ -1,4 +1,4 @@
-import { engine } from '../../instrument/shared-engine.js';
+import { engine } from '../../instrument/setup/shared-engine.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
 import type { RuleId } from '../../report/rules.js';

@@ -1,5 +1,5 @@
-import { parseFlag } from '../../instrument/flag.js';
-import { type Engine, engine } from '../../instrument/shared-engine.js';
+import { parseFlag } from '../../instrument/setup/config/flag.js';
+import { type Engine, engine } from '../../instrument/setup/shared-engine.js';
 
 export type Tests = Engine['tests'];
 export type TestRun = ReturnType<Tests['startTest']>;

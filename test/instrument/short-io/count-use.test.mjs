@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { countUse } from '../../../dist/instrument/short-io/count-use.js';
+import { countUse } from '../../../dist/instrument/rules/short-io/count-use.js';
 import { Stack } from '../../../dist/report/blame/stack.js';
 import { project } from '../../support/program.mjs';
 

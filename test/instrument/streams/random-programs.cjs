@@ -77,7 +77,7 @@ async function run({ source, stages, sink, sizes, fault }) {
     await new Promise(setImmediate);
     silent = events.length === count ? silent + 1 : 0;
   }
-  if (isEnabled()) require('../../../dist/instrument/shared-engine.js').engine().auditStream(last);
+  if (isEnabled()) require('../../../dist/instrument/setup/shared-engine.js').engine().auditStream(last);
   return events;
 }
 

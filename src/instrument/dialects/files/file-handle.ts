@@ -1,0 +1,173 @@
+import type { Stack } from '../../../report/blame/stack.js';
+import { fault } from '../../output/outputs.js';
+import { type Method, patchMethod } from '../patch.js';
+import { beginClose, descriptors, usedAfterClose } from './descriptors.js';
+import { FileCall } from './file-call.js';
+import { unwatchHandle, watchHandle } from './leaks.js';
+import { OpenFile } from './open-file.js';
+import { type Parser, parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
+import { beforeWholeWrite } from './whole-file.js';
+
+export interface Handle {
+  readonly fd: number;
+}
+
+/** The ways in which Node takes a descriptor from a handle without `close()`. */
+const RELEASES = /transfer_symbol|^kCloseSync$/;
+
+const files = new WeakMap<object, OpenFile>();
+const patchedPrototypes = new WeakSet<object>();
+let stat: Method;
+
+export function fileOfHandle(handle: unknown): OpenFile | undefined {
+  return files.get(handle as object);
+}
+
+/** Until its pending calls are over, a handle that is closing still takes new ones. */
+function isClosed(handle: unknown): boolean {
+  return (handle as Handle).fd === -1;
+}
+
+function afterClose(file: OpenFile, method: string, proceed: () => unknown): unknown {
+  const error = usedAfterClose(file, method);
+  return error === undefined ? proceed() : Promise.reject(error);
+}
+
+function succeed(call: FileCall, result: unknown, countKey: string | undefined): unknown {
+  const error = call.finish(countKey === undefined ? undefined : (result as Record<string, number>)[countKey]);
+  if (error !== undefined) throw error;
+  return result;
+}
+
+/** Gives a new promise: a handler on Node's own would hide a rejection that the program leaves unhandled. */
+function follow(call: FileCall, pending: unknown, countKey?: string): Promise<unknown> {
+  return (pending as Promise<unknown>).then(
+    (result) => succeed(call, result, countKey),
+    (failure: unknown) => {
+      throw call.finish(undefined, failure) ?? failure;
+    },
+  );
+}
+
+function wrapTransfer(original: Method, name: string, parse: Parser): Method {
+  const method = `filehandle.${name}`;
+  const countKey = name.startsWith('read') ? 'bytesRead' : 'bytesWritten';
+  const givenKey = name.endsWith('v') ? 'buffers' : 'buffer';
+  return function (...args) {
+    const file = fileOfHandle(this);
+    if (file === undefined) return original.apply(this, args);
+    if (isClosed(this)) return afterClose(file, method, () => original.apply(this, args));
+    const transfer = file.state === 'open' ? parse(args, 'promise') : undefined;
+    if (!transfer?.length) return original.apply(this, args);
+    const call = new FileCall(file, method, transfer.writing, transfer);
+    const refusal = call.begin(true);
+    if (refusal !== undefined) return Promise.reject(refusal);
+    const { cut } = call;
+    if (cut === undefined) return follow(call, original.apply(this, args), countKey);
+    // The bytes are moved already. `stat` gives the result its usual timing, and makes a close wait for it.
+    const tell = (): unknown =>
+      succeed(call, { __proto__: null, [countKey]: cut.count, [givenKey]: cut.given }, countKey);
+    return (stat.call(this) as Promise<unknown>).then(tell, tell);
+  };
+}
+
+/** Runs `readFile`, `writeFile` or `appendFile` on `handle`, through `proceed`. */
+export function wholeFileCall(
+  handle: unknown,
+  name: string,
+  args: readonly unknown[],
+  proceed: () => unknown,
+): unknown {
+  const file = fileOfHandle(handle);
+  if (file === undefined) return proceed();
+  const method = `filehandle.${name}`;
+  if (isClosed(handle)) return afterClose(file, method, proceed);
+  const call = new FileCall(file, method, name !== 'readFile', undefined);
+  const refusal = (call.writing ? beforeWholeWrite(file, args[0], args[1]) : undefined) ?? call.begin(true);
+  return refusal === undefined ? follow(call, proceed()) : Promise.reject(refusal);
+}
+
+function wrapWholeFile(original: Method, name: string): Method {
+  return function (...args) {
+    return wholeFileCall(this, name, args, () => original.apply(this, args));
+  };
+}
+
+function wrapUse(original: Method, name: string): Method {
+  return function (...args) {
+    const file = fileOfHandle(this);
+    if (file !== undefined && isClosed(this))
+      return afterClose(file, `filehandle.${name}`, () => original.apply(this, args));
+    if (name === 'truncate') file?.writes.forgive();
+    return original.apply(this, args);
+  };
+}
+
+function wrapRelease(original: Method): Method {
+  return function (...args) {
+    const file = fileOfHandle(this);
+    if (file?.state !== 'open' || file.pending.size > 0) return original.apply(this, args);
+    // The new owner may go on reading, but cannot know what is left of a write.
+    file.reads.forgive();
+    file.writes.end('closed');
+    const result = original.apply(this, args);
+    file.state = 'closed';
+    unwatchHandle(file);
+    return result;
+  };
+}
+
+/** A second `close()` of a handle is legal. */
+function wrapClose(original: Method, file: OpenFile): Method {
+  return function (...args) {
+    if (file.state !== 'open') return original.apply(this, args);
+    const error = beginClose(file, 'filehandle.close');
+    file.state = 'closed';
+    unwatchHandle(file);
+    const closed = original.apply(this, args) as Promise<void>;
+    return error === undefined ? closed : closed.then(() => Promise.reject(error));
+  };
+}
+
+function patchPrototype(prototype: object): void {
+  patchedPrototypes.add(prototype);
+  stat = Reflect.get(prototype, 'stat') as Method;
+  const patch = (name: string, wrap: (original: Method, name: string) => Method): void => {
+    if (patchMethod(prototype, name, (original) => wrap(original, name))) return;
+    fault(`FileHandle has no ${name} method to hook in Node ${process.version}, so those calls are not checked.`);
+  };
+  const parsers = { read: parseRead, readv: parseReadv, write: parseWrite, writev: parseWritev };
+  for (const [name, parse] of Object.entries(parsers)) patch(name, (original) => wrapTransfer(original, name, parse));
+  for (const name of ['readFile', 'writeFile', 'appendFile']) patch(name, wrapWholeFile);
+  for (const name of ['truncate', 'sync', 'datasync', 'stat']) patch(name, wrapUse);
+  for (const key of Object.getOwnPropertySymbols(prototype)) {
+    if (RELEASES.test(key.description ?? '')) patchMethod(prototype, key, wrapRelease);
+  }
+}
+
+/** Node does not export the class, so it is known by its name and by a method that no look-alike needs. */
+export function isFileHandle(value: unknown): value is Handle {
+  const prototype = Object(value) === value ? Reflect.getPrototypeOf(value as object) : null;
+  return prototype?.constructor?.name === 'FileHandle' && Object.hasOwn(prototype, 'getAsyncId');
+}
+
+export function trackHandle(
+  handle: Handle,
+  path: string | undefined,
+  flags: unknown,
+  stack: Stack | undefined,
+): OpenFile {
+  const file = new OpenFile(handle.fd, path, flags, stack);
+  file.handle = new WeakRef(handle);
+  files.set(handle, file);
+  const prototype = Reflect.getPrototypeOf(handle) as object;
+  if (!patchedPrototypes.has(prototype)) patchPrototype(prototype);
+  if (isClosed(handle)) {
+    file.state = 'closed';
+    return file;
+  }
+  descriptors.set(file.fd, file);
+  if (patchMethod(handle, 'close', (close) => wrapClose(close, file))) watchHandle(handle, file);
+  else fault(`A FileHandle has no close method of its own in Node ${process.version}, so its close is not checked.`);
+  return file;
+}

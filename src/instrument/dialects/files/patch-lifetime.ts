@@ -1,0 +1,103 @@
+import { Stack } from '../../../report/blame/stack.js';
+import { nextTick } from '../../../report/builtins.js';
+import type { Method } from '../patch.js';
+import { beginClose, descriptors, fileOf, usedAfterClose } from './descriptors.js';
+import { watchLeaks } from './leaks.js';
+import { OpenFile, pathText } from './open-file.js';
+import { unchecked } from './unchecked.js';
+import { takeUnopenedStream } from './unopened-streams.js';
+
+function opened(fd: unknown, [path, flags]: readonly unknown[], stack: Stack | undefined, method: string): OpenFile {
+  const file = new OpenFile(fd as number, pathText(path), flags, stack);
+  file.subject.note(method);
+  descriptors.set(file.fd, file);
+  watchLeaks();
+  return file;
+}
+
+export function wrapOpenSync(original: Method): Method {
+  return function (...args) {
+    const fd = original.apply(this, args);
+    if (unchecked.depth === 0) opened(fd, args, Stack.ifCheap(), 'fs.openSync');
+    return fd;
+  };
+}
+
+export function wrapOpen(original: Method): Method {
+  return function (...args) {
+    const last = args.findLastIndex((arg) => typeof arg === 'function');
+    if (last < 1) return original.apply(this, args);
+    const callback = args[last] as Method;
+    const stream = takeUnopenedStream(args[0]);
+    const stack = stream === undefined ? Stack.ifCheap() : stream.stack;
+    args[last] = function (this: unknown, ...results: unknown[]): unknown {
+      if (!results[0]) opened(results[1], args, stack, 'fs.open').streamed = stream?.kind;
+      return callback.apply(this, results);
+    };
+    return original.apply(this, args);
+  };
+}
+
+export function wrapCloseSync(original: Method): Method {
+  return function (...args) {
+    const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
+    if (file === undefined) return original.apply(this, args);
+    const wasOpen = file.state === 'open';
+    const error = beginClose(file, 'fs.closeSync');
+    if (error !== undefined && !wasOpen) throw error;
+    file.state = 'closed';
+    const result = original.apply(this, args);
+    if (error !== undefined) throw error;
+    return result;
+  };
+}
+
+/** What `fs.close` does when it is given no callback. */
+function throwIfFailed(error: unknown): void {
+  if (error) throw error;
+}
+
+export function wrapClose(original: Method): Method {
+  return function (...args) {
+    const [fd, callback = throwIfFailed] = args;
+    const file = typeof callback === 'function' ? fileOf(fd) : undefined;
+    if (file === undefined) return original.apply(this, args);
+    const wasOpen = file.state === 'open';
+    const error = beginClose(file, 'fs.close');
+    if (error !== undefined && !wasOpen) return nextTick(callback as Method, error);
+    return original.call(this, fd, function (this: unknown, ...results: unknown[]): unknown {
+      file.state = 'closed';
+      return (callback as Method).apply(this, error === undefined ? results : [error]);
+    });
+  };
+}
+
+/** Wraps any other function that takes a descriptor first. `before` runs if that is open, and may refuse the call. */
+export function wrapUse(
+  original: Method,
+  method: string,
+  before?: (file: OpenFile, args: readonly unknown[]) => Error | undefined | void,
+): Method {
+  const synchronous = method.endsWith('Sync');
+  return function (...args) {
+    const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
+    const refusal = file && (file.state === 'open' ? before?.(file, args) : usedAfterClose(file, method));
+    if (refusal === undefined) return original.apply(this, args);
+    const callback = args.at(-1);
+    if (synchronous || typeof callback !== 'function') throw refusal;
+    return nextTick(callback, refusal);
+  };
+}
+
+/** Wraps `readFileSync` or `writeFileSync`. `onDescriptor` takes the calls that are on a descriptor. */
+export function wrapWholeFileSync(original: Method, onDescriptor: Method): Method {
+  return function (...args) {
+    if (typeof args[0] === 'number') return onDescriptor.apply(this, args);
+    unchecked.depth++;
+    try {
+      return original.apply(this, args);
+    } finally {
+      unchecked.depth--;
+    }
+  };
+}

@@ -1,0 +1,114 @@
+import { isBytes } from '../../../io/arguments.js';
+import { FunctionRef } from '../../../report/blame/function-ref.js';
+import type { Stack } from '../../../report/blame/stack.js';
+import type { ContractError } from '../../../report/contract-error.js';
+import { isRunning } from '../../output/capture.js';
+import type { Method } from '../patch.js';
+import type { Snapshot } from '../../model/snapshot.js';
+import type { Subject } from '../../output/subject.js';
+import { report, type Violation } from '../../output/violation.js';
+import type { ContractKind } from '../../setup/config/options.js';
+import { bytes } from '../../rules/short-io/short-call.js';
+import type { StandIn } from './stand-in.js';
+
+/** One method of one object, under one contract. */
+export interface ContractMethod {
+  readonly name: string;
+  readonly kind: ContractKind;
+  readonly fn: Method;
+  /** False for a name that the user declared. Such a method may be a peek, which moves no cursor. */
+  readonly standard: boolean;
+  /** Whether its last result was a promise. `undefined` before the first. */
+  promises: boolean | undefined;
+  ref: FunctionRef | undefined;
+}
+
+export function takesBuffer(kind: ContractKind): boolean {
+  return kind === 'write' || kind === 'read' || kind === 'writeAt' || kind === 'readAt';
+}
+
+/** Which way the bytes of a call go. */
+export function directionOf(kind: ContractKind): 'read' | 'write' | undefined {
+  if (kind === 'close' || kind === 'seek') return undefined;
+  return kind === 'writeTo' || (kind !== 'readFrom' && kind.startsWith('read')) ? 'read' : 'write';
+}
+
+/** One call under a contract, from its start to its result. */
+export class Call {
+  readonly subject: Subject;
+  readonly method: ContractMethod;
+  readonly receiver: unknown;
+  /** As the caller gave them. */
+  readonly args: readonly unknown[];
+  /** The caller's buffer. */
+  readonly bytes: Uint8Array | undefined;
+  /** Made inside the capture that made the object. Its findings go there, even once that capture is over. */
+  readonly captured: boolean;
+  /** How many bytes the implementer was given or asked for. */
+  size: number | undefined;
+  /** How many bytes at the start of a write were written already, by a repair, and are left out. */
+  surplus = 0;
+  standIn: StandIn | undefined = undefined;
+  /** What a write's buffer held. */
+  snapshot: Snapshot | undefined = undefined;
+  /** The caller's stack, kept when the result comes later. */
+  stack: Stack | undefined = undefined;
+  /** Whether it began after the reader had reported its end. */
+  afterEnd = false;
+  /** Whether it began after `close`. */
+  afterClose = false;
+  /** Whether it shared its time with another call on the same cursor. */
+  overlapped = false;
+
+  /** The bytes moved, or the position that a seek gave. `undefined` unless the result held a valid one. */
+  count: number | undefined = undefined;
+  /** What came besides the count. */
+  status: 'ok' | 'end' | 'error' | 'threw' | 'invalid' = 'ok';
+  /** In `throw` mode, what the caller gets in place of the result. */
+  verdict: ContractError | undefined = undefined;
+
+  constructor(subject: Subject, method: ContractMethod, receiver: unknown, args: readonly unknown[]) {
+    const first = args[0];
+    this.subject = subject;
+    this.method = method;
+    this.receiver = receiver;
+    this.args = args;
+    this.captured = subject.capture !== undefined && isRunning(subject.capture);
+    this.bytes = takesBuffer(method.kind) ? (first as Uint8Array) : undefined;
+    this.size = method.kind === 'writeString' ? Buffer.byteLength(first as string) : this.bytes?.length;
+    if (method.kind === 'writeByte') this.size = 1;
+  }
+
+  /** Whether these are the arguments that the contract speaks of. A call with others cannot be judged. */
+  static fits(kind: ContractKind, args: readonly unknown[]): boolean {
+    const first = args[0];
+    if (takesBuffer(kind)) return isBytes(first);
+    if (kind === 'seek') return typeof first === 'number' || typeof first === 'bigint';
+    return kind !== 'writeString' || typeof first === 'string';
+  }
+
+  /** Whether stress gave the implementer less than the caller's whole buffer. */
+  get shortened(): boolean {
+    return this.standIn !== undefined && this.size !== this.bytes?.length;
+  }
+
+  /** As in `writeAt(64 bytes, at 128)`. */
+  get label(): string {
+    const { name, kind } = this.method;
+    const [first, second] = this.args;
+    if (kind === 'seek') return `${name}(${Number(first)}${typeof second === 'number' ? `, ${second}` : ''})`;
+    if (this.size === undefined) return `${name}()`;
+    const at = kind.endsWith('At') && typeof second === 'number' ? `, at ${second}` : '';
+    return `${name}(${bytes(this.size)}${at})`;
+  }
+
+  /** For blame that may come when the object is gone. */
+  get methodRef(): FunctionRef {
+    return (this.method.ref ??= new FunctionRef(this.method.fn, this.subject.created));
+  }
+
+  report(violation: Violation): void {
+    const error = report(this.subject, this.captured ? { ...violation, late: true } : violation);
+    this.verdict ??= error;
+  }
+}

@@ -1,0 +1,40 @@
+import { isEOF } from '../../../io/errors.js';
+
+const MAX_WRAPPING = 16;
+
+interface ErrorLike {
+  message?: unknown;
+  code?: unknown;
+  name?: unknown;
+  cause?: unknown;
+  errors?: unknown;
+}
+
+/** `EOF`, or the value that another Go-style library uses in its place. */
+export function meansEnd(value: unknown): boolean {
+  if (typeof value === 'symbol') return /\bEOF$/i.test(value.description ?? '');
+  if (typeof value !== 'object' || value === null) return false;
+  if (isEOF(value)) return true;
+  const { message, code, name } = value as ErrorLike;
+  return (message === 'EOF' || code === 'EOF' || name === 'EOFError') && !wrapsEnd(value, isEOF);
+}
+
+/** Whether the end is among the causes of `error`. */
+export function wrapsEnd(error: unknown, isEnd: (value: unknown) => boolean = meansEnd): boolean {
+  const layers = [error];
+  for (const layer of layers) {
+    if (layer !== error && isEnd(layer)) return true;
+    if (typeof layer !== 'object' || layer === null || layers.length > MAX_WRAPPING) continue;
+    if (isEOF(Reflect.getPrototypeOf(layer))) return true;
+    const { cause, errors } = layer as ErrorLike;
+    layers.push(cause, ...(Array.isArray(errors) ? (errors as unknown[]).slice(0, MAX_WRAPPING) : []));
+  }
+  return false;
+}
+
+/** Whether `value` may stand where a `go` result has its error. Errors of any realm or library pass. */
+export function isErr(value: unknown): boolean {
+  if (value === null || value === undefined || meansEnd(value)) return true;
+  if (typeof value !== 'object') return false;
+  return typeof (value as ErrorLike).message === 'string' || typeof Reflect.get(value, 'Error') === 'function';
+}

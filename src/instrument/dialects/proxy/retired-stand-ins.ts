@@ -1,0 +1,45 @@
+import { setTimeout } from '../../../report/builtins.js';
+import { onExit } from '../../output/exit.js';
+import { atEndOfTurn } from '../../model/turn.js';
+import type { StandIn } from './stand-in.js';
+
+const MAX_WATCHED = 64;
+const MAX_WATCHED_BYTES = 4 * 1024 * 1024;
+/** Sweeps follow the last call after 1, 2, 4 and so on up to this many milliseconds. */
+const LONGEST_PAUSE_MS = 1024;
+
+let watched: StandIn[] | undefined;
+let watchedBytes = 0;
+let pause = 1;
+let timer: NodeJS.Timeout | undefined;
+let sweepsThisTurn = false;
+
+function sweep(late = false): void {
+  for (const standIn of watched ?? []) standIn.inspect(late);
+}
+
+function sweepAndWait(): void {
+  sweep();
+  timer?.close();
+  timer = pause > LONGEST_PAUSE_MS ? undefined : setTimeout(sweepAndWait, pause).unref();
+  pause *= 2;
+}
+
+/** Goes on looking for late stores into the newest stand-ins. It never keeps the event loop alive. */
+export function watchRetired(standIn: StandIn): void {
+  if (watched === undefined) onExit(() => sweep(true));
+  (watched ??= []).push(standIn);
+  watchedBytes += standIn.size;
+  while (watched.length > MAX_WATCHED || (watched.length > 1 && watchedBytes > MAX_WATCHED_BYTES)) {
+    const oldest = watched.shift() as StandIn;
+    watchedBytes -= oldest.size;
+    oldest.inspect();
+  }
+  if (sweepsThisTurn) return;
+  sweepsThisTurn = true;
+  atEndOfTurn(() => {
+    sweepsThisTurn = false;
+    pause = 1;
+    sweepAndWait();
+  });
+}

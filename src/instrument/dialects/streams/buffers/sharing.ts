@@ -1,0 +1,100 @@
+import { isUserFrame, userFrame } from '../../../../report/blame/origin.js';
+import { FunctionRef } from '../../../../report/blame/function-ref.js';
+import { Stack } from '../../../../report/blame/stack.js';
+import type { Frame } from '../../../../report/finding.js';
+import { Snapshot } from '../../../model/snapshot.js';
+import { currentTurn } from '../../../model/turn.js';
+import { isBytes } from '../chunk.js';
+import { context } from '../context.js';
+import type { Monitor } from '../monitor.js';
+import type { Operation } from '../operation.js';
+
+// `buffer-modified`. A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
+// is reported once another consumer is known to have the same bytes.
+
+interface Modification {
+  writer: WeakRef<Monitor>;
+  method: FunctionRef;
+  message: string;
+  at: Stack | undefined;
+  /** Who called `write()`, in which turn, and what the writer left in the buffer. Only for a direct write. */
+  direct?: { caller: Frame; turn: number; result: Snapshot };
+  reported: boolean;
+}
+
+const sharedChunks = new WeakSet<object>();
+let modifications: WeakMap<object, Modification> | undefined;
+
+export function isShared(chunk: unknown): boolean {
+  return sharedChunks.has(chunk as object);
+}
+
+/** `monitor` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
+export function noteConsumers(monitor: Monitor, chunk: unknown): boolean {
+  const { view } = monitor;
+  if (view.consumers > 1 && isBytes(chunk)) {
+    sharedChunks.add(chunk);
+    context.anyShared = true;
+  }
+  const shared = context.anyShared && isShared(chunk);
+  monitor.pipesAlone = view.pipes === 1 && !shared;
+  return shared;
+}
+
+function reportOnce(modification: Modification): void {
+  if (modification.reported) return;
+  modification.reported = true;
+  modification.writer.deref()?.report({
+    rule: 'buffer-modified',
+    message: `${modification.message} Another consumer has the same buffer, and gets the changed bytes.`,
+    blame: [modification.method],
+    stacks: { 'Written at': modification.at },
+    call: 'write',
+  });
+}
+
+export function noteModification(holder: Monitor, operation: Operation, bytes: Uint8Array, change: string): void {
+  const at = Stack.ifCheap();
+  const caller = context.chunk === bytes || operation.returned ? undefined : callerOfWrite(at);
+  const modification: Modification = {
+    writer: new WeakRef(holder),
+    method: new FunctionRef(operation.fn, holder.subject.created),
+    message: `${operation.name}() changed the chunk that it was given: ${change}.`,
+    at,
+    ...(caller && { direct: { caller, turn: currentTurn(), result: Snapshot.of(bytes) } }),
+    reported: false,
+  };
+  (modifications ??= new WeakMap()).set(bytes, modification);
+  if (isShared(bytes)) reportOnce(modification);
+}
+
+/** The user's frame outside the innermost `write()` of a library, past the implementer if that is calling back. */
+function callerOfWrite(stack: Stack | undefined): Frame | undefined {
+  let inWrite = false;
+  return stack?.find((frame) => {
+    const user = isUserFrame(frame);
+    if (inWrite && user) return true;
+    inWrite ||= !user && /(?:^|\.)(?:write|end)$/.test(frame.function);
+    return false;
+  });
+}
+
+/** Another stream holds `bytes` and found them changed. Says whether a writer is known to have done it. */
+export function reportIfModified(bytes: Uint8Array): boolean {
+  const modification = modifications?.get(bytes);
+  if (modification !== undefined) reportOnce(modification);
+  return modification !== undefined;
+}
+
+/** Catches `a.write(buffer); b.write(buffer)` where `a` changed the buffer before `b` got it. */
+export function checkSecondWrite(monitor: Monitor, bytes: Uint8Array): void {
+  const modification = modifications?.get(bytes);
+  if (modification === undefined) return;
+  modifications?.delete(bytes);
+  const { direct } = modification;
+  if (direct === undefined || modification.writer.deref() === monitor) return;
+  if (direct.turn !== currentTurn() || direct.result.differs(bytes)) return;
+  // From anywhere else it may be the writer's own result, passed on.
+  const caller = userFrame(Stack.now());
+  if (caller?.file === direct.caller.file && caller.function === direct.caller.function) reportOnce(modification);
+}

@@ -1,0 +1,136 @@
+import { userFrame } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { guard } from '../../output/guard.js';
+import type { Method } from '../patch.js';
+import { afterDispatch, beforeDispatch, releaseChunks } from './buffers/write-buffers.js';
+import { sizeOf } from './chunk.js';
+import { context as sharedContext } from './context.js';
+import { judgeGivenErrorSoon } from './given-error.js';
+import { touch } from './late/touched.js';
+import { Monitor } from './monitor.js';
+import { monitorInHook } from './monitor-slot.js';
+import { type Implementation, Operation, SLOTS } from './operation.js';
+
+// Follows each call of an implementer's method to its callback. In every library the callback is the last argument.
+
+const FIRST_STACKS = 2;
+
+function takeInput(monitor: Monitor, operation: Operation, data: unknown): void {
+  const { input } = operation.implementation;
+  if (input === 'none') return;
+  if (monitor.taking !== operation) {
+    // Inside an overridden `_write`, that call has the chunk already.
+    if (monitor.taking?.pending === true) return;
+    monitor.taking = operation;
+    monitor.firstWriteAt ||= Monitor.made;
+  }
+  if (input === 'chunk') beforeDispatch(monitor, operation, data);
+  else if (Array.isArray(data)) takeList(monitor, operation, data);
+}
+
+function takeList(monitor: Monitor, operation: Operation, list: unknown[]): void {
+  const wrapped = monitor.profile.family === 'classic';
+  for (const item of list)
+    beforeDispatch(monitor, operation, wrapped ? (item as { chunk?: unknown } | null)?.chunk : item);
+}
+
+const begin = guard((monitor: Monitor, operation: Operation, implementation: Implementation, data: unknown) => {
+  operation.start(implementation, sizeOf(data));
+  takeInput(monitor, operation, data);
+});
+
+/** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
+const settle = guard((monitor: Monitor, operation: Operation, error: unknown) => {
+  operation.pending = false;
+  monitor.lastWasAsync = operation.returned;
+  releaseChunks(monitor, operation);
+  if (operation.returned) touch(monitor);
+  // Older libraries emit no 'close'.
+  if (operation.implementation.slot === SLOTS.destroy) judgeGivenErrorSoon(monitor);
+  const telling = error || monitor.operations <= FIRST_STACKS;
+  return telling && !operation.implementation.native ? Stack.ifCheap() : undefined;
+});
+
+const reportRepeat = guard((monitor: Monitor, { name, fn, native }: Implementation, times: number, first?: Stack) => {
+  const now = Stack.now();
+  monitor.leaveRoutine();
+  monitor.subject.note(`${name} callback`, undefined, 'again');
+  if (native || (userFrame(now) === undefined && monitor.profile.builtin !== undefined)) return;
+  monitor.report({
+    rule: 'callback-twice',
+    message: `The callback of one ${name}() call was called ${times} times. It is due exactly once.`,
+    blame: [now, fn],
+    stacks: { 'Called again at': now, 'First called at': first },
+  });
+});
+
+const leavePending = guard((monitor: Monitor, operation: Operation, data: unknown, threw: boolean) => {
+  operation.size = sizeOf(data);
+  const { name, native } = operation.implementation;
+  // The exception has told the caller, so nothing is owed in silence.
+  if (threw) operation.abandon();
+  else afterDispatch(monitor, operation);
+  operation.returned = true;
+  operation.routine = false;
+  monitor.noteRoutineCalls();
+  if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
+  touch(monitor);
+});
+
+/** Wraps an implementer's method, on an instance or a prototype. */
+export function watchOperation(implementation: Implementation): Method {
+  const { fn, slot, native } = implementation;
+  return function (...args) {
+    const context = sharedContext;
+    const monitor = monitorInHook(this);
+    const count = args.length;
+    if (monitor === undefined || count === 0) return fn.apply(this, args);
+    // Node's own code is followed only to learn when it is done with a buffer.
+    if (native && monitor.incoming === undefined && monitor.heldWrites?.first === undefined)
+      return fn.apply(this, args);
+    const callback = count === 3 ? args[2] : args[count - 1];
+    const operation = (monitor.slots[slot] ??= new Operation(implementation));
+    // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
+    if (operation.pending === true || typeof callback !== 'function') return fn.apply(this, args);
+
+    monitor.operations++;
+    if (monitor.inRoutineWrite === true && operation.implementation === implementation)
+      operation.pending = operation.routine = true;
+    else begin(monitor, operation, implementation, args[0]);
+    monitor.inRoutineWrite = false;
+
+    // The operation moves on to the next call once this one has called back, so these belong to the closure.
+    let callbacks = 0;
+    let firstAt: Stack | undefined;
+    const watched: Method = function (...results) {
+      if (++callbacks > 1) reportRepeat(monitor, implementation, callbacks, firstAt);
+      else if (operation.routine === true && results[0] == null) operation.pending = false;
+      else firstAt = settle(monitor, operation, results[0]);
+      // What follows the callback is the library's and other people's work. The wrapper restores the context.
+      const outer = context.implementer;
+      context.implementer = undefined;
+      const result = (callback as Method).apply(this, results);
+      context.implementer = outer;
+      return result;
+    };
+
+    const outer = context.implementer;
+    context.implementer = native ? undefined : monitor;
+    let threw = true;
+    try {
+      // Changing `args` would make V8 build the array on every call.
+      const result = count === 3 ? fn.call(this, args[0], args[1], watched) : callLast(fn, this, watched, ...args);
+      threw = false;
+      return result;
+    } finally {
+      context.implementer = outer;
+      if (callbacks === 0) leavePending(monitor, operation, args[0], threw);
+    }
+  };
+}
+
+/** Calls `fn` with `last` in place of the last of `args`. */
+function callLast(fn: Method, self: unknown, last: unknown, ...args: unknown[]): unknown {
+  args[args.length - 1] = last;
+  return fn.apply(self, args);
+}

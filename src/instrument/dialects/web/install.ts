@@ -1,0 +1,97 @@
+import { builtin } from '../../../report/builtins.js';
+import { fault } from '../../output/outputs.js';
+import { type Classes, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
+import { soon } from './microtasks.js';
+import { newSubject } from './monitors.js';
+import { learnStateKey, missingHook } from './node-state.js';
+import { onBuiltinLoad } from '../on-builtin-load.js';
+import { observeFrom } from './readable-methods.js';
+
+const STREAM_MODULE = /^internal\/webstreams\/(?:readable|writable)stream$/;
+
+let installed = false;
+let tripwire: symbol | undefined;
+
+function setOwn(target: object, key: symbol, value: unknown): void {
+  Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/**
+ * Every stream, whoever makes it, is given its state by an assignment, so a setter on the prototype sees them all. The
+ * classes stay Node's own, and no source or sink is touched.
+ */
+function watchNewStreams(name: FamilyName, classes: Classes): void {
+  const key = prepare(name, classes);
+  let probing = true;
+  Object.defineProperty(classes[name].prototype, key, {
+    configurable: true,
+    set(this: object, state: object) {
+      setOwn(this, key, state);
+      try {
+        if (probing) probing = false;
+        else FAMILIES[name].watch(state, this, () => newSubject(this));
+      } catch (error) {
+        fault(error);
+      }
+    },
+  });
+  Reflect.construct(classes[name], []);
+  if (probing) throw missingHook(`way to see a new ${name}`);
+}
+
+function watchAll(): void {
+  if (installed) return;
+  installed = true;
+  if (tripwire !== undefined) Reflect.deleteProperty(Object.prototype, tripwire);
+  try {
+    const classes = builtin('node:stream/web');
+    // The transform comes first, so that the sides of its probe are not counted as the program's streams.
+    for (const name of FAMILY_NAMES.toReversed()) watchNewStreams(name, classes);
+  } catch (error) {
+    fault(error);
+  }
+}
+
+/** One of Node's streams, got without naming its class. There is none while the module of that class is half loaded. */
+function sampleStream(): object | undefined {
+  try {
+    return new (builtin('node:buffer').Blob)([]).stream();
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Node is in the middle of loading its streams, so they cannot be asked for yet: a module would come back half made,
+ * and a lazy global that is read inside its own getter aborts the process. They are fetched a microtask from now. Should
+ * a stream be made before that, it trips a setter that stands on `Object.prototype` in the meantime.
+ */
+function awaitFirstStream(): void {
+  soon(watchAll);
+  const sample = sampleStream();
+  if (sample === undefined) return;
+  const key = (tripwire = learnStateKey(sample));
+  observeFrom(sample.constructor);
+  Reflect.defineProperty(Object.prototype, key, {
+    configurable: true,
+    set(this: Record<symbol, unknown>, state: unknown) {
+      watchAll();
+      this[key] = state;
+    },
+  });
+}
+
+/** Checks every web stream that is made from now on. It loads none of Node's code for them until the program does. */
+export function installWebStreams(): void {
+  let sampling = false;
+  const hooked = onBuiltinLoad((id) => {
+    if (id === 'stream/web') watchAll();
+    else if (!installed && !sampling && tripwire === undefined && STREAM_MODULE.test(id)) {
+      sampling = true;
+      awaitFirstStream();
+      sampling = false;
+    }
+    return installed;
+  });
+  if (!hooked) watchAll();
+}

@@ -1,0 +1,154 @@
+import { fault } from '../../output/outputs.js';
+import type { Method } from '../patch.js';
+
+// `pipeTo`, `tee` and `for await` go round the public methods, and a stream that exists already has swallowed its source.
+// So the monitors read the state that Node keeps under its `kState` symbol. These are the fields that they rely on.
+
+interface Queue {
+  length: number;
+}
+
+export interface ControllerState {
+  started: boolean;
+  queue: Queue;
+  queueTotalSize: number;
+  highWaterMark: number;
+  /** Byte streams have none. */
+  sizeAlgorithm?: Method;
+}
+
+export interface SourceState extends ControllerState {
+  stream: object;
+  pulling: boolean;
+  closeRequested: boolean;
+  pullAlgorithm?: Method;
+  cancelAlgorithm?: Method;
+}
+
+export interface SinkState extends ControllerState {
+  writeAlgorithm?: Method;
+  closeAlgorithm?: Method;
+  abortAlgorithm?: Method;
+}
+
+export interface TransformerState {
+  transformAlgorithm?: Method;
+  flushAlgorithm?: Method;
+  cancelAlgorithm?: Method;
+}
+
+export interface Controller {
+  error(reason: unknown): void;
+}
+
+export interface ReadableState {
+  state: 'readable' | 'closed' | 'errored';
+  disturbed: boolean;
+  reader?: object;
+  controller?: Controller;
+}
+
+export interface ReaderState {
+  stream?: object;
+  readRequests?: Queue;
+  readIntoRequests?: Queue;
+}
+
+export interface WritableState {
+  state: 'writable' | 'erroring' | 'closed' | 'errored';
+  writer?: object;
+  controller?: Controller;
+  writeRequests: Queue;
+  closeRequest: { promise?: unknown };
+  inFlightWriteRequest: { promise?: unknown };
+  inFlightCloseRequest: { promise?: unknown };
+}
+
+export interface TransformState {
+  readable?: object;
+  writable?: object;
+  backpressure?: boolean;
+  controller?: Controller;
+}
+
+let stateKey: symbol | undefined;
+
+export function symbolNamed(owner: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
+}
+
+export function missingHook(what: string): Error {
+  return new Error(`Web streams cannot be checked on Node ${process.version}: iosan found no ${what}.`);
+}
+
+/** Learns the symbol from one of Node's streams. */
+export function learnStateKey(stream: object): symbol {
+  stateKey ??= symbolNamed(stream, 'kState');
+  if (stateKey === undefined) throw missingHook('internal state on a stream');
+  return stateKey;
+}
+
+/** The state of a stream, reader, writer or controller. Anything else has none. */
+export function stateOf<State>(value: unknown): State | undefined {
+  return (value as Record<symbol, State> | undefined)?.[stateKey as symbol];
+}
+
+export function requireFields(state: object, ...fields: string[]): void {
+  const missing = fields.find((field) => !(field in state));
+  if (missing !== undefined) throw missingHook(`"${missing}" in the state of a stream`);
+}
+
+interface Watch {
+  value: unknown;
+  changed(value: unknown): void;
+}
+
+interface Watched {
+  [WATCHES]: Record<string, Watch>;
+}
+
+const WATCHES = Symbol('iosan');
+const accessors = new Map<string, PropertyDescriptor>();
+
+/** All streams share these. V8 keeps accessors in its old space, where closures would drag each stream after them. */
+function accessorOf(field: string): PropertyDescriptor {
+  return {
+    enumerable: true,
+    configurable: true,
+    get(this: Watched) {
+      return (this[WATCHES][field] as Watch).value;
+    },
+    set(this: Watched, value: unknown) {
+      const watch = this[WATCHES][field] as Watch;
+      watch.value = value;
+      try {
+        watch.changed(value);
+      } catch (error) {
+        fault(error);
+      }
+    },
+  };
+}
+
+/** Calls `changed` after each assignment that Node makes to a field. */
+export function watchField<State extends object, Field extends keyof State & string>(
+  state: State,
+  field: Field,
+  changed: (value: State[Field]) => void,
+): void {
+  if (!(WATCHES in state)) Object.defineProperty(state, WATCHES, { value: {} });
+  (state as Watched)[WATCHES][field] = { value: state[field], changed };
+  if (!accessors.has(field)) accessors.set(field, accessorOf(field));
+  Object.defineProperty(state, field, accessors.get(field) as PropertyDescriptor);
+}
+
+/** Calls `ready` once the stream has its controller, which for a new stream is just before `start` runs. */
+export function whenControlled(state: { controller?: Controller }, ready: (controller: Controller) => void): void {
+  if (state.controller !== undefined) return ready(state.controller);
+  watchField(state, 'controller', (controller) => controller && ready(controller));
+}
+
+/** Whether an algorithm stands for a method that the source, sink or transformer does not have. */
+export function isAbsent(algorithm: Method | undefined): boolean {
+  return algorithm === undefined || /^(?:nonOp[A-Z]|defaultTransformAlgorithm$)/.test(algorithm.name);
+}

@@ -1,0 +1,112 @@
+import { Stack } from '../../report/blame/stack.js';
+import { closeOutputs, fault, openOutputs } from './outputs.js';
+import { disguise, type Method, patchMethod } from '../dialects/patch.js';
+
+/** Not an exit yet: a test file is over, and its modules (`file`) or its whole thread (`thread`) will be thrown away. */
+export type EarlyExit = 'file' | 'thread';
+
+export interface Exit {
+  /** The event loop ran out of work, so what is still owed can never come. False for `process.exit()` and crashes. */
+  drained: boolean;
+  code: number;
+  early?: EarlyExit;
+}
+
+const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/worker_thread)$/;
+
+const NO_STACKS =
+  'Error is frozen, as by --frozen-intrinsics, so iosan could read no stacks and may have missed findings.';
+
+const judges: ((exit: Exit) => void)[] = [];
+let watching = false;
+let sawBeforeExit = false;
+let insideExitEvent = false;
+let drained = false;
+let finished = false;
+
+/** `judge` runs after the program's own exit handlers, which may still flush and close, and at any early exit. */
+export function onExit(judge: (exit: Exit) => void): void {
+  judges.push(judge);
+}
+
+function runJudges(exit: Exit): void {
+  for (const judge of judges) {
+    try {
+      judge(exit);
+    } catch (error) {
+      fault(error);
+    }
+  }
+}
+
+/** For runners that end their workers by force. The event loop has not drained, so nothing counts as stuck. */
+export function judgeEarly(early: EarlyExit): void {
+  runJudges({ drained: false, code: 0, early });
+}
+
+function finish(code: number): number | undefined {
+  if (finished) return undefined;
+  finished = true;
+  runJudges({ drained, code });
+  // Only now, since Node freezes after the preloads have run.
+  if (Object.isFrozen(Error)) fault(NO_STACKS);
+  const replacement = closeOutputs(code);
+  return code === 0 ? replacement : undefined;
+}
+
+function finishAndSetCode(): void {
+  const code = finish(Number(process.exitCode ?? 0));
+  if (code !== undefined) process.exitCode = code;
+}
+
+/** A 'beforeExit' handler may have started new work that then called `process.exit()`, so the stack has the last word. */
+function exitIsNatural(): boolean {
+  return sawBeforeExit && judges.length > 0 && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
+}
+
+/** Programs and their tests also emit 'exit' by hand. */
+function isExiting(): boolean {
+  return Reflect.get(process, '_exiting') === true;
+}
+
+function wrapEmit(emit: Method): Method {
+  return function (...args) {
+    if (args[0] !== 'exit' || !isExiting()) return emit.apply(this, args);
+    drained = exitIsNatural();
+    insideExitEvent = true;
+    try {
+      return emit.apply(this, args);
+    } finally {
+      finishAndSetCode();
+    }
+  };
+}
+
+export function watchExit(): void {
+  if (watching) return;
+  watching = true;
+  openOutputs();
+  process.on('beforeExit', () => (sawBeforeExit = true));
+  // A listener would run before those that the program adds later, so `emit` itself is wrapped.
+  const own = Object.hasOwn(process, 'emit') ? (process.emit as Method) : undefined;
+  const inherited: Method = function (...args) {
+    return (Object.getPrototypeOf(process) as { emit: Method }).emit.apply(this, args);
+  };
+  const value = disguise(wrapEmit(own ?? inherited), process.emit);
+  Object.defineProperty(process, 'emit', { value, writable: true, configurable: true });
+  // For when a library has put back the `emit` that it saved before we came.
+  process.on('exit', () => {
+    if (insideExitEvent || !isExiting()) return;
+    drained = exitIsNatural();
+    finishAndSetCode();
+  });
+  // An exit handler that calls `process.exit()` never returns to `emit`.
+  patchMethod(
+    process,
+    'reallyExit',
+    (reallyExit) =>
+      function (code) {
+        return reallyExit.call(this, finish(Number(code ?? 0)) ?? code);
+      },
+  );
+}

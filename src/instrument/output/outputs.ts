@@ -1,0 +1,155 @@
+import { builtin } from '../../report/builtins.js';
+import { EXIT_FAULT, type Mode } from '../../report/choices.js';
+import { FindingSet } from '../../report/finding-set.js';
+import type { Finding } from '../../report/finding.js';
+import { createReport, fails, reaches, type Report } from '../../report/report.js';
+import { say, Terminal } from '../../report/terminal.js';
+import type { Triage } from '../../report/triage.js';
+import { causeOf } from '../../report/usage-error.js';
+import { loadTriage } from './allowances.js';
+import { callSink } from './call-sink.js';
+import { isMainThread } from './main-thread.js';
+import { Recorder } from './recorder.js';
+import { ReportFiles } from './report-files.js';
+import { flag, root, run, settings } from '../setup/config/settings.js';
+import { Spool } from './spool.js';
+import { isPowerOfTwo, onSubjectsDoubled, totals } from './totals.js';
+import { ownCommand, Verdict } from './verdict.js';
+
+/** One occurrence of a finding, outside any capture. */
+export interface Occurrence {
+  fingerprint: string;
+  /** Costly: call it only when the finding is new to you. */
+  describe: () => Finding;
+  count: number;
+  mode: Mode;
+}
+
+const MAX_FAULTS = 100;
+/** Counts are saved at this interval, and before it whenever they double, in case the thread is killed. */
+const SAVE_EVERY = 4096;
+
+const all = new FindingSet();
+const suppressed = new Set<Finding>();
+const shown = new Set<Finding>();
+const faults = new Set<string>();
+const recorder = new Recorder();
+const runSpool = run && new Spool(run.spool);
+
+let triage: Triage | undefined;
+let terminal: Terminal | undefined;
+let verdict: Verdict | undefined;
+let reportFiles: ReportFiles | undefined;
+let reportIsStale = true;
+let occurrences = 0;
+
+export function findings(): Finding[] {
+  return all.list().filter((finding) => !suppressed.has(finding));
+}
+
+export function currentReport(): Report {
+  const report = createReport({
+    checked: { processes: Number(isMainThread), ...totals },
+    findings: all.list().map((finding) => ({ ...finding })),
+    dropped: all.dropped,
+    faults: [...faults],
+  });
+  return triage?.apply(report) ?? report;
+}
+
+/** Records a fault inside iosan. The program goes on, but the run cannot pass as clean. */
+export function fault(error: unknown): void {
+  const { stack } = Object(error) as Error;
+  const message = typeof stack === 'string' ? stack : causeOf(error);
+  if (faults.has(message) || faults.size >= MAX_FAULTS) return;
+  faults.add(message);
+  recorder.append({ type: 'fault', message });
+  verdict?.failForFault();
+  if (!runSpool?.flush()) say(`internal fault: ${message}`);
+}
+
+function print(finding: Finding): void {
+  // Whoever gives a mode in code wants to hear about that object, and a warning that fails the run must be seen.
+  terminal ??= new Terminal(flag === undefined || flag.failOn === 'warning' ? 'all' : flag.warnings, ownCommand());
+  terminal.show(finding);
+}
+
+function isNew(finding: Finding): boolean {
+  return finding.baselined !== true && !suppressed.has(finding);
+}
+
+/** Writes a finding to the spools and, unless `mode` is `record`, has it printed. */
+function announce(finding: Finding, mode: Mode): void {
+  const quiet = mode === 'record';
+  recorder.append({ type: 'finding', finding, quiet, suppressed: suppressed.has(finding) });
+  reportIsStale = true;
+  if (quiet) return;
+  shown.add(finding);
+  if (run === undefined && isNew(finding)) print(finding);
+}
+
+function admit(finding: Finding, mode: Mode): void {
+  if (triage?.isSuppressed(finding)) suppressed.add(finding);
+  else if (triage?.isBaselined(finding)) finding.baselined = true;
+  announce(finding, mode);
+  if (suppressed.has(finding)) return;
+  if (flag !== undefined && reaches(finding, flag.failOn)) verdict?.failForFinding();
+  if (isPowerOfTwo(all.size)) saveProgress();
+  for (const sink of settings.sinks) callSink(sink, finding);
+  builtin('node:diagnostics_channel').channel('iosan:finding').publish(finding);
+}
+
+/** Records an occurrence and tells the sinks if it is new. Says whether it counts: a suppressed one does not. */
+export function publish({ fingerprint, describe, count, mode }: Occurrence): boolean {
+  const fresh = all.add(fingerprint, describe, count);
+  const finding = all.get(fingerprint);
+  if (fresh !== undefined) {
+    admit(fresh, mode);
+  } else if (finding !== undefined) {
+    recorder.recount(finding);
+    if (mode !== 'record' && !shown.has(finding)) announce(finding, mode);
+  }
+  if (++occurrences % SAVE_EVERY === 0 || isPowerOfTwo(occurrences)) recorder.saveProgress(all.dropped);
+  return finding === undefined || isNew(finding);
+}
+
+/** Saves the totals and counts, and any new finding that `report=` lacks, in case this thread is ended by force. */
+export function saveProgress(): void {
+  recorder.saveProgress(all.dropped);
+  // A failure is reported at exit, if it lasts.
+  if (reportIsStale && reportFiles !== undefined) reportIsStale = reportFiles.write(currentReport).length > 0;
+}
+
+/** Reads and loads all that the outputs need now, before the program can mock `fs`. Throws if a file cannot be used. */
+export function openOutputs(): void {
+  triage = loadTriage();
+  if (runSpool !== undefined) recorder.add(runSpool);
+  else if (flag !== undefined) verdict = new Verdict(flag);
+  if (flag !== undefined && flag.reports.length > 0) {
+    reportFiles = new ReportFiles(flag.reports, { failOn: flag.failOn, root }, triage);
+    if (reportFiles.spool !== undefined) recorder.add(reportFiles.spool);
+  }
+  onSubjectsDoubled(() => recorder.saveProgress(all.dropped));
+}
+
+/** Says whether `iosan run` will learn of every failure, or at least that it missed some. */
+function handOver(spool: Spool, report: Report): boolean {
+  if (spool.flush() || (report.findings.length === 0 && report.faults === undefined)) return true;
+  say('cannot pass findings on to iosan run: its temporary folder is full or gone, or `fs` is mocked.');
+  report.findings.filter(({ baselined }) => baselined !== true).forEach(print);
+  return spool.markLost() || (!fails(report, 'error') && report.faults === undefined);
+}
+
+/** `code` is the program's own exit code. Gives the one that should replace 0, if there is one. */
+export function closeOutputs(code: number): number | undefined {
+  recorder.saveProgress(all.dropped);
+  for (const message of reportFiles?.write(currentReport) ?? []) {
+    if (runSpool?.append({ type: 'fault', message }) !== true) say(message);
+    verdict?.failForFault();
+  }
+  const report = currentReport();
+  const handedOver = runSpool === undefined || handOver(runSpool, report);
+  terminal?.finish('warnings=all in IOSAN');
+  if (!handedOver && isMainThread) return EXIT_FAULT;
+  return verdict?.close(report, code, settings.stress ? settings.seed : undefined);
+}

@@ -1,0 +1,132 @@
+import {
+  blame,
+  describePlace,
+  displayFrames,
+  fingerprintOf,
+  type Place,
+  type Suspect,
+} from '../../report/blame/blame.js';
+import type { Stack } from '../../report/blame/stack.js';
+import { ContractError } from '../../report/contract-error.js';
+import { FindingSet } from '../../report/finding-set.js';
+import type { Finding, Party, Severity, Sink } from '../../report/finding.js';
+import { type RuleId, rules } from '../../report/rules.js';
+import { callSink } from './call-sink.js';
+import { currentCapture, isRunning } from './capture.js';
+import { fault, publish } from './outputs.js';
+import { charge, culprit } from './running-tests.js';
+import { root, settings } from '../setup/config/settings.js';
+import type { Subject } from './subject.js';
+
+/** What a dialect's monitor saw. */
+export interface Violation {
+  rule: RuleId;
+  /** The call, what came back and what was due, with real numbers and none of the user's data. */
+  message: string;
+  /** Default: the catalogue's. */
+  severity?: Severity;
+  /** Default: the catalogue's, or `caller` where that says either. */
+  party?: Party;
+  /** Where the line to fix may be, best first. Where the subject was made is tried last. */
+  blame: readonly Suspect[];
+  /** By label, in the order to show them. Where the subject was made is added. */
+  stacks?: Readonly<Record<string, Stack | undefined>>;
+  /** Which timeline entry broke the contract: the last of this name. Default: the last of all. */
+  call?: string;
+  /** Set when it is judged long after the fact, at exit or on collection. */
+  late?: boolean;
+  /** Default: 1. */
+  count?: number;
+}
+
+interface Identified {
+  fingerprint: string;
+  place: Omit<Place, 'identity'>;
+}
+
+const identities = new Map<string, Identified>();
+const seenBySink = new WeakMap<Sink, FindingSet>();
+
+function identify(subject: Subject, violation: Violation, severity: Severity): Identified {
+  const frame = blame([...violation.blame, subject.created]);
+  const key = `${violation.rule} ${severity} ${frame ? `${frame.line}:${frame.column}:${frame.file}` : ''}`;
+  let identified = identities.get(key);
+  if (identified === undefined) {
+    const { identity, ...place } = frame ? describePlace(frame, root) : { identity: '' };
+    identified = { fingerprint: fingerprintOf(violation.rule, severity, identity), place };
+    identities.set(key, identified);
+  }
+  return identified;
+}
+
+function toFinding(subject: Subject, violation: Violation, severity: Severity, identified: Identified): Finding {
+  const { rule, message, call } = violation;
+  const usualParty = rules[rule].party;
+  const stacks = Object.entries({ ...violation.stacks, [subject.createdLabel]: subject.created })
+    .map(([label, stack]) => ({ label, frames: stack ? displayFrames(stack, root) : [] }))
+    .filter(({ frames }) => frames.length > 0);
+  const timeline = subject.timeline();
+  const broken = timeline.findLast((entry) => call === undefined || entry.call === call);
+  if (broken !== undefined) broken.broke = true;
+  const test = culprit(subject.test, violation.late === true)?.name;
+  return {
+    rule,
+    severity,
+    party: violation.party ?? (usualParty === 'either' ? 'caller' : usualParty),
+    message,
+    subject: subject.name,
+    count: 1,
+    fingerprint: identified.fingerprint,
+    ...identified.place,
+    stacks,
+    ...(test !== undefined && { test }),
+    ...(subject.seed !== undefined && { seed: subject.seed }),
+    ...(timeline.length > 0 && { timeline }),
+  };
+}
+
+/** What was misused on purpose in a capture stays out of the report, also when it is only judged at exit. */
+function captureFor({ capture }: Subject, { late }: Violation): FindingSet | undefined {
+  if (late) return capture;
+  return capture !== undefined && isRunning(capture) ? capture : currentCapture();
+}
+
+function deliver(subject: Subject, violation: Violation): ContractError | undefined {
+  const mode = subject.mode ?? settings.mode;
+  if (mode === 'off') return undefined;
+  const severity = violation.severity ?? rules[violation.rule].severity;
+  const identified = identify(subject, violation, severity);
+  const { fingerprint } = identified;
+  const { count = 1 } = violation;
+  let described: Finding | undefined;
+  const describe = (): Finding => (described ??= toFinding(subject, violation, severity, identified));
+
+  const capture = captureFor(subject, violation);
+  capture?.add(fingerprint, describe, count);
+  const counts = capture !== undefined || publish({ fingerprint, describe, count, mode });
+  if (capture === undefined && counts && severity === 'error') {
+    charge(culprit(subject.test, violation.late === true), fingerprint, describe);
+  }
+
+  const { sink } = subject;
+  if (sink !== undefined) {
+    let seen = seenBySink.get(sink);
+    if (seen === undefined) seenBySink.set(sink, (seen = new FindingSet()));
+    const fresh = seen.add(fingerprint, describe, count);
+    if (fresh !== undefined) callSink(sink, fresh);
+  }
+  return counts && mode === 'throw' && severity === 'error' ? new ContractError([describe()]) : undefined;
+}
+
+/**
+ * Turns a violation into a finding and hands it to the sinks. It never throws. In `throw` mode an error finding comes
+ * back as a `ContractError`, which the dialect raises in its own way.
+ */
+export function report(subject: Subject, violation: Violation): ContractError | undefined {
+  try {
+    return deliver(subject, violation);
+  } catch (error) {
+    fault(error);
+    return undefined;
+  }
+}

@@ -1,0 +1,42 @@
+import type { Finding } from '../../report/finding.js';
+import { parseFlag } from './config/flag.js';
+import type { CheckOptions, Configuration } from './config/options.js';
+import { withDeclarations } from '../dialects/proxy/declarations.js';
+import { engine, runningEngine } from './shared-engine.js';
+
+let flagIsOn: boolean | undefined;
+
+/** Whether `checked(x)` checks: `IOSAN` is on, or `configure` set a mode. Throws if `IOSAN` holds an unknown word. */
+export function isEnabled(): boolean {
+  return runningEngine()?.isEnabled() ?? (flagIsOn ??= parseFlag(process.env.IOSAN) !== undefined);
+}
+
+/**
+ * Checks every call on a reader or writer. Off, it returns `target` itself. On, Node streams, file handles and web
+ * streams are checked in place, and other objects through a proxy that takes their place.
+ *
+ * @throws TypeError if checking is on and `target` is no reader or writer.
+ */
+export function checked<T extends object>(target: T, options?: CheckOptions): T {
+  return options?.mode !== undefined || isEnabled()
+    ? engine().check(target, withDeclarations(target, options ?? {}))
+    : target;
+}
+
+/** Changes this thread's settings. What is left out stays as it was. */
+export function configure(configuration: Configuration): void {
+  engine().configure(configuration);
+}
+
+/** The distinct findings of this thread so far, oldest first. */
+export function findings(): Finding[] {
+  return runningEngine()?.findings() ?? [];
+}
+
+/**
+ * Gives the findings made while `fn` runs, and keeps them out of the terminal, the report and the exit code. It is for
+ * tests that misuse a stream on purpose. If `fn` throws or rejects, so does this.
+ */
+export function capture(fn: () => unknown): Promise<Finding[]> {
+  return engine().capture(fn);
+}

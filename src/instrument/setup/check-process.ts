@@ -1,0 +1,27 @@
+import { watchExit } from '../output/exit.js';
+import { fault } from '../output/outputs.js';
+import { run } from './config/settings.js';
+import { reachDescendants } from './descendants/install.js';
+import { installFiles } from '../dialects/files/install.js';
+import { installStreams } from '../dialects/streams/install.js';
+import { installWebStreams } from '../dialects/web/install.js';
+
+/** Each one makes a dialect check every object of its kind that is made from now on. */
+const INSTALLERS: readonly (() => void)[] = [installStreams, installFiles, installWebStreams];
+
+let installed = false;
+
+/** Checks the whole thread. */
+export function checkProcess(): void {
+  if (installed) return;
+  installed = true;
+  watchExit();
+  if (run !== undefined) reachDescendants(run);
+  for (const install of INSTALLERS) {
+    try {
+      install();
+    } catch (error) {
+      fault(error);
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { checkBufioWriter } from '../dialects/bufio/unflushed.js';
+import { watchExit } from '../output/exit.js';
+import { validateCheckOptions } from './config/validate.js';
+import { checkFileHandle } from '../dialects/files/check-handle.js';
+import type { CheckOptions } from './config/options.js';
+import { checkObject } from '../dialects/proxy/check-object.js';
+import { checkStream } from '../dialects/streams/check-stream.js';
+import { checkWebStream } from '../dialects/web/check-web-stream.js';
+
+/** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
+type Checker = (target: object, options: CheckOptions) => object | undefined;
+
+/** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
+const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream, checkWebStream, checkObject];
+
+function describe(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  return typeof value === 'object' ? 'an object with none of these' : `a ${typeof value}`;
+}
+
+export function check<T extends object>(target: T, options: CheckOptions): T {
+  validateCheckOptions(options);
+  watchExit();
+  if (Object(target) === target) {
+    for (const checker of CHECKERS) {
+      const result = checker(target, options);
+      if (result !== undefined) return result as T;
+    }
+  }
+  throw new TypeError(
+    'iosan: checked() needs a reader or writer. It looked for a Node stream, a FileHandle, a web stream, and methods ' +
+      'such as read, write, readAt, writeAt, readSync, writeSync, Read, Write, seek and close, or those named in the ' +
+      `"methods" option. It got ${describe(target)}.`,
+  );
+}

@@ -1,0 +1,45 @@
+import { type Mode, RANDOM_SEEDS } from '../../../report/choices.js';
+import type { Sink } from '../../../report/finding.js';
+import { RUN_VARIABLE, type RunSettings } from '../../../report/run-channel.js';
+import { parseFlag } from './flag.js';
+import type { Configuration } from './options.js';
+import { validateConfiguration } from './validate.js';
+
+/** What `IOSAN` said when the checker started, or `undefined` if it was off. */
+export const flag = parseFlag(process.env.IOSAN);
+
+const runVariable = flag && process.env[RUN_VARIABLE];
+
+/** Set when this thread is under `iosan run`, which then does the printing and decides the exit code. */
+export const run = runVariable ? (JSON.parse(runVariable) as RunSettings) : undefined;
+
+/** The folder that paths in findings are relative to. */
+export const root = run?.root ?? process.cwd();
+
+interface Settings {
+  mode: Mode | 'off';
+  sinks: readonly Sink[];
+  stress: boolean;
+  seed: number;
+}
+
+export const settings: Settings = {
+  mode: flag?.mode ?? 'off',
+  sinks: [],
+  stress: flag?.stress === true || run?.seed !== undefined,
+  // Not Math.random(): under --random-seed, drawing from it would shift the program's own numbers.
+  seed: run?.seed ?? flag?.seed ?? process.hrtime()[1] % RANDOM_SEEDS,
+};
+
+export function isEnabled(): boolean {
+  return settings.mode !== 'off';
+}
+
+export function configure(configuration: Configuration): void {
+  validateConfiguration(configuration);
+  const { mode, sink, sinks, stress, seed } = configuration;
+  settings.mode = mode ?? settings.mode;
+  settings.stress = stress ?? settings.stress;
+  settings.seed = seed ?? settings.seed;
+  if (sink !== undefined || sinks !== undefined) settings.sinks = [...(sinks ?? []), ...(sink ? [sink] : [])];
+}

@@ -1,0 +1,16 @@
+// The checker. A thread loads it once, through shared-engine.ts; nothing else may import it or a module with state.
+// Its modules run on first use (see load-engine.ts), so none may count on its top level for an effect on others.
+
+export { capture } from '../output/capture.js';
+export { check } from './check.js';
+export { checkProcess } from './check-process.js';
+export { configure, isEnabled } from './config/settings.js';
+export { currentReport, findings, saveProgress } from '../output/outputs.js';
+export { formatReport, writeReport } from '../../report/formats/index.js';
+export { channelSink, fileSink, terminalSink } from '../../report/sinks.js';
+export { auditStream } from '../dialects/streams/check-stream.js';
+export { newWriterWatch } from '../dialects/bufio/unflushed.js';
+export { auditWebStream } from '../dialects/web/check-web-stream.js';
+export { accuse, accuseTransform } from './conformance.js';
+export { onBuiltinLoad } from '../dialects/on-builtin-load.js';
+export * as tests from './test-hooks.js';

@@ -1,0 +1,56 @@
+import { setImmediate, NativePromise } from '../../report/builtins.js';
+import { ContractError } from '../../report/contract-error.js';
+import type { Finding } from '../../report/finding.js';
+import { rules } from '../../report/rules.js';
+import { type EarlyExit, judgeEarly } from '../output/exit.js';
+import { saveProgress } from '../output/outputs.js';
+import { stopTest, takeStrays, type TestRun } from '../output/running-tests.js';
+
+// What the four test-runner hooks share. It lives in the engine, where timers are real whatever a test has faked.
+
+export { findTestsBy, keepStrays, runInTest, startTest, stopTest } from '../output/running-tests.js';
+
+/** A call made in a test's last tick is judged when that turn of the event loop ends, or the next. */
+async function letChecksFinish(): Promise<void> {
+  for (let turn = 0; turn < 2; turn++) await new NativePromise((resolve) => setImmediate(resolve));
+}
+
+function failureOf(findings: readonly Finding[], whose: (finding: Finding) => string): ContractError | undefined {
+  if (findings.length === 0) return undefined;
+  const lines = findings.map(
+    (finding) => `${whose(finding)}${new ContractError([finding]).message}\n  ${rules[finding.rule].fix}`,
+  );
+  const error = new ContractError(findings, lines.join('\n'));
+  // Our own frames say nothing, and runners would map the finding's through source maps a second time.
+  error.stack = `${error.name}: ${error.message}`;
+  return error;
+}
+
+/** Gives the error that the test should fail with, if it caused an error finding. */
+export async function endTest(test: TestRun): Promise<ContractError | undefined> {
+  await letChecksFinish();
+  // The runner may end this thread by force at any time.
+  saveProgress();
+  return failureOf(stopTest(test), () => '');
+}
+
+/** Gives an error for the findings that failed no test, because theirs was over or none was running. */
+export function strayFailure(): ContractError | undefined {
+  return failureOf(takeStrays(), ({ test }) =>
+    test === undefined ? 'Outside any test: ' : `After the test "${test}": `,
+  );
+}
+
+/** The same, at the end of a file. With `early`, what is otherwise judged at exit is judged now. */
+export async function endTestFile(early?: EarlyExit): Promise<ContractError | undefined> {
+  await letChecksFinish();
+  if (early !== undefined) judgeEarly(early);
+  saveProgress();
+  return strayFailure();
+}
+
+/** The runner is about to end this thread by force, and has no test left to fail. */
+export function endWorker(): void {
+  judgeEarly('thread');
+  saveProgress();
+}
