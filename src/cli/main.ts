@@ -1,7 +1,17 @@
 #!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { writeFully } from '../report/builtins.js';
-import { EXIT_FAULT, EXIT_USAGE, FAIL_ON, type FailOn, MAX_SEED, MODES, WARNINGS } from '../report/choices.js';
+import {
+  EXIT_FAULT,
+  EXIT_USAGE,
+  FAIL_ON,
+  type FailOn,
+  MAX_SEED,
+  MODES,
+  STRESS_KINDS,
+  type StressKind,
+  WARNINGS,
+} from '../report/choices.js';
 import { VERSION } from '../report/own-package.js';
 import { say } from '../report/terminal.js';
 import { causeOf, UsageError } from '../report/usage-error.js';
@@ -34,6 +44,18 @@ function wholeNumber(min: number, max: number): (text: string) => number {
   };
 }
 
+function stressKinds(text: string): StressKind[] {
+  return text.split(',').map((word) => {
+    const kind = STRESS_KINDS.find((known) => known === word.trim().toLowerCase());
+    if (kind === undefined) throw new InvalidArgumentError(`Use any of ${STRESS_KINDS.join(', ')}, with commas.`);
+    return kind;
+  });
+}
+
+function collect(value: string, values: string[] | undefined): string[] {
+  return [...(values ?? []), value];
+}
+
 function choice(flags: string, description: string, words: readonly string[], usual: string): Option {
   const option = new Option(flags, description).choices(words).default(usual);
   const parse = option.parseArg as (word: string, previous: string) => string;
@@ -42,11 +64,7 @@ function choice(flags: string, description: string, words: readonly string[], us
 
 function addReportOptions(command: Command, failOn: FailOn): Command {
   return command
-    .option(
-      '--report <file>',
-      'write a report: .json, .sarif, .xml (JUnit), .html or .md; may be repeated',
-      (file, files: string[] | undefined) => [...(files ?? []), file],
-    )
+    .option('--report <file>', 'write a report: .json, .sarif, .xml (JUnit), .html or .md; may be repeated', collect)
     .addOption(choice('--fail-on <severity>', 'the least severity that fails', FAIL_ON, failOn))
     .option('--baseline <file>', 'an earlier JSON report, whose findings do not fail')
     .option('--suppressions <file>', 'lines of "RULE PATTERN  # reason" for findings to leave out')
@@ -68,6 +86,12 @@ addReportOptions(program.command('run'), 'error')
   .argument('<command...>', 'the command and its arguments')
   .addOption(choice('--mode <mode>', 'what a finding does', MODES, 'log'))
   .option('--stress', 'make I/O behave in legal but rare ways')
+  .option('--stress-only <kinds>', `stress only these, with commas: ${STRESS_KINDS.join(', ')}`, stressKinds)
+  .option(
+    '--stress-path <glob>',
+    'also stress these existing files when they are opened for update; may be repeated',
+    collect,
+  )
   .option('--seed <n>', 'stress with this seed (default: a random one)', wholeNumber(0, MAX_SEED))
   .option('--runs <n>', 'run this often; under stress, each time with the next seed', wholeNumber(1, MAX_SEED), 1)
   .passThroughOptions()

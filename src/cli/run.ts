@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { DEFAULT_SUPPRESSIONS, type FailOn, MAX_SEED, type Mode, RANDOM_SEEDS } from '../report/choices.js';
-import type { Warnings } from '../report/choices.js';
+import type { StressKind, Warnings } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
 import { createReport } from '../report/report.js';
 import type { RunSettings } from '../report/run-channel.js';
@@ -20,6 +20,8 @@ export interface RunOptions {
   report?: string[];
   failOn: FailOn;
   stress?: boolean;
+  stressOnly?: StressKind[];
+  stressPath?: string[];
   seed?: number;
   runs: number;
   baseline?: string;
@@ -57,7 +59,8 @@ function follow(reader: SpoolReader): () => string[] {
 
 /** Runs the command as often as asked, with one seed after another. The first failure is the outcome. */
 async function repeat(command: string[], options: RunOptions, run: RunSettings, relay: SignalRelay): Promise<Outcome> {
-  const firstSeed = options.seed ?? (options.stress ? Math.floor(Math.random() * RANDOM_SEEDS) : undefined);
+  const firstSeed =
+    options.seed ?? (options.stress || options.stressOnly ? Math.floor(Math.random() * RANDOM_SEEDS) : undefined);
   let code = 0;
   for (let index = 0; index < options.runs; index++) {
     if (relay.received !== undefined) return { code: code || exitCodeOf(relay.received) };
@@ -102,7 +105,14 @@ export async function runCommand(command: string[], options: RunOptions): Promis
   let spool: string | undefined;
   try {
     spool = makeSpool();
-    const run = { spool, root: process.cwd(), preload: PRELOAD, allowances: share(allowances, spool) };
+    const run = {
+      spool,
+      root: process.cwd(),
+      preload: PRELOAD,
+      allowances: share(allowances, spool),
+      stressKinds: options.stressOnly,
+      stressPaths: options.stressPath,
+    };
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {
       if (mode !== 'record' && !quiet && !suppressed && finding.baselined !== true) terminal.show(finding);
     });

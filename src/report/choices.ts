@@ -5,6 +5,9 @@ export type FailOn = 'error' | 'warning' | 'never';
 /** `own` sums up the warnings that are blamed on dependencies in one line; `all` prints them in full. */
 export type Warnings = 'own' | 'all';
 
+export type StressKind = 'files' | 'network' | 'timing';
+
+export const STRESS_KINDS: readonly StressKind[] = ['files', 'network', 'timing'];
 export const MODES: readonly Mode[] = ['log', 'throw', 'record'];
 export const FAIL_ON: readonly FailOn[] = ['error', 'warning', 'never'];
 export const WARNINGS: readonly Warnings[] = ['own', 'all'];

@@ -36,6 +36,18 @@ export interface TimelineEntry {
   broke?: true;
 }
 
+/** One stream in a chain of waits. */
+export interface WaitStep {
+  /** As a person knows it: `fs.ReadStream in.csv`, `Transform made at parse.js:12`, `response to GET /users`. */
+  name: string;
+  /** What it holds or owes: `full, 64 KiB`, `_transform(512 bytes) has not called back`, `idle`. */
+  state: string;
+  /** For the cause, the line that owes the answer. For any other, where the stream was made. */
+  location?: Location;
+  /** The others wait for this one. */
+  cause?: true;
+}
+
 export interface Finding {
   rule: RuleId;
   severity: Severity;
@@ -59,6 +71,10 @@ export interface Finding {
   packageVersion?: string;
   /** Oldest first. */
   timeline?: TimelineEntry[];
+  /** The next step for this case, where the rule's usual one does not fit. */
+  advice?: string;
+  /** For a hang: the streams that wait, with the cause marked. */
+  chain?: WaitStep[];
   /** It is in the baseline, so it fails nothing. */
   baselined?: true;
 }

@@ -1,5 +1,5 @@
 import type { Finding } from './finding.js';
-import { createReport, type Report } from './report.js';
+import { createReport, type Report, type Unchecked } from './report.js';
 
 /** A merged report keeps at most this many distinct findings; repeats of those are still counted. */
 export const MAX_MERGED_FINDINGS = 100_000;
@@ -17,6 +17,12 @@ export function byUrgency(one: Finding, other: Finding): number {
     (one.location?.line ?? 0) - (other.location?.line ?? 0) ||
     compareText(one.fingerprint, other.fingerprint)
   );
+}
+
+function mergeUnchecked(entries: readonly Unchecked[]): Unchecked[] {
+  const counts = new Map<string, number>();
+  for (const { reason, count } of entries) counts.set(reason, (counts.get(reason) ?? 0) + count);
+  return [...counts].map(([reason, count]) => ({ reason, count }));
 }
 
 /** One report from several: findings with the same fingerprint become one, and the counts add up. */
@@ -46,5 +52,7 @@ export function mergeReports(reports: readonly Report[]): Report {
     ),
     dropped: sum(({ dropped }) => dropped) + beyondLimit,
     faults: [...new Set(reports.flatMap(({ faults }) => faults ?? []))],
+    unchecked: mergeUnchecked(reports.flatMap(({ unchecked }) => unchecked ?? [])),
+    waiting: reports.flatMap(({ waiting }) => waiting ?? []),
   });
 }

@@ -1,7 +1,14 @@
 import type { FailOn } from './choices.js';
 import type { Checked, Finding } from './finding.js';
+import type { OpenWait } from './waiting.js';
 
 export const REPORT_VERSION = 1;
+
+export interface Unchecked {
+  reason: string;
+  /** In how many processes or threads. */
+  count: number;
+}
 
 /** What a run found. schema/report.schema.json describes the same shape. */
 export interface Report {
@@ -16,6 +23,10 @@ export interface Report {
   dropped?: number;
   /** What went wrong inside iosan. A report that has any is incomplete. */
   faults?: string[];
+  /** What could not be checked or judged, though iosan had no fault. It fails no run. */
+  unchecked?: Unchecked[];
+  /** What was still waiting when a process ended. It fails no run. */
+  waiting?: OpenWait[];
 }
 
 export function reaches({ severity, baselined }: Finding, failOn: FailOn): boolean {
@@ -29,7 +40,7 @@ export function fails({ findings, dropped = 0 }: Report, failOn: FailOn): boolea
 
 /** Leaves out the optional parts that have nothing to say. */
 export function createReport(parts: Omit<Report, 'version'>): Report {
-  const { checked, findings, suppressed, unusedSuppressions, dropped, faults } = parts;
+  const { checked, findings, suppressed, unusedSuppressions, dropped, faults, unchecked, waiting } = parts;
   return {
     version: REPORT_VERSION,
     checked,
@@ -38,5 +49,7 @@ export function createReport(parts: Omit<Report, 'version'>): Report {
     ...(unusedSuppressions?.length ? { unusedSuppressions } : {}),
     ...(dropped ? { dropped } : {}),
     ...(faults?.length ? { faults } : {}),
+    ...(unchecked?.length ? { unchecked } : {}),
+    ...(waiting?.length ? { waiting } : {}),
   };
 }

@@ -1,4 +1,6 @@
+import type { StressKind } from './choices.js';
 import type { Finding } from './finding.js';
+import type { OpenWait } from './waiting.js';
 
 // How `iosan run` and the threads under it talk: settings go down in one variable, and records come up in files.
 
@@ -14,6 +16,10 @@ export interface RunSettings {
   preload: string;
   /** The seed, when stress is on. */
   seed?: number;
+  /** Default: all. */
+  stressKinds?: readonly StressKind[];
+  /** Globs, from `root`, for the existing files that are stressed although they are opened for update. */
+  stressPaths?: readonly string[];
   /** A JSON file with the run's `Allowances`. The user's own files may be gone by the time that a thread starts. */
   allowances?: string;
 }
@@ -41,6 +47,9 @@ export interface FindingRecord {
 export type SpoolRecord =
   | { type: 'start'; main: boolean }
   | { type: 'fault'; message: string }
+  | { type: 'unchecked'; reason: string }
+  // It replaces the thread's last one.
+  | { type: 'waiting'; waits: OpenWait[] }
   | FindingRecord
   | ProgressRecord;
 

@@ -3,6 +3,7 @@ import type { Finding } from './finding.js';
 import { mergeReports } from './merge.js';
 import { createReport, type Report } from './report.js';
 import { type FindingRecord, LOST_SUFFIX, spoolPart, type SpoolRecord } from './run-channel.js';
+import type { OpenWait } from './waiting.js';
 
 const FIRST_PART = spoolPart('', 0);
 const LINE_FEED = 10;
@@ -19,6 +20,8 @@ class Thread {
   readonly checked = { processes: 0, subjects: 0, calls: 0 };
   readonly findings = new Map<string, Finding>();
   dropped = 0;
+  readonly unchecked = new Set<string>();
+  waiting: OpenWait[] = [];
 }
 
 function parseRecord(line: string): SpoolRecord | undefined {
@@ -67,8 +70,14 @@ export class SpoolReader {
 
   report(): Report {
     const faults = [...this.#faults];
-    const threads = [...this.#threads.values()].map(({ checked, findings, dropped }) =>
-      createReport({ checked, findings: [...findings.values()], dropped }),
+    const threads = [...this.#threads.values()].map(({ checked, findings, dropped, unchecked, waiting }) =>
+      createReport({
+        checked,
+        findings: [...findings.values()],
+        dropped,
+        unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
+        waiting,
+      }),
     );
     return createReport({ ...mergeReports(threads), faults });
   }
@@ -110,6 +119,12 @@ export class SpoolReader {
         break;
       case 'fault':
         this.#faults.add(record.message);
+        break;
+      case 'unchecked':
+        thread.unchecked.add(record.reason);
+        break;
+      case 'waiting':
+        thread.waiting = record.waits;
         break;
       case 'finding':
         thread.findings.set(record.finding.fingerprint, record.finding);

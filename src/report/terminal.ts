@@ -2,7 +2,7 @@ import { builtin, writeToStderr } from './builtins.js';
 import type { Warnings } from './choices.js';
 import type { Finding } from './finding.js';
 import { inert, renderFinding } from './render.js';
-import { counted } from './wording.js';
+import { counted } from './counted.js';
 
 const MAX_PACKAGES_NAMED = 5;
 

@@ -1,3 +1,4 @@
+import { counted } from './counted.js';
 import type { Finding, Frame, Location, TimelineEntry } from './finding.js';
 import type { Report } from './report.js';
 import { isRuleId, type Rule, rules } from './rules.js';
@@ -18,10 +19,6 @@ export function visible(text: string): string {
 
 export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
-}
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`;
 }
 
 /** A report from a later release may hold a rule that this one lacks. */

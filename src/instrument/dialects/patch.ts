@@ -1,4 +1,4 @@
-export type Method = (this: unknown, ...args: unknown[]) => unknown;
+import type { Method } from '../model/method.js';
 
 const PLAIN_KEYS = new Set(['length', 'name', 'prototype', 'arguments', 'caller']);
 

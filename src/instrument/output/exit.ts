@@ -1,6 +1,7 @@
 import { Stack } from '../../report/blame/stack.js';
 import { closeOutputs, fault, openOutputs } from './outputs.js';
-import { disguise, type Method, patchMethod } from '../dialects/patch.js';
+import { disguise, patchMethod } from '../dialects/patch.js';
+import type { Method } from '../model/method.js';
 
 /** Not an exit yet: a test file is over, and its modules (`file`) or its whole thread (`thread`) will be thrown away. */
 export type EarlyExit = 'file' | 'thread';

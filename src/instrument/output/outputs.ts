@@ -6,6 +6,7 @@ import { createReport, fails, reaches, type Report } from '../../report/report.j
 import { say, Terminal } from '../../report/terminal.js';
 import type { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
+import type { OpenWait } from '../../report/waiting.js';
 import { loadTriage } from './allowances.js';
 import { callSink } from './call-sink.js';
 import { isMainThread } from './main-thread.js';
@@ -33,6 +34,7 @@ const all = new FindingSet();
 const suppressed = new Set<Finding>();
 const shown = new Set<Finding>();
 const faults = new Set<string>();
+const unchecked = new Set<string>();
 const recorder = new Recorder();
 const runSpool = run && new Spool(run.spool);
 
@@ -42,6 +44,7 @@ let verdict: Verdict | undefined;
 let reportFiles: ReportFiles | undefined;
 let reportIsStale = true;
 let occurrences = 0;
+let waiting: OpenWait[] = [];
 
 export function findings(): Finding[] {
   return all.list().filter((finding) => !suppressed.has(finding));
@@ -53,6 +56,8 @@ export function currentReport(): Report {
     findings: all.list().map((finding) => ({ ...finding })),
     dropped: all.dropped,
     faults: [...faults],
+    unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
+    waiting,
   });
   return triage?.apply(report) ?? report;
 }
@@ -66,6 +71,23 @@ export function fault(error: unknown): void {
   recorder.append({ type: 'fault', message });
   verdict?.failForFault();
   if (!runSpool?.flush()) say(`internal fault: ${message}`);
+}
+
+/** Says, once, what cannot be checked or judged in this thread. `reason` is a sentence. It fails no run. */
+export function cannotCheck(reason: string): void {
+  if (unchecked.has(reason) || unchecked.size >= MAX_FAULTS) return;
+  unchecked.add(reason);
+  recorder.append({ type: 'unchecked', reason });
+  reportIsStale = true;
+  if (run === undefined) say(`not checked: ${reason}`);
+}
+
+/** Saves what this thread waits for now, in place of what was saved before, in case it is ended by force. */
+export function saveWaiting(waits: OpenWait[]): void {
+  if (waits.length + waiting.length === 0) return;
+  waiting = waits;
+  recorder.append({ type: 'waiting', waits });
+  reportIsStale = true;
 }
 
 function print(finding: Finding): void {

@@ -9,7 +9,7 @@ import {
 import type { Stack } from '../../report/blame/stack.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
-import type { Finding, Party, Severity, Sink } from '../../report/finding.js';
+import type { Finding, Party, Severity, Sink, WaitStep } from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
 import { callSink } from './call-sink.js';
 import { currentCapture, isRunning } from './capture.js';
@@ -35,6 +35,10 @@ export interface Violation {
   call?: string;
   /** Set when it is judged long after the fact, at exit or on collection. */
   late?: boolean;
+  /** The next step. Default: the catalogue's. */
+  advice?: string;
+  /** For a hang: the streams that wait. It is called only for a new finding. */
+  chain?: () => WaitStep[];
   /** Default: 1. */
   count?: number;
 }
@@ -60,7 +64,7 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
 }
 
 function toFinding(subject: Subject, violation: Violation, severity: Severity, identified: Identified): Finding {
-  const { rule, message, call } = violation;
+  const { rule, message, call, advice, chain } = violation;
   const usualParty = rules[rule].party;
   const stacks = Object.entries({ ...violation.stacks, [subject.createdLabel]: subject.created })
     .map(([label, stack]) => ({ label, frames: stack ? displayFrames(stack, root) : [] }))
@@ -82,6 +86,8 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
     ...(test !== undefined && { test }),
     ...(subject.seed !== undefined && { seed: subject.seed }),
     ...(timeline.length > 0 && { timeline }),
+    ...(advice !== undefined && { advice }),
+    ...(chain !== undefined && { chain: chain() }),
   };
 }
 

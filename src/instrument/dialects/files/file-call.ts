@@ -3,7 +3,8 @@ import type { ContractError } from '../../../report/contract-error.js';
 import { fault } from '../../output/outputs.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { report } from '../../output/violation.js';
-import { bytes, type ShortCall } from '../../rules/short-io/short-call.js';
+import { type ShortCall } from '../../rules/short-io/short-call.js';
+import { counted } from '../../../report/counted.js';
 import { type Caller, callerOf, isStreamCallback } from './caller.js';
 import { FileCut } from './file-cut.js';
 import type { OpenFile } from './open-file.js';
@@ -46,7 +47,7 @@ export class FileCall {
   }
 
   describe(): string {
-    const size = this.transfer === undefined ? '' : `, ${bytes(this.transfer.length)}`;
+    const size = this.transfer === undefined ? '' : `, ${counted(this.transfer.length, 'byte')}`;
     return `${this.method}(fd ${this.file.fd}${size}${this.position === undefined ? '' : ` at ${this.position}`})`;
   }
 

@@ -1,6 +1,7 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { fault } from '../../output/outputs.js';
-import { type Method, patchMethod } from '../patch.js';
+import { patchMethod } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { beginClose, descriptors, usedAfterClose } from './descriptors.js';
 import { FileCall } from './file-call.js';
 import { unwatchHandle, watchHandle } from './leaks.js';

@@ -1,7 +1,7 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import type { Severity } from '../../../report/finding.js';
 import { report } from '../../output/violation.js';
-import { bytes } from '../../rules/short-io/short-call.js';
+import { counted } from '../../../report/counted.js';
 import type { FileCall } from './file-call.js';
 import { statOf } from './system.js';
 import { dataOf } from './transfer.js';
@@ -81,8 +81,20 @@ export function checkOverlap(call: FileCall): ContractError | undefined {
     call.racing = true;
     call.takeStack();
     return inFile > 0
-      ? reportPair(earlier, call, 'concurrent-call', 'error', `They put different data in the same ${bytes(inFile)}.`)
-      : reportPair(earlier, call, 'buffer-reused', 'warning', `Both fill the same ${bytes(inMemory)} of memory.`);
+      ? reportPair(
+          earlier,
+          call,
+          'concurrent-call',
+          'error',
+          `They put different data in the same ${counted(inFile, 'byte')}.`,
+        )
+      : reportPair(
+          earlier,
+          call,
+          'buffer-reused',
+          'warning',
+          `Both fill the same ${counted(inMemory, 'byte')} of memory.`,
+        );
   }
   return undefined;
 }

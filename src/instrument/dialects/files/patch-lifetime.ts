@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { nextTick } from '../../../report/builtins.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { beginClose, descriptors, fileOf, usedAfterClose } from './descriptors.js';
 import { watchLeaks } from './leaks.js';
 import { OpenFile, pathText } from './open-file.js';

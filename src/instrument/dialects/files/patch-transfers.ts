@@ -1,5 +1,5 @@
 import { fstat, nextTick } from '../../../report/builtins.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { fileOf, usedAfterClose } from './descriptors.js';
 import { FileCall } from './file-call.js';
 import type { Parser } from './transfer.js';

@@ -3,12 +3,12 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { isRunning } from '../../output/capture.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import type { Subject } from '../../output/subject.js';
 import { report, type Violation } from '../../output/violation.js';
 import type { ContractKind } from '../../setup/config/options.js';
-import { bytes } from '../../rules/short-io/short-call.js';
+import { counted } from '../../../report/counted.js';
 import type { StandIn } from './stand-in.js';
 
 /** One method of one object, under one contract. */
@@ -99,7 +99,7 @@ export class Call {
     if (kind === 'seek') return `${name}(${Number(first)}${typeof second === 'number' ? `, ${second}` : ''})`;
     if (this.size === undefined) return `${name}()`;
     const at = kind.endsWith('At') && typeof second === 'number' ? `, at ${second}` : '';
-    return `${name}(${bytes(this.size)}${at})`;
+    return `${name}(${counted(this.size, 'byte')}${at})`;
   }
 
   /** For blame that may come when the object is gone. */

@@ -1,5 +1,5 @@
 import { SeekCurrent, SeekEnd, SeekStart } from '../../../io/contracts.js';
-import { bytes } from '../../rules/short-io/short-call.js';
+import { counted } from '../../../report/counted.js';
 import { blameImplementer } from './blame.js';
 import { type Call, directionOf } from './call.js';
 
@@ -80,7 +80,7 @@ export class Cursor {
 
   #judgeEnd(call: Call, count: number): void {
     if (count > 0 && call.afterEnd && this.#endedBy !== undefined) {
-      const what = `gave ${bytes(count)} after ${this.#endedBy.name}() had reported the end`;
+      const what = `gave ${counted(count, 'byte')} after ${this.#endedBy.name}() had reported the end`;
       blameImplementer(call, 'data-after-eof', `${what}, with no seek or write between.`);
       this.#endedBy = undefined;
     }

@@ -1,4 +1,4 @@
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { MethodKey } from './contract-names.js';
 import type { Monitor } from './monitor.js';
 import { lockShadow, makeShadow } from './shadow.js';

@@ -1,4 +1,5 @@
-import { disguise, type Method } from '../patch.js';
+import { disguise } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { ContractMethod } from './call.js';
 import type { MethodKey } from './contract-names.js';
 import type { Monitor } from './monitor.js';

@@ -1,7 +1,7 @@
 import { isBytes } from '../../../io/arguments.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { fault } from '../../output/outputs.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { settings } from '../../setup/config/settings.js';
 import { Snapshot } from '../../model/snapshot.js';
 import type { Subject } from '../../output/subject.js';

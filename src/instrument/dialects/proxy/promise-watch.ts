@@ -1,6 +1,6 @@
 /* oxlint-disable unicorn/no-thenable -- a thenable is watched through its own `then` */
 import { builtin, NativePromise } from '../../../report/builtins.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 
 // To learn how a promise settles we must add a handler, and that hides a rejection that the program leaves unhandled.
 // So we also learn whether the program adds a handler of its own, and raise the rejection again if it does not.

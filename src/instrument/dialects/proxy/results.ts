@@ -1,5 +1,5 @@
 import type { Dialect } from '../../setup/config/options.js';
-import { bytes } from '../../rules/short-io/short-call.js';
+import { counted } from '../../../report/counted.js';
 import { blameImplementer } from './blame.js';
 import { type Call, directionOf, takesBuffer } from './call.js';
 import { isErr, meansEnd, wrapsEnd } from './go-errors.js';
@@ -61,9 +61,17 @@ function judgeShortCount(call: Call): void {
   if (status !== 'ok' || count === undefined || size === undefined || count >= size) return;
   const what = `gave ${count} and no error.`;
   if (method.kind === 'readAt') {
-    blameImplementer(call, 'short-read-at', `${what} The last ${bytes(size - count)} of the buffer hold no data.`);
+    blameImplementer(
+      call,
+      'short-read-at',
+      `${what} The last ${counted(size - count, 'byte')} of the buffer hold no data.`,
+    );
   } else if (method.kind !== 'read') {
-    blameImplementer(call, 'short-write', `${what} It left ${bytes(size - count)} unwritten and did not say why.`);
+    blameImplementer(
+      call,
+      'short-write',
+      `${what} It left ${counted(size - count, 'byte')} unwritten and did not say why.`,
+    );
   }
 }
 

@@ -1,10 +1,12 @@
 import { NativePromise } from '../../../report/builtins.js';
 import { isUserFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { type Method, originalOf } from '../patch.js';
+import { originalOf } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { Subject } from '../../output/subject.js';
 import { countUse } from '../../rules/short-io/count-use.js';
-import { bytes, type ShortCall } from '../../rules/short-io/short-call.js';
+import { type ShortCall } from '../../rules/short-io/short-call.js';
+import { counted } from '../../../report/counted.js';
 import { type ShortRead, ShortReads } from '../../rules/short-io/short-reads.js';
 import { ShortWrites } from '../../rules/short-io/short-writes.js';
 import type { Call } from './call.js';
@@ -100,7 +102,7 @@ export class ShortCounts {
     const done = count + call.surplus;
     if (done >= data.length) return;
     const heldBack = call.shortened && count === call.size;
-    const short = { method: method.name, call: `${method.name}(${bytes(data.length)})`, count: done };
+    const short = { method: method.name, call: `${method.name}(${counted(data.length, 'byte')})`, count: done };
     if (method.kind === 'write') {
       const repair = heldBack ? this.#repairOf(call) : undefined;
       const stack = call.stack ?? Stack.now();

@@ -1,7 +1,7 @@
 import type { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { Snapshot } from '../../model/snapshot.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';

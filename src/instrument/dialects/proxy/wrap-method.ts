@@ -1,5 +1,6 @@
 import { builtin } from '../../../report/builtins.js';
-import { disguise, type Method } from '../patch.js';
+import { disguise } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { MethodKey } from './contract-names.js';
 import type { Monitor } from './monitor.js';
 

@@ -1,4 +1,5 @@
-import { type Method, originalOf, patchMethod } from '../patch.js';
+import { originalOf, patchMethod } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { Profile } from './families/profile.js';
 import type { Monitor } from './monitor.js';
 import { type Role, SLOTS } from './operation.js';

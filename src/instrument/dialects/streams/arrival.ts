@@ -1,5 +1,5 @@
 import { setImmediate } from '../../../report/builtins.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { Cuts } from '../../stress/cuts.js';
 import { isBytes } from './chunk.js';
 import { context } from './context.js';

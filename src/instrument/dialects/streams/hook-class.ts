@@ -1,5 +1,6 @@
 import { fault } from '../../output/outputs.js';
-import { disguise, type Method, patchMethod } from '../patch.js';
+import { disguise, patchMethod } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { armClass, ownerOf } from './arm.js';
 import { deliverAfterUnshift, deliverBeforeFailure } from './arrival.js';
 import { beforeCork, beforeDestroy } from './calls.js';

@@ -1,7 +1,7 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { checkRefusedWrite } from './after-end.js';
 import { pushInPieces } from './arrival.js';
 import type { HeldReads } from './buffers/held-reads.js';

@@ -1,4 +1,4 @@
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import type { HeldWrite } from './buffers/held-write.js';
 

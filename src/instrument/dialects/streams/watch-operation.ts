@@ -1,7 +1,7 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { guard } from '../../output/guard.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { afterDispatch, beforeDispatch, releaseChunks } from './buffers/write-buffers.js';
 import { sizeOf } from './chunk.js';
 import { context as sharedContext } from './context.js';

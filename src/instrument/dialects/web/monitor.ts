@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { currentCapture } from '../../output/capture.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { Subject } from '../../output/subject.js';
 import { isPowerOfTwo } from '../../output/totals.js';
 import { report, type Violation } from '../../output/violation.js';

@@ -1,5 +1,5 @@
 import { fault } from '../../output/outputs.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 
 // `pipeTo`, `tee` and `for await` go round the public methods, and a stream that exists already has swallowed its source.
 // So the monitors read the state that Node keeps under its `kState` symbol. These are the fields that they rely on.

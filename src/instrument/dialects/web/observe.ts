@@ -1,6 +1,7 @@
 import { NativePromise } from '../../../report/builtins.js';
 import { fault } from '../../output/outputs.js';
-import { type Method, patchMethod } from '../patch.js';
+import { patchMethod } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import { missingHook } from './node-state.js';
 
 /** What an observer wants done about one call. */

@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Method } from '../patch.js';
+import type { Method } from '../../model/method.js';
 import type { Subject } from '../../output/subject.js';
 import { ChunkQueue } from './chunk-queue.js';
 import { reportUseAfterClose } from './closed-use.js';

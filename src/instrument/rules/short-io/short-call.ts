@@ -50,7 +50,3 @@ export function lineOf(stack: Stack): string {
   const frame = userFrame(stack);
   return frame === undefined ? '' : `${frame.line}:${frame.column} ${frame.file}`;
 }
-
-export function bytes(count: number): string {
-  return count === 1 ? '1 byte' : `${count} bytes`;
-}

@@ -2,7 +2,8 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
 import { type Receiver, receiverOf } from './count-use.js';
-import { bytes, describeEnding, endAtExit, type Ending, lineOf, MAX_UNFINISHED, type ShortCall } from './short-call.js';
+import { describeEnding, endAtExit, type Ending, lineOf, MAX_UNFINISHED, type ShortCall } from './short-call.js';
+import { counted } from '../../../report/counted.js';
 
 export interface ShortRead extends ShortCall {
   /** How many more of the bytes that it asked for were there to be read. */
@@ -83,7 +84,7 @@ export class ShortReads {
     const late = ending !== undefined && ending !== 'closed';
     report(this.#subject, {
       rule: 'short-read-ignored',
-      message: `${gap.call} read ${gap.count}, before the end. ${event} with ${bytes(gap.withheld)} of that read still missing.`,
+      message: `${gap.call} read ${gap.count}, before the end. ${event} with ${counted(gap.withheld, 'byte')} of that read still missing.`,
       blame: [gap.frame],
       stacks: { 'Short read at': gap.stack, [ending ? 'Closed at' : 'Next read at']: late ? undefined : Stack.now() },
       call: gap.method,

@@ -5,7 +5,8 @@ import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
 import { type Receiver, receiverOf } from './count-use.js';
 import { resumptionOf, startAlike } from './resumption.js';
-import { bytes, describeEnding, endAtExit, type Ending, lineOf, MAX_UNFINISHED, type ShortCall } from './short-call.js';
+import { describeEnding, endAtExit, type Ending, lineOf, MAX_UNFINISHED, type ShortCall } from './short-call.js';
+import { counted } from '../../../report/counted.js';
 
 export interface ShortWrite extends ShortCall {
   /** All that the call was given. It is copied. */
@@ -149,7 +150,7 @@ export class ShortWrites {
     this.#forget(debt);
     const how =
       missing > 0 && surplus > 0
-        ? `began with U+FFFD in place of the next ${bytes(missing)}`
+        ? `began with U+FFFD in place of the next ${counted(missing, 'byte')}`
         : `resumed at byte ${debt.base + debt.done + missing - surplus}, not ${debt.base + debt.done}`;
     verdict.error = this.#report(debt, `The next write ${how}.`, 'error');
   }
@@ -192,7 +193,12 @@ export class ShortWrites {
     this.#repair(debt);
     this.#forget(debt);
     if (debt.use === 'raises') return undefined;
-    return this.#report(debt, `${event}, with ${bytes(debt.data.length - debt.done)} never written.`, severity, ending);
+    return this.#report(
+      debt,
+      `${event}, with ${counted(debt.data.length - debt.done, 'byte')} never written.`,
+      severity,
+      ending,
+    );
   }
 
   #report(debt: Debt, outcome: string, severity: Severity, ending?: Ending): ContractError | undefined {

@@ -1,4 +1,14 @@
-import { EXIT_FINDINGS, FAIL_ON, type FailOn, MAX_SEED, type Mode, MODES, WARNINGS } from '../../../report/choices.js';
+import {
+  EXIT_FINDINGS,
+  FAIL_ON,
+  type FailOn,
+  MAX_SEED,
+  type Mode,
+  MODES,
+  STRESS_KINDS,
+  type StressKind,
+  WARNINGS,
+} from '../../../report/choices.js';
 
 /** What `IOSAN` says when it is on. */
 export interface Flag {
@@ -7,6 +17,9 @@ export interface Flag {
   failOn: FailOn;
   exitCode: number;
   stress: boolean;
+  /** Default: all. */
+  stressKinds?: StressKind[];
+  stressPaths?: string[];
   seed?: number;
   baseline?: string;
   suppressions?: string;
@@ -36,12 +49,22 @@ function fileName(key: string, value: string): string {
   return value === '' ? fail(`${key} needs a file name, as in ${key}=FILE.`) : value;
 }
 
+function setStress(flag: Flag, value: string, key: string): void {
+  const words = value
+    .split(',')
+    .map((word) => oneOf(key, word, [...(value.includes(',') ? [] : [...ON, ...OFF]), ...STRESS_KINDS]));
+  const kinds = STRESS_KINDS.filter((kind) => words.includes(kind));
+  flag.stress = !words.some((word) => OFF.includes(word));
+  if (kinds.length > 0) flag.stressKinds = kinds;
+}
+
 const OPTIONS: Record<string, (flag: Flag, value: string, key: string) => unknown> = {
   mode: (flag, value, key) => (flag.mode = oneOf(key, value, MODES)),
   report: (flag, value, key) => flag.reports.push(fileName(key, value)),
   'fail-on': (flag, value, key) => (flag.failOn = oneOf(key, value, FAIL_ON)),
   exitcode: (flag, value, key) => (flag.exitCode = wholeNumber(key, value, 255)),
-  stress: (flag, value, key) => (flag.stress = ON.includes(oneOf(key, value, [...ON, ...OFF]))),
+  stress: setStress,
+  'stress-path': (flag, value, key) => (flag.stressPaths ??= []).push(fileName(key, value)),
   seed: (flag, value, key) => (flag.seed = wholeNumber(key, value, MAX_SEED)),
   baseline: (flag, value, key) => (flag.baseline = fileName(key, value)),
   suppressions: (flag, value, key) => (flag.suppressions = fileName(key, value)),

@@ -1,4 +1,4 @@
-import { type Mode, RANDOM_SEEDS } from '../../../report/choices.js';
+import { type Mode, RANDOM_SEEDS, STRESS_KINDS, type StressKind } from '../../../report/choices.js';
 import type { Sink } from '../../../report/finding.js';
 import { RUN_VARIABLE, type RunSettings } from '../../../report/run-channel.js';
 import { parseFlag } from './flag.js';
@@ -30,6 +30,12 @@ export const settings: Settings = {
   // Not Math.random(): under --random-seed, drawing from it would shift the program's own numbers.
   seed: run?.seed ?? flag?.seed ?? process.hrtime()[1] % RANDOM_SEEDS,
 };
+
+/** Which kinds of stress are on for whatever is under stress. */
+export const stressKinds: readonly StressKind[] = run?.stressKinds ?? flag?.stressKinds ?? STRESS_KINDS;
+
+/** Globs, from `root`, for the existing files that are stressed although they are opened for update. */
+export const stressPaths: readonly string[] = [...(run?.stressPaths ?? []), ...(flag?.stressPaths ?? [])];
 
 export function isEnabled(): boolean {
   return settings.mode !== 'off';

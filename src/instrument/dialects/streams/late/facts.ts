@@ -1,6 +1,6 @@
 import { FunctionRef } from '../../../../report/blame/function-ref.js';
 import type { Stack } from '../../../../report/blame/stack.js';
-import type { Method } from '../../patch.js';
+import type { Method } from '../../../model/method.js';
 import { implementersMethod } from '../arm.js';
 import { amount } from '../chunk.js';
 import type { Monitor } from '../monitor.js';
