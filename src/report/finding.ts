@@ -67,6 +67,8 @@ export interface Finding {
   seed?: number;
   /** The source text of the line to fix. */
   snippet?: string;
+  /** Up to two source lines on each side of `snippet`, in the file's order. Long ones are cut. */
+  context?: { before: string[]; after: string[] };
   /** The version of `location.package`. */
   packageVersion?: string;
   /** Oldest first. */

@@ -10,12 +10,13 @@ import { Stack } from './stack.js';
 export type Suspect = Stack | FunctionRef | Frame | ((...args: never[]) => unknown) | undefined;
 
 /** A blamed line as a finding shows it, and the `identity` that its fingerprint is made from. */
-export interface Place extends Pick<Finding, 'location' | 'snippet' | 'packageVersion'> {
+export interface Place extends Pick<Finding, 'location' | 'snippet' | 'context' | 'packageVersion'> {
   identity: string;
 }
 
 const { isAbsolute, relative, sep } = builtin('node:path');
 const MAX_SNIPPET = 200;
+const CONTEXT_LINES = 2;
 const MAX_FRAMES = 16;
 
 function frameOf(suspect: Suspect): Frame | undefined {
@@ -44,6 +45,16 @@ function excerpt(line: string, column: number): string {
   return line.slice(start, start + MAX_SNIPPET);
 }
 
+function contextOf(lines: readonly string[], line: number): NonNullable<Finding['context']> {
+  const cut = (text: string): string => text.slice(0, MAX_SNIPPET).trimEnd();
+  // The break that ends a file starts no line.
+  const end = Math.min(line + CONTEXT_LINES, lines.at(-1) === '' ? lines.length - 1 : lines.length);
+  return {
+    before: lines.slice(Math.max(0, line - 1 - CONTEXT_LINES), line - 1).map(cut),
+    after: lines.slice(line, end).map(cut),
+  };
+}
+
 /** Names a line by its text and by how many equal lines precede it, so that it may move or be indented. */
 function lineIdentity(lines: readonly string[], { line, column }: Frame): string {
   const text = lines[line - 1] ?? '';
@@ -64,7 +75,7 @@ export function describePlace(blamed: Frame, root: string): Place {
   return {
     identity: `${stableFile}\0${lines === undefined ? `${frame.line}:${frame.column}` : lineIdentity(lines, frame)}`,
     location: { file, line: frame.line, column: frame.column, ...(name !== undefined && { package: name }) },
-    ...(text !== undefined && { snippet: excerpt(text, frame.column) }),
+    ...(text !== undefined && { snippet: excerpt(text, frame.column), context: contextOf(lines ?? [], frame.line) }),
     ...(version !== undefined && { packageVersion: version }),
   };
 }
