@@ -1,19 +1,20 @@
 // Makes docs/rules.md from the catalogue and examples/rules. Run it after a build: node scripts/rules-page.mjs
 import fs from 'node:fs';
 import path from 'node:path';
-import { rules } from '../dist/report/rules.js';
+import { rulesBySymptom } from '../dist/report/rules.js';
 
 const PROJECT = path.resolve(import.meta.dirname, '..');
 
 export const PAGE = path.join(PROJECT, 'docs', 'rules.md');
 export const exampleFile = (id, kind) => path.join(PROJECT, 'examples', 'rules', id, `${kind}.mjs`);
 
-const INTRODUCTION = `<!-- Made by scripts/rules-page.mjs from src/report/rules.ts and examples/rules. Edit those. -->
+const INTRODUCTION = `<!-- Made by scripts/rules-page.mjs from src/report/catalogue and examples/rules. Edit those. -->
 
 # Rules
 
-An **error** means that a contract was broken or harm was seen. A **warning** means that good practice was broken with no
-harm seen, or that there is doubt. The party is who must fix it: the **caller** of a stream or its **implementer**.
+An **error** means that iosan saw harm, such as lost bytes, or a use that the API forbids. A **warning** means that the code
+is risky, but a correct program could look the same. Each rule says who must fix it: the **caller**, which uses the stream
+or file, or the **implementer**, which wrote the stream.
 
 \`iosan rules\` and \`iosan explain RULE\` print the same catalogue. To try an example from a clone:
 
@@ -29,16 +30,25 @@ function table(head, rows) {
     .join('\n');
 }
 
-function section([id, { summary, detail, fix }]) {
+const PARTIES = { caller: 'the caller', implementer: 'the implementer', either: 'the caller or the implementer' };
+
+function section([id, { severity, party, summary, detail, fix }]) {
   const example = (kind) => `\`\`\`js\n${fs.readFileSync(exampleFile(id, kind), 'utf8')}\`\`\``;
-  return [`## ${id}`, `${summary} ${detail}`, example('faulty'), `**Fix:** ${fix}`, example('mended')];
+  const facts = `Usual severity: ${severity}. To be fixed by ${PARTIES[party]}.`;
+  return [`### ${id}`, `${summary} ${detail}`, facts, example('faulty'), `**Fix:** ${fix}`, example('mended')];
 }
 
 export function rulesPage() {
-  const entries = Object.entries(rules);
-  const rows = entries.map(([id, { severity, party, summary }]) => [`[${id}](#${id})`, severity, party, summary]);
-  const overview = table(['Rule', 'Usual severity', 'Party', 'Fires when'], rows);
-  return `${[INTRODUCTION, overview, ...entries.flatMap(section)].join('\n\n')}\n`;
+  const groups = rulesBySymptom();
+  const overview = groups.flatMap(({ heading, entries }) => [
+    `**${heading}**`,
+    table(
+      ['Rule', 'What happened'],
+      entries.map(([id, { summary }]) => [`[${id}](#${id})`, summary]),
+    ),
+  ]);
+  const sections = groups.flatMap(({ heading, entries }) => [`## ${heading}`, ...entries.flatMap(section)]);
+  return `${[INTRODUCTION, ...overview, ...sections].join('\n\n')}\n`;
 }
 
 if (process.argv[1] === import.meta.filename) fs.writeFileSync(PAGE, rulesPage());

@@ -1,13 +1,13 @@
 import { nearest } from '../report/nearest.js';
-import { isRuleId, type Rule, rules } from '../report/rules.js';
+import { isRuleId, type Rule, rules, rulesBySymptom } from '../report/rules.js';
 import { UsageError } from '../report/usage-error.js';
 
 const WIDTH = 80;
 
 const PARTIES: Record<Rule['party'], string> = {
-  caller: 'the caller, which uses the stream or file',
-  implementer: 'the implementer of the stream',
-  either: 'the caller or the implementer',
+  caller: 'the code that uses the stream or file',
+  implementer: 'the code that implements the stream',
+  either: 'the code that uses the stream, or the code that implements it',
 };
 
 function wrap(paragraph: string): string {
@@ -17,11 +17,10 @@ function wrap(paragraph: string): string {
 /** What `iosan rules` prints. */
 export function listRules(): string {
   const idWidth = Math.max(...Object.keys(rules).map(({ length }) => length));
-  const rows = Object.entries(rules).map(
-    ([id, { severity, party, summary }]) =>
-      `${id.padEnd(idWidth)}  ${severity.padEnd('warning'.length)}  ${party.padEnd('implementer'.length)}  ${summary}\n`,
-  );
-  return `${rows.join('')}\nMore: iosan explain RULE\n`;
+  const row = ([id, { severity, summary }]: [string, Rule]): string =>
+    `${id.padEnd(idWidth)}  ${severity.padEnd('warning'.length)}  ${summary}\n`;
+  const groups = rulesBySymptom().map(({ heading, entries }) => `${heading}:\n${entries.map(row).join('')}\n`);
+  return `${groups.join('')}More: iosan explain RULE\n`;
 }
 
 /** What `iosan explain` prints. */

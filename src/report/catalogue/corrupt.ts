@@ -1,0 +1,36 @@
+import { forSymptom } from './rule.js';
+
+/** Rules for bytes that are changed or land in the wrong place. In alphabetical order. */
+export const corrupt = forSymptom('corrupt', {
+  'buffer-modified': {
+    party: 'implementer',
+    severity: 'error',
+    summary: 'A writer changed the bytes that it was given.',
+    detail:
+      'The buffer belongs to the caller, who may still need it. A stream may change a chunk that nobody else has, so on streams this is reported only when another consumer shares the bytes.',
+    fix: 'Copy the bytes before you change them.',
+  },
+  'buffer-reused': {
+    party: 'either',
+    severity: 'error',
+    summary: 'A buffer was changed before its write or read was done.',
+    detail:
+      'A stream keeps the buffer that it is given, and makes no copy. If the buffer changes while it waits in the queue, the changed bytes are delivered. It is a warning when the stream itself may have made the change.',
+    fix: 'Wait until the write is done before you reuse the buffer, or pass a fresh one each time.',
+  },
+  'chunk-dependent': {
+    party: 'implementer',
+    severity: 'error',
+    summary: "A transform's output depends on where its input is split.",
+    detail: 'A chunk can end anywhere: inside a character, between CR and LF, or in the middle of a token.',
+    fix: 'Carry incomplete input over to the next chunk; for text, use a `StringDecoder` or a streaming `TextDecoder`.',
+  },
+  'concurrent-call': {
+    party: 'caller',
+    severity: 'error',
+    summary: 'Calls that share one position ran at the same time.',
+    detail:
+      'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes and a warning elsewhere.',
+    fix: 'Wait for each call before you make the next, or give each its own position.',
+  },
+});

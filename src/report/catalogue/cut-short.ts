@@ -1,0 +1,59 @@
+import { forSymptom } from './rule.js';
+
+/** Rules for bytes that are lost. In alphabetical order. */
+export const cutShort = forSymptom('cut-short', {
+  'early-finish': {
+    party: 'implementer',
+    severity: 'error',
+    summary: "'finish' came while writes were still pending.",
+    detail:
+      "'finish' promises that everything written has been handled, and callers exit or read the result on it. It is a warning when the pending writes are in another stream that this one feeds.",
+    fix: "Wait for the pending work in `_final`, and let the stream emit 'finish'.",
+  },
+  'error-swallowed': {
+    party: 'implementer',
+    severity: 'error',
+    summary: 'A stream was given an error and told nobody.',
+    detail: 'The stream closes as if all were well, so its users think that the data is complete.',
+    fix: 'Pass the error on: `callback(error)` in `_destroy`, `super.destroy(error)` in `destroy`.',
+  },
+  'push-after-end': {
+    party: 'implementer',
+    severity: 'error',
+    summary: 'Data was pushed after the end, and was lost.',
+    detail: '`push(null)` is the last thing that a readable stream may push.',
+    fix: 'Push `null` only after the last chunk, and stop producing once you have.',
+  },
+  'short-read-ignored': {
+    party: 'caller',
+    severity: 'warning',
+    summary: 'A partial read was taken for a full one, or for the end.',
+    detail:
+      'A read may give fewer bytes than were asked for while more remain. A file has ended only when a read gives 0 bytes. A reader in the style of Deno ends with `null`.',
+    fix: 'Use the returned count, and read again until you have enough or reach the end.',
+  },
+  'short-write-ignored': {
+    party: 'caller',
+    severity: 'error',
+    summary: 'A write took only some bytes, and the rest was not written.',
+    detail:
+      '`fs.write()` and its kin may write fewer bytes than they were given, with no error: a nearly full disk, a quota or a signal is enough. The caller must write the rest, starting at the right byte.',
+    fix: 'Write again from the returned count until nothing is left.',
+  },
+  unflushed: {
+    party: 'caller',
+    severity: 'error',
+    summary: 'The program exited with bytes still in a buffer.',
+    detail:
+      'Bytes behind a `cork()` or in a buffered writer go nowhere until they are flushed. It is a warning when `process.exit()` cuts off a file stream that was still writing.',
+    fix: 'Call `uncork()`, `flush()` or `end()`, and wait for it before the program exits.',
+  },
+  'write-after-end': {
+    party: 'caller',
+    severity: 'error',
+    summary: 'Data was written after the end, and was lost.',
+    detail:
+      'A stream that was ended or destroyed takes no more data, and once it is closed it emits no error either. It is a warning when another package destroyed a duplex stream under the writer.',
+    fix: 'End the stream only after the last write, or stop writing once it has ended.',
+  },
+});

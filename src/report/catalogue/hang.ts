@@ -1,0 +1,28 @@
+import { forSymptom } from './rule.js';
+
+/** Rules for waits that do not end. In alphabetical order. */
+export const hang = forSymptom('hang', {
+  'never-read': {
+    party: 'caller',
+    severity: 'warning',
+    summary: 'A writer waits for a stream that nobody reads.',
+    detail: 'Once the queue of an unread stream is full, its writes stop completing.',
+    fix: 'Read the stream, pipe it on, or discard its output with `resume()` or `cancel()`.',
+  },
+  'never-settles': {
+    party: 'implementer',
+    severity: 'error',
+    summary: 'A callback is never called, or a promise never settles.',
+    detail:
+      'Nothing is left that could complete it, so whatever waits for it waits for ever. The program hangs, or exits with code 0 before its work is done. It is an error if something waits for it, and a warning otherwise.',
+    fix: 'Call the callback, or settle the promise, on every path, failures included.',
+  },
+  'stalled-pipe': {
+    party: 'caller',
+    severity: 'warning',
+    summary: 'One side of a pipe failed or closed, and the other stayed open.',
+    detail:
+      '`pipe()` passes on neither errors nor an early close, so the other stream keeps its descriptor and never ends. It is an error if something waits on it.',
+    fix: 'Use `stream.pipeline()`, or destroy the other side when one side fails or closes.',
+  },
+});

@@ -1,0 +1,32 @@
+import type { Party, Severity } from '../finding.js';
+
+/** What a user notices, as a heading. Node's own streams and files come first. */
+export const SYMPTOMS = {
+  'cut-short': 'Output is cut short',
+  hang: 'The program hangs',
+  corrupt: 'Data is corrupt',
+  'stray-error': 'An error comes out of nowhere',
+  leak: 'Memory or descriptors run out',
+  'own-object': 'A reader or writer in the style of Go or Deno misbehaves',
+} as const;
+
+export type Symptom = keyof typeof SYMPTOMS;
+
+export interface Rule {
+  symptom: Symptom;
+  party: Party | 'either';
+  /** The usual severity. `detail` says when a finding gets the other one. */
+  severity: Severity;
+  summary: string;
+  detail: string;
+  /** The next step, printed under every finding that has no `advice` of its own. */
+  fix: string;
+}
+
+export function forSymptom<Id extends string>(
+  symptom: Symptom,
+  entries: Record<Id, Omit<Rule, 'symptom'>>,
+): Record<Id, Rule> {
+  const rules = Object.entries<Omit<Rule, 'symptom'>>(entries).map(([id, rule]) => [id, { symptom, ...rule }]);
+  return Object.fromEntries(rules) as Record<Id, Rule>;
+}
