@@ -2,7 +2,7 @@ import type { FailOn, Warnings } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
 import { mergeReports } from '../report/merge.js';
 import { readReport } from '../report/read-report.js';
-import { Terminal } from '../report/terminal.js';
+import { showWaiting, Terminal } from '../report/terminal.js';
 import { readAllowances, Triage } from '../report/triage.js';
 import { conclude } from './conclude.js';
 
@@ -25,6 +25,7 @@ export function reportCommand(inputs: readonly string[], options: ReportOptions)
   if (files.length === 0) {
     const terminal = new Terminal(failOn === 'warning' ? 'all' : options.warnings, 'COMMAND');
     for (const finding of report.findings) if (finding.baselined !== true) terminal.show(finding);
+    showWaiting(report);
     terminal.finish('--warnings all');
   }
   return conclude(report, files, failOn);

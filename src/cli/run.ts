@@ -7,7 +7,7 @@ import { formatOf } from '../report/formats/index.js';
 import { createReport } from '../report/report.js';
 import type { RunSettings } from '../report/run-channel.js';
 import { SpoolReader } from '../report/spool-reader.js';
-import { say, Terminal } from '../report/terminal.js';
+import { say, showWaiting, Terminal } from '../report/terminal.js';
 import { type Allowances, readAllowances, Triage } from '../report/triage.js';
 import { causeOf } from '../report/usage-error.js';
 import { replayCommand, shellCommand } from '../report/wording.js';
@@ -127,6 +127,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
     const report = triage.apply(reader.report(), reader.suppressed);
     if (report.checked.processes === 0) say(UNCHECKED_HINT);
     const whole = createReport({ ...report, faults: [...(report.faults ?? []), ...faults] });
+    if (mode !== 'record') showWaiting(whole);
     const verdict = conclude(whole, files, options.failOn);
     return code || verdict;
   } finally {

@@ -3,11 +3,10 @@ import type { Finding } from './finding.js';
 import { toMarkdown } from './formats/markdown.js';
 import { repositoryPath } from './formats/repository-path.js';
 import { byUrgency } from './merge.js';
-import { inert } from './render.js';
 import type { Report } from './report.js';
 import { say } from './terminal.js';
 import { causeOf } from './usage-error.js';
-import { placeOf, ruleText } from './wording.js';
+import { inert, placeOf, ruleText } from './wording.js';
 
 /** GitHub shows at most 50 annotations for a job, and drops a step's summary that is over 1 MiB. */
 const MAX_ANNOTATIONS = 50;

@@ -1,5 +1,6 @@
 import type { Finding } from './finding.js';
 import { createReport, type Report, type Unchecked } from './report.js';
+import { mergeChains } from './waiting.js';
 
 /** A merged report keeps at most this many distinct findings; repeats of those are still counted. */
 export const MAX_MERGED_FINDINGS = 100_000;
@@ -53,6 +54,6 @@ export function mergeReports(reports: readonly Report[]): Report {
     dropped: sum(({ dropped }) => dropped) + beyondLimit,
     faults: [...new Set(reports.flatMap(({ faults }) => faults ?? []))],
     unchecked: mergeUnchecked(reports.flatMap(({ unchecked }) => unchecked ?? [])),
-    waiting: reports.flatMap(({ waiting }) => waiting ?? []),
+    waiting: mergeChains(reports.flatMap(({ waiting }) => waiting ?? [])),
   });
 }

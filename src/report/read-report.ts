@@ -1,4 +1,3 @@
-import type { Finding } from './finding.js';
 import { type Report, REPORT_VERSION } from './report.js';
 import { readTextFile } from './text-file.js';
 import { causeOf, UsageError } from './usage-error.js';
@@ -39,6 +38,9 @@ const text = is('a string', (value) => typeof value === 'string');
 const count = is('a whole number', (value) => Number.isSafeInteger(value) && (value as number) >= 0);
 const measure = is('a number or a string', (value) => typeof value === 'number' || typeof value === 'string');
 const place = { file: text, line: count, column: count };
+const location = optional(objectOf({ ...place, package: optional(text) }));
+const steps = listOf(objectOf({ name: text, state: text, location, cause: optional(oneOf(true)) }));
+const duration = is('a number from 0', (value) => typeof value === 'number' && value >= 0);
 
 // Fields and rules that it does not know pass, so that a later release may add some within version 1.
 const reportShape = objectOf({
@@ -52,11 +54,14 @@ const reportShape = objectOf({
       subject: text,
       count,
       fingerprint: text,
-      location: optional(objectOf({ ...place, package: optional(text) })),
+      location,
       stacks: listOf(objectOf({ label: text, frames: listOf(objectOf({ ...place, function: text })) })),
       test: optional(text),
       seed: optional(count),
       snippet: optional(text),
+      context: optional(objectOf({ before: listOf(text), after: listOf(text) })),
+      advice: optional(text),
+      chain: optional(steps),
       packageVersion: optional(text),
       timeline: optional(listOf(objectOf({ call: text, size: optional(measure), result: optional(measure) }))),
       baselined: optional(oneOf(true)),
@@ -66,6 +71,8 @@ const reportShape = objectOf({
   unusedSuppressions: optional(listOf(text)),
   dropped: optional(count),
   faults: optional(listOf(text)),
+  unchecked: optional(listOf(objectOf({ reason: text, count }))),
+  waiting: optional(listOf(objectOf({ steps, waitedMs: duration, count, test: optional(text), pid: count }))),
 });
 
 function parseJson(file: string): unknown {
@@ -79,8 +86,10 @@ function parseJson(file: string): unknown {
   }
 }
 
-function useForwardSlashes({ location, stacks }: Finding): void {
-  for (const place of [location, ...stacks.flatMap(({ frames }) => frames)]) {
+function useForwardSlashes({ findings, waiting = [] }: Report): void {
+  const steps = [...findings.flatMap(({ chain }) => chain ?? []), ...waiting.flatMap((wait) => wait.steps)];
+  const frames = findings.flatMap(({ stacks }) => stacks).flatMap((stack) => stack.frames);
+  for (const place of [...[...findings, ...steps].map((part) => part.location), ...frames]) {
     if (place !== undefined) place.file = place.file.replaceAll('\\', '/');
   }
 }
@@ -101,6 +110,6 @@ export function readReport(file: string): Report {
   const problem = reportShape(value);
   if (problem !== undefined) throw new UsageError(`${file} is not a valid iosan report: ${problem.slice(1)}.`);
   const report = value as Report;
-  report.findings.forEach(useForwardSlashes);
+  useForwardSlashes(report);
   return report;
 }

@@ -1,5 +1,7 @@
 import type { Finding, FindingStack } from './finding.js';
-import { frameText, packageOf, placeOf, replayCommand, ruleText, visible } from './wording.js';
+import { type Paint, painter } from './paint.js';
+import { stepLines } from './render-waiting.js';
+import { frameText, inert, packageOf, placeOf, replayCommand, ruleText } from './wording.js';
 
 export interface RenderOptions {
   color?: boolean;
@@ -9,17 +11,7 @@ export interface RenderOptions {
   maxFrames?: number;
 }
 
-const STYLES = { error: '1;31', warning: '1;33', bold: '1', dim: '2', place: '36' };
 const MAX_FRAMES = 6;
-
-type Paint = (style: keyof typeof STYLES, text: string) => string;
-
-/** One line of someone else's text. CI systems obey `::name::` at the start of a line, and `##[name]` anywhere. */
-export function inert(text: string): string {
-  return visible(text)
-    .replace(/^(\s*)::/, '$1\\u003a:')
-    .replace(/##(vso)?\[/gi, '##$1\\u005b');
-}
 
 function sourceLines(finding: Finding, paint: Paint): string[] {
   const { location, snippet } = finding;
@@ -42,7 +34,7 @@ function stackLines({ label, frames }: FindingStack, paint: Paint, maxFrames: nu
 export function renderFinding(finding: Finding, options: RenderOptions = {}): string {
   const { rule, severity, party, message, subject, count, stacks, test, seed } = finding;
   const { color = false, command, maxFrames = MAX_FRAMES } = options;
-  const paint: Paint = (style, text) => (color ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
+  const paint = painter(color);
   const paragraphs = [
     [
       inert(message),
@@ -50,6 +42,7 @@ export function renderFinding(finding: Finding, options: RenderOptions = {}): st
       ...(test === undefined ? [] : [`In test: ${inert(test)}`]),
     ],
     sourceLines(finding, paint),
+    stepLines(finding.chain ?? [], paint),
     stacks.flatMap((stack) => stackLines(stack, paint, maxFrames)),
     [
       `${ruleText(rule).fix}  ${paint('dim', `More: iosan explain ${inert(rule)}`)}`,

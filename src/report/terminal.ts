@@ -1,8 +1,12 @@
 import { builtin, writeToStderr } from './builtins.js';
 import type { Warnings } from './choices.js';
 import type { Finding } from './finding.js';
-import { inert, renderFinding } from './render.js';
+import { renderFinding } from './render.js';
+import { renderChains } from './render-waiting.js';
 import { counted } from './counted.js';
+import type { Report } from './report.js';
+import { unprovedWaits } from './waiting.js';
+import { inert } from './wording.js';
 
 const MAX_PACKAGES_NAMED = 5;
 
@@ -17,6 +21,12 @@ export function wantsColor(fd: number): boolean {
 /** Prints a message of iosan's own, which may quote other people's text. */
 export function say(message: string): void {
   writeToStderr(`iosan: ${inert(message).replace(/\\n(?= {4}at )/g, '\n')}\n`);
+}
+
+/** Prints what was still waiting at the end. A chain that an error finding has shown is not shown again. */
+export function showWaiting({ waiting = [], findings }: Report): void {
+  const unproved = unprovedWaits(waiting, findings);
+  if (unproved.length > 0) writeToStderr(`${renderChains(unproved, { color: wantsColor(2) })}\n`);
 }
 
 /** Prints each distinct finding once to stderr. */

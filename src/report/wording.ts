@@ -2,6 +2,7 @@ import { counted } from './counted.js';
 import type { Finding, Frame, Location, TimelineEntry } from './finding.js';
 import type { Report } from './report.js';
 import { isRuleId, type Rule, rules } from './rules.js';
+import type { WaitChain } from './waiting.js';
 
 // Phrases that the terminal and the formats share.
 
@@ -15,6 +16,13 @@ export function visible(text: string): string {
     INVISIBLE,
     (char) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+}
+
+/** One line of someone else's text. CI systems obey `::name::` at the start of a line, and `##[name]` anywhere. */
+export function inert(text: string): string {
+  return visible(text)
+    .replace(/^(\s*)::/, '$1\\u003a:')
+    .replace(/##(vso)?\[/gi, '##$1\\u005b');
 }
 
 export function sentence(text: string): string {
@@ -52,6 +60,17 @@ export function packageOf({ location, packageVersion }: Finding): string | undef
 /** As in `write(64) -> 10`. */
 export function callText({ call, size, result }: TimelineEntry): string {
   return `${call}(${size ?? ''})${result === undefined ? '' : ` -> ${result}`}`;
+}
+
+/** As in `4.0 s` and `2 min 5 s`. */
+export function durationText(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  return seconds < 60 ? `${(ms / 1000).toFixed(1)} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+/** As in `still waiting after 4.0 s, 3 times`. */
+export function waitHeading({ waitedMs, count }: WaitChain): string {
+  return `still waiting after ${durationText(waitedMs)}${count > 1 ? `, ${count} times` : ''}`;
 }
 
 /** The totals in one line, with how much was checked. */

@@ -103,3 +103,14 @@ export function withFlag(cwd, flag, script, env = {}) {
 export const itWithMockFs = Number.parseInt(process.versions.node) < 26 ? globalThis.it : globalThis.it.skip;
 
 export const timesIn = (text, part) => text.split(part).length - 1;
+
+export function steps() {
+  const location = { file: 'parse.js', line: 14, column: 3 };
+  return [
+    { name: 'fs.ReadStream in.csv', state: 'full, 64 KiB' },
+    { name: 'Transform parse.js:12', state: '_transform(512 bytes) has not called back', location, cause: true },
+    { name: 'fs.WriteStream out.json', state: 'idle' },
+  ];
+}
+
+export const openWait = (overrides = {}) => ({ steps: steps(), waitedMs: 4012, count: 1, pid: 10, ...overrides });

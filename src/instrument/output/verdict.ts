@@ -2,7 +2,7 @@ import { builtin } from '../../report/builtins.js';
 import { EXIT_FAULT } from '../../report/choices.js';
 import { tellGitHub } from '../../report/github.js';
 import { fails, type Report } from '../../report/report.js';
-import { say } from '../../report/terminal.js';
+import { say, showWaiting } from '../../report/terminal.js';
 import { causeOf } from '../../report/usage-error.js';
 import { gapsOf, notesOf, replayCommand, shellCommand, summaryOf } from '../../report/wording.js';
 import type { Flag } from '../setup/config/flag.js';
@@ -60,8 +60,9 @@ export class Verdict {
     if (isMainThread && code !== 0 && seed !== undefined) {
       say(`exit code ${code} under stress, with seed ${seed}. Replay: ${replayCommand(seed, ownCommand())}`);
     }
-    if (report.findings.length === 0 && report.suppressed === undefined && this.#flag.suppressions === undefined)
-      return;
+    showWaiting(report);
+    const { findings, suppressed, waiting } = report;
+    if (findings.length === 0 && (suppressed ?? waiting ?? this.#flag.suppressions) === undefined) return;
     if (report.findings.length > 0 && process.env.GITHUB_ACTIONS === 'true') this.#tellGitHub(report);
     // Faults were printed as they came.
     const rest = { ...report, faults: undefined };

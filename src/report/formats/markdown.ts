@@ -1,8 +1,7 @@
 import type { Finding } from '../finding.js';
 import { VERSION } from '../own-package.js';
-import { inert } from '../render.js';
 import type { Report } from '../report.js';
-import { callText, frameText, notesOf, packageOf, placeOf, replayCommand } from '../wording.js';
+import { callText, frameText, inert, notesOf, packageOf, placeOf, replayCommand } from '../wording.js';
 import { counted } from '../counted.js';
 import { ruleText, sentence, summaryOf, tellingFrames } from '../wording.js';
 
