@@ -1,4 +1,4 @@
-import { setImmediate } from '../../report/builtins.js';
+import { hrtime, setImmediate } from '../../report/builtins.js';
 import { fault } from '../output/outputs.js';
 
 let turn = 0;
@@ -32,4 +32,10 @@ export function currentTurn(): number {
 export function atEndOfTurn(task: () => void): void {
   currentTurn();
   tasks.push(task);
+}
+
+/** Milliseconds on a clock that no test has faked. */
+export function now(): number {
+  const [seconds, nanoseconds] = hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
 }

@@ -16,6 +16,8 @@ const FIELDS = 3;
  */
 export class Subject {
   name: string;
+  /** A fuller name for a chain of waits, as in `fs.ReadStream in.csv`. Default: the name, and where it was made. */
+  title: string | undefined = undefined;
   /** Whether the user chose the name. */
   named = false;
   mode: Mode | undefined = undefined;

@@ -1,7 +1,7 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { haveSameOwner, isDirectCall, packageAt } from './callers.js';
+import { haveSameOwner, isDirectCall, packageAt } from '../../../report/blame/callers.js';
 import { describeChunk, sizeOf } from './chunk.js';
 import { context } from './context.js';
 import type { Refusal } from './families/view.js';

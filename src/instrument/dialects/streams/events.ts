@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { Severity } from '../../../report/finding.js';
 import { noteConsumers } from './buffers/sharing.js';
-import { isDirectCall } from './callers.js';
+import { isDirectCall } from '../../../report/blame/callers.js';
 import { amount, describeChunk } from './chunk.js';
 import { checkFedStreams, checkOwnWork } from './early-finish.js';
 import { judgeGivenErrorSoon, noteEmittedError } from './given-error.js';

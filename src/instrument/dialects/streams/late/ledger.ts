@@ -1,6 +1,6 @@
 import { userFrame } from '../../../../report/blame/origin.js';
 import { Postponed } from '../../../output/postponed.js';
-import { packageAt } from '../callers.js';
+import { packageAt } from '../../../../report/blame/callers.js';
 import type { Monitor } from '../monitor.js';
 import { answeringRead, factsOf } from './facts.js';
 import { type Standing, standingOf } from './standing.js';

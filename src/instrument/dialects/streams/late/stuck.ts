@@ -1,5 +1,5 @@
 import { originOf, userFrame } from '../../../../report/blame/origin.js';
-import { packageAt } from '../callers.js';
+import { packageAt } from '../../../../report/blame/callers.js';
 import { amount } from '../chunk.js';
 import type { Facts, Owed } from './facts.js';
 import type { Standing } from './standing.js';

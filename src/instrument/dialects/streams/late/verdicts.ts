@@ -4,7 +4,7 @@ import { Stack } from '../../../../report/blame/stack.js';
 import type { Exit } from '../../../output/exit.js';
 import type { Subject } from '../../../output/subject.js';
 import type { Violation } from '../../../output/violation.js';
-import { isDirectCall } from '../callers.js';
+import { isDirectCall } from '../../../../report/blame/callers.js';
 import { stalledSource, stalledTarget } from './stalled-pipe.js';
 import { starved } from './starved.js';
 import type { Standing } from './standing.js';

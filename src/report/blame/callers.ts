@@ -1,6 +1,6 @@
-import { callerFrame, originOf } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
-import type { Frame } from '../../../report/finding.js';
+import { callerFrame, originOf } from './origin.js';
+import type { Stack } from './stack.js';
+import type { Frame } from '../finding.js';
 
 /** The call came straight from a program or a dependency, not from Node or a stream library. */
 export function isDirectCall(stack: Stack): boolean {

@@ -1,0 +1,126 @@
+import type { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
+import type { Subject } from '../output/subject.js';
+import { type Status, UNKNOWN } from './status.js';
+
+/** Data goes from one endpoint to another. */
+export interface Link {
+  readonly from: Endpoint;
+  readonly to: Endpoint;
+  /**
+   * - `pipe`, `tee`, `socket` (an HTTP message on its socket) and `adapter` (`toWeb`, `fromWeb`) carry all of the data.
+   * - `write` and `read`: a method of one endpoint made such a call on the other.
+   * - `relay`: other code passes the data on, and owes the end as well.
+   */
+  readonly kind: 'pipe' | 'tee' | 'socket' | 'adapter' | 'write' | 'read' | 'relay';
+  readonly at: Stack | undefined;
+  /** A pipe that is to end its destination, and does nothing about a failure. */
+  readonly ends: boolean;
+}
+
+/**
+ * A stream, a side of one, or a checked object: its last known status, and its links. A stuck stream is usually
+ * garbage, so its endpoint outlives it.
+ */
+export class Endpoint {
+  readonly subject: Subject;
+  status: Readonly<Status> = UNKNOWN;
+  /** When it last made progress, in milliseconds. */
+  since = 0;
+  /** Watched only because it is linked to something that `checked()` was given. */
+  bystander = false;
+  /** Its object is gone, so its status is final. */
+  collected = false;
+
+  readonly inputs: Link[] = [];
+  readonly outputs: Link[] = [];
+  /** The last few `write` and `read` links that its own methods made. */
+  readonly calls: Link[] = [];
+  /** Where its data comes from, when passing on the end is left to other code. */
+  supply: Link | undefined = undefined;
+  /** The last pipe that let go of this source because its destination stopped. */
+  droppedPipe: Link | undefined = undefined;
+  /** Another endpoint's method writes or pushes to it. */
+  written = false;
+  /** Something that it does not know of refers to it, so its status must be kept up to date. */
+  referenced = false;
+
+  /** Strong only until the end of the turn, because making a WeakRef costs more than most streams are worth. */
+  #strong: Monitor | undefined;
+  #weak: WeakRef<Monitor> | undefined = undefined;
+
+  constructor(monitor: Monitor) {
+    this.subject = monitor.subject;
+    this.#strong = monitor;
+  }
+
+  /** Asking keeps the monitor, and its object, alive until the running task is over. */
+  get monitor(): Monitor | undefined {
+    return this.#strong ?? this.#weak?.deref();
+  }
+
+  get isLinked(): boolean {
+    const links = this.inputs.length + this.outputs.length + this.calls.length;
+    return links > 0 || this.referenced || this.supply !== undefined || this.droppedPipe !== undefined;
+  }
+
+  get links(): Link[] {
+    return [...this.outputs, ...this.inputs, ...this.calls, this.supply, this.droppedPipe].filter(
+      (link) => link !== undefined,
+    );
+  }
+
+  /** This endpoint and those that its data flows on to, however far. */
+  get downstream(): Endpoint[] {
+    return this.reach(({ outputs }) => outputs.map(({ to }) => to));
+  }
+
+  /** This endpoint, and all that `next` leads to from it, nearest first. */
+  reach(next: (endpoint: Endpoint) => Endpoint[]): Endpoint[] {
+    const found = new Set<Endpoint>([this]);
+    for (const endpoint of found) for (const other of next(endpoint)) found.add(other);
+    return [...found];
+  }
+
+  /** Stops keeping the object alive. One that is done needs no second look, and is let go altogether. */
+  release(done: boolean): void {
+    if (!done && this.#strong !== undefined) this.#weak = new WeakRef(this.#strong);
+    this.#strong = undefined;
+  }
+}
+
+let monitors = 0;
+
+/** The live side of an endpoint, which each dialect extends. Only the watched object may keep its monitor alive. */
+export abstract class Monitor {
+  /** Higher for those that were made later. */
+  readonly id = ++monitors;
+  subject: Subject;
+  /** Made only once the object is linked or has something outstanding. */
+  endpoint: Endpoint | undefined = undefined;
+  bystander = false;
+  /** For changes.ts: whether its status is due to be read, and in how many turns it has been. */
+  changed = false;
+  changedTurns = 0;
+
+  constructor(subject: Subject) {
+    this.subject = subject;
+  }
+
+  static get made(): number {
+    return monitors;
+  }
+
+  /** Whether anything is pending, queued or awaited on it. It is asked often, so keep it quick. */
+  abstract isOutstanding(): boolean;
+
+  abstract readStatus(): Status;
+
+  /** Brings the subject's name and timeline up to date, before a finding or a status shows them. */
+  update(): void {}
+
+  /** In `throw` mode: fails the object with `error`. Says whether that was still possible. */
+  fail(_error: ContractError): boolean {
+    return false;
+  }
+}

@@ -1,0 +1,70 @@
+import { counted } from '../../../report/counted.js';
+import { titleOf } from '../../model/describe-chain.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import { isNodesOwn, unreadSibling } from '../../model/makers.js';
+import { outstanding } from '../../model/registry.js';
+import { isUnread } from '../../model/status.js';
+import { walk } from '../../model/walk.js';
+import type { EndpointViolation, Proof } from '../report-on.js';
+
+/** A callback or promise waits for the endpoint or for one that writes to it, so that wait can never end. */
+function isAwaited(endpoint: Endpoint): boolean {
+  const writers = endpoint.reach(({ inputs }) => inputs.map(({ from }) => from));
+  return writers.some(
+    ({ status }) => status.open && !status.remote && (status.writerWaits || status.waiter === 'awaited'),
+  );
+}
+
+/** `writer` is the endpoint that is held up, where it is one. */
+function neverRead(endpoint: Endpoint, writer: Endpoint | undefined, awaited: boolean): EndpointViolation {
+  const { unread, readUnit } = endpoint.status;
+  const pipe = endpoint.inputs.at(-1);
+  const stuck = writer === undefined ? 'Its writer' : `The stream that writes to it (${titleOf(writer.subject)})`;
+  return {
+    endpoint,
+    rule: 'never-read',
+    severity: awaited ? 'error' : 'warning',
+    message: `Nobody reads the stream. It holds ${counted(unread, readUnit)}. ${stuck} cannot go on.`,
+    blame: [pipe?.at],
+    stacks: { 'Piped at': pipe?.at },
+  };
+}
+
+/** Whether some stream is stuck in a way that would explain why a reader has paused. */
+function mayWaitForAnother(): boolean {
+  for (const { status } of outstanding) {
+    const owesWrite = status.open && status.pending !== undefined && status.pending.role !== 'read';
+    if (owesWrite || (isUnread(status) && !status.listenedTo)) return true;
+  }
+  return false;
+}
+
+/** A full stream at the end of a chain holds up somebody who writes to it. */
+function blockedWriter(endpoint: Endpoint): EndpointViolation | undefined {
+  const { status, inputs } = endpoint;
+  if (!isUnread(status) || !status.readFull || !status.blocksWriter) return undefined;
+  if (status.listenedTo && mayWaitForAnother()) return undefined;
+  const source = inputs.find(({ from }) => from.status.open)?.from;
+  if (source === undefined && !status.writerWaits && status.waiter === 'none') return undefined;
+  return neverRead(endpoint, source, isAwaited(endpoint));
+}
+
+/** A method waits for a stream that it made or wrote to, as a parser waits for an entry. */
+function blockedCall(caller: Endpoint, proof: Proof): EndpointViolation | undefined {
+  const { pending, open, errorHeard, readFull, writerWaits, backlog, waiter } = caller.status;
+  if (pending === undefined || pending.role === 'close' || !open || errorHeard || readFull) return undefined;
+  const { cause, reason } = walk(caller);
+  const linked = cause !== caller && reason === 'unread' && isUnread(cause.status) ? cause : undefined;
+  const isAlone = cause === caller && reason === 'pending' && pending.role !== 'read';
+  const unread = linked ?? (isAlone ? unreadSibling(caller, pending, proof === 'unreachable') : undefined);
+  if (unread === undefined || unread.droppedPipe !== undefined || unread.status.dialect !== 'stream') return undefined;
+  if (proof === 'unreachable' && !unread.collected) return undefined;
+  // `duplexPair` holds every write until it is read, which harms nobody unless they wait.
+  if (!writerWaits && !backlog && waiter === 'none' && isNodesOwn(caller, pending)) return undefined;
+  return neverRead(unread, caller, isAwaited(caller));
+}
+
+export function judgeUnreadStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
+  // Where a pipe has let go of it, that is the fault.
+  return blockedCall(endpoint, proof) ?? (endpoint.droppedPipe === undefined ? blockedWriter(endpoint) : undefined);
+}

@@ -1,0 +1,26 @@
+import { endingOf, titleOf } from '../../model/describe-chain.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import { lostSupply } from '../../model/supply.js';
+import type { EndpointViolation } from '../report-on.js';
+
+/** An awaited stream has lost its supply, and the code between the two never passed on the end. */
+export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined {
+  const supply = lostSupply(endpoint);
+  if (supply?.kind !== 'relay') return undefined;
+  const { from, at } = supply;
+  const what =
+    from === endpoint
+      ? 'The write side finished, and push(null) never followed.'
+      : `The source of its data (${titleOf(from.subject)}) ${endingOf(from.status)}, and the code that passes the data on never ended this stream.`;
+  return {
+    endpoint,
+    rule: 'never-settles',
+    message: `${what} Something still waits for it.`,
+    blame: [at],
+    stacks: { 'Data passed on at': at },
+    advice:
+      from === endpoint
+        ? 'Call `push(null)` in `_final`, or extend Transform, which does it for you.'
+        : 'When the source ends, fails or closes, end, destroy or abort the stream that it supplies.',
+  };
+}
