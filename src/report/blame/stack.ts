@@ -75,6 +75,12 @@ export class Stack {
     return this;
   }
 
+  /** V8's SHA-256 of the script of each `wanted` frame, by its place in `frames`. A detached stack has none. */
+  scriptHashes(wanted: (frame: Frame) => boolean): (string | undefined)[] {
+    this.find(() => false);
+    return this.#frames.map((frame, index) => (wanted(frame) && this.#sites?.[index]?.getScriptHash()) || undefined);
+  }
+
   /** Innermost first. */
   get frames(): readonly Frame[] {
     return this.detach().#frames;

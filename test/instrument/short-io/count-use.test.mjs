@@ -1,13 +1,18 @@
 import { expect } from 'chai';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { countUse } from '../../../dist/instrument/rules/short-io/count-use.js';
 import { Stack } from '../../../dist/report/blame/stack.js';
+import { Receiver } from '../../../dist/report/count-use/receiver.js';
 import { project } from '../../support/program.mjs';
 
 /** Bodies of an async function, by what they do with the count of `io.write`, which is 1 of a `size` of 2. */
 const SOURCES = {
-  discarded: [
+  dropped: [
+    'io["write"](data);',
+    '{\n const n = io.write(data);\n}\nconst n = 0;\nif (n !== size) throw new Error();',
+    'let total = 0;\ntotal += io.write(data);',
+    'await new Promise((resolve) => io.write(data, (error, n) => resolve(n)));',
+    '[data].forEach((one) => io.write(one));',
     'io.write(data);',
     'const text = "a // b"\nawait io.write(data)\nio.other()',
     'if(size)io.write(")");',
@@ -17,7 +22,9 @@ const SOURCES = {
     'const put = () => io.write(data);\nconst write = () => put();\nwrite();',
     'io.write(data, (error, count) => error);',
   ],
-  raises: [
+  'compared raises': [
+    'const result = await io.write(data);\nconst n = result.bytesWritten;\nif (n !== size) throw new Error();',
+    'const { "bytesWritten": n } = await io.write(data);\nif (n === size) return;\nthrow new Error();',
     'if (io.write(data) !== size) throw new Error();',
     'const { bytesWritten: n } = await io.write(data);\nif (n < size) {\n io.other();\n throw new Error();\n}',
     'const result = await io.write(data);\nassert.equal(result.bytesWritten, size);',
@@ -25,7 +32,9 @@ const SOURCES = {
     'io.write(data, function (error, n) { io.other(n < size ? new Error() : null); });',
   ],
   compared: ['const n = io.write(data);\nif (n < size) io.other();\nif (!size) throw new Error();'],
+  'compared length': ['if (io.write(data) < data.length) io.other();'],
   looped: [
+    'await new Promise((resolve) => { for (let at = 0; at < size;) at += io.write(data); resolve(); });',
     'let at = 0;\nwhile (at < size) at += io.write(data);',
     'for (;;) {\n const n = io.write(data);\n if (n > 0) break;\n}',
   ],
@@ -36,13 +45,24 @@ const SOURCES = {
     'const n = [io][0]?.write(data);\nio.other(n);',
     'const n =\n  io.write(data);\nif (n === 0) throw new Error();',
     'function put(){return(0,io.write)(data)}io.other(put());',
-    '{\n const n = io.write(data);\n}\nconst n = 0;\nif (n !== size) throw new Error();',
-    'io["write"](data);',
+    'io.write(data, (error, n) => io.other(`${n}`));',
+    'io.write(data, function () { io.other(arguments[1]); });',
+    'io.total += io.write(data);',
+    'const n = io.write(data);\neval("n");',
+    'if (size) { var n = io.write(data); }\nio.other({ n });',
+    'const put = async () => { await 0; return io.write(data); };\nconst check = () => put().then(io.other);\nawait check();',
     'io.write(data, io.other.bind(io));',
   ],
 };
 
-describe('countUse', () => {
+/** It has no file name, so its frame is not taken for the caller's. */
+const makeWrite = new Function(
+  'note',
+  'Stack',
+  'return (data, callback) => { note(Stack.now(), callback); callback?.(null, 1); return 1; }',
+);
+
+describe('the use of a count', () => {
   const cases = Object.entries(SOURCES).flatMap(([use, sources]) => sources.map((source) => ({ use, source })));
   const wrap = ({ source }, index) => [`${index}.cjs`, `module.exports = async (io, data, size) => {\n${source}\n};\n`];
   const folder = project(Object.fromEntries(cases.map(wrap)));
@@ -50,18 +70,10 @@ describe('countUse', () => {
   cases.forEach(({ use, source }, index) => {
     it(`is ${use} for ${JSON.stringify(source)}`, async () => {
       let found;
-      const io = {
-        self: () => io,
-        other() {},
-        write(_data, callback) {
-          const stack = Stack.now().detach();
-          const frames = stack.frames.filter(({ file }) => file.startsWith(folder));
-          found ??= countUse({ frames, find: (wanted) => frames.find(wanted) }, callback);
-          return 1;
-        },
-      };
+      const note = (stack, callback) => (found ??= new Receiver('write', stack, callback));
+      const io = { self: () => io, other() {}, write: makeWrite(note, Stack) };
       await createRequire(import.meta.url)(path.join(folder, `${index}.cjs`))(io, 'ab', 2).catch(() => {});
-      expect(found).to.equal(use);
+      expect([...found.usage(false).uses].sort().join(' ') || 'dropped').to.equal(use);
     });
   });
 });

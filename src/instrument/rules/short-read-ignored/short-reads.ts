@@ -1,0 +1,127 @@
+import { Stack } from '../../../report/blame/stack.js';
+import type { CountUse } from '../../../report/count-use/count-flow.js';
+import { Receiver } from '../../../report/count-use/receiver.js';
+import { counted } from '../../../report/counted.js';
+import {
+  describeEnding,
+  endAtExit,
+  type Ending,
+  lineOf,
+  MAX_UNFINISHED,
+  type ShortCall,
+  suspect,
+} from '../../model/short-call.js';
+import type { Subject } from '../../output/subject.js';
+
+export interface ShortRead extends ShortCall {
+  /** How many more of the bytes that it asked for were there to be read. */
+  withheld: number;
+  /** It asked for the start of a longer file, as code does that sniffs a header. */
+  sample?: boolean;
+  /** The source made it short by itself, and may have ended. Only a count that is dropped or taken for the end is judged. */
+  natural?: boolean;
+}
+
+interface Gap extends Omit<ShortRead, 'callback'> {
+  readonly receiver: Receiver;
+  /** A later read began where this one would have ended, had it been full. */
+  skipped?: true;
+}
+
+type Verdict = (uses: ReadonlySet<CountUse>) => boolean;
+
+const isDropped: Verdict = (uses) => uses.size === 0;
+
+/** Follows one subject's short reads until the caller reads on. Tell it of each read: `next` before, `short` after. */
+export class ShortReads {
+  readonly #subject: Subject;
+  #gaps: Gap[] = [];
+  /** The last line that was seen to read on after a short count. */
+  #readingOn: string | undefined;
+
+  constructor(subject: Subject) {
+    this.#subject = subject;
+  }
+
+  /** While this is false, only `short` has anything to do. */
+  get pending(): boolean {
+    return this.#gaps.length > 0;
+  }
+
+  /** Call it just before the caller learns a short count. A read that is known to have met the end is no gap. */
+  short({ callback, ...read }: ShortRead): void {
+    this.#gaps.push({ ...read, receiver: new Receiver(read.method, read.stack, callback) });
+    endAtExit(this, true);
+    if (this.#gaps.length > MAX_UNFINISHED) this.#end(this.#gaps[0] as Gap, 'Other reads went on');
+  }
+
+  /** Call it before each read. */
+  next(length: number, position?: number): void {
+    for (const gap of this.#gaps) {
+      const start = gap.position === undefined ? undefined : gap.position + gap.count;
+      if (start === undefined || position === undefined || (position <= start && start < position + length)) {
+        this.#readingOn = lineOf(gap.stack);
+        // Only a caller that has the count can ask for just the rest.
+        if (position === undefined ? length === gap.withheld : position === start) this.#forget(gap);
+        else this.#ifDropped(gap, 'the next read came');
+      } else if (position === start + gap.withheld) {
+        gap.skipped = true;
+      }
+    }
+  }
+
+  /** Call it before a seek, after which there is no telling what the caller meant to read. */
+  forgive(): void {
+    for (const gap of this.#gaps) this.#ifDropped(gap, 'the caller moved on');
+  }
+
+  /** Call it at the close. Exit needs no call. */
+  end(ending: Ending): void {
+    for (const gap of this.#gaps) this.#end(gap, describeEnding(ending), ending);
+  }
+
+  #end(gap: Gap, event: string, ending?: Ending): void {
+    const { skipped, sample, natural } = gap;
+    const readsOn = lineOf(gap.stack) === this.#readingOn;
+    const verdict: Verdict = (uses) => {
+      if (skipped || isDropped(uses)) return true;
+      if (natural) return uses.has('compared') && !uses.has('raises');
+      // A caller that reads on after short counts may stop once it has what it came for.
+      return uses.has('compared') || !(readsOn || uses.has('looped') || (sample && uses.has('bounds')));
+    };
+    const kind = `${skipped} ${sample} ${natural} ${readsOn}`;
+    this.#judge(gap, skipped ? 'A later read went on as after a full one,' : event, verdict, { kind, ending });
+  }
+
+  #ifDropped(gap: Gap, event: string): void {
+    this.#judge(gap, `The count was not looked at, and ${event}`, isDropped, { kind: 'next', slight: true });
+  }
+
+  /** Replaces the list, so that loops over it are not disturbed. */
+  #forget(gap: Gap): void {
+    this.#gaps = this.#gaps.filter((other) => other !== gap);
+    endAtExit(this, this.pending);
+  }
+
+  #judge(gap: Gap, event: string, verdict: Verdict, how: { kind: string; slight?: boolean; ending?: Ending }): void {
+    this.#forget(gap);
+    const { ending } = how;
+    const now = ending === undefined || ending === 'closed' ? Stack.ifCheap() : undefined;
+    suspect({
+      ...how,
+      subject: this.#subject,
+      receiver: gap.receiver,
+      kind: `read ${how.kind}`,
+      grade: ({ uses, frame }) => {
+        if (!verdict(uses)) return undefined;
+        return {
+          rule: 'short-read-ignored',
+          message: `${gap.call} read ${gap.count}, before the end. ${event} with ${counted(gap.withheld, 'byte')} of that read still missing.`,
+          blame: [frame],
+          stacks: { 'Short read at': gap.stack, [ending ? 'Closed at' : 'Next read at']: now },
+          call: gap.method,
+        };
+      },
+    });
+  }
+}

@@ -1,0 +1,160 @@
+import type { AnyNode, BinaryExpression, CallExpression, MemberExpression } from 'acorn';
+import { endsLoop, guardsFailure, isAssertion, isNothing } from './conditions.js';
+import { type FunctionNode, isFunction, nameOf, type SyntaxTree } from './syntax-tree.js';
+import { contains, readsOf, scopeOf } from './variables.js';
+
+/**
+ * - `raises`: a difference from what was due is raised as a failure.
+ * - `compared`: the count itself is compared with what was due.
+ * - `length`: what it is compared with is the `length` of the call's own data.
+ * - `looped`: it ends a loop when there is enough, or when it is 0.
+ * - `bounds`: it says how much of the buffer to use.
+ * - `unknown`: it goes where it cannot be followed.
+ */
+export type CountUse = 'raises' | 'compared' | 'length' | 'looped' | 'bounds' | 'unknown';
+
+const COUNT_KEY = /^bytes(?:Read|Written)$/;
+const DATA_KEY = /^buffers?$/;
+const COMPARISON = /^(?:[!=]==?|[<>]=?)$/;
+
+/** Follows a count, or a result or promise that holds one, to all that is done with it in one script. */
+export class CountFlow {
+  readonly #tree: SyntaxTree;
+  readonly #uses: Set<CountUse>;
+  readonly #arguments: readonly AnyNode[];
+  readonly #returned: (from: FunctionNode) => void;
+  readonly #seen = new Set<AnyNode>();
+  /** Set while following a value that is worked out from the count, such as a total. */
+  #derived = false;
+
+  /** It adds to `uses`. `args` are those of the call that gave the count. */
+  constructor(tree: SyntaxTree, uses: Set<CountUse>, args: readonly AnyNode[], returned: (from: FunctionNode) => void) {
+    this.#tree = tree;
+    this.#uses = uses;
+    this.#arguments = args;
+    this.#returned = returned;
+  }
+
+  /** `fn` is called with the count as the argument at `index`. */
+  intoParameter(fn: AnyNode | undefined, index: number): void {
+    const opaque =
+      !isFunction(fn) ||
+      fn.params.slice(0, index + 1).some(({ type }) => type === 'RestElement') ||
+      contains(fn.body, (node) => node.type === 'Identifier' && /^(?:arguments|eval)$/.test(node.name));
+    if (opaque) this.#uses.add('unknown');
+    else if (fn.params[index] !== undefined) this.#intoPattern(fn.params[index]);
+  }
+
+  /** `node` is an expression that gives the count. */
+  from(node: AnyNode): void {
+    if (this.#seen.has(node)) return;
+    this.#seen.add(node);
+    const parent = this.#tree.parentOf(node) as AnyNode;
+    switch (parent.type) {
+      case 'ExpressionStatement':
+        return;
+      case 'AwaitExpression':
+      case 'ChainExpression':
+      case 'ArrayExpression':
+        return this.from(parent);
+      case 'SequenceExpression':
+        return parent.expressions.at(-1) === node ? this.from(parent) : undefined;
+      case 'UnaryExpression':
+        return parent.operator === 'void' ? undefined : this.#tested(parent);
+      case 'ConditionalExpression':
+        return parent.test === node ? this.#tested(node) : this.from(parent);
+      case 'LogicalExpression':
+        if (parent.left === node) this.#tested(node);
+        return this.from(parent);
+      case 'IfStatement':
+      case 'WhileStatement':
+      case 'DoWhileStatement':
+        return this.#tested(node);
+      case 'ForStatement':
+        return parent.test === node ? this.#tested(node) : undefined;
+      case 'VariableDeclarator':
+        return this.#intoPattern(parent.id);
+      case 'AssignmentExpression':
+        return this.#derive(parent.operator !== '=', () => {
+          if (parent.right === node) this.#intoPattern(parent.left);
+          this.from(parent);
+        });
+      case 'BinaryExpression':
+        if (!COMPARISON.test(parent.operator)) return this.#derive(true, () => this.from(parent));
+        return this.#compared(parent, parent.left === node ? parent.right : parent.left);
+      case 'MemberExpression':
+        return parent.object === node ? this.#member(parent) : void this.#uses.add('unknown');
+      case 'CallExpression':
+        return this.#passed(parent, node);
+      case 'ReturnStatement':
+      case 'ArrowFunctionExpression':
+        return this.#leaves(this.#tree.functionAround(node));
+      default:
+        this.#uses.add('unknown');
+    }
+  }
+
+  #derive(derived: boolean, follow: () => void): void {
+    const before = this.#derived;
+    this.#derived ||= derived;
+    follow();
+    this.#derived = before;
+  }
+
+  #intoPattern(pattern: AnyNode): void {
+    if (pattern.type === 'AssignmentPattern') return this.#intoPattern(pattern.left);
+    if (pattern.type === 'ObjectPattern') {
+      for (const field of pattern.properties) {
+        if (field.type === 'RestElement' || field.computed) this.#uses.add('unknown');
+        else if (!DATA_KEY.test(nameOf(field.key))) this.#intoPattern(field.value);
+      }
+      return;
+    }
+    const reads = pattern.type === 'Identifier' ? readsOf(this.#tree, pattern) : undefined;
+    if (reads === undefined) this.#uses.add('unknown');
+    for (const read of reads ?? []) this.from(read);
+  }
+
+  #member(member: MemberExpression): void {
+    const name = nameOf(member);
+    const call = this.#tree.parentOf(member);
+    if (COUNT_KEY.test(name)) return this.from(member);
+    if (DATA_KEY.test(name)) return;
+    if (call?.type !== 'CallExpression' || call.callee !== member) this.#uses.add('unknown');
+    else if (name === 'catch' || name === 'finally') this.from(call);
+    else this.intoParameter(name === 'then' ? call.arguments[0] : undefined, 0);
+  }
+
+  #tested(test: AnyNode): void {
+    this.#uses.add(endsLoop(this.#tree, test) ? 'looped' : 'unknown');
+  }
+
+  #compared(comparison: BinaryExpression, other: AnyNode): void {
+    if (isNothing(other) && !this.#derived) return this.#tested(comparison);
+    if (guardsFailure(this.#tree, comparison)) this.#uses.add('raises');
+    if (this.#derived) return this.#tested(comparison);
+    this.#uses.add('compared');
+    const measured = other.type === 'MemberExpression' && nameOf(other) === 'length' ? other.object : undefined;
+    const textOf = ({ start, end }: AnyNode): string => this.#tree.text.slice(start, end);
+    if (measured && this.#arguments.some((data) => textOf(data) === textOf(measured))) this.#uses.add('length');
+  }
+
+  #passed(call: CallExpression, argument: AnyNode): void {
+    const { callee } = call;
+    const index = call.arguments.findIndex((one) => one === argument);
+    const executor = callee.type === 'Identifier' ? scopeOf(this.#tree, callee) : undefined;
+    const promise = executor && this.#tree.parentOf(executor);
+    const resolves = isFunction(executor) && nameOf(executor.params[0]) === nameOf(callee) && index === 0;
+    if (resolves && promise?.type === 'NewExpression' && nameOf(promise.callee) === 'Promise') this.from(promise);
+    else if (callee.type === 'MemberExpression' && nameOf(callee.object) === 'Promise') this.from(call);
+    else if (isAssertion(call)) this.#uses.add('raises').add(this.#derived ? 'unknown' : 'compared');
+    else this.#uses.add(index > 0 && /^(?:subarray|slice|toString|copy)$/.test(nameOf(callee)) ? 'bounds' : 'unknown');
+  }
+
+  #leaves(fn: FunctionNode | undefined): void {
+    const call = fn && this.#tree.parentOf(fn);
+    if (fn === undefined || fn.generator) this.#uses.add('unknown');
+    else if (call?.type === 'CallExpression' && nameOf(call.callee) === 'then') this.from(call);
+    else this.#returned(fn);
+  }
+}
