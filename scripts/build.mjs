@@ -18,5 +18,5 @@ try {
 } catch {
   process.exit(1);
 }
-packEngine();
+await packEngine();
 chmodSync(require('../package.json').bin.iosan, 0o755);

@@ -35,7 +35,7 @@ function encodingOf([first, second]: Buffer): string {
 export function readTextFile(file: string, { lenient = false } = {}): string {
   try {
     const bytes = readBounded(file);
-    return new TextDecoder(encodingOf(bytes), { fatal: !lenient }).decode(bytes);
+    return new (builtin('node:util').TextDecoder)(encodingOf(bytes), { fatal: !lenient }).decode(bytes);
   } catch (error) {
     const undecodable = (error as NodeJS.ErrnoException).code === 'ERR_ENCODING_INVALID_ENCODED_DATA';
     const cause = undecodable ? 'it is truncated, or is not UTF-8 or UTF-16 text' : causeOf(error);

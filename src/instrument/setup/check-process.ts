@@ -1,5 +1,6 @@
-import { watchExit } from '../output/exit.js';
+import { onExit, watchExit } from '../output/exit.js';
 import { fault } from '../output/outputs.js';
+import { saveCodeCache } from './code-cache.js';
 import { run } from './config/settings.js';
 import { reachDescendants } from './descendants/install.js';
 import { installFiles } from '../dialects/files/install.js';
@@ -16,6 +17,7 @@ export function checkProcess(): void {
   if (installed) return;
   installed = true;
   watchExit();
+  onExit(saveCodeCache);
   if (run !== undefined) reachDescendants(run);
   for (const install of INSTALLERS) {
     try {
