@@ -35,11 +35,17 @@ function refusal(program: string, { code, message }: NodeJS.ErrnoException): Out
 }
 
 /** Runs the command once, with every Node process under it checked. */
-export function launch(command: readonly string[], mode: Mode, run: RunSettings, relay: SignalRelay): Promise<Outcome> {
+export function launch(
+  command: readonly string[],
+  mode: Mode,
+  run: RunSettings,
+  relay: SignalRelay,
+  stdio: 'inherit' | 'ignore' = 'inherit',
+): Promise<Outcome> {
   const [program = '', ...args] = command;
   const env = { ...process.env, IOSAN: mode, [RUN_VARIABLE]: JSON.stringify(run), NODE_OPTIONS: nodeOptions() };
   return new Promise<Outcome>((resolve, reject) => {
-    relay.child = spawn(program, args, { env, stdio: 'inherit' })
+    relay.child = spawn(program, args, { env, stdio })
       .on('error', reject)
       .on('exit', (code, signal) => resolve({ code: signal === null ? (code ?? 0) : exitCodeOf(signal) }));
   }).catch((error: NodeJS.ErrnoException) => refusal(program, error));

@@ -13,20 +13,26 @@ import {
   WARNINGS,
 } from '../report/choices.js';
 import { VERSION } from '../report/own-package.js';
+import { CHANGE_ID } from '../report/stress-log.js';
 import { say } from '../report/terminal.js';
 import { causeOf, UsageError } from '../report/usage-error.js';
 import { explainRule, listRules } from './catalogue.js';
+import { parseDuration } from './duration.js';
 import { reportCommand, type ReportOptions } from './report.js';
-import { runCommand, type RunOptions } from './run.js';
+import type { RunOptions } from './run-options.js';
+import { runCommand } from './run.js';
+import { MAX_SHRINK_RUNS } from './shrink.js';
 
 const RUN_HELP = `
 Examples:
   iosan run -- npm test
   iosan run --stress --runs 5 --report iosan.sarif -- node app.js
+  iosan run --timeout 30s -- node hangs.js
+  iosan run --shrink --runs 5 -- npm test
 
 Exit code: the command's own if that is not 0; else 66 if a finding reaches
 --fail-on; else 70 if iosan failed or could not write a report; else 0.
-A usage error is 2.`;
+A usage error is 2, and a command that --timeout ended is 124.`;
 
 function print(text: string): void {
   try {
@@ -50,6 +56,12 @@ function stressKinds(text: string): StressKind[] {
     if (kind === undefined) throw new InvalidArgumentError(`Use any of ${STRESS_KINDS.join(', ')}, with commas.`);
     return kind;
   });
+}
+
+function changeIds(text: string): string[] {
+  const ids = text.split(',');
+  if (ids.every((id) => CHANGE_ID.test(id))) return ids;
+  throw new InvalidArgumentError('Use the ids that --shrink printed, with commas.');
 }
 
 function collect(value: string, values: string[] | undefined): string[] {
@@ -85,6 +97,7 @@ addReportOptions(program.command('run'), 'error')
   .usage('[options] -- <command...>')
   .argument('<command...>', 'the command and its arguments')
   .addOption(choice('--mode <mode>', 'what a finding does', MODES, 'log'))
+  .option('--timeout <seconds>', 'report what is stuck and end the command, as in 0.5, 30s or 2m', parseDuration)
   .option('--stress', 'make I/O behave in legal but rare ways')
   .option('--stress-only <kinds>', `stress only these, with commas: ${STRESS_KINDS.join(', ')}`, stressKinds)
   .option(
@@ -94,10 +107,13 @@ addReportOptions(program.command('run'), 'error')
   )
   .option('--seed <n>', 'stress with this seed (default: a random one)', wholeNumber(0, MAX_SEED))
   .option('--runs <n>', 'run this often; under stress, each time with the next seed', wholeNumber(1, MAX_SEED), 1)
+  .option('--shrink', `find the cut or delay that fails a stressed run, in at most ${MAX_SHRINK_RUNS} more runs`)
+  .option('--replay <ids>', 'make only the cuts and delays that --shrink named; needs their --seed', changeIds)
   .passThroughOptions()
   .addHelpText('after', RUN_HELP)
   .action(async (command: string[], options: RunOptions) => {
     if (command[0] === '') throw new UsageError('the command is empty.');
+    if (options.replay && options.seed === undefined) throw new UsageError('--replay needs the --seed of its run.');
     process.exitCode = await runCommand(command, options);
   });
 

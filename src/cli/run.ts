@@ -1,33 +1,21 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { DEFAULT_SUPPRESSIONS, type FailOn, MAX_SEED, type Mode, RANDOM_SEEDS } from '../report/choices.js';
-import type { StressKind, Warnings } from '../report/choices.js';
+import { DEFAULT_SUPPRESSIONS } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
 import { createReport } from '../report/report.js';
-import type { RunSettings } from '../report/run-channel.js';
 import { SpoolReader } from '../report/spool-reader.js';
 import { say, showWaiting, Terminal } from '../report/terminal.js';
 import { type Allowances, readAllowances, Triage } from '../report/triage.js';
 import { causeOf } from '../report/usage-error.js';
-import { replayCommand, shellCommand } from '../report/wording.js';
+import { shellCommand } from '../report/wording.js';
+import type { OpenWait } from '../report/waiting.js';
 import { conclude } from './conclude.js';
-import { exitCodeOf, launch, type Outcome, PRELOAD } from './launch.js';
+import { explainFailure } from './explain-failure.js';
+import { PRELOAD } from './launch.js';
+import { repeat } from './repeat.js';
+import type { RunOptions } from './run-options.js';
 import { SignalRelay } from './signals.js';
-
-export interface RunOptions {
-  mode: Mode;
-  report?: string[];
-  failOn: FailOn;
-  stress?: boolean;
-  stressOnly?: StressKind[];
-  stressPath?: string[];
-  seed?: number;
-  runs: number;
-  baseline?: string;
-  suppressions?: string;
-  warnings: Warnings;
-}
 
 const UNCHECKED_HINT =
   'a shell script that sets NODE_OPTIONS must keep ours, as in NODE_OPTIONS="$NODE_OPTIONS --flag".';
@@ -36,8 +24,8 @@ const POLL_MS = 100;
 /** With thousands of processes a look at the spool takes a while; it gets at most about a tenth of one core. */
 const REST_PER_WORK = 10;
 
-/** Reads the spool while the command runs. The function that it gives reads the rest, and lists what went wrong. */
-function follow(reader: SpoolReader): () => string[] {
+/** Reads the spool while the command runs. `read` catches up now, and lists what went wrong. */
+function follow(reader: SpoolReader): { read: () => string[]; stop: () => void } {
   const read = (): string[] => {
     try {
       reader.poll();
@@ -51,29 +39,7 @@ function follow(reader: SpoolReader): () => string[] {
     read();
     timer = setTimeout(poll, Math.max(POLL_MS, (performance.now() - start) * REST_PER_WORK));
   }, POLL_MS);
-  return () => {
-    clearTimeout(timer);
-    return read();
-  };
-}
-
-/** Runs the command as often as asked, with one seed after another. The first failure is the outcome. */
-async function repeat(command: string[], options: RunOptions, run: RunSettings, relay: SignalRelay): Promise<Outcome> {
-  const firstSeed =
-    options.seed ?? (options.stress || options.stressOnly ? Math.floor(Math.random() * RANDOM_SEEDS) : undefined);
-  let code = 0;
-  for (let index = 0; index < options.runs; index++) {
-    if (relay.received !== undefined) return { code: code || exitCodeOf(relay.received) };
-    const seed = firstSeed === undefined ? undefined : (firstSeed + index) % (MAX_SEED + 1);
-    const outcome = await launch(command, options.mode, { ...run, seed }, relay);
-    if (outcome.problem !== undefined) return outcome;
-    if (outcome.code !== 0 && seed !== undefined) {
-      const replay = replayCommand(seed, shellCommand(command));
-      say(`the command exited with ${outcome.code} under stress, with seed ${seed}. Replay: ${replay}`);
-    }
-    code ||= outcome.code;
-  }
-  return { code };
+  return { read, stop: () => clearTimeout(timer) };
 }
 
 function share(allowances: Allowances, spool: string): string | undefined {
@@ -116,15 +82,27 @@ export async function runCommand(command: string[], options: RunOptions): Promis
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {
       if (mode !== 'record' && !quiet && !suppressed && finding.baselined !== true) terminal.show(finding);
     });
-    const readRest = follow(reader);
-    const { code, problem } = await repeat(command, options, run, relay);
-    const faults = readRest();
+    const { read, stop } = follow(reader);
+    // A program that cleans up when it is asked to end no longer waits for anything.
+    let stuck: OpenWait[] | undefined;
+    const onTimeout = (): void => {
+      read();
+      stuck = reader.report().waiting;
+    };
+    const job = { command, options, run, relay };
+    const { code, problem, failure } = await repeat(job, { onTimeout, afterRun: read }).finally(stop);
+    const faults = read();
     if (problem !== undefined) {
       say(problem);
       return code;
     }
+    const found = reader.report();
+    const cause = failure && (await explainFailure(job, failure));
+    const findings = cause === undefined ? found.findings : [...found.findings, cause];
+    const report = triage.apply({ ...found, findings, waiting: stuck ?? found.waiting }, reader.suppressed);
+    const shown = report.findings.find(({ fingerprint }) => fingerprint === cause?.fingerprint);
+    if (mode !== 'record' && shown !== undefined && shown.baselined !== true) terminal.show(shown);
     terminal.finish('--warnings all');
-    const report = triage.apply(reader.report(), reader.suppressed);
     if (report.checked.processes === 0) say(UNCHECKED_HINT);
     const whole = createReport({ ...report, faults: [...(report.faults ?? []), ...faults] });
     if (mode !== 'record') showWaiting(whole);

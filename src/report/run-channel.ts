@@ -1,5 +1,6 @@
 import type { StressKind } from './choices.js';
 import type { Finding } from './finding.js';
+import type { StressPlan } from './stress-log.js';
 import type { OpenWait } from './waiting.js';
 
 // How `iosan run` and the threads under it talk: settings go down in one variable, and records come up in files.
@@ -20,6 +21,7 @@ export interface RunSettings {
   stressKinds?: readonly StressKind[];
   /** Globs, from `root`, for the existing files that are stressed although they are opened for update. */
   stressPaths?: readonly string[];
+  stressPlan?: StressPlan;
   /** A JSON file with the run's `Allowances`. The user's own files may be gone by the time that a thread starts. */
   allowances?: string;
 }

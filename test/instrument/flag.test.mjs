@@ -30,7 +30,13 @@ describe('the IOSAN flag', () => {
     expect(parseFlag('1')).to.include({ stress: false });
   });
 
+  it('reads kinds of stress, and takes a path for a wish for stress', () => {
+    expect(parseFlag('1 stress=Timing,files')).to.deep.include({ stress: true, stressKinds: ['files', 'timing'] });
+    expect(parseFlag('1 stress-path=a/* stress-path=b')).to.deep.include({ stress: true, stressPaths: ['a/*', 'b'] });
+  });
+
   const mistakes = {
+    'log stress=files,off': /stress cannot be "off". Use files, network, timing/,
     lgo: /unknown word "lgo".*log, throw, record.*report, fail-on/,
     'log runs=3': /unknown word "runs=3"/,
     'log constructor=1': /unknown word/,

@@ -12,7 +12,7 @@ import { callSink } from './call-sink.js';
 import { isMainThread } from './main-thread.js';
 import { Recorder } from './recorder.js';
 import { ReportFiles } from './report-files.js';
-import { flag, root, run, settings } from '../setup/config/settings.js';
+import { flag, inheritsStress, root, run, settings } from '../setup/config/settings.js';
 import { Spool } from './spool.js';
 import { isPowerOfTwo, onSubjectsDoubled, totals } from './totals.js';
 import { ownCommand, Verdict } from './verdict.js';
@@ -173,5 +173,5 @@ export function closeOutputs(code: number): number | undefined {
   const handedOver = runSpool === undefined || handOver(runSpool, report);
   terminal?.finish('warnings=all in IOSAN');
   if (!handedOver && isMainThread) return EXIT_FAULT;
-  return verdict?.close(report, code, settings.stress ? settings.seed : undefined);
+  return verdict?.close(report, code, settings.stress && !inheritsStress ? settings.seed : undefined);
 }

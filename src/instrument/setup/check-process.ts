@@ -6,9 +6,10 @@ import { reachDescendants } from './descendants/install.js';
 import { installFiles } from '../dialects/files/install.js';
 import { installStreams } from '../dialects/streams/install.js';
 import { installWebStreams } from '../dialects/web/install.js';
+import { installStress } from './stress.js';
 
 /** Each one makes a dialect check every object of its kind that is made from now on. */
-const INSTALLERS: readonly (() => void)[] = [installStreams, installFiles, installWebStreams];
+const INSTALLERS: readonly (() => void)[] = [installStreams, installFiles, installWebStreams, installStress];
 
 let installed = false;
 

@@ -6,12 +6,20 @@ import type { CheckOptions } from './config/options.js';
 import { checkObject } from '../dialects/proxy/check-object.js';
 import { checkStream } from '../dialects/streams/check-stream.js';
 import { checkWebStream } from '../dialects/web/check-web-stream.js';
+import { checkSocket } from './stress.js';
 
 /** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
 type Checker = (target: object, options: CheckOptions) => object | undefined;
 
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
-const CHECKERS: readonly Checker[] = [checkBufioWriter, checkFileHandle, checkStream, checkWebStream, checkObject];
+const CHECKERS: readonly Checker[] = [
+  checkSocket,
+  checkBufioWriter,
+  checkFileHandle,
+  checkStream,
+  checkWebStream,
+  checkObject,
+];
 
 function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);

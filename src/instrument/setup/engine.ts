@@ -4,7 +4,8 @@
 export { capture } from '../output/capture.js';
 export { check } from './check.js';
 export { checkProcess } from './check-process.js';
-export { configure, isEnabled } from './config/settings.js';
+export { isEnabled } from './config/settings.js';
+export { configure } from './stress.js';
 export { currentReport, findings, saveProgress } from '../output/outputs.js';
 export { formatReport, writeReport } from '../../report/formats/index.js';
 export { channelSink, fileSink, terminalSink } from '../../report/sinks.js';

@@ -19,10 +19,11 @@ export const corrupt = forSymptom('corrupt', {
     fix: 'Wait until the write is done before you reuse the buffer, or pass a fresh one each time.',
   },
   'chunk-dependent': {
-    party: 'implementer',
+    party: 'either',
     severity: 'error',
-    summary: "A transform's output depends on where its input is split.",
-    detail: 'A chunk can end anywhere: inside a character, between CR and LF, or in the middle of a token.',
+    summary: 'A result depends on where data is split, or on when it arrives.',
+    detail:
+      'A chunk can end anywhere: inside a character, between CR and LF, or in the middle of a message. `testTransform` finds this in a transform. `iosan run --shrink` finds the cut or delay that makes a command fail under stress.',
     fix: 'Carry incomplete input over to the next chunk; for text, use a `StringDecoder` or a streaming `TextDecoder`.',
   },
   'concurrent-call': {

@@ -108,7 +108,7 @@ export function parseFlag(text: string | undefined): Flag | undefined {
   };
   const startsWithSwitch = mode !== undefined || ON.includes(first) || OFF.includes(first);
   for (const word of words.slice(startsWithSwitch ? 1 : 0)) applyOption(flag, word);
-  // As with `iosan run --seed`, unless `stress` has its own say.
-  if (!words.some((word) => /^stress(?:=|$)/i.test(word))) flag.stress = flag.seed !== undefined;
+  // As with `iosan run --seed` and `--stress-path`, unless `stress` has its own say.
+  if (!words.some((word) => /^stress(?:=|$)/i.test(word))) flag.stress = (flag.seed ?? flag.stressPaths) !== undefined;
   return OFF.includes(first) ? undefined : flag;
 }

@@ -16,6 +16,14 @@ export const run = runVariable ? (JSON.parse(runVariable) as RunSettings) : unde
 /** The folder that paths in findings are relative to. */
 export const root = run?.root ?? process.cwd();
 
+/** Without `iosan run`, the first process under stress hands its seed down in this variable. */
+export const SEED_VARIABLE = 'IOSAN_SEED';
+
+const inheritedSeed = /^\d+$/.test(process.env[SEED_VARIABLE] ?? '') ? Number(process.env[SEED_VARIABLE]) : undefined;
+
+/** Whether an ancestor speaks for this process about stress. */
+export const inheritsStress = inheritedSeed !== undefined;
+
 interface Settings {
   mode: Mode | 'off';
   sinks: readonly Sink[];
@@ -28,7 +36,7 @@ export const settings: Settings = {
   sinks: [],
   stress: flag?.stress === true || run?.seed !== undefined,
   // Not Math.random(): under --random-seed, drawing from it would shift the program's own numbers.
-  seed: run?.seed ?? flag?.seed ?? process.hrtime()[1] % RANDOM_SEEDS,
+  seed: run?.seed ?? flag?.seed ?? inheritedSeed ?? process.hrtime()[1] % RANDOM_SEEDS,
 };
 
 /** Which kinds of stress are on for whatever is under stress. */

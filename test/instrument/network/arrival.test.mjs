@@ -18,6 +18,24 @@ const SOURCES = {
     console.log(JSON.stringify(got.map((piece) => piece.toString('hex'))));
     server.close();
   },
+  'a server socket': ({ require }) => {
+    const net = require('node:net');
+    const server = net.createServer(async (socket) => {
+      console.log(JSON.stringify((await socket.toArray()).map((piece) => piece.toString('hex'))));
+      server.close();
+    });
+    server.listen(0, '127.0.0.1', () => net.connect(server.address().port, '127.0.0.1').end(process.env.TEXT));
+  },
+  fetch: ({ require }) => {
+    const server = require('node:http').createServer((_, response) => response.end(process.env.TEXT));
+    server.listen(0, '127.0.0.1', async () => {
+      const got = [];
+      const { body } = await fetch(`http://127.0.0.1:${server.address().port}`);
+      for await (const piece of body) got.push(Buffer.from(piece).toString('hex'));
+      console.log(JSON.stringify(got));
+      server.close();
+    });
+  },
   'a child process': async ({ require }) => {
     const child = require('node:child_process').spawn(process.execPath, [
       '-e',
@@ -61,20 +79,28 @@ describe('stress on arriving data', () => {
     expect(firsts.some((piece) => piece.toString().endsWith('\uFFFD'))).to.equal(true);
   });
 
-  it('gives a reader that puts bytes back all the rest at once, in order', async () => {
-    const [whole] = await pieces(({ require }) => {
-      const net = require('node:net');
-      const server = net
-        .createServer((socket) => socket.end(process.env.TEXT))
-        .listen(0, '127.0.0.1', () => {
-          const client = net.connect(server.address().port, '127.0.0.1').once('data', (first) => {
-            client.pause().unshift(first);
-            console.log(JSON.stringify([client.read(client.readableLength).toString('hex')]));
-            client.resume();
-            server.close();
-          });
-        });
-    }, 'record stress seed=1');
-    expect(whole.toString()).to.equal(TEXT);
+  it('cuts nothing when only other kinds of stress are on', async () => {
+    expect(await pieces(SOURCES['a socket'], 'record stress=files,timing seed=1')).to.have.length(1);
+  });
+
+  const choosing = (setUp, options) => `
+    const { checked, configure } = require('iosan');
+    const net = require('node:net');
+    ${setUp}
+    const server = net.createServer((socket) => socket.end(process.env.TEXT)).listen(0, '127.0.0.1', async () => {
+      const socket = net.connect(server.address().port, '127.0.0.1');
+      ${options ? `checked(socket, ${options});` : ''}
+      console.log(JSON.stringify((await socket.toArray()).map((piece) => piece.toString('hex'))));
+      server.close();
+    });`;
+
+  it('follows checked() and configure()', async () => {
+    const runs = await Promise.all([
+      pieces(choosing('', "{ mode: 'record', stress: { seed: 1 } }"), 'off'),
+      pieces(choosing("configure({ mode: 'record', stress: true });", '{}'), 'off'),
+      pieces(choosing('configure({ stress: true });'), 'record'),
+      pieces(choosing('', '{ stress: false }'), 'record stress'),
+    ]);
+    expect(runs.map(({ length }) => length)).to.eql([2, 2, 2, 1]);
   });
 });

@@ -1,0 +1,46 @@
+import type { Socket } from 'node:net';
+
+/** Node's native side of a socket or pipe, or of the TLS layer on one. */
+export interface Handle {
+  onread: (this: Handle, buffer?: ArrayBufferLike) => unknown;
+  onerror?: (this: Handle, ...args: unknown[]) => unknown;
+  readStart(): number;
+  readStop(): number;
+  readonly reading?: boolean;
+  readonly fd?: number;
+  /** Under TLS, the handle that carries the records. */
+  readonly _parent?: object;
+}
+
+/** How native code passes `onread` its other arguments: a count of bytes or an error code, and an offset. */
+export interface ReadState {
+  streamBaseState: Int32Array;
+  kReadBytesOrError: number;
+  kArrayBufferOffset: number;
+}
+
+/** Throws where the runtime has no such binding, or the permission model denies it. */
+export function binding(name: string): unknown {
+  const before = Reflect.getOwnPropertyDescriptor(process, 'noDeprecation');
+  // Under --pending-deprecation the program would get a warning that it did not cause.
+  Reflect.defineProperty(process, 'noDeprecation', { value: true, configurable: true });
+  try {
+    return (Reflect.get(process, 'binding') as (name: string) => unknown)(name);
+  } finally {
+    if (before === undefined) Reflect.deleteProperty(process, 'noDeprecation');
+    else Reflect.defineProperty(process, 'noDeprecation', before);
+  }
+}
+
+let ownerKey: symbol | undefined;
+
+/** The socket that reads from this handle, unless it has let go of it. */
+export function socketOf(handle: Handle): Socket | undefined {
+  ownerKey ??= Object.getOwnPropertySymbols(handle).find(({ description }) => description === 'owner_symbol');
+  const socket = ownerKey && (Reflect.get(handle, ownerKey) as Socket | undefined);
+  return socket !== undefined && handleOf(socket) === handle ? socket : undefined;
+}
+
+export function handleOf(socket: object): Handle | undefined {
+  return (socket as { _handle?: Handle | null })._handle ?? undefined;
+}

@@ -1,0 +1,80 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { userFrame } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { builtin } from '../../../report/builtins.js';
+import { guard } from '../../output/guard.js';
+import { callSite } from '../../stress/call-site.js';
+import { type Identity, nextIdentity } from '../../stress/identity.js';
+import type { Method } from '../../model/method.js';
+import { patchMethod } from '../patch.js';
+
+/** Where a socket came from. */
+export interface Origin {
+  name: string;
+  created: Stack | undefined;
+  identity: Identity;
+  maxDelayMs: number;
+}
+
+const SOCKET_DELAY_MS = 5;
+/** Long enough for a child to exit in, so that its 'exit' can come before its output. */
+const CHILD_DELAY_MS = 20;
+const STDIO_NAMES = ['stdin', 'stdout', 'stderr'];
+
+/** `null` for a socket that is to be left alone. */
+const origins = new WeakMap<object, Origin | null>();
+const listenedAt = new WeakMap<object, Stack>();
+
+function socketOrigin(what: string, created: Stack | undefined): Origin {
+  const frame = userFrame(created);
+  const place = frame === undefined ? '' : ` at ${builtin('node:path').basename(frame.file)}:${frame.line}`;
+  const identity = nextIdentity(`${what} ${created === undefined ? '' : callSite(created)}`);
+  return { name: what + place, created, identity, maxDelayMs: SOCKET_DELAY_MS };
+}
+
+function noteChild({ stdio, spawnfile }: ChildProcess): void {
+  const created = Stack.now().detach();
+  // These pipes carry the results of `node --test` from its test files.
+  const isRunner = created.find(({ file }) => file === 'node:internal/test_runner/runner') !== undefined;
+  const own = isRunner && userFrame(created) === undefined;
+  const site = callSite(created);
+  // A spawn that found no free descriptor has no `stdio`.
+  (stdio as ChildProcess['stdio'] | undefined)?.forEach((socket, fd) => {
+    if (!socket) return;
+    const name = `${STDIO_NAMES[fd] ?? `pipe ${fd}`} of ${builtin('node:path').basename(spawnfile)}`;
+    const identity = nextIdentity(`child ${fd} ${site}`);
+    origins.set(socket, own ? null : { name, created, identity, maxDelayMs: CHILD_DELAY_MS });
+  });
+}
+
+function after<Self>(owner: object, name: string, note: (self: Self) => unknown): void {
+  const guarded = guard(note);
+  const wrap = (method: Method): Method =>
+    function (...args) {
+      const result: unknown = Reflect.apply(method, this, args);
+      guarded(this as Self);
+      return result;
+    };
+  patchMethod(owner, name, wrap);
+}
+
+export function watchNet(): void {
+  const { Server, Socket } = builtin('node:net');
+  after(Server.prototype, 'listen', (server: object) => listenedAt.set(server, Stack.now().detach()));
+  after(Socket.prototype, 'connect', (socket: object) =>
+    origins.set(socket, socketOrigin('a client socket', Stack.now().detach())),
+  );
+}
+
+export function watchChildren(): void {
+  after(builtin('node:child_process').ChildProcess.prototype, 'spawn', noteChild);
+}
+
+/** `undefined` for a socket that is to be left alone. */
+export function originOf(socket: Socket): Origin | undefined {
+  const known = origins.get(socket);
+  if (known !== undefined) return known ?? undefined;
+  const { server } = socket as { server?: object | null };
+  return server ? socketOrigin('a socket of the server', listenedAt.get(server)) : socketOrigin('a socket', undefined);
+}

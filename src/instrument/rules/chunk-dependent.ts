@@ -1,0 +1,50 @@
+import type { Suspect } from '../../report/blame/blame.js';
+import type { Stack } from '../../report/blame/stack.js';
+import { FindingSet } from '../../report/finding-set.js';
+import type { Finding } from '../../report/finding.js';
+import { Subject } from '../output/subject.js';
+import { report } from '../output/violation.js';
+
+/** What stress did. `offset` counts the bytes of the stream that came before it. */
+export type ChangeFacts =
+  | { kind: 'cut'; offset: number | undefined; point: number; length: number }
+  | { kind: 'view'; offset: number }
+  | { kind: 'delay'; offset: number; ms: number }
+  | { kind: 'delay'; call: string; ms: number };
+
+const ADVICE = {
+  cut: 'A chunk can end anywhere. Keep what is incomplete, and join it with the next chunk.',
+  view: 'A chunk can be a part of a larger ArrayBuffer. Use `chunk.buffer` only with `byteOffset` and `byteLength`.',
+  delay: 'I/O can take any time. Wait for the callback, promise or event that says that it is done.',
+};
+
+function describe(stream: string, facts: ChangeFacts): string {
+  if (facts.kind === 'view') return `the chunk at byte ${facts.offset} of ${stream} has a byteOffset other than 0`;
+  if (facts.kind === 'cut') {
+    return facts.offset === undefined
+      ? `a call on ${stream} moves ${facts.point} of its ${facts.length} bytes`
+      : `the data of ${stream} is split at byte ${facts.offset}`;
+  }
+  return 'call' in facts
+    ? `${facts.call}() on ${stream} starts ${facts.ms} ms later`
+    : `the data from byte ${facts.offset} of ${stream} arrives ${facts.ms} ms later`;
+}
+
+/** The finding that holds if the run fails. Only `iosan run` learns whether it does, so nothing is published here. */
+export function chunkDependent(
+  stream: string,
+  facts: ChangeFacts,
+  consumers: readonly Suspect[],
+  created: Stack | undefined,
+): Finding | undefined {
+  const capture = new FindingSet();
+  report(Object.assign(new Subject(stream, created), { capture }), {
+    rule: 'chunk-dependent',
+    party: 'caller',
+    message: `The command fails when ${describe(stream, facts)}, and passes otherwise.`,
+    advice: ADVICE[facts.kind],
+    blame: consumers,
+    late: true,
+  });
+  return capture.list()[0];
+}

@@ -1,0 +1,45 @@
+import { STRESS_KINDS } from '../../report/choices.js';
+import { say } from '../../report/terminal.js';
+import { stressSocket, stressSockets } from '../dialects/network/install.js';
+import { isMainThread } from '../output/main-thread.js';
+import { readPlan } from '../stress/changes.js';
+import type { CheckOptions, Configuration } from './config/options.js';
+import {
+  configure as changeSettings,
+  flag,
+  inheritsStress,
+  run,
+  SEED_VARIABLE,
+  settings,
+  stressKinds,
+} from './config/settings.js';
+
+let wholeThread = false;
+
+/** Only the first process says it, and hands its seed down: programs read the stderr of their children. */
+function announce(): void {
+  if (run !== undefined || flag?.stress !== true || inheritsStress) return;
+  process.env[SEED_VARIABLE] = String(settings.seed);
+  const kinds = stressKinds.length < STRESS_KINDS.length ? ` (${stressKinds.join(', ')})` : '';
+  if (isMainThread && flag.mode !== 'record') say(`stress is on${kinds}, with seed ${settings.seed}.`);
+}
+
+/** For a thread that is checked as a whole. Without stress the network has no hooks. */
+export function installStress(): void {
+  wholeThread = true;
+  if (!settings.stress) return;
+  announce();
+  readPlan();
+  stressSockets();
+}
+
+export function configure(configuration: Configuration): void {
+  changeSettings(configuration);
+  if (wholeThread && settings.stress) stressSockets();
+}
+
+/** Claims nothing, since a socket is checked as a stream. */
+export function checkSocket(target: object, options: CheckOptions): undefined {
+  if ((options.stress !== undefined || settings.stress) && '_handle' in target) stressSocket(target, options);
+  return undefined;
+}
