@@ -23,7 +23,7 @@ export function reportCommand(inputs: readonly string[], options: ReportOptions)
   if (options.baseline !== undefined) for (const finding of merged.findings) delete finding.baselined;
   const report = new Triage(readAllowances(options)).apply(merged);
   if (files.length === 0) {
-    const terminal = new Terminal(failOn === 'warning' ? 'all' : options.warnings, 'COMMAND');
+    const terminal = new Terminal(failOn === 'warning' ? 'all' : options.warnings);
     for (const finding of report.findings) if (finding.baselined !== true) terminal.show(finding);
     showWaiting(report);
     terminal.finish('--warnings all');

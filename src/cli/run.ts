@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { DEFAULT_SUPPRESSIONS } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
+import { withInvocation } from '../report/replay.js';
 import { createReport } from '../report/report.js';
 import { SpoolReader } from '../report/spool-reader.js';
 import { say, showWaiting, Terminal } from '../report/terminal.js';
@@ -14,7 +15,7 @@ import { conclude } from './conclude.js';
 import { explainFailure } from './explain-failure.js';
 import { PRELOAD } from './launch.js';
 import { repeat } from './repeat.js';
-import type { RunOptions } from './run-options.js';
+import { replayLine, type RunOptions } from './run-options.js';
 import { SignalRelay } from './signals.js';
 
 const UNCHECKED_HINT =
@@ -65,7 +66,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
   const allowances = readAllowances({ suppressions, baseline });
   const triage = new Triage(allowances);
   // A warning that fails the run must be seen.
-  const terminal = new Terminal(options.failOn === 'warning' ? 'all' : options.warnings, shellCommand(command));
+  const terminal = new Terminal(options.failOn === 'warning' ? 'all' : options.warnings);
 
   const relay = new SignalRelay();
   let spool: string | undefined;
@@ -104,9 +105,13 @@ export async function runCommand(command: string[], options: RunOptions): Promis
     if (mode !== 'record' && shown !== undefined && shown.baselined !== true) terminal.show(shown);
     terminal.finish('--warnings all');
     if (report.checked.processes === 0) say(UNCHECKED_HINT);
-    const whole = createReport({ ...report, faults: [...(report.faults ?? []), ...faults] });
+    const whole = withInvocation(createReport({ ...report, faults: [...(report.faults ?? []), ...faults] }), {
+      command: shellCommand(command),
+      node: reader.nodeVersions,
+      replay: (seed) => replayLine(command, options, seed),
+    });
     if (mode !== 'record') showWaiting(whole);
-    const verdict = conclude(whole, files, options.failOn);
+    const verdict = conclude(whole, files, options.failOn, failure?.seed);
     return code || verdict;
   } finally {
     relay.close();

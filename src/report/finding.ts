@@ -65,6 +65,10 @@ export interface Finding {
   test?: string;
   /** The stress seed that replays it. */
   seed?: number;
+  /** It has a seed, but came before stress had changed anything, or in a run without stress too. */
+  withoutStress?: true;
+  /** The command that brings it back, if it needed stress. */
+  replay?: string;
   /** The source text of the line to fix. */
   snippet?: string;
   /** Up to two source lines on each side of `snippet`, in the file's order. Long ones are cut. */

@@ -1,4 +1,5 @@
 import { appendToFile, writeToStderr } from './builtins.js';
+import { counted } from './counted.js';
 import type { Finding } from './finding.js';
 import { toMarkdown } from './formats/markdown.js';
 import { repositoryPath } from './formats/repository-path.js';
@@ -6,10 +7,10 @@ import { byUrgency } from './merge.js';
 import type { Report } from './report.js';
 import { say } from './terminal.js';
 import { causeOf } from './usage-error.js';
-import { inert, placeOf, ruleText } from './wording.js';
+import { fixOf, inert, placeOf } from './wording.js';
 
-/** GitHub shows at most 50 annotations for a job, and drops a step's summary that is over 1 MiB. */
-const MAX_ANNOTATIONS = 50;
+/** GitHub shows 10 errors and 10 warnings for a step, and drops a step's summary that is over 1 MiB. */
+const MAX_ANNOTATIONS = 10;
 const MAX_SUMMARY_BYTES = 256 * 1024;
 
 function escapeData(text: string): string {
@@ -20,14 +21,15 @@ function escapeProperty(text: string): string {
   return escapeData(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
 }
 
-function annotation({ severity, rule, message, location }: Finding, root: string): string {
+function annotation(finding: Finding, root: string): string {
+  const { severity, rule, message, location } = finding;
   const place =
     location === undefined
       ? ''
       : `file=${escapeProperty(repositoryPath(location.file, root))},line=${location.line},col=${location.column},`;
   // A dependency's file is in no diff, so the text must say where it is.
   const where = location?.package === undefined ? '' : ` (${placeOf(location)})`;
-  const text = `${escapeData(message + where)}%0A${escapeData(ruleText(rule).fix)}`;
+  const text = `${escapeData(message + where)}%0A${escapeData(fixOf(finding))}`;
   return `::${severity} ${place}title=${escapeProperty(`iosan ${rule}`)}::${text}\n`;
 }
 
@@ -36,8 +38,17 @@ export function tellGitHub(report: Report, root: string): void {
   const { GITHUB_ACTIONS, GITHUB_STEP_SUMMARY } = process.env;
   if (GITHUB_ACTIONS !== 'true') return;
   const fresh = report.findings.filter(({ baselined }) => baselined !== true).sort(byUrgency);
-  // The runner reads commands from stderr too, and stdout belongs to the program.
-  for (const finding of fresh.slice(0, MAX_ANNOTATIONS)) writeToStderr(annotation(finding, root));
+  const shown = ['error', 'warning'].flatMap((severity) =>
+    fresh.filter((finding) => finding.severity === severity).slice(0, MAX_ANNOTATIONS),
+  );
+  // The runner reads commands from stderr too, but only at the start of a line, and the program may have left one open.
+  if (shown.length > 0) writeToStderr(`\n${shown.map((finding) => annotation(finding, root)).join('')}`);
+  if (shown.length < fresh.length) {
+    const rest = counted(fresh.length - shown.length, 'finding');
+    say(
+      `${rest} got no annotation: GitHub shows ${MAX_ANNOTATIONS} errors and ${MAX_ANNOTATIONS} warnings for a step.`,
+    );
+  }
   if (!GITHUB_STEP_SUMMARY) return;
   try {
     appendToFile(GITHUB_STEP_SUMMARY, `\n${toMarkdown(report, MAX_SUMMARY_BYTES)}`);

@@ -1,4 +1,5 @@
 import type { Finding } from './finding.js';
+import { seedNeededBy } from './replay.js';
 import { createReport, type Report, type Unchecked } from './report.js';
 import { mergeChains } from './waiting.js';
 
@@ -26,6 +27,15 @@ function mergeUnchecked(entries: readonly Unchecked[]): Unchecked[] {
   return [...counts].map(([reason, count]) => ({ reason, count }));
 }
 
+function addTo(known: Finding, again: Finding): void {
+  known.count += again.count;
+  if (again.baselined !== true) delete known.baselined;
+  if (known.seed !== undefined && seedNeededBy(again) === undefined) {
+    known.withoutStress = true;
+    delete known.replay;
+  }
+}
+
 /** One report from several: findings with the same fingerprint become one, and the counts add up. */
 export function mergeReports(reports: readonly Report[]): Report {
   const sum = (part: (report: Report) => number | undefined): number =>
@@ -34,11 +44,11 @@ export function mergeReports(reports: readonly Report[]): Report {
   for (const finding of reports.flatMap(({ findings }) => findings)) {
     const known = merged.get(finding.fingerprint);
     if (known === undefined) merged.set(finding.fingerprint, { ...finding });
-    else known.count += finding.count;
-    if (known !== undefined && finding.baselined !== true) delete known.baselined;
+    else addTo(known, finding);
   }
   const findings = [...merged.values()].sort(byUrgency);
   const beyondLimit = findings.splice(MAX_MERGED_FINDINGS).reduce((total, { count }) => total + count, 0);
+  const invocations = reports.flatMap((report) => report.invocations ?? []);
   return createReport({
     checked: {
       processes: sum(({ checked }) => checked.processes),
@@ -55,5 +65,10 @@ export function mergeReports(reports: readonly Report[]): Report {
     faults: [...new Set(reports.flatMap(({ faults }) => faults ?? []))],
     unchecked: mergeUnchecked(reports.flatMap(({ unchecked }) => unchecked ?? [])),
     waiting: mergeChains(reports.flatMap(({ waiting }) => waiting ?? [])),
+    unfinished: {
+      processes: sum(({ unfinished }) => unfinished?.processes),
+      workers: sum(({ unfinished }) => unfinished?.workers),
+    },
+    invocations: [...new Map(invocations.map((one) => [JSON.stringify(one), one])).values()],
   });
 }

@@ -58,6 +58,8 @@ const reportShape = objectOf({
       stacks: listOf(objectOf({ label: text, frames: listOf(objectOf({ ...place, function: text })) })),
       test: optional(text),
       seed: optional(count),
+      withoutStress: optional(oneOf(true)),
+      replay: optional(text),
       snippet: optional(text),
       context: optional(objectOf({ before: listOf(text), after: listOf(text) })),
       advice: optional(text),
@@ -71,6 +73,8 @@ const reportShape = objectOf({
   unusedSuppressions: optional(listOf(text)),
   dropped: optional(count),
   faults: optional(listOf(text)),
+  unfinished: optional(objectOf({ processes: count, workers: count })),
+  invocations: optional(listOf(objectOf({ command: text, node: listOf(text), system: text }))),
   unchecked: optional(listOf(objectOf({ reason: text, count }))),
   waiting: optional(listOf(objectOf({ steps, waitedMs: duration, count, test: optional(text), pid: count }))),
 });

@@ -10,6 +10,15 @@ export interface Unchecked {
   count: number;
 }
 
+/** What was run, and where. It never holds the environment. */
+export interface Invocation {
+  command: string;
+  /** The versions that the checked processes ran on. */
+  node: string[];
+  /** As in `Linux 6.8.0 x64`. */
+  system: string;
+}
+
 /** What a run found. schema/report.schema.json describes the same shape. */
 export interface Report {
   version: typeof REPORT_VERSION;
@@ -27,6 +36,10 @@ export interface Report {
   unchecked?: Unchecked[];
   /** What was still waiting when a process ended. It fails no run. */
   waiting?: OpenWait[];
+  /** How many were killed, or still ran at the end, with totals that they had not saved. It fails no run. */
+  unfinished?: { processes: number; workers: number };
+  /** A merged report may have several. */
+  invocations?: Invocation[];
 }
 
 export function reaches({ severity, baselined }: Finding, failOn: FailOn): boolean {
@@ -41,8 +54,10 @@ export function fails({ findings, dropped = 0 }: Report, failOn: FailOn): boolea
 /** Leaves out the optional parts that have nothing to say. */
 export function createReport(parts: Omit<Report, 'version'>): Report {
   const { checked, findings, suppressed, unusedSuppressions, dropped, faults, unchecked, waiting } = parts;
+  const { unfinished, invocations } = parts;
   return {
     version: REPORT_VERSION,
+    ...(invocations?.length ? { invocations } : {}),
     checked,
     findings,
     ...(suppressed ? { suppressed } : {}),
@@ -51,5 +66,6 @@ export function createReport(parts: Omit<Report, 'version'>): Report {
     ...(faults?.length ? { faults } : {}),
     ...(unchecked?.length ? { unchecked } : {}),
     ...(waiting?.length ? { waiting } : {}),
+    ...(unfinished?.processes || unfinished?.workers ? { unfinished } : {}),
   };
 }

@@ -35,6 +35,8 @@ export interface ProgressRecord {
   counts: Record<string, number>;
   /** Occurrences of findings beyond the limit on distinct ones. */
   dropped: number;
+  /** These are the thread's last totals, unless another record says otherwise. So ending it now loses nothing. */
+  atRest: boolean;
 }
 
 /** A finding as it stands. It comes a second time if it was `quiet` and is now to be printed. */
@@ -47,7 +49,9 @@ export interface FindingRecord {
 }
 
 export type SpoolRecord =
-  | { type: 'start'; main: boolean }
+  | { type: 'start'; main: boolean; node: string }
+  // For `report=`, whose report names the command of the process that started first.
+  | { type: 'command'; command: string; startedAt: number }
   | { type: 'fault'; message: string }
   | { type: 'unchecked'; reason: string }
   // It replaces the thread's last one.

@@ -20,6 +20,7 @@ class Thread {
   readonly checked = { processes: 0, subjects: 0, calls: 0 };
   readonly findings = new Map<string, Finding>();
   dropped = 0;
+  atRest = true;
   readonly unchecked = new Set<string>();
   waiting: OpenWait[] = [];
 }
@@ -49,12 +50,23 @@ export class SpoolReader {
   readonly #onFinding: ((record: FindingRecord) => void) | undefined;
   readonly #threads = new Map<string, Thread>();
   readonly #faults = new Set<string>();
+  readonly #nodeVersions = new Set<string>();
+  #first: { command: string; startedAt: number } | undefined;
   /** The fingerprints of findings that a thread's own suppressions matched. */
   readonly suppressed = new Set<string>();
 
   constructor(folder: string, onFinding?: (record: FindingRecord) => void) {
     this.#folder = folder;
     this.#onFinding = onFinding;
+  }
+
+  get nodeVersions(): string[] {
+    return [...this.#nodeVersions].sort();
+  }
+
+  /** The command of the process that started first, of those that gave theirs. */
+  get command(): string | undefined {
+    return this.#first?.command;
   }
 
   /** Reads what has been added, and says whether there was anything. */
@@ -70,13 +82,14 @@ export class SpoolReader {
 
   report(): Report {
     const faults = [...this.#faults];
-    const threads = [...this.#threads.values()].map(({ checked, findings, dropped, unchecked, waiting }) =>
+    const threads = [...this.#threads.values()].map(({ checked, findings, dropped, unchecked, waiting, atRest }) =>
       createReport({
         checked,
         findings: [...findings.values()],
         dropped,
         unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
         waiting,
+        unfinished: atRest ? undefined : { processes: checked.processes, workers: 1 - checked.processes },
       }),
     );
     return createReport({ ...mergeReports(threads), faults });
@@ -116,6 +129,10 @@ export class SpoolReader {
     switch (record?.type) {
       case 'start':
         thread.checked.processes = Number(record.main);
+        this.#nodeVersions.add(record.node);
+        break;
+      case 'command':
+        if (record.startedAt < (this.#first?.startedAt ?? Infinity)) this.#first = record;
         break;
       case 'fault':
         this.#faults.add(record.message);
@@ -135,6 +152,7 @@ export class SpoolReader {
         thread.checked.subjects = record.subjects;
         thread.checked.calls = record.calls;
         thread.dropped = record.dropped;
+        thread.atRest = record.atRest;
         for (const [fingerprint, count] of Object.entries(record.counts)) {
           const finding = thread.findings.get(fingerprint);
           if (finding !== undefined) finding.count = count;

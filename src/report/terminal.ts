@@ -32,14 +32,12 @@ export function showWaiting({ waiting = [], findings }: Report): void {
 /** Prints each distinct finding once to stderr. */
 export class Terminal {
   readonly #warnings: Warnings;
-  readonly #command: string;
   readonly #seen = new Set<string>();
   /** The package of each warning that was held back. */
   readonly #heldBack: string[] = [];
 
-  constructor(warnings: Warnings, command: string) {
+  constructor(warnings: Warnings) {
     this.#warnings = warnings;
-    this.#command = command;
   }
 
   show(finding: Finding): void {
@@ -49,7 +47,7 @@ export class Terminal {
     if (dependency !== undefined && finding.severity === 'warning' && this.#warnings === 'own') {
       this.#heldBack.push(dependency);
     } else {
-      writeToStderr(`${renderFinding(finding, { color: wantsColor(2), command: this.#command })}\n`);
+      writeToStderr(`${renderFinding(finding, { color: wantsColor(2) })}\n`);
     }
   }
 

@@ -1,6 +1,5 @@
-import { counted } from './counted.js';
 import type { Finding, Frame, Location, TimelineEntry } from './finding.js';
-import type { Report } from './report.js';
+import type { Invocation } from './report.js';
 import { isRuleId, type Rule, rules } from './rules.js';
 import type { WaitChain } from './waiting.js';
 
@@ -39,13 +38,13 @@ export function ruleText(id: string): Pick<Rule, 'summary' | 'detail' | 'fix'> {
   };
 }
 
-export function placeOf({ file, line, column }: Location | Frame): string {
-  return `${file}:${line}:${column}`;
+/** The next step for this finding. */
+export function fixOf({ rule, advice }: Finding): string {
+  return advice ?? ruleText(rule).fix;
 }
 
-/** The outermost frames are mostly Node's loader and event loop, which explain nothing. */
-export function tellingFrames(frames: readonly Frame[]): Frame[] {
-  return frames.slice(0, frames.findLastIndex(({ file }) => !file.startsWith('node:')) + 1 || frames.length);
+export function placeOf({ file, line, column }: Location | Frame): string {
+  return `${file}:${line}:${column}`;
 }
 
 export function frameText(frame: Frame): string {
@@ -73,33 +72,9 @@ export function waitHeading({ waitedMs, count }: WaitChain): string {
   return `still waiting after ${durationText(waitedMs)}${count > 1 ? `, ${count} times` : ''}`;
 }
 
-/** The totals in one line, with how much was checked. */
-export function summaryOf({ checked, findings, suppressed = 0 }: Report): string {
-  const fresh = findings.filter(({ baselined }) => baselined !== true);
-  const errors = fresh.filter(({ severity }) => severity === 'error').length;
-  const known = findings.length - fresh.length;
-  if (checked.processes + checked.subjects + findings.length === 0) return 'no Node process was checked.';
-  const tally = [
-    fresh.length > 0
-      ? `${counted(errors, 'error')}, ${counted(fresh.length - errors, 'warning')}`
-      : `no ${known > 0 ? 'new ' : ''}findings`,
-    ...(known > 0 ? [`${known} in the baseline`] : []),
-    ...(suppressed > 0 ? [`${suppressed} suppressed`] : []),
-  ];
-  const subjects = counted(checked.subjects, 'stream or file', 'streams and files');
-  const processes = counted(checked.processes, 'process', 'processes');
-  return `${tally.join(', ')}. Checked ${counted(checked.calls, 'call')} on ${subjects} in ${processes}.`;
-}
-
-/** Why the report may not be the whole truth. */
-export function gapsOf({ dropped = 0, faults = [] }: Report): string[] {
-  const limit = `the limit on distinct findings was reached, and ${counted(dropped, 'more occurrence')} went unrecorded.`;
-  return [...(dropped > 0 ? [limit] : []), ...faults.map((fault) => `internal fault: ${fault}`)];
-}
-
-/** All that a reader should know besides the findings. */
-export function notesOf(report: Report): string[] {
-  return [...gapsOf(report), ...(report.unusedSuppressions ?? []).map((line) => `unused suppression at ${line}`)];
+/** As in `Node v22.1.0 on Linux 6.8.0 x64`. */
+export function platformText({ node, system }: Invocation): string {
+  return `${node.length > 0 ? `Node ${node.join(', ')} on ` : ''}${system}`;
 }
 
 /** Words a command so that a POSIX shell runs it as it was given. */

@@ -51,7 +51,7 @@ describe('iosan run', () => {
   it('prints only the summary in record mode', async () => {
     const { status, stderr } = await run(buggyProject(), 'error.cjs', ['--mode', 'record']);
     expect(status).to.equal(66);
-    expect(stderr).to.match(/^iosan: 1 error[^\n]*\n$/);
+    expect(stderr).to.match(/^iosan: wrote the report out.json\niosan: 1 error[^\n]*\n$/);
   });
 
   it('prints a finding that was first only recorded once it comes in log mode', async () => {
@@ -66,7 +66,9 @@ describe('iosan run', () => {
     const cwd = buggyProject({ 'main.cjs': "require('buggy').warning();" });
     const { stderr, report } = await run(cwd, 'main.cjs');
     expect(report.findings).to.have.length(1);
-    expect(stderr).to.match(/^iosan: 1 warning in dependencies \(buggy\)\. Show with --warnings all\.\n[^\n]+\n$/);
+    expect(stderr).to.match(
+      /^iosan: 1 warning in dependencies \(buggy\)\. Show with --warnings all\.\n.*wrote.*\n[^\n]+\n$/,
+    );
     expect((await run(cwd, 'main.cjs', ['--warnings', 'all'])).stderr).to.include('buggy 1.2.3');
   });
 
@@ -109,7 +111,7 @@ describe('iosan run', () => {
     const cwd = buggyProject();
     const unchecked = await run(cwd, ['env', 'NODE_OPTIONS=', process.execPath, 'clean.cjs']);
     expect(unchecked.status).to.equal(0);
-    expect(unchecked.stderr).to.match(/NODE_OPTIONS.*\niosan: no Node process was checked\.\n$/);
+    expect(unchecked.stderr).to.match(/NODE_OPTIONS.*\n.*wrote.*\niosan: no Node process was checked\.\n$/);
     const stderr = 'iosan: cannot run "./nothing": command not found.\n';
     expect(await run(cwd, ['./nothing'])).to.include({ status: 127, stderr });
     expect((await run(cwd, ['./clean.cjs'])).status).to.equal(126);
@@ -147,7 +149,9 @@ describe('iosan run', () => {
     const cwd = buggyProject({ '.iosanignore': 'short-write *.cjs # known\nunflushed gone\n' });
     const { status, stderr, report } = await run(cwd, 'error.cjs', ['--mode', 'throw']);
     expect([status, report.findings, report.suppressed]).to.eql([0, [], 1]);
-    expect(stderr).to.match(/^iosan: unused suppression at .iosanignore:2: unflushed gone\n.*1 suppressed[^\n]+\n$/);
+    expect(stderr).to.match(
+      /^iosan: unused suppression at .iosanignore:2: unflushed gone\n.*wrote.*\n.*1 suppressed[^\n]+\n$/,
+    );
   });
 
   it('fails only on what a baseline from another folder lacks, although lines moved', async () => {
@@ -161,7 +165,7 @@ describe('iosan run', () => {
     const command = ['sh', '-c', `rm old.json && "${process.execPath}" error.cjs`];
     const known = await run(cwd, command, ['--baseline', 'old.json', '--mode', 'throw']);
     expect([known.status, known.report.findings[0].baselined]).to.eql([0, true]);
-    expect(known.stderr).to.match(/^iosan: no new findings, 1 in the baseline/);
+    expect(known.stderr).to.match(/^.*wrote.*\niosan: no new findings, 1 in the baseline/);
     const fresh = await run(cwd, 'both.cjs', ['--baseline', 'again.json']);
     expect([fresh.status, timesIn(fresh.stderr, 'iosan: error')]).to.eql([66, 1]);
   });

@@ -22,6 +22,14 @@ describe('mergeReports', () => {
     expect(fails(merged, 'error')).to.equal(true);
   });
 
+  it('knows that a finding needs no stress if one shard had it without, and lists each command once', () => {
+    const invocations = [{ command: 'npm test', node: ['v22.0.0'], system: 'Linux' }];
+    const shards = [finding({ seed: 7, replay: 'again' }), finding()].map((one) => report([one], { invocations }));
+    const merged = mergeReports(shards);
+    expect(merged.findings).to.eql([finding({ count: 2, seed: 7, withoutStress: true })]);
+    expect(merged.invocations).to.eql(invocations);
+  });
+
   it('gives up warnings before errors at its limit, says so, and fails', () => {
     const one = warning();
     const warnings = Array.from({ length: MAX_MERGED_FINDINGS + 1 }, (_, n) => ({ ...one, fingerprint: `w${n}` }));

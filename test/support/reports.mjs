@@ -51,7 +51,16 @@ export function hostileReport() {
   const stacks = [{ label: text, frames: [{ ...place, function: text }] }];
   const timeline = [{ call: text, result: text }];
   const hostile = finding({ ...strings, fingerprint: text, location: { ...place, package: text }, stacks, timeline });
-  return report([hostile], { faults: [text], unusedSuppressions: [text] });
+  const chain = [{ name: text, state: text, location: place, cause: true }];
+  Object.assign(hostile, { advice: text, seed: 1, replay: text, context: { before: [text], after: [text] }, chain });
+  return report([hostile], {
+    faults: [text],
+    unusedSuppressions: [text],
+    unchecked: [{ reason: text, count: 1 }],
+    waiting: [openWait({ steps: [...chain, ...chain], test: text })],
+    unfinished: { processes: 1, workers: 0 },
+    invocations: [{ command: text, node: [text], system: text }],
+  });
 }
 
 /** A module whose `error()` and `warning()` each break one rule, on a line of the file that holds it. */

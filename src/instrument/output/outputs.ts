@@ -10,12 +10,14 @@ import type { OpenWait } from '../../report/waiting.js';
 import { loadTriage } from './allowances.js';
 import { callSink } from './call-sink.js';
 import { isMainThread } from './main-thread.js';
+import { withCommand } from './own-command.js';
+import { beforeMessageToParent } from './parent-messages.js';
 import { Recorder } from './recorder.js';
 import { ReportFiles } from './report-files.js';
 import { flag, inheritsStress, root, run, settings } from '../setup/config/settings.js';
 import { Spool } from './spool.js';
-import { isPowerOfTwo, onSubjectsDoubled, totals } from './totals.js';
-import { ownCommand, Verdict } from './verdict.js';
+import { isAtRest, isPowerOfTwo, onTotalsGrown, rest, totals } from './totals.js';
+import { Verdict } from './verdict.js';
 
 /** One occurrence of a finding, outside any capture. */
 export interface Occurrence {
@@ -29,6 +31,8 @@ export interface Occurrence {
 const MAX_FAULTS = 100;
 /** Counts are saved at this interval, and before it whenever they double, in case the thread is killed. */
 const SAVE_EVERY = 4096;
+/** A worker that talks to its parent for hours must not fill the spool. */
+const MAX_SAVES_FOR_MESSAGES = 10_000;
 
 const all = new FindingSet();
 const suppressed = new Set<Finding>();
@@ -44,13 +48,14 @@ let verdict: Verdict | undefined;
 let reportFiles: ReportFiles | undefined;
 let reportIsStale = true;
 let occurrences = 0;
+let savesForMessages = 0;
 let waiting: OpenWait[] = [];
 
 export function findings(): Finding[] {
   return all.list().filter((finding) => !suppressed.has(finding));
 }
 
-export function currentReport(): Report {
+function ownReport(): Report {
   const report = createReport({
     checked: { processes: Number(isMainThread), ...totals },
     findings: all.list().map((finding) => ({ ...finding })),
@@ -60,6 +65,10 @@ export function currentReport(): Report {
     waiting,
   });
   return triage?.apply(report) ?? report;
+}
+
+export function currentReport(): Report {
+  return withCommand(ownReport());
 }
 
 /** Records a fault inside iosan. The program goes on, but the run cannot pass as clean. */
@@ -92,7 +101,7 @@ export function saveWaiting(waits: OpenWait[]): void {
 
 function print(finding: Finding): void {
   // Whoever gives a mode in code wants to hear about that object, and a warning that fails the run must be seen.
-  terminal ??= new Terminal(flag === undefined || flag.failOn === 'warning' ? 'all' : flag.warnings, ownCommand());
+  terminal ??= new Terminal(flag === undefined || flag.failOn === 'warning' ? 'all' : flag.warnings);
   terminal.show(finding);
 }
 
@@ -116,7 +125,7 @@ function admit(finding: Finding, mode: Mode): void {
   announce(finding, mode);
   if (suppressed.has(finding)) return;
   if (flag !== undefined && reaches(finding, flag.failOn)) verdict?.failForFinding();
-  if (isPowerOfTwo(all.size)) saveProgress();
+  if (isPowerOfTwo(all.size)) save();
   for (const sink of settings.sinks) callSink(sink, finding);
   builtin('node:diagnostics_channel').channel('iosan:finding').publish(finding);
 }
@@ -135,11 +144,31 @@ export function publish({ fingerprint, describe, count, mode }: Occurrence): boo
   return finding === undefined || isNew(finding);
 }
 
-/** Saves the totals and counts, and any new finding that `report=` lacks, in case this thread is ended by force. */
-export function saveProgress(): void {
+/** Saves the totals and counts, and any new finding that `report=` lacks. */
+function save(): void {
   recorder.saveProgress(all.dropped);
   // A failure is reported at exit, if it lasts.
   if (reportIsStale && reportFiles !== undefined) reportIsStale = reportFiles.write(currentReport).length > 0;
+}
+
+/** Saves all, in case this thread is now ended by force. It then counts as finished, unless it checks more first. */
+export function saveProgress(): void {
+  rest();
+  save();
+}
+
+function saveTotalsForMessage(): void {
+  if (isAtRest() || ++savesForMessages > MAX_SAVES_FOR_MESSAGES) return;
+  rest();
+  saveTotals();
+}
+
+function saveTotals(): void {
+  try {
+    recorder.saveProgress(all.dropped);
+  } catch (error) {
+    fault(error);
+  }
 }
 
 /** Reads and loads all that the outputs need now, before the program can mock `fs`. Throws if a file cannot be used. */
@@ -151,7 +180,9 @@ export function openOutputs(): void {
     reportFiles = new ReportFiles(flag.reports, { failOn: flag.failOn, root }, triage);
     if (reportFiles.spool !== undefined) recorder.add(reportFiles.spool);
   }
-  onSubjectsDoubled(() => recorder.saveProgress(all.dropped));
+  if (runSpool === undefined && reportFiles?.spool === undefined) return;
+  onTotalsGrown(saveTotals);
+  beforeMessageToParent(saveTotalsForMessage);
 }
 
 /** Says whether `iosan run` will learn of every failure, or at least that it missed some. */
@@ -164,14 +195,20 @@ function handOver(spool: Spool, report: Report): boolean {
 
 /** `code` is the program's own exit code. Gives the one that should replace 0, if there is one. */
 export function closeOutputs(code: number): number | undefined {
-  recorder.saveProgress(all.dropped);
-  for (const message of reportFiles?.write(currentReport) ?? []) {
+  recorder.end(all.dropped);
+  const unwritten = reportFiles?.write(currentReport) ?? [];
+  for (const message of unwritten) {
     if (runSpool?.append({ type: 'fault', message }) !== true) say(message);
     verdict?.failForFault();
   }
-  const report = currentReport();
+  const report = ownReport();
   const handedOver = runSpool === undefined || handOver(runSpool, report);
   terminal?.finish('warnings=all in IOSAN');
   if (!handedOver && isMainThread) return EXIT_FAULT;
-  return verdict?.close(report, code, settings.stress && !inheritsStress ? settings.seed : undefined);
+  const written = unwritten.length === 0 ? (flag?.reports ?? []) : [];
+  return verdict?.close(report, {
+    code,
+    seed: settings.stress && !inheritsStress ? settings.seed : undefined,
+    written,
+  });
 }

@@ -2,17 +2,18 @@ import type { Finding } from '../../report/finding.js';
 import type { SpoolRecord } from '../../report/run-channel.js';
 import { isMainThread } from './main-thread.js';
 import type { Spool } from './spool.js';
-import { totals } from './totals.js';
+import { isAtRest, totals } from './totals.js';
 
 /** Keeps the spools of `iosan run` and of `report=` up to date with this thread. */
 export class Recorder {
   readonly #spools: Spool[] = [];
   readonly #recounted = new Set<Finding>();
-  #saved = '';
+  #saved = '0 0 0 true';
+  #ended = false;
 
   add(spool: Spool): void {
     this.#spools.push(spool);
-    spool.append({ type: 'start', main: isMainThread });
+    spool.append({ type: 'start', main: isMainThread, node: process.version });
   }
 
   append(record: SpoolRecord): void {
@@ -24,13 +25,20 @@ export class Recorder {
     this.#recounted.add(finding);
   }
 
+  /** The thread has reached its exit. What iosan's own last words add to the totals no longer matters. */
+  end(dropped: number): void {
+    this.#ended = true;
+    this.saveProgress(dropped);
+  }
+
   saveProgress(dropped: number): void {
     // While records are held up, progress would only pile up behind them.
     if (this.#spools.filter((spool) => spool.flush()).length === 0) return;
-    const state = `${totals.subjects} ${totals.calls} ${dropped}`;
+    const atRest = this.#ended || isAtRest();
+    const state = `${totals.subjects} ${totals.calls} ${dropped} ${atRest}`;
     if (state === this.#saved && this.#recounted.size === 0) return;
     const counts = Object.fromEntries([...this.#recounted].map(({ fingerprint, count }) => [fingerprint, count]));
-    this.append({ type: 'progress', ...totals, counts, dropped });
+    this.append({ type: 'progress', ...totals, counts, dropped, atRest });
     this.#saved = state;
     this.#recounted.clear();
   }

@@ -7,6 +7,7 @@ import { SpoolReader } from '../../report/spool-reader.js';
 import { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
 import { isMainThread } from './main-thread.js';
+import { ownCommand, withCommand } from './own-command.js';
 import { isAlive, runOwner } from './run-owner.js';
 import { Spool } from './spool.js';
 
@@ -56,6 +57,8 @@ export class ReportFiles {
     const folder = openFolder(this.#files, owner);
     if (folder === undefined) return;
     this.spool = new Spool(folder, `${owner}-`);
+    const command = ownCommand();
+    if (command !== undefined) this.spool.append({ type: 'command', command, startedAt: Date.now() });
     this.#reader = new SpoolReader(folder);
   }
 
@@ -68,7 +71,8 @@ export class ReportFiles {
       reader.poll();
       // No lock is needed: whoever replaces the file last looks afterwards for records that it lacks.
       for (let rewrites = 0; ; rewrites++) {
-        const report = this.#triage.apply(reader.report(), reader.suppressed);
+        const found = this.#triage.apply(reader.report(), reader.suppressed);
+        const report = withCommand(found, reader.command, reader.nodeVersions);
         const unwritten = writeReports(this.#files, report, this.#options);
         if (!reader.poll() || rewrites === MAX_REWRITES) return unwritten;
       }

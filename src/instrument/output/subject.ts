@@ -6,7 +6,7 @@ import type { CheckOptions } from '../setup/config/options.js';
 import { currentCapture } from './capture.js';
 import { currentTest, type TestRun } from './running-tests.js';
 import { settings } from '../setup/config/settings.js';
-import { countSubject, totals } from './totals.js';
+import { countCall, countSubject, totals } from './totals.js';
 
 const TIMELINE_CALLS = 8;
 const FIELDS = 3;
@@ -52,7 +52,7 @@ export class Subject {
 
   /** Counts a call and puts it on the timeline. `result` is a count or a word such as an error code, never data. */
   note(call: string, size?: number, result?: number | string): void {
-    totals.calls++;
+    countCall();
     // oxlint-disable-next-line unicorn/no-new-array -- one allocation of the final size
     const calls = (this.#calls ??= new Array<undefined>(TIMELINE_CALLS * FIELDS));
     const at = this.#next;

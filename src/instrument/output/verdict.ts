@@ -1,21 +1,23 @@
-import { builtin } from '../../report/builtins.js';
 import { EXIT_FAULT } from '../../report/choices.js';
 import { tellGitHub } from '../../report/github.js';
+import { replayNote } from '../../report/replay.js';
+import { gapsOf, notesOf, summaryOf, writtenNote } from '../../report/summary.js';
 import { fails, type Report } from '../../report/report.js';
 import { say, showWaiting } from '../../report/terminal.js';
 import { causeOf } from '../../report/usage-error.js';
-import { gapsOf, notesOf, replayCommand, shellCommand, summaryOf } from '../../report/wording.js';
+import { replayCommand } from '../../report/wording.js';
 import type { Flag } from '../setup/config/flag.js';
 import { askForExitCode, isMainThread, listenToWorkers } from './main-thread.js';
+import { ownCommand, withCommand } from './own-command.js';
 import { root } from '../setup/config/settings.js';
 
-/** The command that started this process. */
-export function ownCommand(): string {
-  const { isAbsolute, relative } = builtin('node:path');
-  const [, script, ...args] = process.argv;
-  if (!isMainThread) return 'COMMAND';
-  const main = script === undefined ? [] : [isAbsolute(script) ? relative(root, script) : script];
-  return shellCommand(['node', ...process.execArgv, ...main, ...args]);
+interface Ending {
+  /** The program's own exit code. */
+  code: number;
+  /** Set under stress. */
+  seed: number | undefined;
+  /** The report files. */
+  written: readonly string[];
 }
 
 /** What `iosan run` would do at the end, for a thread that only has `IOSAN`: the last words and the exit code. */
@@ -37,10 +39,10 @@ export class Verdict {
     this.#fail(EXIT_FAULT);
   }
 
-  /** `code` is the program's own. Gives the one that should replace 0, if there is one. */
-  close(report: Report, code: number, seed: number | undefined): number | undefined {
+  /** Gives the exit code that should replace 0, if there is one. */
+  close(report: Report, ending: Ending): number | undefined {
     if (fails(report, this.#flag.failOn)) this.failForFinding();
-    if (this.#flag.mode !== 'record') this.#sumUp(report, code, seed);
+    if (this.#flag.mode !== 'record') this.#sumUp(report, ending);
     if (this.#codesOfWorkers === undefined) {
       // The main thread may not have been listening yet the first time.
       this.#codes.forEach(askForExitCode);
@@ -56,17 +58,22 @@ export class Verdict {
   }
 
   /** A process with nothing to tell stays silent: programs read the stderr of their children. */
-  #sumUp(report: Report, code: number, seed: number | undefined): void {
-    if (isMainThread && code !== 0 && seed !== undefined) {
+  #sumUp(found: Report, { code, seed, written }: Ending): void {
+    const failedUnderStress = isMainThread && code !== 0 && seed !== undefined;
+    if (failedUnderStress) {
       say(`exit code ${code} under stress, with seed ${seed}. Replay: ${replayCommand(seed, ownCommand())}`);
     }
-    showWaiting(report);
-    const { findings, suppressed, waiting } = report;
+    const { findings, suppressed, waiting } = found;
     if (findings.length === 0 && (suppressed ?? waiting ?? this.#flag.suppressions) === undefined) return;
-    if (report.findings.length > 0 && process.env.GITHUB_ACTIONS === 'true') this.#tellGitHub(report);
-    // Faults were printed as they came.
-    const rest = { ...report, faults: undefined };
-    for (const line of isMainThread ? [...notesOf(rest), summaryOf(report)] : gapsOf(rest)) say(line);
+    const report = withCommand(found);
+    showWaiting(report);
+    if (findings.length > 0 && process.env.GITHUB_ACTIONS === 'true') this.#tellGitHub(report);
+    const replay = replayNote(report, failedUnderStress ? seed : undefined);
+    if (replay !== undefined) say(replay);
+    // These were printed as they came.
+    const rest = { ...report, faults: undefined, unchecked: undefined };
+    if (!isMainThread) return gapsOf(rest).forEach(say);
+    for (const line of [...notesOf(rest), ...written.map(writtenNote), summaryOf(report)]) say(line);
   }
 
   #tellGitHub(report: Report): void {

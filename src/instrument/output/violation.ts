@@ -11,6 +11,7 @@ import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
 import type { Finding, Party, Severity, Sink, WaitStep } from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
+import { stressHasActed } from '../stress/acted.js';
 import { callSink } from './call-sink.js';
 import { currentCapture, isRunning } from './capture.js';
 import { fault, publish } from './outputs.js';
@@ -85,6 +86,7 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
     stacks,
     ...(test !== undefined && { test }),
     ...(subject.seed !== undefined && { seed: subject.seed }),
+    ...(subject.seed !== undefined && !stressHasActed() && { withoutStress: true }),
     ...(timeline.length > 0 && { timeline }),
     ...(advice !== undefined && { advice }),
     ...(chain !== undefined && { chain: chain() }),

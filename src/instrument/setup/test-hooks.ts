@@ -1,7 +1,7 @@
 import { setImmediate, NativePromise } from '../../report/builtins.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
-import { rules } from '../../report/rules.js';
+import { fixOf } from '../../report/wording.js';
 import { type EarlyExit, judgeEarly } from '../output/exit.js';
 import { saveProgress } from '../output/outputs.js';
 import { stopTest, takeStrays, type TestRun } from '../output/running-tests.js';
@@ -18,7 +18,7 @@ async function letChecksFinish(): Promise<void> {
 function failureOf(findings: readonly Finding[], whose: (finding: Finding) => string): ContractError | undefined {
   if (findings.length === 0) return undefined;
   const lines = findings.map(
-    (finding) => `${whose(finding)}${new ContractError([finding]).message}\n  ${rules[finding.rule].fix}`,
+    (finding) => `${whose(finding)}${new ContractError([finding]).message}\n  ${fixOf(finding)}`,
   );
   const error = new ContractError(findings, lines.join('\n'));
   // Our own frames say nothing, and runners would map the finding's through source maps a second time.

@@ -4,6 +4,7 @@ import { appendToFile, builtin, readTextIfThere } from '../../report/builtins.js
 import type { Change, ChangeKind } from '../../report/stress-log.js';
 import { type ChangeFacts, chunkDependent } from '../rules/chunk-dependent.js';
 import { root, run } from '../setup/config/settings.js';
+import { noteStressActs } from './acted.js';
 import { mix, saltOf } from './hash.js';
 import type { Identity } from './identity.js';
 
@@ -74,6 +75,7 @@ export function explainAgain(): void {
  * kind and identity apart.
  */
 export function permit(target: Target, identity: Identity, index: number, facts: ChangeFacts): boolean {
+  noteStressActs();
   if (plan === undefined) return true;
   const change = { id: idOf(identity, facts.kind, index), kind: facts.kind, stream: target.name };
   if (only?.has(change.id) === false) return false;

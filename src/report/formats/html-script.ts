@@ -7,7 +7,7 @@ export const SCRIPT: string = `
 const PAGE = 100;
 const FILTERS = ['severity', 'rule', 'package'];
 const byId = (id) => document.getElementById(id);
-const { findings, rules } = JSON.parse(byId('data').textContent);
+const { findings, rules, waits } = JSON.parse(byId('data').textContent);
 const list = byId('findings');
 let matching = [];
 
@@ -26,13 +26,30 @@ function timelineOf(entries) {
   return make('div', '', make('h3', '', 'Last calls, oldest first'), make('table', 'timeline', head, make('tbody', '', ...calls)));
 }
 
-function bodyOf({ rule, source, facts, stacks, timeline }) {
-  const { detail, fix } = rules.find(({ name }) => name === rule);
+function pipelineOf(steps) {
+  return make('ol', 'pipeline', ...steps.map(({ name, state, place, cause }) =>
+    make('li', cause && 'cause', make('div', '',
+      cause && make('span', 'mark', 'The cause'), make('strong', '', name), make('span', '', state),
+      place && make('code', 'muted', place)))));
+}
+
+function waitOf({ heading, test, steps }) {
+  return make('section', 'wait', make('h3', '', heading), test && make('p', 'muted', 'In test: ' + test), pipelineOf(steps));
+}
+
+function sourceOf(lines) {
+  return make('pre', '', ...lines.map(({ number, text, blamed }) =>
+    make(blamed ? 'mark' : 'span', 'line', make('span', 'muted', number + ' | '), make('span', '', text))));
+}
+
+function bodyOf({ rule, source, chain, fix, facts, stacks, timeline }) {
+  const { detail } = rules.find(({ name }) => name === rule);
   const prose = (text) => text.split('\`').map((part, index) => (index % 2 ? make('code', '', part) : part));
-  const frame = (text) => make('li', text.includes('(node:') && 'muted', text);
+  const frame = (text) => make('li', '', text);
   const stackParts = stacks.flatMap(({ label, frames }) => [make('h3', '', label), make('ol', 'stack', ...frames.map(frame))]);
   return make('div', 'body',
-    source && make('pre', '', make('span', 'muted', source.line + ' | '), source.text),
+    source.length && sourceOf(source),
+    chain?.length && pipelineOf(chain),
     make('p', '', make('strong', '', ...prose(fix)), ' ', ...prose(detail)),
     make('dl', '', ...facts.flatMap(([name, value]) => [make('dt', '', name), make('dd', '', value)])),
     make('div', 'columns', stacks.length && make('div', '', ...stackParts), timeline?.length && timelineOf(timeline)));
@@ -63,9 +80,33 @@ function showMore() {
 }
 
 function textOf(finding) {
-  const { severity, rule, place, message, source, facts, stacks } = finding;
-  return (finding.text ??= [severity, rule, place, message, source?.text, ...facts.map(([, value]) => value),
+  const { severity, rule, place, message, source, chain = [], facts, stacks } = finding;
+  return (finding.text ??= [severity, rule, place, message, source.find(({ blamed }) => blamed)?.text,
+    ...chain.map(({ name }) => name), ...facts.map(([, value]) => value),
     ...stacks.flatMap(({ frames }) => frames)].join(' ').toLowerCase());
+}
+
+function showTotals(by) {
+  const totals = new Map();
+  for (const finding of matching) {
+    if (!totals.has(finding[by])) totals.set(finding[by], { name: finding[by], error: 0, warning: 0 });
+    totals.get(finding[by])[finding.severity]++;
+  }
+  const sorted = [...totals.values()].sort((one, other) => other.error - one.error || other.warning - one.warning);
+  byId('by-' + by).tBodies[0].replaceChildren(...sorted.map(({ name, error, warning }) => {
+    const button = Object.assign(make('button', '', name), { type: 'button', value: name });
+    button.setAttribute('aria-pressed', byId(by).value === name);
+    button.addEventListener('click', () => toggle(by, name));
+    const head = Object.assign(make('th', '', button), { scope: 'row' });
+    return make('tr', '', head, make('td', '', String(error)), make('td', '', String(warning)));
+  }));
+}
+
+function toggle(by, name) {
+  byId(by).value = byId(by).value === name ? '' : name;
+  filter();
+  // The button that had the focus has been replaced.
+  [...byId('by-' + by).querySelectorAll('button')].find(({ value }) => value === name)?.focus();
 }
 
 function filter() {
@@ -73,25 +114,21 @@ function filter() {
   const chosen = FILTERS.map((name) => [name, byId(name).value]).filter(([, value]) => value !== '');
   matching = findings.filter((finding) =>
     chosen.every(([name, value]) => finding[name] === value) && words.every((word) => textOf(finding).includes(word)));
-  for (const button of document.querySelectorAll('[data-filter]')) {
-    button.setAttribute('aria-pressed', byId(button.dataset.filter).value === button.value);
-  }
+  showTotals('rule');
+  showTotals('package');
   list.replaceChildren();
   showMore();
 }
 
-byId('filters').addEventListener('input', filter);
-byId('more').addEventListener('click', () => showMore().firstChild.focus());
-document.addEventListener('click', ({ target }) => {
-  if (!target.dataset?.filter) return;
-  const select = byId(target.dataset.filter);
-  select.value = select.value === target.value ? '' : target.value;
+if (findings.length > 0) {
+  byId('filters').addEventListener('input', filter);
+  byId('more').addEventListener('click', () => showMore().firstChild.focus());
+  document.addEventListener('keydown', (event) => {
+    if (event.key !== '/' || event.target === byId('search')) return;
+    event.preventDefault();
+    byId('search').focus();
+  });
   filter();
-});
-document.addEventListener('keydown', (event) => {
-  if (event.key !== '/' || event.target === byId('search')) return;
-  event.preventDefault();
-  byId('search').focus();
-});
-filter();
+}
+for (const wait of waits) byId('waits').append(waitOf(wait));
 `;

@@ -54,9 +54,32 @@ summary:hover { background: var(--panel); }
 .message { display: block; margin-left: 1rem; }
 .body { padding: 0 1.75rem 1rem; }
 pre { margin: 0.25rem 0; padding: 0.5rem 0.75rem; border-radius: 6px; background: var(--panel); white-space: pre-wrap; }
-dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 1rem; margin: 0; }
+dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0 1rem; margin: 0; }
 dd { margin: 0; }
 .stack { margin: 0; padding-left: 1rem; list-style: none; }
-.timeline { overflow-wrap: normal; }
+.timeline td:nth-child(2) { white-space: nowrap; }
 .broke { background: var(--broke); color: var(--error); }
+.line { display: flex; margin: 0 -0.75rem; padding: 0 0.75rem; color: inherit; }
+.line > :first-child { flex: none; white-space: pre; }
+mark.line { background: var(--broke); }
+.wait { margin-bottom: 0.5rem; padding: 0 0.75rem; border: 1px solid var(--line); border-radius: 6px; }
+.wait p { margin: 0; }
+.pipeline { display: flex; flex-wrap: wrap; row-gap: 0.5rem; margin: 0.75rem 0; padding: 0; list-style: none; }
+.pipeline li { display: flex; max-width: 26rem; }
+.pipeline li + li::before { content: "\\2192" / ""; align-self: center; padding: 0 0.5rem; color: var(--muted); font-size: 1.3rem; }
+.pipeline div {
+  display: grid; align-content: center; padding: 0.5rem 0.75rem;
+  border: 1px solid var(--line); border-radius: 6px; background: var(--panel);
+}
+.pipeline .cause div { border: 2px solid var(--error); background: var(--broke); }
+.mark { color: var(--error); font-size: 0.8rem; font-weight: bold; }
+@media (max-width: 44rem) {
+  body { padding: 0.75rem; }
+  .body { padding: 0 0.5rem 0.75rem; }
+  .message { margin-left: 0; }
+  th, td { padding: 0.2rem 0.4rem; }
+  dl { grid-template-columns: 6rem minmax(0, 1fr); gap: 0 0.5rem; }
+  .pipeline, .pipeline li { flex-direction: column; row-gap: 0; max-width: none; }
+  .pipeline li + li::before { content: "\\2193" / ""; }
+}
 `;

@@ -1,20 +1,37 @@
 import { builtin } from '../builtins.js';
-import type { Finding } from '../finding.js';
+import type { Finding, WaitStep } from '../finding.js';
 import { VERSION } from '../own-package.js';
-import type { Report } from '../report.js';
-import { frameText, notesOf, packageOf, placeOf, replayCommand, ruleText, sentence } from '../wording.js';
-import { summaryOf, tellingFrames, visible } from '../wording.js';
+import { replayOf } from '../replay.js';
+import type { Invocation, Report } from '../report.js';
+import { shownStacks } from '../shown-stacks.js';
+import { sourceExcerpt } from '../source-excerpt.js';
+import { notesOf, summaryOf } from '../summary.js';
+import { unprovedWaits, type WaitChain } from '../waiting.js';
+import { fixOf, frameText, packageOf, placeOf, platformText, ruleText, sentence } from '../wording.js';
+import { visible, waitHeading } from '../wording.js';
 import { SCRIPT } from './html-script.js';
 import { STYLE } from './html-style.js';
 import { escapeMarkup } from './markup.js';
 
 const OWN_CODE = '(this project)';
 
+const WAITS_PART = `<h2>Open waits</h2>
+<p class="muted">These were still waiting when their process ended. They may only have been slow, so they fail no run.</p>
+<div id="waits"></div>`;
+
 const groupOf = ({ location }: Finding): string => location?.package ?? OWN_CODE;
+
+function stepView({ name, state, location, cause }: WaitStep): object {
+  return { name, state, cause, place: location && placeOf(location) };
+}
+
+function waitView(chain: WaitChain): object {
+  return { heading: sentence(waitHeading(chain)), test: chain.test, steps: chain.steps.map(stepView) };
+}
 
 /** A finding as the page's script shows it: all text, already worded. */
 function viewOf(finding: Finding): object {
-  const { rule, severity, message, subject, count, location, snippet, test, seed, timeline } = finding;
+  const { rule, severity, message, subject, count, location, test, timeline } = finding;
   return {
     rule,
     severity,
@@ -23,16 +40,18 @@ function viewOf(finding: Finding): object {
     package: groupOf(finding),
     baselined: finding.baselined,
     place: location === undefined ? subject : placeOf(location),
-    source: snippet === undefined ? undefined : { line: location?.line, text: snippet },
+    source: sourceExcerpt(finding),
+    fix: fixOf(finding),
+    chain: finding.chain?.map(stepView),
     facts: Object.entries({
       On: subject,
       Package: packageOf(finding),
       'To be fixed by': `the ${finding.party}`,
       Test: test,
-      Replay: seed === undefined ? undefined : replayCommand(seed),
+      Replay: replayOf(finding),
       Fingerprint: finding.fingerprint,
     }).filter(([, value]) => value !== undefined),
-    stacks: finding.stacks.map(({ label, frames }) => ({ label, frames: tellingFrames(frames).map(frameText) })),
+    stacks: shownStacks(finding).map(({ label, frames }) => ({ label, frames: frames.map(frameText) })),
     timeline,
   };
 }
@@ -43,32 +62,11 @@ function embed(value: unknown): string {
   return json.replaceAll('<', '\\u003c').replaceAll('>', '\\u003e');
 }
 
-interface Total {
-  name: string;
-  error: number;
-  warning: number;
-}
-
-function totalsBy(findings: readonly Finding[], nameOf: (finding: Finding) => string): Total[] {
-  const totals = new Map<string, Total>();
-  for (const finding of findings) {
-    const name = nameOf(finding);
-    const total = totals.get(name) ?? { name, error: 0, warning: 0 };
-    total[finding.severity]++;
-    totals.set(name, total);
-  }
-  return [...totals.values()].sort((one, other) => other.error - one.error || other.warning - one.warning);
-}
-
-function totalsTable(filter: string, totals: readonly Total[]): string {
-  const rows = totals.map(({ name, error, warning }) => {
-    const text = escapeMarkup(name);
-    const button = `<button type="button" data-filter="${filter}" value="${text}">${text}</button>`;
-    return `<tr><th scope="row">${button}</th><td>${error}</td><td>${warning}</td></tr>`;
-  });
+/** The script fills it, from the findings that pass the filters. */
+function totalsTable(filter: string): string {
   return `<div class="totals"><table id="by-${filter}">
 <thead><tr><th scope="col">By ${filter}</th><th scope="col">Errors</th><th scope="col">Warnings</th></tr></thead>
-<tbody>${rows.join('\n')}</tbody></table></div>`;
+<tbody></tbody></table></div>`;
 }
 
 function select(id: string, names: readonly string[]): string {
@@ -77,21 +75,35 @@ function select(id: string, names: readonly string[]): string {
 }
 
 function findingsPart(findings: readonly Finding[]): string {
-  const byRule = totalsBy(findings, ({ rule }) => rule);
-  const byPackage = totalsBy(findings, groupOf);
-  const names = (totals: Total[]): string[] => totals.map(({ name }) => name).sort();
-  const data = { findings: findings.map(viewOf), rules: byRule.map(({ name }) => ({ name, ...ruleText(name) })) };
+  const names = (nameOf: (finding: Finding) => string): string[] => [...new Set(findings.map(nameOf))].sort();
   return `<div role="search" id="filters">
 <label class="wide">Search <input id="search" type="search" placeholder="Message, file, test or function. Press / to get here."></label>
-${select('severity', ['error', 'warning'])}${select('rule', names(byRule))}${select('package', names(byPackage))}
+${select('severity', ['error', 'warning'])}${select(
+    'rule',
+    names(({ rule }) => rule),
+  )}${select('package', names(groupOf))}
 </div>
-<section class="columns" aria-label="Totals">${totalsTable('rule', byRule)}${totalsTable('package', byPackage)}</section>
+<section class="columns" aria-label="Totals">${totalsTable('rule')}${totalsTable('package')}</section>
 <h2>Findings <small id="status" role="status"></small></h2>
-<noscript><p>The list of findings needs JavaScript.</p></noscript>
 <div id="findings"></div>
-<button type="button" id="more" hidden>Show more</button>
+<button type="button" id="more" hidden>Show more</button>`;
+}
+
+function mainPart({ findings, waiting = [] }: Report): string {
+  const waits = unprovedWaits(waiting, findings);
+  if (findings.length + waits.length === 0) return '';
+  const rules = [...new Set(findings.map(({ rule }) => rule))].map((name) => ({ name, detail: ruleText(name).detail }));
+  const data = { findings: findings.map(viewOf), rules, waits: waits.map(waitView) };
+  return `<noscript><p>The rest of this page needs JavaScript.</p></noscript>
+${findings.length > 0 ? findingsPart(findings) : ''}
+${waits.length > 0 ? WAITS_PART : ''}
 <script type="application/json" id="data">${embed(data)}</script>
 <script>${SCRIPT}</script>`;
+}
+
+function invocationPart(invocation: Invocation): string {
+  const [command, platform] = [invocation.command, platformText(invocation)].map(escapeMarkup);
+  return `<p class="muted">Ran <code>${command}</code> with ${platform}.</p>`;
 }
 
 function allow(source: string): string {
@@ -113,11 +125,12 @@ export function toHtml(report: Report): string {
 <header>
 <h1>iosan report</h1>
 <p>${sentence(summaryOf(report))}</p>
+${(report.invocations ?? []).map(invocationPart).join('\n')}
 ${notesOf(report)
   .map((note) => `<p class="note">${escapeMarkup(sentence(note))}</p>`)
   .join('\n')}
 </header>
-<main>${report.findings.length > 0 ? findingsPart(report.findings) : ''}</main>
+<main>${mainPart(report)}</main>
 <footer>iosan ${VERSION}</footer>
 </body>
 </html>

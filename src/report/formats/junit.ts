@@ -1,9 +1,15 @@
 import type { FailOn } from '../choices.js';
 import type { Finding } from '../finding.js';
 import { renderFinding } from '../render.js';
+import { renderChains } from '../render-waiting.js';
+import { replayOf } from '../replay.js';
 import { reaches, type Report } from '../report.js';
-import { gapsOf, notesOf, placeOf, summaryOf } from '../wording.js';
+import { gapsOf, notesOf, summaryOf } from '../summary.js';
+import { placeOf, platformText } from '../wording.js';
 import { escapeMarkup } from './markup.js';
+
+/** GitLab reads no file of 30 MB or more. This leaves room for all but the findings. */
+const MAX_CASE_BYTES = 25_000_000;
 
 function attributes(values: Record<string, string | number | undefined>): string {
   return Object.entries(values)
@@ -11,10 +17,19 @@ function attributes(values: Record<string, string | number | undefined>): string
     .join('');
 }
 
-function findingCase(finding: Finding, failing: boolean): string {
-  const { rule, severity, message, subject, location, baselined } = finding;
+/** GitLab keeps only the first of the cases that share a name. */
+function uniqueName({ rule, severity, subject, location, fingerprint }: Finding, taken: Set<string>): string {
   const name = `${severity} ${rule} ${location === undefined ? `on ${subject}` : `at ${placeOf(location)}`}`;
-  const details = renderFinding(finding, { maxFrames: Infinity }).split('\n').map(escapeMarkup).join('\n');
+  if (taken.has(name)) return `${name} (${fingerprint})`;
+  taken.add(name);
+  return name;
+}
+
+function findingCase(finding: Finding, name: string, failing: boolean): string {
+  const { rule, severity, message, location, baselined } = finding;
+  const replay = replayOf(finding);
+  const lines = renderFinding(finding, { maxFrames: Infinity }).split('\n');
+  const details = [...lines, ...(replay === undefined ? [] : [`Replay: ${replay}`])].map(escapeMarkup).join('\n');
   const outcome = failing
     ? `<failure${attributes({ message, type: rule })}>${details}</failure>`
     : `<skipped${attributes({ message: `${baselined ? 'in the baseline' : severity}: ${message}` })}/>\n` +
@@ -28,21 +43,42 @@ function gapCase(message: string, index: number): string {
   return `    <testcase${head}>\n      <error${attributes({ message })}/>\n    </testcase>`;
 }
 
+function outputOf(report: Report): string {
+  return [
+    ...(report.invocations ?? []).map((one) => `Ran ${one.command} with ${platformText(one)}`),
+    ...(report.waiting === undefined ? [] : renderChains(report.waiting).split('\n')),
+    ...notesOf(report),
+    summaryOf(report),
+  ]
+    .map(escapeMarkup)
+    .join('\n');
+}
+
 /** JUnit XML. A finding that would fail a run is a failure, and any other is skipped. */
-export function toJunit(report: Report, failOn: FailOn): string {
+export function toJunit(report: Report, failOn: FailOn, maxBytes = MAX_CASE_BYTES): string {
   const failing = (finding: Finding): boolean => reaches(finding, failOn === 'never' ? 'error' : failOn);
-  const failures = report.findings.filter(failing).length;
-  const gaps = gapsOf(report);
-  const cases = [...report.findings.map((finding) => findingCase(finding, failing(finding))), ...gaps.map(gapCase)];
+  const names = new Set<string>();
+  const cases: string[] = [];
+  let bytes = 0;
+  for (const finding of report.findings) {
+    const text = findingCase(finding, uniqueName(finding, names), failing(finding));
+    if ((bytes += Buffer.byteLength(text)) > maxBytes) break;
+    cases.push(text);
+  }
+  const listed = cases.length;
+  const failures = report.findings.slice(0, listed).filter(failing).length;
+  const cut = `only the first ${listed} of ${report.findings.length} findings are listed.`;
+  const gaps = [...gapsOf(report), ...(listed < report.findings.length ? [cut] : [])];
+  cases.push(...gaps.map(gapCase));
   // CI systems take a file with no case for a broken one.
   if (cases.length === 0) cases.push('    <testcase name="no findings" classname="iosan" time="0"/>');
   const totals = { name: 'iosan', tests: cases.length, failures, errors: gaps.length, time: 0 };
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<testsuites${attributes(totals)}>`,
-    `  <testsuite${attributes({ ...totals, skipped: report.findings.length - failures })}>`,
+    `  <testsuite${attributes({ ...totals, skipped: listed - failures })}>`,
     ...cases,
-    `    <system-out>${[...notesOf(report), summaryOf(report)].map(escapeMarkup).join('\n')}</system-out>`,
+    `    <system-out>${outputOf(report)}</system-out>`,
     '  </testsuite>',
     '</testsuites>\n',
   ].join('\n');

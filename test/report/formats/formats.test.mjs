@@ -15,9 +15,11 @@ import {
   finding,
   HOSTILE,
   hostileReport,
+  openWait,
   readJson,
   report,
   run,
+  steps,
   warning,
 } from '../../support/reports.mjs';
 
@@ -46,6 +48,20 @@ describe('the JSON report', () => {
   });
 });
 
+describe('every format', () => {
+  const frames = [{ function: 'tick', file: 'node:internal/timers', line: 1, column: 1 }];
+  const one = finding({ advice: 'Use writeFile instead.', stacks: [{ label: 'At', frames }] });
+  const invocations = [{ command: 'npm run e2e', node: ['v22.1.0'], system: 'Linux 6.8.0 x64' }];
+
+  for (const format of ['sarif', 'xml', 'html', 'md']) {
+    it(`${format} has the advice, the command, Node and the system, and hides Node's frames`, () => {
+      const text = formatReport(format, report([one], { invocations }));
+      for (const part of [one.advice, 'npm run e2e', 'v22.1.0', 'Linux 6.8.0 x64']) expect(text).to.include(part);
+      expect(text).not.to.include('node:internal');
+    });
+  }
+});
+
 describe('SARIF', () => {
   const sarifOf = (one) => JSON.parse(formatReport('sarif', one));
 
@@ -66,7 +82,7 @@ describe('SARIF', () => {
     expect(rule)
       .to.include({ id: 'short-write-ignored' })
       .and.include.keys('shortDescription', 'fullDescription', 'help');
-    expect(results[0].partialFingerprints).to.eql({ 'iosan/v1': 'aaaa' });
+    expect(results[0].partialFingerprints).to.eql({ 'iosan/v1': 'aaaa', primaryLocationLineHash: 'aaaa' });
     expect(results[0].locations[0].physicalLocation.region).to.include({ startLine: 88, startColumn: 13 });
     const uri = ({ physicalLocation }) => physicalLocation.artifactLocation.uri;
     expect(results[0].relatedLocations.map((related) => [related.message.text, uri(related)])).to.eql([
@@ -74,10 +90,14 @@ describe('SARIF', () => {
       ['Opened at', 'src/my%20app.js'],
     ]);
     expect(results.map(({ level, locations, baselineState }) => [level, uri(locations[0]), baselineState])).to.eql([
-      ['error', 'node_modules/some-saver/index.js', undefined],
-      ['warning', 'package.json', undefined],
+      ['error', 'node_modules/some-saver/index.js', 'new'],
+      ['warning', 'package.json', 'new'],
       ['error', 'node_modules/some-saver/index.js', 'unchanged'],
     ]);
+  });
+
+  it('has no baselineState without a baseline', () => {
+    expect(sarifOf(report([finding()])).runs[0].results[0]).not.to.have.property('baselineState');
   });
 
   it('makes no link or placeholder of a message', () => {
@@ -103,6 +123,14 @@ describe('JUnit XML', () => {
     expect(suite).to.include({ tests: '3', failures: '1', skipped: '2' });
     expect(suite.testcase[0].failure['#text']).to.include('> 88 |');
     expect(suiteOf(toJunit(mixed, 'warning'))).to.include({ failures: '2', skipped: '1' });
+  });
+
+  it('gives each case a name of its own, and says when they do not all fit', () => {
+    const twins = report([finding(), finding({ fingerprint: 'cccc' }), warning()]);
+    expect(new Set(suiteOf(toJunit(twins, 'error')).testcase.map(({ name }) => name)).size).to.equal(3);
+    const cut = suiteOf(toJunit(twins, 'error', 1000));
+    expect(cut).to.include({ tests: '2', failures: '1', skipped: '0', errors: '1' });
+    expect(cut.testcase[1].error.message).to.equal('only the first 1 of 3 findings are listed.');
   });
 
   it('keeps hostile text as text, and shows a fault as an error', () => {
@@ -132,6 +160,24 @@ describe('Markdown', () => {
     expect(outsideFences)
       .to.include('&lt;/script&gt;')
       .and.not.to.match(/<|``|(?<!\\)\]\(/);
+  });
+
+  it('draws a pipeline with its cause, for a finding and for an open wait', () => {
+    const drawing = [
+      '[ fs.ReadStream in.csv ]',
+      '  |  full, 64 KiB',
+      '  v',
+      '[ Transform parse.js:12 ]  <- the cause',
+      '  |  _transform(512 bytes) has not called back',
+      '  |  at parse.js:14:3',
+      '  v',
+      '[ fs.WriteStream out.json ]',
+      '     idle',
+    ].join('\n');
+    expect(toMarkdown(report([finding({ chain: steps() })]))).to.include(drawing);
+    expect(toMarkdown(report([], { waiting: [openWait()] })))
+      .to.include(drawing)
+      .and.include('## Still waiting after 4.0 s');
   });
 
   it('says how many findings did not fit', () => {

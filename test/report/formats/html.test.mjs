@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { writeReport } from 'iosan';
 import { project } from '../../support/program.mjs';
-import { finding, hostileReport, report, warning } from '../../support/reports.mjs';
+import { finding, hostileReport, openWait, report, steps, warning } from '../../support/reports.mjs';
 
 const CHROMIUM = process.env.CHROMIUM ?? '/usr/bin/chromium';
 
@@ -37,10 +37,11 @@ describe('the HTML page, in Chromium', () => {
   const cells = (selector) => page.locator(`${selector} > *`).allTextContents();
 
   it('shows the totals, the source line, the stacks and the timeline', async () => {
-    await open(report([finding(), warning()]));
+    await open(report([finding({ context: { before: ['{'], after: ['}'] } }), warning()]));
     expect(await cells('#by-rule tbody tr')).to.eql(['short-write-ignored', '1', '0', 'never-closed', '0', '1']);
     expect(await cells('#by-package tbody tr')).to.eql(['some-saver', '1', '0', '(this project)', '0', '1']);
-    expect(await page.innerText('pre')).to.equal('88 |   await write(fd, data, 0)');
+    expect(await cells('pre')).to.eql(['87 | {', '88 |   await write(fd, data, 0)', '89 | }']);
+    expect(await page.textContent('pre mark')).to.match(/^88 /);
     expect(await cells('.stack')).to.include('main (src/my app.js:4:1)');
     expect(await cells('.timeline .broke')).to.eql(['write', '11901', '1000', 'broke the contract']);
   });
@@ -62,6 +63,35 @@ describe('the HTML page, in Chromium', () => {
     await page.keyboard.press('Tab');
     await page.keyboard.press('Enter');
     expect(await page.innerText('details.warning dl')).to.include('app.log');
+  });
+
+  it('counts only what passes the filters', async () => {
+    await open(report([finding(), warning()]));
+    await page.selectOption('#severity', 'warning');
+    expect(await cells('#by-rule tbody tr')).to.eql(['never-closed', '0', '1']);
+    expect(await cells('#by-package tbody tr')).to.eql(['(this project)', '0', '1']);
+  });
+
+  it('draws a pipeline with its cause, for a finding and for an open wait', async () => {
+    for (const one of [report([finding({ chain: steps() })]), report([], { waiting: [openWait()] })]) {
+      await open(one);
+      expect(await page.locator('.pipeline strong').allTextContents()).to.eql(steps().map(({ name }) => name));
+      expect(await cells('.pipeline .cause div')).to.eql([
+        'The cause',
+        steps()[1].name,
+        steps()[1].state,
+        'parse.js:14:3',
+      ]);
+    }
+  });
+
+  it('fits a phone, however long its words are', async () => {
+    const desktop = page.viewportSize();
+    await page.setViewportSize({ width: 375, height: 700 });
+    await open(JSON.parse(JSON.stringify(hostileReport()).replaceAll('::error::a', 'w'.repeat(120))));
+    const width = await page.evaluate('document.documentElement.scrollWidth');
+    await page.setViewportSize(desktop);
+    expect(width).to.equal(375);
   });
 
   it('follows the light and the dark scheme', async () => {

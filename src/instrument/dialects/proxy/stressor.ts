@@ -1,5 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { Dialect } from '../../setup/config/options.js';
+import { noteStressActs } from '../../stress/acted.js';
 import { callSite } from '../../stress/call-site.js';
 import { Cuts } from '../../stress/cuts.js';
 import type { Call } from './call.js';
@@ -37,6 +38,7 @@ export class Stressor {
     const content = bytes.subarray(call.surplus);
     const cuttable = atCursor && args.length === 1 && !call.overlapped && mayBeCount(call, dialect);
     call.size = cuttable ? this.#cut(call, content) : content.length;
+    noteStressActs();
     call.standIn = new StandIn(call, content.subarray(0, call.size));
   }
 

@@ -1,0 +1,24 @@
+import { builtin } from '../../report/builtins.js';
+import { withInvocation } from '../../report/replay.js';
+import type { Report } from '../../report/report.js';
+import { replayCommand, shellCommand } from '../../report/wording.js';
+import { root } from '../setup/config/settings.js';
+import { isMainThread } from './main-thread.js';
+
+// Programs and their tests replace both.
+const [, script, ...args] = process.argv;
+const nodeOptions = [...process.execArgv];
+
+/** The command that started this process. A worker thread cannot know it. */
+export function ownCommand(): string | undefined {
+  if (!isMainThread) return undefined;
+  const { isAbsolute, relative } = builtin('node:path');
+  const main = script === undefined ? [] : [isAbsolute(script) ? relative(root, script) : script];
+  return shellCommand(['node', ...nodeOptions, ...main, ...args].map(String));
+}
+
+/** Adds what was run to a report that is made without `iosan run`. */
+export function withCommand(report: Report, command = ownCommand(), node = [process.version]): Report {
+  if (command === undefined) return report;
+  return withInvocation(report, { command, node, replay: (seed) => replayCommand(seed, command) });
+}

@@ -1,0 +1,24 @@
+import { builtin } from '../../report/builtins.js';
+import { disguise, patchMethod } from '../dialects/patch.js';
+import type { Method } from '../model/method.js';
+import { isMainThread } from './main-thread.js';
+
+/**
+ * Calls `listener`, which must not throw, before each message that this child process or worker sends to its parent.
+ * A pool ends a worker by force once it has said that it is done, so that message is the last chance to save anything.
+ */
+export function beforeMessageToParent(listener: () => void): void {
+  const wrap = (send: Method): Method =>
+    function (...args) {
+      listener();
+      return Reflect.apply(send, this, args);
+    };
+  if (isMainThread) return void patchMethod(process, 'send', wrap);
+  const { parentPort } = builtin('node:worker_threads');
+  if (parentPort === null) return;
+  const inherited: Method = function (...args) {
+    return Reflect.apply((Reflect.getPrototypeOf(parentPort) as { postMessage: Method }).postMessage, this, args);
+  };
+  const value = disguise(wrap(inherited), parentPort.postMessage);
+  Reflect.defineProperty(parentPort, 'postMessage', { value, writable: true, configurable: true });
+}
