@@ -30,6 +30,8 @@ export interface PendingCall {
   /** That callback or promise. Once it is collected, the call can never complete. */
   reply: WeakRef<object> | undefined;
   method: SourceRef;
+  /** Where the call was made, if its caller is the program. */
+  at?: Stack | undefined;
   /** The plain listeners that wait for the stream. */
   listeners?: readonly SourceRef[];
 }

@@ -1,4 +1,4 @@
-import { checkBufioWriter } from '../dialects/bufio/unflushed.js';
+import { checkBufioWriter } from '../dialects/bufio/watch-writer.js';
 import { watchExit } from '../output/exit.js';
 import { validateCheckOptions } from './config/validate.js';
 import { checkFileHandle } from '../dialects/files/check-handle.js';

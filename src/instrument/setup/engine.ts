@@ -10,7 +10,7 @@ export { currentReport, findings, saveProgress } from '../output/outputs.js';
 export { formatReport, writeReport } from '../../report/formats/index.js';
 export { channelSink, fileSink, terminalSink } from '../../report/sinks.js';
 export { auditStream } from '../dialects/streams/check-stream.js';
-export { newWriterWatch } from '../dialects/bufio/unflushed.js';
+export { newWriterWatch } from '../dialects/bufio/watch-writer.js';
 export { auditWebStream } from '../dialects/web/check-web-stream.js';
 export { accuse, accuseTransform } from './conformance.js';
 export { onBuiltinLoad } from '../dialects/on-builtin-load.js';

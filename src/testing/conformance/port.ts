@@ -1,6 +1,6 @@
 import type { ContractKind } from '../../instrument/setup/config/options.js';
 import type { MethodKey } from '../../instrument/dialects/proxy/contract-names.js';
-import { meansEnd } from '../../instrument/dialects/proxy/go-errors.js';
+import { meansEnd } from '../../instrument/model/go-errors.js';
 import type { Trial } from './trial.js';
 
 export type MethodNames = Partial<Record<ContractKind, MethodKey>>;

@@ -223,7 +223,7 @@ describe('go and count rules', () => {
         f.read(bytes(3)),
         f.seek(1, SeekCurrent),
       ]);
-      expect(finding.message).to.equal('seek(1, 1) gave the position 1. 6 was due.');
+      expect(finding.message).to.equal('seek(1, 1) gave the position 1. It must be 6.');
     });
 
     it('allows a target past the end, a start that is not 0, and append mode', async () => {

@@ -9,8 +9,11 @@ const SEEDS = [0, 1, 2, 3, 4];
 const stress = { seed: 1 };
 const TIMINGS = [(object) => object, asAsync];
 
+/** Gives the counts. */
 async function writeAll(writer, data) {
-  for (let done = 0; done < data.length;) done += await writer.write(data.subarray(done));
+  const counts = [];
+  for (let done = 0; done < data.length; done += counts.at(-1)) counts.push(await writer.write(data.subarray(done)));
+  return counts;
 }
 
 async function readAll(reader) {
@@ -21,18 +24,20 @@ async function readAll(reader) {
 }
 
 describe('go and count objects under stress', () => {
-  it('cuts count calls in the same way for the same seed, and accuses no caller that loops', async () => {
+  it('cuts count calls in the same way for the same seed, and blames no caller that loops', async () => {
     async function sizesFor(seed, timing) {
-      const sizes = [];
+      const written = [];
+      let sizes;
       const file = asCount(new MemoryFile());
-      const logged = timing({ ...file, write: (p) => (sizes.push(p.length), file.write(p)) });
+      const logged = timing({ ...file, write: (p) => (written.push(p.length), file.write(p)) });
       const use = async (f) => {
-        await writeAll(f, bytes(100));
+        sizes = await writeAll(f, bytes(100));
         await f.seek(0, 0);
         expect(await readAll(f)).to.eql(bytes(100));
         await f.close();
       };
       expect(await seenIn(logged, use, { stress: { seed } })).to.eql([]);
+      expect(written).to.eql([100]);
       return sizes;
     }
     for (const timing of TIMINGS) {
@@ -77,13 +82,16 @@ describe('go and count objects under stress', () => {
       await w.close();
     }
 
-    it('blames the caller, and the held-back bytes are written in their place', async () => {
+    it('blames the caller, with an error if it drops the count, and all bytes are written', async () => {
       for (const timing of TIMINGS) {
-        for (const use of [discard, keepButIgnore]) {
+        for (const [use, severity] of [
+          [discard, 'error'],
+          [keepButIgnore, 'warning'],
+        ]) {
           for (const seed of SEEDS) {
             const file = timing(asCount(new MemoryFile()));
             const findings = await findingsOf(file, use, { stress: { seed } });
-            expect(findings[0]).to.include({ rule: 'short-write-ignored', party: 'caller', severity: 'error', seed });
+            expect(findings[0]).to.include({ rule: 'short-write-ignored', party: 'caller', severity, seed });
             expect(findings[0].snippet).to.contain('w.write(');
             expect([...file.content()]).to.eql([...bytes(40), ...bytes(30)]);
           }
@@ -91,13 +99,16 @@ describe('go and count objects under stress', () => {
       }
     });
 
-    it('writes them before a disposal', async () => {
+    it('fires at a disposal, which finds all bytes written', async () => {
       const file = asAsync(asCount(new MemoryFile()));
       let atDisposal;
       file[Symbol.asyncDispose] = async function () {
         atDisposal = this.content();
       };
-      const use = async (w) => [await w.write(bytes(20)), await w[Symbol.asyncDispose]()];
+      const use = async (w) => {
+        await w.write(bytes(20));
+        await w[Symbol.asyncDispose]();
+      };
       expect([await seenIn(file, use, { stress }), atDisposal]).to.eql([['error short-write-ignored'], bytes(20)]);
     });
 
@@ -122,7 +133,7 @@ describe('go and count objects under stress', () => {
       const { seen, stdout } = await runChecked(
         (require) => {
           const writer = require('iosan').checked({ writeSync: (p) => require('node:fs').writeSync(1, p) });
-          globalThis.count = writer.writeSync(Buffer.from('all of it'));
+          writer.writeSync(Buffer.from('all of it'));
         },
         { flag: 'record stress seed=3' },
       );
@@ -206,7 +217,9 @@ describe('go and count objects under stress', () => {
     it('fires on a reader that stores into it later, with no further call', async () => {
       const p = bytes(4);
       const reader = { read: (given) => (setImmediate(() => (given[2] = 0)), [0, null]) };
-      expect(await seenIn(reader, (r) => (r.read(p), sleep(50)), { stress })).to.eql(['error buffer-retained']);
+      expect(await seenIn(reader, (r) => (r.read(p), sleep(50)), { stress, dialect: 'go' })).to.eql([
+        'error buffer-retained',
+      ]);
       expect(p).to.eql(bytes(4));
     });
 

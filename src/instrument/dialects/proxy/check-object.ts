@@ -1,10 +1,11 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
+import { judgeEndpoints } from '../../rules/endpoints.js';
 import type { CheckOptions, ContractKind } from '../../setup/config/options.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { Facade } from './facade.js';
 import { checkMethodsInPlace } from './in-place.js';
-import { Monitor } from './monitor.js';
+import { ObjectMonitor } from './monitor.js';
 
 /** The options of `checked()`, and those that only `@Checked()` sets. */
 export interface ObjectOptions extends CheckOptions {
@@ -14,7 +15,7 @@ export interface ObjectOptions extends CheckOptions {
 }
 
 interface CheckedObject {
-  monitor: Monitor;
+  monitor: ObjectMonitor;
   facade: Facade | undefined;
 }
 
@@ -50,7 +51,8 @@ function start(target: object, options: ObjectOptions): CheckedObject | undefine
   }
   if (kinds.size === 0 && options.unfinished !== true) return undefined;
   const inPlace = options.inPlace === true && Object.isExtensible(target);
-  const monitor = new Monitor(new Subject(classNameOf(target), Stack.ifCheap()), {
+  judgeEndpoints();
+  const monitor = new ObjectMonitor(new Subject(classNameOf(target), Stack.ifCheap()), {
     seekable: kinds.has('seek'),
     inPlace,
   });

@@ -1,6 +1,7 @@
 import type { Method } from '../../model/method.js';
+import { fault } from '../../output/outputs.js';
 import type { MethodKey } from './contract-names.js';
-import type { Monitor } from './monitor.js';
+import type { ObjectMonitor } from './monitor.js';
 import { lockShadow, makeShadow } from './shadow.js';
 import { needsReceiver, wrapMethod } from './wrap-method.js';
 
@@ -17,14 +18,14 @@ interface Shown {
 export class Facade implements ProxyHandler<object> {
   readonly proxy: object;
   readonly #target: object;
-  readonly #monitor: Monitor;
+  readonly #monitor: ObjectMonitor;
   readonly #methods = new Map<MethodKey, Shown>();
   /** The functions behind our wrappers, for when a program saves a method and puts it back. */
   readonly #originals = new WeakMap<object, Method>();
   /** The contract method that was asked for last, which a loop asks for again. */
   #last: Shown | undefined = undefined;
 
-  constructor(target: object, monitor: Monitor) {
+  constructor(target: object, monitor: ObjectMonitor) {
     this.#target = target;
     this.#monitor = monitor;
     this.proxy = new Proxy(makeShadow(target), this);
@@ -40,7 +41,7 @@ export class Facade implements ProxyHandler<object> {
     if (last !== undefined && last.fn === value && last.key === key) return last.shown;
     const shown = this.#show(key, value);
     // What a function does that we hand out unwrapped, we cannot see.
-    if (shown === value && typeof value === 'function' && !(key in Object.prototype)) this.#monitor.touched();
+    if (shown === value && typeof value === 'function' && !(key in Object.prototype)) this.#monitor.noteOtherUse();
     return shown;
   }
 
@@ -102,7 +103,7 @@ export class Facade implements ProxyHandler<object> {
   }
 
   apply(_shadow: object, receiver: unknown, args: unknown[]): unknown {
-    this.#monitor.touched();
+    this.#monitor.noteOtherUse();
     return Reflect.apply(this.#target as Method, receiver, args);
   }
 
@@ -124,7 +125,7 @@ export class Facade implements ProxyHandler<object> {
 
   /** What the object is given when the program assigns `value` through the proxy. */
   #store(key: MethodKey, value: unknown): unknown {
-    this.#monitor.touched();
+    this.#monitor.noteOtherUse();
     if (typeof value !== 'function') return value;
     const fn = this.#originals.get(value) ?? (value as Method);
     // A callback that the program reads back is the one that it set.
@@ -136,10 +137,18 @@ export class Facade implements ProxyHandler<object> {
   #show(key: MethodKey, value: unknown): unknown {
     if (value === this.#target) return this.proxy;
     if (typeof value !== 'function') return value;
+    try {
+      return this.#showMethod(key, value as Method);
+    } catch (error) {
+      fault(error);
+      return value;
+    }
+  }
+
+  #showMethod(key: MethodKey, fn: Method): Method {
     const covered = this.#monitor.covers(key);
     let method = this.#methods.get(key);
-    if (method?.fn !== value) {
-      const fn = value as Method;
+    if (method?.fn !== fn) {
       const plain = key === 'constructor' || (!covered && (isGeneric(key, fn) || !needsReceiver(fn)));
       this.#methods.set(key, (method = { key, fn, shown: plain ? fn : this.#wrap(key, fn) }));
     }

@@ -1,8 +1,8 @@
 import { disguise } from '../patch.js';
 import type { Method } from '../../model/method.js';
-import type { ContractMethod } from './call.js';
+import type { ContractMethod } from '../../model/object-call.js';
 import type { MethodKey } from './contract-names.js';
-import type { Monitor } from './monitor.js';
+import type { ObjectMonitor } from './monitor.js';
 
 /** The names of the methods of `instance`, its own and those of its classes. */
 function methodNames(instance: object): MethodKey[] {
@@ -19,7 +19,7 @@ function methodNames(instance: object): MethodKey[] {
 
 const wrappers = new WeakSet<object>();
 
-function shadowMethod(instance: object, key: MethodKey, monitor: Monitor): void {
+function shadowMethod(instance: object, key: MethodKey, monitor: ObjectMonitor): void {
   const own = Reflect.getOwnPropertyDescriptor(instance, key);
   if (wrappers.has(own?.value as object)) return;
   // A function in a field is a callback, unless it is under a contract.
@@ -44,6 +44,6 @@ function shadowMethod(instance: object, key: MethodKey, monitor: Monitor): void 
  * Checks an instance with no proxy, through methods of its own that are not enumerable. A constructor cannot give a
  * proxy in place of `this`: the `#private` fields of a subclass would land on the proxy, and its own on the object.
  */
-export function checkMethodsInPlace(instance: object, monitor: Monitor): void {
+export function checkMethodsInPlace(instance: object, monitor: ObjectMonitor): void {
   for (const key of methodNames(instance)) shadowMethod(instance, key, monitor);
 }

@@ -1,119 +1,123 @@
-import { NativePromise } from '../../../report/builtins.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { fault } from '../../output/outputs.js';
+import { markChanged } from '../../model/changes.js';
+import type { Monitor } from '../../model/endpoint.js';
+import { noteCaller } from '../../model/links.js';
+import { type Call, directionOf } from '../../model/object-call.js';
+import { guard } from '../../output/guard.js';
+import { checkModified } from '../../rules/buffer-modified/objects.js';
 import { settings } from '../../setup/config/settings.js';
-import type { Call } from './call.js';
-import { Debt } from './never-settles.js';
-import type { PendingCalls } from './pending-calls.js';
-import { isPlainPromise, onSubscription, watchPromise, watchThenable } from './promise-watch.js';
-import { noteResult } from './results.js';
-import { checkOnReturn, checkOnSettling } from './written-bytes.js';
+import { type PendingCalls, Unsettled } from './pending-calls.js';
+import { chain, isPlainPromise, onSubscription, promiseOf, watchPromise, watchThenable } from './promise-watch.js';
 
 /** The part of a monitor that a late result goes back to. */
-export interface Settling {
+export interface Settling extends Monitor {
   readonly pending: PendingCalls;
-  finish(call: Call, result: unknown, threw: boolean): void;
-  answer(call: Call, result: unknown): unknown;
+  /** Judges the call, and gives the result that its caller is to get. It never throws. */
+  finish(call: Call, result: unknown, threw: boolean, wasPending: boolean): unknown;
 }
 
-const resolved = NativePromise.resolve();
+const { bind } = Function.prototype;
+const resolved = promiseOf(undefined);
 
-/** One call whose result is a promise or another thenable. */
+const noteWaiter = guard((unsettled: Unsettled, monitor: Settling) => {
+  unsettled.awaited = true;
+  markChanged(monitor);
+});
+
+/**
+ * One call whose result is a promise or another thenable. Only our handlers on that result refer to it, so it serves as
+ * the call's reply. The result itself would not do: a thenable may be dropped while its handlers live on.
+ */
 class LateResult {
   /** False while the promise may have been settled when it was returned. Such a write was never pending. */
   wasPending = false;
-  readonly #call: Call;
+  /** It does not refer to this object, so a promise that only the caller holds does not keep the reply alive. */
+  readonly subscribed: () => void;
+  readonly #unsettled: Unsettled;
   readonly #monitor: Settling;
-  /** The caller's stack, if it keeps nothing alive. */
-  readonly #safeStack: Stack | undefined;
-  #debt: Debt | undefined = undefined;
   #settled = false;
 
   constructor(call: Call, monitor: Settling) {
-    this.#call = call;
+    this.#unsettled = new Unsettled(call, this);
     this.#monitor = monitor;
-    this.#safeStack = call.stack ?? Stack.ifCheap();
-    // Only a write, or a read that stress cut, is blamed on its caller after the fact, and needs a stack at any price.
-    call.stack = this.#safeStack ?? (call.snapshot !== undefined || call.shortened ? Stack.now() : undefined);
+    this.subscribed = Reflect.apply(bind, noteWaiter, [undefined, this.#unsettled, monitor]) as () => void;
   }
 
-  owe(promise: object): void {
-    this.#debt = new Debt(this.#call, promise, this.#safeStack);
-    this.#monitor.pending.add(this.#call, this.#debt);
+  start(): void {
+    this.#monitor.pending.add(this.#unsettled);
+    markChanged(this.#monitor);
   }
 
-  subscribed(): void {
-    if (this.#debt !== undefined) this.#debt.awaited = true;
-  }
-
-  settle(result: unknown, threw: boolean): void {
-    if (this.#settled) return;
+  settle(result: unknown, threw: boolean): unknown {
+    if (this.#settled) return result;
     this.#settled = true;
-    const call = this.#call;
-    try {
-      this.#monitor.pending.settle(call);
-      noteResult(call, result, threw);
-      if (this.wasPending) checkOnSettling(call);
-    } catch (error) {
-      fault(error);
-    }
-    this.#monitor.finish(call, result, threw);
+    this.#monitor.pending.delete(this.#unsettled);
+    return this.#monitor.finish(this.#unsettled.call, result, threw, this.wasPending);
   }
 }
 
 /** Gives a new promise, for when the caller may have to get something other than the implementer's result. */
-function interpose(call: Call, promise: PromiseLike<unknown>, late: LateResult, monitor: Settling): Promise<unknown> {
-  const outer = (isPlainPromise(promise) ? promise : NativePromise.resolve(promise)).then(
+function interpose(call: Call, result: PromiseLike<unknown>, late: LateResult): Promise<unknown> {
+  late.start();
+  const outer = chain(
+    isPlainPromise(result) ? result : promiseOf(result),
     (value) => {
-      late.settle(value, false);
-      return monitor.answer(call, value);
+      const given = late.settle(value, false);
+      if (call.error !== undefined) throw call.error;
+      return given;
     },
-    (reason: unknown) => {
+    (reason) => {
       late.settle(reason, true);
-      throw call.verdict ?? reason;
+      throw call.error ?? reason;
     },
   );
-  late.owe(outer);
-  onSubscription(outer, () => late.subscribed());
+  onSubscription(outer, late.subscribed);
   return outer;
 }
 
 function followThenable(call: Call, thenable: PromiseLike<unknown>, late: LateResult): boolean {
   return watchThenable(thenable, {
     // A lazy thenable does nothing, and so owes nothing, until it is awaited.
-    subscribed: () => (late.owe(thenable), late.subscribed()),
-    fulfilled: (value) => (late.settle(value, false), call.verdict),
-    rejected: (reason) => (late.settle(reason, true), call.verdict),
+    subscribed: guard(() => (late.start(), late.subscribed())),
+    fulfilled: (value) => (late.settle(value, false), call.error),
+    rejected: (reason) => (late.settle(reason, true), call.error),
   });
+}
+
+function followPromise(promise: Promise<unknown>, unhandled: boolean, late: LateResult): Promise<unknown> {
+  late.start();
+  watchPromise(promise, unhandled, {
+    fulfilled: (value) => late.settle(value, false),
+    rejected: (reason) => late.settle(reason, true),
+    subscribed: late.subscribed,
+  });
+  return promise;
 }
 
 /**
  * Has the call judged when `result` settles, and gives what its caller gets. That is `result` itself, except in `throw`
- * mode and where stress shortened a write.
+ * mode and where stress may change the count.
  *
  * @param unhandled Whether `result` is known to have no handler yet.
  */
-export function followResult(call: Call, result: PromiseLike<unknown>, unhandled: boolean, monitor: Settling): unknown {
+export function followResult(
+  call: Call,
+  result: PromiseLike<unknown>,
+  monitor: Settling,
+  { unhandled, mayChange }: { unhandled: boolean; mayChange: boolean },
+): unknown {
+  // Only a write is blamed on its caller after the fact, and needs a stack at any price.
+  call.stack ??= Stack.ifCheap() ?? (call.snapshot === undefined ? undefined : Stack.now());
+  noteCaller(monitor, directionOf(call.method.kind) ?? 'write');
+  checkModified(call);
   const late = new LateResult(call, monitor);
   const throws = (call.subject.mode ?? settings.mode) === 'throw';
-  const cutWrite = call.shortened && call.method.kind === 'write';
-  checkOnReturn(call);
   if (!isPlainPromise(result)) {
-    if (!cutWrite && followThenable(call, result, late)) return result;
-    return throws || call.standIn !== undefined ? interpose(call, result, late, monitor) : result;
+    if (!mayChange && followThenable(call, result, late)) return result;
+    return throws || mayChange || call.copy !== undefined ? interpose(call, result, late) : result;
   }
-  let given = result;
-  if (throws || cutWrite) {
-    given = interpose(call, result, late, monitor);
-  } else {
-    late.owe(result);
-    watchPromise(result, unhandled, {
-      fulfilled: (value) => late.settle(value, false),
-      rejected: (reason) => late.settle(reason, true),
-      subscribed: () => late.subscribed(),
-    });
-  }
+  const given = throws || mayChange ? interpose(call, result, late) : followPromise(result, unhandled, late);
   // The handler of a promise that is already settled runs before this one.
-  if (call.snapshot !== undefined) void resolved.then(() => (late.wasPending = true));
+  if (call.snapshot !== undefined) void chain(resolved, () => (late.wasPending = true));
   return given;
 }

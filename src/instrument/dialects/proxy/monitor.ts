@@ -1,49 +1,58 @@
 import { isBytes } from '../../../io/arguments.js';
-import { Stack } from '../../../report/blame/stack.js';
-import { fault } from '../../output/outputs.js';
+import { builtin } from '../../../report/builtins.js';
+import { markChanged } from '../../model/changes.js';
+import { context } from '../../model/context.js';
+import { Monitor } from '../../model/endpoint.js';
 import type { Method } from '../../model/method.js';
-import { settings } from '../../setup/config/settings.js';
+import { Call, type ContractMethod } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
+import { type Status, UNKNOWN } from '../../model/status.js';
+import { fault } from '../../output/outputs.js';
 import type { Subject } from '../../output/subject.js';
+import { checkModified } from '../../rules/buffer-modified/objects.js';
+import { checkReused } from '../../rules/buffer-reused/objects.js';
+import { reportConcurrentCall } from '../../rules/concurrent-call/objects.js';
 import type { CheckOptions, Dialect } from '../../setup/config/options.js';
-import { Call, type ContractMethod } from './call.js';
-import { Closing } from './closing.js';
+import { settings } from '../../setup/config/settings.js';
+import { CallRules } from './call-rules.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
-import { Cursor } from './cursor.js';
 import { followResult, type Settling } from './late-result.js';
+import { NewPromises } from './new-promises.js';
 import { PendingCalls } from './pending-calls.js';
-import { isThenable, PromiseBirths } from './promise-watch.js';
+import { isPlainPromise, isThenable, promiseOf } from './promise-watch.js';
 import { endQuickCopy, lastQuickCopy, takeQuickCopy } from './quick-copy.js';
-import { dialectOf, isWhole, judgeResult, noteResult } from './results.js';
-import { ShortCounts } from './short-counts.js';
+import { decodeResult, dialectOf, isWhole, noteResult } from './results.js';
 import { Stressor } from './stressor.js';
-import { checkOnReturn } from './written-bytes.js';
 
-function isAsyncFunction(fn: Method): boolean {
-  return Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
-}
+const { apply } = Reflect;
+const { isAsyncFunction } = builtin('node:util').types;
 
 function isSyncByName({ standard, name }: ContractMethod): boolean {
   return standard && name.endsWith('Sync');
 }
 
-/** Takes each call on one `go` or `count` object through the rules. */
-export class Monitor implements Settling {
-  readonly subject: Subject;
+/** Makes each call on one `go` or `count` object, and takes it through the rules. */
+export class ObjectMonitor extends Monitor implements Settling {
   readonly pending: PendingCalls;
+  readonly #rules: CallRules;
   #contracts = standardContracts();
   #dialect: Dialect | undefined = undefined;
-  readonly #cursor: Cursor;
-  readonly #closing = new Closing();
   #stressor: Stressor | undefined = undefined;
-  #shortCounts: ShortCounts | undefined = undefined;
   /** Whether a method is running now. Calls that it makes on its own object are no caller's. */
   #busy = false;
 
   constructor(subject: Subject, { seekable, inPlace }: { seekable: boolean; inPlace: boolean }) {
-    this.subject = subject;
+    super(subject);
     this.pending = new PendingCalls(seekable);
-    this.#cursor = new Cursor(!inPlace);
+    this.#rules = new CallRules(!inPlace);
+  }
+
+  isOutstanding(): boolean {
+    return this.pending.size > 0 && this.pending.first !== undefined;
+  }
+
+  readStatus(): Status {
+    return { ...UNKNOWN, dialect: 'object', open: !this.#rules.closing.closed, ...this.pending.status() };
   }
 
   apply(options: CheckOptions): void {
@@ -58,85 +67,61 @@ export class Monitor implements Settling {
   }
 
   /** The program did something to the object that no contract describes. */
-  touched(): void {
+  noteOtherUse(): void {
     if (this.#busy) return;
-    this.#cursor.forget();
-    this.#closing.doubt();
+    this.#rules.forget();
+    this.#rules.closing.doubt();
   }
 
   /** `fn` as the method called `key`, if that name is under a contract. */
   methodOf(key: MethodKey, fn: Method): ContractMethod | undefined {
     const kind = this.#contracts.get(key);
     const standard = standardContracts().get(key) === kind;
-    return kind && { name: String(key), kind, fn, standard, promises: undefined, ref: undefined };
-  }
-
-  /** Judges a call that has its result, or that threw. */
-  finish(call: Call, result: unknown, threw: boolean): void {
-    try {
-      if (threw) call.status = 'threw';
-      else if (result !== call.receiver || call.method.kind !== 'close') {
-        judgeResult(call, result, (this.#dialect ??= dialectOf(call, result)));
-      }
-      this.#stressor?.takeBack(call);
-      call.snapshot?.release();
-      this.#cursor.finish(call);
-      this.#closing.finish(call);
-      if (this.#dialect === 'count') (this.#shortCounts ??= new ShortCounts(this.subject)).finish(call);
-    } catch (error) {
-      fault(error);
-    }
-  }
-
-  /** What the caller gets for a finished call. It differs from `result` only in `throw` mode and under stress. */
-  answer(call: Call, result: unknown): unknown {
-    const { verdict, count = 0, bytes, method } = call;
-    if (verdict !== undefined) throw verdict;
-    if (!call.shortened || method.kind !== 'write' || call.status !== 'ok') return result;
-    if (this.#dialect === 'count') {
-      const total = count + call.surplus;
-      return this.#shortCounts?.repairing?.then(() => total) ?? total;
-    }
-    if (count !== call.size) return result;
-    // It was cut before its dialect was known, and a `go` write must not come back short.
-    const rest = this.call(method, call.receiver, [bytes?.subarray(count)]);
-    const add = (last: unknown): unknown => (Array.isArray(last) ? [count + Number(last[0]), last[1]] : last);
-    return isThenable(rest) ? rest.then(add) : add(rest);
+    return kind && { name: String(key), kind, fn, standard, promises: undefined };
   }
 
   /** Calls a method that is under no contract. */
   callOther(key: MethodKey, fn: Method, receiver: unknown, args: unknown[]): unknown {
-    this.touched();
-    if (key === Symbol.dispose || key === Symbol.asyncDispose) {
-      this.pending.abandonReads();
-      this.#shortCounts?.close();
-      const repairing = this.#shortCounts?.repairing;
-      if (repairing !== undefined) return repairing.then(() => Reflect.apply(fn, receiver, args));
+    this.noteOtherUse();
+    try {
+      const { shortCounts } = this.#rules;
+      if (key === Symbol.dispose || key === Symbol.asyncDispose) {
+        this.#abandonReads();
+        shortCounts?.close();
+      } else if (!this.#busy && args.length === 1) {
+        if (shortCounts?.pending) shortCounts.other(args);
+        args[0] = this.#stressor?.withoutRest(args[0]) ?? args[0];
+      }
+    } catch (error) {
+      fault(error);
     }
-    return Reflect.apply(fn, receiver, args);
+    return apply(fn, receiver, args);
   }
 
   /** The common case, a small synchronous write that takes everything. It allocates nothing, and is kept short. */
   write(method: ContractMethod, receiver: unknown, bytes: unknown): unknown {
-    if (method.promises !== false || !isBytes(bytes) || !this.#isCalm() || !takeQuickCopy(bytes)) {
+    if (method.promises !== false || !isBytes(bytes) || !this.#isIdle() || !takeQuickCopy(bytes)) {
       return this.call(method, receiver, [bytes]);
     }
     const size = bytes.length;
+    const caller = context.implementer;
     let result: unknown;
     let threw = false;
     this.#busy = true;
+    context.implementer = this;
     try {
-      result = method.fn.call(receiver, bytes);
+      result = apply(method.fn, receiver, [bytes]);
     } catch (error) {
       result = error;
       threw = true;
     }
+    context.implementer = caller;
     this.#busy = false;
     if (!endQuickCopy(bytes, size) || threw || !isWhole(result, size, this.#dialect)) {
       return this.#returned(this.#unusualWrite(method, receiver, bytes, size), result, threw, false);
     }
     this.subject.note(method.name, size, size);
-    this.#cursor.wrote(size);
+    this.#rules.quickBytes += size;
     return result;
   }
 
@@ -147,77 +132,112 @@ export class Monitor implements Settling {
     return call;
   }
 
-  #isCalm(): boolean {
-    if (this.#busy || this.#stressor !== undefined || this.#closing.closed || this.pending.size > 0) return false;
-    return this.#shortCounts === undefined || !this.#shortCounts.owing;
+  #isIdle(): boolean {
+    const { closing, shortCounts } = this.#rules;
+    if (this.#busy || this.#stressor !== undefined || closing.closed || this.pending.size > 0) return false;
+    return shortCounts === undefined || !shortCounts.pending;
   }
 
   call(method: ContractMethod, receiver: unknown, args: unknown[]): unknown {
-    const call = this.#busy || !Call.fits(method.kind, args) ? undefined : this.#begin(method, receiver, args);
+    const call = this.#busy ? undefined : this.#begin(method, receiver, args);
     if (call === undefined) {
-      this.#cursor.forget();
-      return Reflect.apply(method.fn, receiver, args);
+      this.#rules.forget();
+      return apply(method.fn, receiver, args);
     }
-    const repairing = this.#shortCounts?.repairing;
-    if (repairing === undefined || method.promises === false || isSyncByName(method)) return this.#run(call);
-    call.stack = Stack.now().detach();
-    return repairing.then(() => this.#run(call));
-  }
-
-  /** Gives no call if the object is calling itself, or if checks were switched off. */
-  #begin(method: ContractMethod, receiver: unknown, args: unknown[]): Call | undefined {
-    if ((this.subject.mode ?? settings.mode) === 'off') return undefined;
-    const call = new Call(this.subject, method, receiver, args);
-    const { pending } = this;
-    try {
-      if (pending.size > 0) {
-        const rival = pending.rivalOf(call);
-        if ((rival !== undefined || this.#closing.closed) && pending.isCallingItself()) return undefined;
-        if (rival !== undefined) pending.reportOverlap(call, rival);
-        if (method.kind === 'close') pending.abandonReads();
-      }
-      this.#closing.begin(call);
-      this.#cursor.begin(call);
-      if (this.#shortCounts?.owing) this.#shortCounts.begin(call);
-      this.#stressor?.lend(call, this.#dialect);
-      const writes = method.kind === 'write' || method.kind === 'writeAt';
-      if (writes && call.bytes !== undefined) call.snapshot = Snapshot.of(call.bytes);
-    } catch (error) {
-      fault(error);
-    }
-    return call;
-  }
-
-  #run(call: Call): unknown {
-    const { method, standIn, args } = call;
     // An async function's promise is new. Another function may have added a handler to the one that it gives.
     const fresh = isAsyncFunction(method.fn);
-    const births = fresh || method.promises === false ? undefined : new PromiseBirths();
+    if (this.#stressor?.countWithoutCall(call) !== undefined) {
+      return this.#returned(call, (method.promises ?? fresh) ? promiseOf(0) : 0, false, true);
+    }
+    if (call.copy !== undefined) args = args.with(0, call.copy);
+    const made = fresh || method.promises === false ? undefined : new NewPromises();
+    const caller = context.implementer;
     let result: unknown;
     let threw = false;
     this.#busy = true;
+    context.implementer = this;
     try {
-      result = Reflect.apply(method.fn, call.receiver, standIn ? [standIn.view, ...args.slice(1)] : args);
+      result = apply(method.fn, receiver, args);
     } catch (error) {
       result = error;
       threw = true;
     }
+    context.implementer = caller;
     this.#busy = false;
-    births?.stop();
-    return this.#returned(call, result, threw, fresh || births?.isUnhandled(result) === true);
+    made?.stop();
+    return this.#returned(call, result, threw, fresh || made?.isUnhandled(result) === true);
+  }
+
+  /** Gives no call if it cannot be judged, if the object is calling itself, or if checks were switched off. */
+  #begin(method: ContractMethod, receiver: unknown, args: unknown[]): Call | undefined {
+    try {
+      if ((this.subject.mode ?? settings.mode) === 'off' || !Call.fits(method.kind, args)) return undefined;
+      const call = new Call(this.subject, method, receiver, args);
+      const { pending } = this;
+      if (pending.size > 0) {
+        const earlier = pending.overlappedBy(call);
+        if ((earlier !== undefined || this.#rules.closing.closed) && pending.isCallingItself()) return undefined;
+        if (earlier !== undefined) {
+          call.overlapped = earlier.overlapped = true;
+          reportConcurrentCall(call, earlier);
+        }
+        if (method.kind === 'close') this.#abandonReads();
+      }
+      this.#rules.begin(call);
+      const writes = method.kind === 'write' || method.kind === 'writeAt';
+      if (writes && call.bytes !== undefined) call.snapshot = Snapshot.of(call.bytes);
+      this.#stressor?.begin(call, this.#dialect);
+      return call;
+    } catch (error) {
+      fault(error);
+      return undefined;
+    }
+  }
+
+  #abandonReads(): void {
+    this.pending.abandonReads();
+    markChanged(this);
   }
 
   #returned(call: Call, result: unknown, threw: boolean, unhandled: boolean): unknown {
-    const { method } = call;
     const late = !threw && isThenable(result) ? result : undefined;
-    if (!threw) method.promises = late !== undefined;
-    if (late !== undefined && !isSyncByName(method)) {
-      return followResult(call, late, unhandled, this);
+    if (!threw) call.method.promises = late !== undefined;
+    try {
+      if (late !== undefined && !isSyncByName(call.method)) {
+        // Another thenable may have methods, or be lazy, so no promise of ours can stand for it.
+        const mayChange = this.#stressor?.mayChange(call, isPlainPromise(late)) === true;
+        return followResult(call, late, this, { unhandled, mayChange });
+      }
+    } catch (error) {
+      fault(error);
+      return result;
     }
-    noteResult(call, result, threw);
-    checkOnReturn(call);
-    this.finish(call, result, threw);
-    if (threw) throw call.verdict ?? result;
-    return this.answer(call, result);
+    const given = this.finish(call, result, threw);
+    if (threw || call.error !== undefined) throw call.error ?? result;
+    return given;
+  }
+
+  /** `wasPending` is left out for a result that came at once. */
+  finish(call: Call, result: unknown, threw: boolean, wasPending?: boolean): unknown {
+    const stressor = this.#stressor;
+    try {
+      if (!threw) this.#dialect ??= dialectOf(call, result);
+      const wasAhead = stressor?.isAhead;
+      if (stressor !== undefined) result = stressor.resultOf(call, result, threw, this.#dialect);
+      if (this.endpoint !== undefined) markChanged(this);
+      noteResult(call, result, threw);
+      if (wasPending === undefined) checkModified(call);
+      else if (wasPending) checkReused(call);
+      stressor?.finish(call);
+      call.snapshot?.release();
+      if (threw) call.outcome = 'threw';
+      else if (result !== call.receiver || call.method.kind !== 'close') decodeResult(call, result, this.#dialect);
+      this.#rules.finish(call, this.#dialect === 'count');
+      // The rest of a write that stress cut will be counted, but will not move the position.
+      if (wasAhead && call.method.kind === 'seek') this.#rules.badSeek.forget();
+    } catch (error) {
+      fault(error);
+    }
+    return result;
   }
 }

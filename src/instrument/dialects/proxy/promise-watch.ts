@@ -6,6 +6,8 @@ import type { Method } from '../../model/method.js';
 // So we also learn whether the program adds a handler of its own, and raise the rejection again if it does not.
 
 const { then } = NativePromise.prototype as { then: Method };
+const { resolve, reject } = NativePromise;
+const { isPromise } = builtin('node:util').types;
 const ignore = (): void => {};
 
 /** Who to tell when the program subscribes to a promise. Several calls may give the same one. */
@@ -30,12 +32,26 @@ function removeTrap(promise: object): (() => void) | undefined {
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   if ((typeof value !== 'object' && typeof value !== 'function') || value === null) return false;
-  return typeof (value as PromiseLike<unknown>).then === 'function';
+  try {
+    return typeof (value as PromiseLike<unknown>).then === 'function';
+  } catch {
+    // A strict mock throws on any property that it was not given.
+    return false;
+  }
+}
+
+export function promiseOf(value: unknown): Promise<unknown> {
+  return Reflect.apply(resolve, NativePromise, [value]) as Promise<unknown>;
+}
+
+/** `promise.then(…)`, whatever the program has made of `then`. */
+export function chain(promise: Promise<unknown>, fulfilled?: Method, rejected?: Method): Promise<unknown> {
+  return Reflect.apply(then, promise, [fulfilled, rejected]) as Promise<unknown>;
 }
 
 /** A plain promise of any realm. In a subclass, as in any other thenable, calling `then` may have effects. */
 export function isPlainPromise(value: object): value is Promise<unknown> {
-  if (!builtin('node:util').types.isPromise(value) || Object.hasOwn(value, 'then')) return false;
+  if (!isPromise(value) || Object.hasOwn(value, 'then')) return false;
   const base = Reflect.getPrototypeOf(Reflect.getPrototypeOf(value) as object);
   return base !== null && Reflect.getPrototypeOf(base) === null;
 }
@@ -64,40 +80,23 @@ export function watchPromise(promise: Promise<unknown>, unhandled: boolean, watc
   const otherWatcher = removeTrap(promise);
   let raised: Promise<unknown> | undefined;
   let handled = !unhandled || otherWatcher !== undefined;
-  then.call(
+  void chain(
     promise,
     (value: unknown) => {
       removeTrap(promise);
       watcher.fulfilled(value);
     },
     (reason: unknown) => {
-      if (!handled) raised = NativePromise.reject(reason);
+      if (!handled) raised = Reflect.apply(reject, NativePromise, [reason]) as Promise<unknown>;
       watcher.rejected(reason);
     },
   );
   if (otherWatcher !== undefined) onSubscription(promise, otherWatcher);
   onSubscription(promise, () => {
     handled = true;
-    raised?.catch(ignore);
+    if (raised !== undefined) void chain(raised, undefined, ignore);
     watcher.subscribed();
   });
-}
-
-/** Records the promises that are made while it runs, to tell which of them were given a handler at once. */
-export class PromiseBirths {
-  /** Each promise, with the one that it was chained to. */
-  readonly #parents = new Map<unknown, unknown>();
-  readonly stop = builtin('node:v8').promiseHooks.createHook({
-    init: (promise, parent) => void this.#parents.set(promise, parent),
-    // A handler's promise cannot settle this early. One that does wraps an awaited value, and its parent is no chain.
-    settled: (promise) => {
-      if (this.#parents.has(promise)) this.#parents.set(promise, undefined);
-    },
-  }) as () => void;
-
-  isUnhandled(promise: unknown): boolean {
-    return this.#parents.has(promise) && ![...this.#parents.values()].includes(promise);
-  }
 }
 
 /**
@@ -119,14 +118,13 @@ export function watchThenable(
     };
     const succeed = (value: unknown): unknown => (typeof onFulfilled === 'function' ? onFulfilled(value) : value);
     watcher.subscribed();
-    return original.call(
-      this,
+    return Reflect.apply(original, this, [
       (value: unknown) => {
         const error = watcher.fulfilled(value);
         return error === undefined ? succeed(value) : fail(error);
       },
       (reason: unknown) => fail(watcher.rejected(reason) ?? reason),
-    );
+    ]);
   }
   if (own?.configurable === false) return false;
   return Reflect.defineProperty(thenable, 'then', { value: then, writable: true, configurable: true });

@@ -33,7 +33,7 @@ function forgetLast(): void {
   state.words = NO_WORDS;
 }
 
-function meet(bytes: Uint8Array): void {
+function noteBuffer(bytes: Uint8Array): void {
   if (state.last === bytes) {
     if (++state.repeats !== REPEATS_BEFORE_A_VIEW || bytes.length % BLOCK !== 0 || bytes.byteOffset % WORD !== 0)
       return;
@@ -71,7 +71,7 @@ function sameBlock(one: BigInt64Array, other: BigInt64Array, at: number): boolea
 }
 
 function copyWithoutView(bytes: Uint8Array): void {
-  meet(bytes);
+  noteBuffer(bytes);
   if (!state.level) after.set(before);
   state.level = true;
   before.set(bytes);

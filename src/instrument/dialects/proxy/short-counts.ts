@@ -1,16 +1,12 @@
-import { NativePromise } from '../../../report/builtins.js';
 import { isUserFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { originalOf } from '../patch.js';
-import type { Method } from '../../model/method.js';
-import type { Subject } from '../../output/subject.js';
-import { countUse } from '../../rules/short-io/count-use.js';
-import { type ShortCall } from '../../rules/short-io/short-call.js';
+import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import { type ShortRead, ShortReads } from '../../rules/short-io/short-reads.js';
-import { ShortWrites } from '../../rules/short-io/short-writes.js';
-import type { Call } from './call.js';
-import { isThenable } from './promise-watch.js';
+import { type Call, directionAtCursor } from '../../model/object-call.js';
+import type { Subject } from '../../output/subject.js';
+import { type ShortRead, ShortReads } from '../../rules/short-read-ignored/short-reads.js';
+import { ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
+import { dataOf } from './written-data.js';
 
 const OWN_CALLER = /[\\/]dist[\\/](?:io|testing)[\\/]/;
 
@@ -20,30 +16,8 @@ function isOwnCall(stack: Stack): boolean {
   return caller !== undefined && !isUserFrame(caller);
 }
 
-/** Writes `rest` until it is done, or the writer fails or takes nothing. Gives a promise only if the writer does. */
-function writeRest(write: (p: Uint8Array) => unknown, rest: Uint8Array): Promise<void> | undefined {
-  const after = (count: unknown): Uint8Array =>
-    rest.subarray(typeof count === 'number' && count >= 1 ? count : rest.length);
-  try {
-    while (rest.length > 0) {
-      const result = write(rest);
-      if (isThenable(result))
-        return NativePromise.resolve(result).then((count) => writeRest(write, after(count)), giveUp);
-      rest = after(result);
-    }
-  } catch {
-    giveUp();
-  }
-  return undefined;
-}
-
-/** The caller has its finding, and was never going to hear of these bytes again. */
-function giveUp(): void {}
-
-/** Follows what callers of one `count` object do with short counts, and writes the bytes that stress held back. */
+/** Tells the rules on short reads and writes of the calls on one `count` object. */
 export class ShortCounts {
-  /** Held-back bytes that are on their way. Other calls have to wait for them. */
-  repairing: Promise<void> | undefined = undefined;
   readonly #writes: ShortWrites;
   readonly #reads: ShortReads;
   /** The last read, if the reader itself made it short. It may have been the last of the input. */
@@ -54,89 +28,59 @@ export class ShortCounts {
     this.#reads = new ShortReads(subject);
   }
 
-  /** Whether the next call has something to answer for. */
-  get owing(): boolean {
-    return this.#writes.owing || this.#reads.owing || this.#naturalRead !== undefined || this.repairing !== undefined;
+  /** While this is false, only `finish` has anything to do. */
+  get pending(): boolean {
+    return this.#writes.pending || this.#reads.pending || this.#naturalRead !== undefined;
   }
 
-  begin(call: Call): void {
-    const { kind } = call.method;
-    if (kind === 'close') {
-      call.verdict ??= this.close();
-    } else if (kind === 'seek') {
-      this.#writes.forgive();
-      this.#reads.forgive();
-      this.#naturalRead = undefined;
-    } else if (kind === 'read' && call.bytes !== undefined) {
-      if (call.bytes.length > 0) this.#reads.next(call.bytes.length);
-    } else if (kind === 'write' && call.bytes !== undefined && call.args.length === 1) {
-      const { error, surplus } = this.#writes.next(call.bytes);
-      call.verdict ??= error;
-      call.surplus = surplus;
-    } else if (kind === 'write' || kind === 'writeString' || kind === 'writeByte' || kind === 'readFrom') {
-      // The rest may come this way, in a form that cannot be compared.
-      this.#writes.nextUnseen();
-    } else if (kind !== 'readAt' && kind !== 'writeAt') {
+  begin({ method: { kind, name }, bytes, args }: Call): ContractError | undefined {
+    if (kind === 'close') return this.close();
+    if (kind === 'write' && args.length === 1) return this.#writes.next(dataOf(args) as Uint8Array);
+    if (kind === 'read') {
+      if (bytes !== undefined && bytes.length > 0) this.#reads.next(bytes.length);
+    } else if (kind === 'seek' || directionAtCursor(kind) === 'read') {
       this.#reads.forgive();
       this.#naturalRead = undefined;
     }
+    if (kind === 'writeAt') this.other(args.slice(0, 1));
+    // The rest may come in a form that cannot be compared.
+    return kind === 'seek' || directionAtCursor(kind) === 'write'
+      ? this.#writes.forgive(`${name}() came next`)
+      : undefined;
   }
 
-  close(): Call['verdict'] {
-    const read = this.#naturalRead;
+  /** A method that is no plain write may be given the rest, too. */
+  other(args: readonly unknown[]): void {
+    const data = dataOf(args);
+    if (data !== undefined && data.length > 0) this.#writes.sentElsewhere(data);
+  }
+
+  close(): ContractError | undefined {
+    if (this.#naturalRead !== undefined) this.#reads.short(this.#naturalRead);
     this.#naturalRead = undefined;
-    if (read !== undefined && ['discarded', 'compared'].includes(countUse(read.stack, undefined))) {
-      this.#reads.short(read);
-    }
     this.#reads.end('closed');
     return this.#writes.end('closed');
   }
 
   finish(call: Call): void {
-    const { bytes: data, count, method } = call;
+    const { bytes, count, method } = call;
     const earlier = this.#naturalRead;
     if (method.kind === 'read' && call.size !== 0) this.#naturalRead = undefined;
-    if (data === undefined || count === undefined || call.status !== 'ok') return;
+    if (bytes === undefined || count === undefined || call.outcome !== 'ok') return;
     if (call.overlapped || call.args.length > 1) return;
-    if (method.kind === 'read' && count > 0 && earlier !== undefined) this.#moreWasThere(earlier, data.length);
-    const done = count + call.surplus;
-    if (done >= data.length) return;
-    const heldBack = call.shortened && count === call.size;
-    const short = { method: method.name, call: `${method.name}(${counted(data.length, 'byte')})`, count: done };
-    if (method.kind === 'write') {
-      const repair = heldBack ? this.#repairOf(call) : undefined;
-      const stack = call.stack ?? Stack.now();
-      if (!isOwnCall(stack)) this.#writes.short({ ...short, data, stack, repair });
-    } else if (method.kind === 'read' && count > 0 && method.standard) {
-      this.#shortRead(call, short, data.length - count, heldBack);
+    const gotData = method.kind === 'read' && count > 0;
+    if (gotData && earlier !== undefined) {
+      this.#reads.short(earlier);
+      this.#reads.next(bytes.length);
     }
-  }
-
-  #shortRead(call: Call, short: Omit<ShortCall, 'stack'>, withheld: number, heldBack: boolean): void {
-    const stack = call.stack ?? (heldBack ? Stack.now() : Stack.ifCheap());
+    if (count >= bytes.length || !(method.kind === 'write' || (gotData && method.standard))) return;
+    const natural = gotData && count < (call.size ?? 0);
+    const stack = call.stack ?? (natural ? Stack.ifCheap() : Stack.now());
     if (stack === undefined || isOwnCall(stack)) return;
-    if (heldBack) this.#reads.short({ ...short, withheld, stack });
-    else this.#naturalRead = { ...short, withheld, stack };
-  }
-
-  #moreWasThere(read: ShortRead, nextLength: number): void {
-    if (countUse(read.stack, undefined) !== 'discarded') return;
-    this.#reads.short(read);
-    this.#reads.next(nextLength);
-  }
-
-  #repairOf({ method, receiver }: Call): (rest: Uint8Array) => void {
-    // Only a synchronous write can finish before a synchronous `close`, or at exit.
-    const twin: unknown =
-      method.name === 'write' ? (receiver as { writeSync?: unknown } | undefined)?.writeSync : undefined;
-    const fn = typeof twin === 'function' ? (originalOf(twin) ?? (twin as Method)) : method.fn;
-    const write = (p: Uint8Array): unknown => fn.call(receiver, p);
-    return (rest) => {
-      const work = this.repairing?.then(() => writeRest(write, rest)) ?? writeRest(write, rest);
-      const repairing: Promise<void> | undefined = work?.then(() => {
-        if (this.repairing === repairing) this.repairing = undefined;
-      });
-      this.repairing = repairing;
-    };
+    const short = { method: method.name, call: `${method.name}(${counted(bytes.length, 'byte')})`, count, stack };
+    const withheld = bytes.length - count;
+    if (!gotData) this.#writes.short({ ...short, data: dataOf(call.args) as Uint8Array });
+    else if (natural) this.#naturalRead = { ...short, withheld, natural };
+    else this.#reads.short({ ...short, withheld });
   }
 }

@@ -1,67 +1,110 @@
+import { isBytes } from '../../../io/arguments.js';
 import { Stack } from '../../../report/blame/stack.js';
+import { type Call, directionAtCursor } from '../../model/object-call.js';
+import { watchForLateStores } from '../../rules/buffer-retained/late-stores.js';
+import { StandIn } from '../../rules/buffer-retained/stand-in.js';
 import type { Dialect } from '../../setup/config/options.js';
 import { noteStressActs } from '../../stress/acted.js';
 import { callSite } from '../../stress/call-site.js';
 import { Cuts } from '../../stress/cuts.js';
-import type { Call } from './call.js';
-import { watchRetired } from './retired-stand-ins.js';
-import { StandIn } from './stand-in.js';
+import { WriteCuts, type WritePlan } from './write-cuts.js';
+import { plainView } from './written-data.js';
 
 const RECENT_STAND_INS = 4;
 /** Nothing says how much a reader holds, so its first cut is early enough to fall inside almost any content. */
 const FIRST_READ_SPAN = 4;
-const MAKES_A_TUPLE = /\[[^\]]*,/;
-
-/** Before the first result, a guess. A `go` write that is cut by mistake gets its rest from the monitor. */
-function mayBeCount({ method }: Call, dialect: Dialect | undefined): boolean {
-  if (dialect !== undefined) return dialect === 'count';
-  return !/^[A-Z]/.test(method.name) && !MAKES_A_TUPLE.test(Function.prototype.toString.call(method.fn));
-}
 
 /** Stress for one object: a stand-in for each buffer, and short reads and writes in the `count` dialect. */
 export class Stressor {
   readonly seed: number;
   readonly #cuts: Cuts;
+  readonly #writeCuts: WriteCuts;
+  readonly #standIns = new WeakMap<Call, StandIn>();
+  readonly #plans = new WeakMap<Call, WritePlan>();
   readonly #recent: StandIn[] = [];
   #hasRead = false;
 
   constructor(seed: number) {
     this.seed = seed;
     this.#cuts = new Cuts(seed);
+    this.#writeCuts = new WriteCuts(this.#cuts);
   }
 
-  /** Gives `call` its stand-in. Further arguments may name a part of the buffer, so such a call is never cut. */
-  lend(call: Call, dialect: Dialect | undefined): void {
+  /** Whether the object's position may be ahead of where its caller takes it to be. */
+  get isAhead(): boolean {
+    return this.#writeCuts.pending;
+  }
+
+  /** Sets `call.copy`, unless the method is to get the caller's arguments or is not to be called at all. */
+  begin(call: Call, dialect: Dialect | undefined): void {
     const { bytes, args, method } = call;
-    if (bytes === undefined || bytes.length === 0) return;
-    const atCursor = method.kind === 'read' || method.kind === 'write';
-    const content = bytes.subarray(call.surplus);
-    const cuttable = atCursor && args.length === 1 && !call.overlapped && mayBeCount(call, dialect);
-    call.size = cuttable ? this.#cut(call, content) : content.length;
+    // Further arguments may name a part of the buffer.
+    const mayCut = args.length === 1 && !call.overlapped && dialect !== 'go';
+    const writes = dialect !== 'go' && directionAtCursor(method.kind) === 'write';
+    const plan = writes ? this.#writeCuts.plan(call, mayCut && method.kind === 'write') : undefined;
+    if (plan !== undefined) this.#plans.set(call, plan);
+    if (bytes === undefined || bytes.length === 0 || this.countWithoutCall(call) !== undefined) return;
+    // Before the first result the dialect is open. A short read is legal in both, but Go's names mean Go's results.
+    if (method.kind === 'read' && mayCut && (dialect === 'count' || !/^[A-Z]/.test(method.name))) this.#cutRead(call);
+    if (method.kind === 'writeAt') this.#writeCuts.knownOf(plainView(bytes));
     noteStressActs();
-    call.standIn = new StandIn(call, content.subarray(0, call.size));
+    const standIn = new StandIn(call, plainView(bytes).subarray(plan?.known, call.size));
+    this.#standIns.set(call, standIn);
+    call.copy = standIn.view;
   }
 
-  takeBack(call: Call): void {
+  /** The count of a write that is not to reach the object. Only a plain buffer can be passed on without its start. */
+  countWithoutCall(call: Call): number | undefined {
+    const { known = 0, data } = this.#plans.get(call) ?? {};
+    const isPlain = call.method.kind === 'write' && call.args.length === 1;
+    return known > 0 && (known === data?.length || !isPlain) ? known : undefined;
+  }
+
+  /** Whether the caller may get another count than the method gives. Only a `cuttable` result is made short. */
+  mayChange(call: Call, cuttable: boolean): boolean {
+    const plan = this.#plans.get(call);
+    if (plan !== undefined && !cuttable) plan.site = undefined;
+    return plan !== undefined && (plan.known > 0 || plan.site !== undefined);
+  }
+
+  /** The result for the caller, where the method gave `result`. */
+  resultOf(call: Call, result: unknown, threw: boolean, dialect: Dialect | undefined): unknown {
+    const plan = this.#plans.get(call);
+    const count = !threw && dialect === 'count' && Number.isInteger(result) ? (result as number) : undefined;
+    this.#writeCuts.moved(call, count);
+    if (plan === undefined) return result;
+    if (call.overlapped) plan.site = undefined;
+    if (count !== undefined && count >= 0) return this.#writeCuts.report(plan, count);
+    this.#writeCuts.undo(plan);
+    return result;
+  }
+
+  /** For a method that is under no contract, such as `writeAll`: its buffer, if it starts with a rest, without that. */
+  withoutRest(bytes: unknown): Uint8Array | undefined {
+    const known = isBytes(bytes) ? this.#writeCuts.knownOf(plainView(bytes)) : 0;
+    if (known === 0) return undefined;
+    const remainder = plainView(bytes as Uint8Array).subarray(known);
+    return Object.setPrototypeOf(remainder, Reflect.getPrototypeOf(bytes as object)) as Uint8Array;
+  }
+
+  finish(call: Call): void {
+    const standIn = this.#standIns.get(call);
+    standIn?.finish(call);
     for (const earlier of this.#recent) {
       earlier.inspect();
-      call.verdict ??= earlier.verdict;
-      earlier.verdict = undefined;
+      call.error ??= earlier.error;
+      earlier.error = undefined;
     }
-    const { standIn } = call;
     if (standIn === undefined) return;
-    standIn.takeBack(call);
-    watchRetired(standIn);
+    watchForLateStores(standIn);
     if (this.#recent.push(standIn) > RECENT_STAND_INS) this.#recent.shift();
   }
 
-  #cut({ method }: Call, content: Uint8Array): number {
-    const { length } = content;
-    if (length < 2) return length;
-    const site = callSite(Stack.now());
-    if (method.kind === 'write') return this.#cuts.cut(site, length, content);
-    const span = this.#hasRead ? length : Math.min(length, FIRST_READ_SPAN);
+  #cutRead(call: Call): void {
+    const { size = 0 } = call;
+    if (size < 2) return;
+    const span = this.#hasRead ? size : Math.min(size, FIRST_READ_SPAN);
     this.#hasRead = true;
-    return this.#cuts.cut(site, span);
+    call.size = this.#cuts.cut(callSite((call.stack = Stack.now())), span);
   }
 }

@@ -2,25 +2,27 @@ import { builtin } from '../../../report/builtins.js';
 import { disguise } from '../patch.js';
 import type { Method } from '../../model/method.js';
 import type { MethodKey } from './contract-names.js';
-import type { Monitor } from './monitor.js';
+import type { ObjectMonitor } from './monitor.js';
 
+const { toString } = Function.prototype;
+const { isProxy } = builtin('node:util').types;
 const USUAL_KEYS: readonly MethodKey[] = ['length', 'name', 'prototype', 'arguments', 'caller'];
 const USES_RECEIVER = /\b(?:this|super)\b|\[native code\]/;
 
 /** Whether a function may care what it is called on. If not, it needs no wrapper, and keeps its identity. */
 export function needsReceiver(fn: Method): boolean {
-  const source = Function.prototype.toString.call(fn);
+  const source = Reflect.apply(toString, fn, []) as string;
   return USES_RECEIVER.test(source) && !/^class\b/.test(source);
 }
 
 /** False for a spy, whose properties change with every call. */
 function isBareFunction(fn: Method): boolean {
-  return !builtin('node:util').types.isProxy(fn) && Reflect.ownKeys(fn).every((key) => USUAL_KEYS.includes(key));
+  return !isProxy(fn) && Reflect.ownKeys(fn).every((key) => USUAL_KEYS.includes(key));
 }
 
 /** What the proxy shows in place of a method. It calls the method on the object itself, through the monitor. */
 export function wrapMethod(
-  { proxy, target, monitor }: { proxy: object; target: object; monitor: Monitor },
+  { proxy, target, monitor }: { proxy: object; target: object; monitor: ObjectMonitor },
   key: MethodKey,
   fn: Method,
 ): Method {
@@ -29,7 +31,7 @@ export function wrapMethod(
   const wrapper = new Proxy(fn, {
     apply(_fn, self: unknown, args: unknown[]): unknown {
       const receiver = self === proxy ? target : self;
-      // Borrowed for another object, it is no call on ours.
+      // Called on another object, it is no call on ours.
       if (receiver !== target && mindsReceiver && Object(receiver) === receiver)
         return Reflect.apply(fn, receiver, args);
       const result = method ? monitor.call(method, receiver, args) : monitor.callOther(key, fn, receiver, args);

@@ -2,6 +2,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import type { PendingCall, Status } from '../../model/status.js';
 import { walk } from '../../model/walk.js';
 import type { EndpointViolation, Proof } from '../report-on.js';
+import { judgeObjectCall } from './objects.js';
 import { judgeStreamCall } from './streams.js';
 
 export { judgeStarved } from './starved.js';
@@ -9,7 +10,7 @@ export { judgeStarved } from './starved.js';
 /** Grades and words a pending call that is the cause of its chain. */
 type Judge = (endpoint: Endpoint, pending: PendingCall, proof: Proof) => EndpointViolation | undefined;
 
-const BY_DIALECT: Partial<Record<Status['dialect'], Judge>> = { stream: judgeStreamCall };
+const BY_DIALECT: Partial<Record<Status['dialect'], Judge>> = { object: judgeObjectCall, stream: judgeStreamCall };
 
 export function judgeNeverSettles(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
   const { pending, dialect } = endpoint.status;

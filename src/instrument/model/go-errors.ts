@@ -1,4 +1,4 @@
-import { isEOF } from '../../../io/errors.js';
+import { isEOF } from '../../io/errors.js';
 
 const MAX_WRAPPING = 16;
 

@@ -1,17 +1,15 @@
-import { isBytes } from '../../../io/arguments.js';
-import { FunctionRef } from '../../../report/blame/function-ref.js';
-import type { Stack } from '../../../report/blame/stack.js';
-import type { ContractError } from '../../../report/contract-error.js';
-import { isRunning } from '../../output/capture.js';
-import type { Method } from '../../model/method.js';
-import type { Snapshot } from '../../model/snapshot.js';
-import type { Subject } from '../../output/subject.js';
-import { report, type Violation } from '../../output/violation.js';
-import type { ContractKind } from '../../setup/config/options.js';
-import { counted } from '../../../report/counted.js';
-import type { StandIn } from './stand-in.js';
+import { isBytes } from '../../io/arguments.js';
+import { FunctionRef } from '../../report/blame/function-ref.js';
+import type { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
+import { counted } from '../../report/counted.js';
+import { isRunning } from '../output/capture.js';
+import type { Subject } from '../output/subject.js';
+import type { ContractKind } from '../setup/config/options.js';
+import type { Method } from './method.js';
+import type { Snapshot } from './snapshot.js';
 
-/** One method of one object, under one contract. */
+/** One method of one checked object, under one contract. */
 export interface ContractMethod {
   readonly name: string;
   readonly kind: ContractKind;
@@ -20,8 +18,11 @@ export interface ContractMethod {
   readonly standard: boolean;
   /** Whether its last result was a promise. `undefined` before the first. */
   promises: boolean | undefined;
-  ref: FunctionRef | undefined;
 }
+
+const { byteLength } = Buffer;
+/** All instances of a class share one, since finding where a function is written is costly. */
+const refs = new WeakMap<Method, FunctionRef>();
 
 export function takesBuffer(kind: ContractKind): boolean {
   return kind === 'write' || kind === 'read' || kind === 'writeAt' || kind === 'readAt';
@@ -33,7 +34,12 @@ export function directionOf(kind: ContractKind): 'read' | 'write' | undefined {
   return kind === 'writeTo' || (kind !== 'readFrom' && kind.startsWith('read')) ? 'read' : 'write';
 }
 
-/** One call under a contract, from its start to its result. */
+/** Which way the bytes go, if the call moves them at the object's own position. */
+export function directionAtCursor(kind: ContractKind): 'read' | 'write' | undefined {
+  return kind === 'readAt' || kind === 'writeAt' ? undefined : directionOf(kind);
+}
+
+/** One call on a checked object, from its start to its result. */
 export class Call {
   readonly subject: Subject;
   readonly method: ContractMethod;
@@ -44,17 +50,14 @@ export class Call {
   readonly bytes: Uint8Array | undefined;
   /** Made inside the capture that made the object. Its findings go there, even once that capture is over. */
   readonly captured: boolean;
-  /** How many bytes the implementer was given or asked for. */
+  /** How many bytes are to be moved. For a read that stress cut, fewer than the buffer holds. */
   size: number | undefined;
-  /** How many bytes at the start of a write were written already, by a repair, and are left out. */
-  surplus = 0;
-  standIn: StandIn | undefined = undefined;
+  /** Under stress: the copy that the method got in place of the caller's buffer. */
+  copy: Uint8Array | undefined = undefined;
   /** What a write's buffer held. */
   snapshot: Snapshot | undefined = undefined;
   /** The caller's stack, kept when the result comes later. */
   stack: Stack | undefined = undefined;
-  /** Whether it began after the reader had reported its end. */
-  afterEnd = false;
   /** Whether it began after `close`. */
   afterClose = false;
   /** Whether it shared its time with another call on the same cursor. */
@@ -63,9 +66,9 @@ export class Call {
   /** The bytes moved, or the position that a seek gave. `undefined` unless the result held a valid one. */
   count: number | undefined = undefined;
   /** What came besides the count. */
-  status: 'ok' | 'end' | 'error' | 'threw' | 'invalid' = 'ok';
+  outcome: 'ok' | 'end' | 'error' | 'threw' | 'invalid' = 'ok';
   /** In `throw` mode, what the caller gets in place of the result. */
-  verdict: ContractError | undefined = undefined;
+  error: ContractError | undefined = undefined;
 
   constructor(subject: Subject, method: ContractMethod, receiver: unknown, args: readonly unknown[]) {
     const first = args[0];
@@ -75,7 +78,7 @@ export class Call {
     this.args = args;
     this.captured = subject.capture !== undefined && isRunning(subject.capture);
     this.bytes = takesBuffer(method.kind) ? (first as Uint8Array) : undefined;
-    this.size = method.kind === 'writeString' ? Buffer.byteLength(first as string) : this.bytes?.length;
+    this.size = method.kind === 'writeString' ? byteLength(first as string) : this.bytes?.length;
     if (method.kind === 'writeByte') this.size = 1;
   }
 
@@ -87,9 +90,14 @@ export class Call {
     return kind !== 'writeString' || typeof first === 'string';
   }
 
-  /** Whether stress gave the implementer less than the caller's whole buffer. */
-  get shortened(): boolean {
-    return this.standIn !== undefined && this.size !== this.bytes?.length;
+  /** How many bytes it left unmoved while it reported neither an error nor the end. */
+  get shortfall(): number {
+    const { count, size } = this;
+    return this.outcome !== 'ok' || count === undefined || size === undefined ? 0 : size - count;
+  }
+
+  get failed(): boolean {
+    return this.outcome === 'threw' || this.outcome === 'error';
   }
 
   /** As in `writeAt(64 bytes, at 128)`. */
@@ -104,11 +112,9 @@ export class Call {
 
   /** For blame that may come when the object is gone. */
   get methodRef(): FunctionRef {
-    return (this.method.ref ??= new FunctionRef(this.method.fn, this.subject.created));
-  }
-
-  report(violation: Violation): void {
-    const error = report(this.subject, this.captured ? { ...violation, late: true } : violation);
-    this.verdict ??= error;
+    const { fn } = this.method;
+    let ref = refs.get(fn);
+    if (ref === undefined) refs.set(fn, (ref = new FunctionRef(fn, this.subject.created)));
+    return ref;
   }
 }

@@ -2,48 +2,53 @@ import type { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import type { Method } from '../../model/method.js';
+import { type Call, directionOf } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
+import { guard } from '../../output/guard.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
-import { type Call, directionOf } from './call.js';
-import { reportModified } from './written-bytes.js';
+import { reportModified } from '../buffer-modified/objects.js';
 
 /** What a stand-in is filled with once its call is over. */
-const SCRIBBLE = 0xdb;
+const FILLER = 0xdb;
 
 const { compare } = Buffer;
-const { set } = Uint8Array.prototype;
 /** Promises and debuggers read these from any object. */
 const IDLE_KEYS: readonly unknown[] = ['then', 'constructor', Symbol.toStringTag];
 
 const owners = new WeakMap<object, StandIn>();
-const tripwires = new WeakMap<object, object>();
+const watchingPrototypes = new WeakMap<object, object>();
+
+const noteLookUp = guard((view: object, key: unknown, prototype: object) => {
+  const owner = IDLE_KEYS.includes(key) ? undefined : owners.get(view);
+  if (owner === undefined) return;
+  // Once is enough, and a loop over the view should run at its usual speed.
+  Reflect.setPrototypeOf(view, prototype);
+  owner.used();
+});
 
 /** A prototype that acts like `prototype`, and tells a view's stand-in when a method or property is looked up. */
-function tripwireFor(prototype: object): object {
-  let tripwire = tripwires.get(prototype);
-  if (tripwire === undefined) {
-    tripwire = new Proxy(Object.create(prototype) as object, {
+function watchingPrototype(prototype: object): object {
+  let watching = watchingPrototypes.get(prototype);
+  if (watching === undefined) {
+    watching = new Proxy(Object.create(prototype) as object, {
       get(target, key, view: object): unknown {
-        const owner = IDLE_KEYS.includes(key) ? undefined : owners.get(view);
-        // Once is enough, and a loop over the view should run at its usual speed.
-        if (owner !== undefined) Reflect.setPrototypeOf(view, prototype);
-        owner?.used();
+        noteLookUp(view, key, prototype);
         return Reflect.get(target, key, view);
       },
     });
-    tripwires.set(prototype, tripwire);
+    watchingPrototypes.set(prototype, watching);
   }
-  return tripwire;
+  return watching;
 }
 
-/** The buffer that an implementer gets under stress in place of the caller's: `buffer-retained`. */
+/** The buffer that an implementer gets under stress in place of the caller's, so that a later use of it can be seen. */
 export class StandIn {
   /** What the implementer is given. */
   readonly view: Uint8Array;
   readonly size: number;
   /** In `throw` mode, for the object's next result. */
-  verdict: ContractError | undefined = undefined;
+  error: ContractError | undefined = undefined;
   /** The same memory, for our own use. */
   readonly #memory: Uint8Array;
   /** `view` and the views that the implementer made from it. */
@@ -54,8 +59,9 @@ export class StandIn {
   readonly #name: string;
   readonly #label: string;
   readonly #captured: boolean;
-  #accused = false;
+  #reported = false;
 
+  /** `content` is the part of the call's buffer that the implementer is to get. */
   constructor(call: Call, content: Uint8Array) {
     this.#memory = new Uint8Array(content);
     this.size = content.length;
@@ -67,12 +73,12 @@ export class StandIn {
     this.#written = directionOf(call.method.kind) === 'write' ? Snapshot.of(content) : undefined;
     this.view = new Uint8Array(this.#memory.buffer);
     // A Buffer stays a Buffer, and an array from another realm stays of that realm.
-    Reflect.setPrototypeOf(this.view, Reflect.getPrototypeOf(content));
+    Reflect.setPrototypeOf(this.view, Reflect.getPrototypeOf(call.bytes ?? content));
     this.#follow(this.view);
   }
 
-  /** Ends the call: hands a reader's bytes to the caller, or judges what a writer did, and then scribbles. */
-  takeBack(call: Call): void {
+  /** Ends the call: hands a reader's bytes to the caller, or judges what a writer did, and then overwrites them. */
+  finish(call: Call): void {
     const memory = this.#memory;
     const written = this.#written;
     if (written?.differs(memory)) reportModified(call, written.describeChange(memory));
@@ -80,35 +86,36 @@ export class StandIn {
     this.#written = undefined;
     // Either buffer may have been transferred since.
     if (memory.length === 0) return;
-    if (written === undefined && (call.bytes?.length ?? 0) >= memory.length) set.call(call.bytes, memory);
-    memory.fill(SCRIBBLE);
+    if (written === undefined && (call.bytes?.length ?? 0) >= memory.length)
+      Reflect.apply(memory.set, call.bytes, [memory]);
+    memory.fill(FILLER);
     for (const view of this.#views) {
       Reflect.deleteProperty(view, 'subarray');
       Reflect.deleteProperty(view, 'slice');
       owners.set(view, this);
-      Reflect.setPrototypeOf(view, tripwireFor(Reflect.getPrototypeOf(view) as object));
+      Reflect.setPrototypeOf(view, watchingPrototype(Reflect.getPrototypeOf(view) as object));
     }
     this.#views = [];
   }
 
   used(): void {
-    this.#accuse('used it after the call was over', Stack.now(), false);
+    this.#report('used it', Stack.now(), false);
   }
 
-  /** Finds stores by index and by native code, which touch no property. */
+  /** Finds stores by index and by native code, which look up no property. */
   inspect(late = false): void {
     const memory = this.#memory;
     if (memory.length === 0) return;
-    if (memory[0] === SCRIBBLE && compare(memory.subarray(1), memory.subarray(0, -1)) === 0) return;
-    this.#accuse('wrote to it after the call was over', undefined, late);
+    if (memory[0] === FILLER && compare(memory.subarray(1), memory.subarray(0, -1)) === 0) return;
+    this.#report('wrote to it', undefined, late);
   }
 
-  #accuse(what: string, usedAt: Stack | undefined, late: boolean): void {
-    if (this.#accused) return;
-    this.#accused = true;
-    this.verdict = report(this.#subject, {
+  #report(what: string, usedAt: Stack | undefined, late: boolean): void {
+    if (this.#reported) return;
+    this.#reported = true;
+    this.error = report(this.#subject, {
       rule: 'buffer-retained',
-      message: `${this.#label} kept the buffer, and ${what}.`,
+      message: `${this.#label} kept the buffer, and ${what} after the call was over.`,
       blame: [this.#method, usedAt],
       stacks: { 'Used at': usedAt },
       call: this.#name,
@@ -117,11 +124,11 @@ export class StandIn {
   }
 
   #follow(view: Uint8Array): void {
-    this.#views.push(view);
+    this.#views[this.#views.length] = view;
     for (const name of ['subarray', 'slice']) {
       const make = Reflect.get(view, name) as Method;
-      const value = (...args: unknown[]): Uint8Array => {
-        const part = make.apply(view, args) as Uint8Array;
+      const value = (...args: unknown[]): unknown => {
+        const part = Reflect.apply(make, view, args) as Uint8Array;
         if (part.buffer === this.#memory.buffer) this.#follow(part);
         return part;
       };

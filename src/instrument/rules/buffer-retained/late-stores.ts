@@ -1,6 +1,7 @@
-import { setTimeout } from '../../../report/builtins.js';
+import { clearTimeout, setTimeout } from '../../../report/builtins.js';
 import { onExit } from '../../output/exit.js';
 import { atEndOfTurn } from '../../model/turn.js';
+import { guard } from '../../output/guard.js';
 import type { StandIn } from './stand-in.js';
 
 const MAX_WATCHED = 64;
@@ -18,15 +19,15 @@ function sweep(late = false): void {
   for (const standIn of watched ?? []) standIn.inspect(late);
 }
 
-function sweepAndWait(): void {
+const sweepAndWait = guard((): void => {
   sweep();
-  timer?.close();
+  clearTimeout(timer);
   timer = pause > LONGEST_PAUSE_MS ? undefined : setTimeout(sweepAndWait, pause).unref();
   pause *= 2;
-}
+});
 
 /** Goes on looking for late stores into the newest stand-ins. It never keeps the event loop alive. */
-export function watchRetired(standIn: StandIn): void {
+export function watchForLateStores(standIn: StandIn): void {
   if (watched === undefined) onExit(() => sweep(true));
   (watched ??= []).push(standIn);
   watchedBytes += standIn.size;

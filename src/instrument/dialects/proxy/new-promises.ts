@@ -1,0 +1,34 @@
+import { builtin } from '../../../report/builtins.js';
+
+let hasHooks = true;
+
+/** Records the promises that are made until `stop`, to tell which of them were given a handler at once. */
+export class NewPromises {
+  /** Each promise, with the one that it was chained to. */
+  readonly #parents = new Map<unknown, unknown>();
+  readonly #stop: unknown;
+
+  constructor() {
+    try {
+      if (!hasHooks) return;
+      this.#stop = builtin('node:v8').promiseHooks.createHook({
+        init: (promise, parent) => void this.#parents.set(promise, parent),
+        // A handler's promise cannot settle this early. One that does wraps an awaited value, and is in no chain.
+        settled: (promise) => {
+          if (this.#parents.has(promise)) this.#parents.set(promise, undefined);
+        },
+      });
+    } catch {
+      // Other runtimes lack the hooks. No promise is then known to be unhandled.
+      hasHooks = false;
+    }
+  }
+
+  stop(): void {
+    if (typeof this.#stop === 'function') this.#stop();
+  }
+
+  isUnhandled(promise: unknown): boolean {
+    return this.#parents.has(promise) && ![...this.#parents.values()].includes(promise);
+  }
+}

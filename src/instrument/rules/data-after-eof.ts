@@ -1,0 +1,35 @@
+import { counted } from '../../report/counted.js';
+import { type Call, type ContractMethod, directionAtCursor, directionOf } from '../model/object-call.js';
+import { blameImplementer } from './report-call.js';
+
+/** Remembers that one object has reported the end of its data. */
+export class DataAfterEof {
+  #endedBy: ContractMethod | undefined = undefined;
+  /** The reads that began after that. One that was pending at the time may still bring data. */
+  #later: WeakSet<Call> | undefined = undefined;
+
+  /** The object may have been rewound or refilled. */
+  forget(): void {
+    this.#endedBy = undefined;
+  }
+
+  begin(call: Call): void {
+    const endedBy = this.#endedBy;
+    if (endedBy === undefined) return;
+    // A declared method may be a peek, which sees the end early.
+    const { name, standard } = call.method;
+    if (endedBy.name === name || (endedBy.standard && standard)) (this.#later ??= new WeakSet()).add(call);
+  }
+
+  finish(call: Call): void {
+    const { count = 0, method } = call;
+    if (method.kind === 'seek' || directionOf(method.kind) === 'write') return this.forget();
+    if (directionAtCursor(method.kind) !== 'read' || call.size === 0) return;
+    if (count > 0 && this.#endedBy !== undefined && this.#later?.has(call) === true) {
+      const what = `gave ${counted(count, 'byte')} after ${this.#endedBy.name}() had reported the end`;
+      blameImplementer(call, 'data-after-eof', `${what}, with no seek or write between.`);
+      this.forget();
+    }
+    if (call.outcome === 'end') this.#endedBy = method;
+  }
+}

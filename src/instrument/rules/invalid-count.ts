@@ -1,0 +1,11 @@
+import type { Call } from '../model/object-call.js';
+import { blameImplementer, kindOf } from './report-call.js';
+
+/** Says whether `count` is one that the call can have given, and reports it if not. */
+export function checkCount(call: Call, count: unknown, least = 0, most = call.size ?? Infinity): count is number {
+  if (Number.isInteger(count) && (count as number) >= least && (count as number) <= most) return true;
+  const given = typeof count === 'number' ? count : kindOf(count);
+  const range = most === Infinity ? `of ${least} or more` : `from ${least} to ${most}`;
+  blameImplementer(call, 'invalid-count', `gave ${given} as its count of bytes. It must be a whole number ${range}.`);
+  return false;
+}

@@ -1,0 +1,19 @@
+import type { Call } from '../model/object-call.js';
+import { blameImplementer, kindOf } from './report-call.js';
+
+const WORDING = {
+  pair: (given: string) => `gave ${given}. It must give an array of two: [n, err].`,
+  triple: (given: string) => `gave ${given}. It must give an array of three: [rune, size, err].`,
+  count: (given: string) => `gave ${given}. It must give the number of bytes that it moved.`,
+  position: (given: string) => `gave ${given} as the new position. It must be a number.`,
+  error: (given: string) => `gave ${given} as its error. It must be an Error or null.`,
+  byte: () => 'gave neither an error nor a byte, which is a whole number from 0 to 255.',
+  character: () => 'gave neither an error nor a code point, which is a whole number from 0 to 0x10FFFF.',
+};
+
+export type Expected = keyof typeof WORDING;
+
+/** `value` is a result, or a part of one, and is not what was `expected` in its place. */
+export function reportInvalidResult(call: Call, value: unknown, expected: Expected): void {
+  blameImplementer(call, 'invalid-result', WORDING[expected](kindOf(value)));
+}
