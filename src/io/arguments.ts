@@ -10,6 +10,16 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array).BYTES_PER_ELEMENT === 1;
 }
 
+const typeName = Reflect.getOwnPropertyDescriptor(
+  Object.getPrototypeOf(Uint8Array.prototype) as object,
+  Symbol.toStringTag,
+)?.get as (this: unknown) => string | undefined;
+
+/** As `isBytes`, but not for the other arrays of one-byte elements, which a stream treats as items or converts. */
+export function isUint8Array(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && typeName.call(value) === 'Uint8Array';
+}
+
 export function needBytes(value: unknown, call: string): void {
   if (!isBytes(value)) throw new TypeError(`${call} needs a Uint8Array, not ${describe(value)}.`);
 }

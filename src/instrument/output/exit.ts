@@ -11,6 +11,8 @@ export interface Exit {
   drained: boolean;
   code: number;
   early?: EarlyExit;
+  /** Where `process.exit()` was called, if the event loop did not drain. */
+  at?: Stack;
 }
 
 const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/worker_thread)$/;
@@ -48,7 +50,7 @@ export function judgeEarly(early: EarlyExit): void {
 function finish(code: number): number | undefined {
   if (finished) return undefined;
   finished = true;
-  runJudges({ drained, code });
+  runJudges({ drained, code, at: drained || judges.length === 0 ? undefined : Stack.now() });
   // Only now, since Node freezes after the preloads have run.
   if (Object.isFrozen(Error)) fault(NO_STACKS);
   const replacement = closeOutputs(code);

@@ -10,14 +10,27 @@ import { walk } from '../model/walk.js';
 import { type Exit, onExit } from '../output/exit.js';
 import { Postponed } from '../output/postponed.js';
 import { report } from '../output/violation.js';
+import { judgeFlagSetByHand } from './event-order.js';
 import { judgeNeverRead } from './never-read/index.js';
 import { judgeNeverSettles, judgeStarved } from './never-settles/index.js';
 import type { EndpointViolation, Proof } from './report-on.js';
+import { judgeStalledDestination, judgeStalledSource } from './stalled-pipe.js';
+import { judgeUnflushedStream } from './unflushed/streams.js';
 
 // Asks the rules that judge what an endpoint was left with: at exit, and when it is collected.
 
 /** The rules on waits that can never end. */
-const HANGS = [judgeNeverSettles, judgeNeverRead];
+const HANGS: readonly ((endpoint: Endpoint, proof: Proof) => EndpointViolation | undefined)[] = [
+  judgeFlagSetByHand,
+  judgeStalledDestination,
+  judgeStalledSource,
+  judgeNeverSettles,
+  judgeNeverRead,
+];
+/** The rules on what is lost however the thread ends. */
+const LOSSES: readonly ((endpoint: Endpoint, exit: Exit) => EndpointViolation | undefined)[] = [judgeUnflushedStream];
+
+const DRAINED: Exit = { drained: true, code: 0 };
 
 const postponed = new Postponed();
 const reported = new WeakMap<Endpoint, string[]>();
@@ -28,6 +41,10 @@ function hangsOf(endpoint: Endpoint, proof: Proof): EndpointViolation[] {
   const found = HANGS.flatMap((judge) => judge(endpoint, proof) ?? []);
   if (found.length === 0) found.push(...[judgeStarved(endpoint) ?? []].flat());
   return found.map((violation) => ({ chain: () => describeChain(walk(endpoint)), ...violation }));
+}
+
+function lossesOf(endpoint: Endpoint, exit: Exit): EndpointViolation[] {
+  return LOSSES.flatMap((judge) => judge(endpoint, exit) ?? []);
 }
 
 /** Each rule is given once for an endpoint. */
@@ -58,6 +75,9 @@ function judgeCollected(): void {
   for (const violation of batch.flatMap((endpoint) => hangsOf(endpoint, 'unreachable')).filter(isNew)) {
     postponed.add(violation.endpoint.subject, violation, keyOf(violation), true);
   }
+  for (const violation of batch.flatMap((endpoint) => lossesOf(endpoint, DRAINED)).filter(isNew)) {
+    postponed.add(violation.endpoint.subject, violation, keyOf(violation), false);
+  }
   for (const endpoint of batch) outstanding.delete(endpoint);
 }
 
@@ -77,6 +97,7 @@ function judgeDrained(endpoints: Iterable<Endpoint>): void {
 function judgeAtExit(exit: Exit): void {
   reviewChanges();
   const endpoints = withNeighbours(outstanding);
+  for (const endpoint of endpoints) lossesOf(endpoint, exit).forEach(reportLate);
   if (exit.drained) judgeDrained(endpoints);
   postponed.flush(exit);
 }
@@ -84,7 +105,9 @@ function judgeAtExit(exit: Exit): void {
 /** Judges these objects, and those that they are linked to, as if the event loop had drained. */
 export function judgeNow(monitors: readonly Monitor[]): void {
   reviewChanges();
-  judgeDrained(withNeighbours(monitors.flatMap((monitor) => refresh(monitor) ?? [])));
+  const endpoints = withNeighbours(monitors.flatMap((monitor) => refresh(monitor) ?? []));
+  for (const endpoint of endpoints) lossesOf(endpoint, DRAINED).forEach(reportLate);
+  judgeDrained(endpoints);
 }
 
 /** A dialect calls it before it makes its first monitor. */

@@ -2,7 +2,6 @@ import type { Suspect } from '../../report/blame/blame.js';
 import type { RuleId } from '../../report/rules.js';
 import { Subject } from '../output/subject.js';
 import { report, type Violation } from '../output/violation.js';
-import { implementersMethod } from '../dialects/streams/arm.js';
 import { monitorOf } from '../dialects/streams/monitor-slot.js';
 import { monitorsOf } from '../dialects/web/check-web-stream.js';
 import { MethodRef } from '../dialects/web/method-ref.js';
@@ -20,7 +19,7 @@ export function accuseTransform(transform: object, make: () => unknown, rule: Ru
   const methods: Suspect[] = [];
   const names =
     rule === 'never-settles' ? ['_flush', '_final', '_write', '_transform'] : ['_transform', '_write', 'write'];
-  if (node !== undefined) methods.push(...names.map((name) => implementersMethod(node, name)));
+  if (node !== undefined) methods.push(...names.map((name) => node.implemented(name)));
   if (web !== undefined)
     methods.push(new MethodRef('transform', web.methods.transform ?? web.methods.write, undefined).locate());
   const violation = { rule, message, blame: [...methods, make] };

@@ -136,7 +136,7 @@ describe('early-finish', () => {
       });
       out.on('finish', () => file.end()).end('abc');
     },
-    { message: /out\.txt, which this stream feeds, still held 3 bytes/ },
+    { message: /writes to \(fs\.WriteStream out\.txt\) still held 3 bytes/ },
   );
 
   quiet('allows a sink that waits for the file in _final', ({ Writable, require }) => {
@@ -183,8 +183,8 @@ describe('early-finish', () => {
 describe('error-swallowed', () => {
   for (const library of ['node:stream', 'readable-stream-3']) {
     fires(
-      `fires when _destroy drops the error, in ${library}`,
-      'error error-swallowed',
+      `warns when _destroy drops the error, in ${library}`,
+      'warning error-swallowed',
       ({ Readable }) => {
         new Readable({
           destroy: (error, done) => done(), // here

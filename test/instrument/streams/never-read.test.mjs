@@ -11,7 +11,7 @@ describe('never-read (Node streams)', () => {
     { message: /^Nobody reads the stream\. It holds 65536 bytes/ },
   );
 
-  fires('does not blame an implementer who holds its callback back', 'warning never-read', ({ Duplex }) => {
+  fires('does not blame an implementer who holds its callback back', 'error never-read', ({ Duplex }) => {
     const options = {
       read() {},
       write(chunk, _, done) {
@@ -22,7 +22,7 @@ describe('never-read (Node streams)', () => {
     duplex.write(Buffer.alloc(200_000), () => {});
   });
 
-  fires('fires on an entry that a parser waits for', 'warning never-read', ({ Readable, Writable }) => {
+  fires('fires on an entry that a parser waits for', 'error never-read', ({ Readable, Writable }) => {
     const parser = new Writable({
       write(chunk, _, done) {
         const entry = new Readable({ read() {} }); // here

@@ -24,7 +24,10 @@ describe('stalled-pipe', () => {
       const source = fs.createReadStream('missing.txt').on('error', () => {});
       source.pipe(fs.createWriteStream('out.txt').on('finish', () => {})); // here
     },
-    { message: /^missing\.txt failed, and out\.txt, which it was piped to, was never ended/ },
+    {
+      message:
+        /^The source of a pipe \(fs\.ReadStream missing\.txt\) failed\. Its destination \(.*out\.txt\) was never ended/,
+    },
   );
 
   fires(

@@ -1,7 +1,7 @@
 import { fires, quiet } from '../../support/scenarios.mjs';
 
 describe('never-settles: a stream whose supplier has stopped', () => {
-  fires('fires for an entry that cut-off input leaves open', 'warning never-settles', ({ PassThrough, Writable }) => {
+  fires('fires for an entry that cut-off input leaves open', 'error never-settles', ({ PassThrough, Writable }) => {
     const parser = new Writable({
       write(chunk, _encoding, done) {
         const entry = new PassThrough();
@@ -12,7 +12,7 @@ describe('never-settles: a stream whose supplier has stopped', () => {
     parser.end('half an entry');
   });
 
-  fires('fires for a relay that drops the failure', 'warning never-settles', ({ PassThrough }) => {
+  fires('fires for a relay that drops the failure', 'error never-settles', ({ PassThrough }) => {
     const [source, copy] = [new PassThrough(), new PassThrough()];
     source.on('data', (chunk) => copy.write(chunk)); // here
     source.on('end', () => copy.end()).on('error', () => {});
@@ -21,7 +21,7 @@ describe('never-settles: a stream whose supplier has stopped', () => {
     void copy.toArray();
   });
 
-  fires('fires for a Duplex that acts as a Transform and never ends', 'warning never-settles', ({ Duplex }) => {
+  fires('fires for a Duplex that acts as a Transform and never ends', 'error never-settles', ({ Duplex }) => {
     const filter = new Duplex({
       read() {},
       write(chunk, _encoding, done) {
@@ -64,7 +64,7 @@ describe('never-settles: a stream whose supplier has stopped', () => {
 });
 
 describe('stalled-pipe: who still waits', () => {
-  fires('fires for an awaited merge whose end: false source failed', 'warning stalled-pipe', ({ PassThrough }) => {
+  fires('fires for an awaited merge whose end: false source failed', 'error stalled-pipe', ({ PassThrough }) => {
     const [source, merged] = [new PassThrough(), new PassThrough()];
     source.pipe(merged, { end: false }); // here
     source.on('end', function onend() {

@@ -1,149 +1,132 @@
+import { isUint8Array } from '../../../io/arguments.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { checkLatePush, checkRefusedWrite } from './after-end.js';
-import { arm } from './arm.js';
-import { checkReadQueue, checkWriteQueue } from './backpressure.js';
-import { HeldReads } from './buffers/held-reads.js';
-import { beforeBytesPushed, beforeBytesWritten, holdQueuedWrite } from './buffers/write-buffers.js';
-import { isBytes, sizeOf } from './chunk.js';
-import { context } from './context.js';
+import { markChanged } from '../../model/changes.js';
+import { sizeOf } from '../../model/chunk.js';
+import { noteCaller } from '../../model/links.js';
+import { stackFor } from '../../model/node-stream.js';
+import { checkReadQueue, checkWriteQueue } from '../../rules/backpressure-ignored/streams.js';
+import { holdQueuedRead } from '../../rules/buffer-reused/streams/reads.js';
+import {
+  beforeBytesPushed,
+  beforeBytesWritten,
+  forgetQueuedWrites,
+  holdIfQueued,
+} from '../../rules/buffer-reused/streams/writes.js';
+import { noteGivenError } from '../../rules/error-swallowed.js';
+import { checkLatePush } from '../../rules/push-after-end.js';
+import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { MinipassView } from './families/minipass-view.js';
 import { StreamxView } from './families/streamx-view.js';
-import { noteGivenError } from './given-error.js';
-import { standingOf } from './late/standing.js';
-import { touch } from './late/touched.js';
-import type { Monitor } from './monitor.js';
+import type { StreamMonitor } from './monitor.js';
+import { noteSelfSupply, noteSocket, noteSupplier } from './pipes.js';
 import { considerRoutinePushes } from './routine.js';
-import { stackFor } from './stacks.js';
-import { noteSelfSupply, noteSupplier } from './supply.js';
+import { wrapMethods } from './wrap-methods.js';
 
-// What each public call means for the checks. A `ContractError` that comes back is for the hook to throw.
+// What each public call tells the model and the rules. A `ContractError` that comes back is for the hook to throw.
 
-function noteFeed(monitor: Monitor, chunk: unknown): void {
-  const feeder = context.implementer;
-  if (!monitor.tookChunk && chunk != null) noteSupplier(monitor, chunk);
-  if (feeder !== undefined && feeder !== monitor) relateFeed(feeder, monitor);
+function stackOfCall(monitor: StreamMonitor): Stack | undefined {
+  return monitor.carriesHttp ? undefined : stackFor(monitor.builtin);
 }
 
-function relateFeed(feeder: Monitor, fed: Monitor): void {
-  if (fed.standing !== undefined && feeder.standing?.feeds.at(-1) === fed.standing) return;
-  feeder.fedAt ??= Stack.ifCheap();
-  standingOf(feeder).feed(standingOf(fed));
-  touch(feeder);
-  touch(fed);
+function noteChunk(monitor: StreamMonitor, chunk: unknown): void {
+  monitor.noteChange();
+  if (monitor.writes + monitor.pushes === 0 && chunk != null) noteSupplier(monitor, chunk);
+  noteCaller(monitor, 'write');
 }
 
-/** The calls on such a socket are Node's own. */
-function carriesHttp({ profile, stream }: Monitor): boolean {
-  return profile.builtin === 'socket' && stream._httpMessage != null;
-}
-
-function stackOfCall(monitor: Monitor): Stack | undefined {
-  return carriesHttp(monitor) ? undefined : stackFor(monitor.profile);
-}
-
-export function beforeWrite(monitor: Monitor, chunk: unknown, hasCallback: boolean, queued: number): void {
+export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback: boolean, queued: number): void {
   const { stream } = monitor;
   // Programs replace a socket's `write`, but not what lies below it.
-  const armed = monitor.remote
-    ? monitor.armedWrite !== null
-    : stream._write === monitor.armedWrite && stream._transform === monitor.armedTransform;
-  if (!armed) arm(monitor);
-  touch(monitor);
-  noteFeed(monitor, chunk);
-  if (queued === 0) {
-    monitor.callbackWaits = hasCallback;
-    // Chunks that reached the implementer in another form were never matched.
-    if (monitor.heldWrites?.first !== undefined && monitor.profile.family !== 'outgoing') monitor.heldWrites.clear();
-  } else if (hasCallback) monitor.callbackWaits = true;
-  if (isBytes(chunk)) beforeBytesWritten(monitor, chunk);
+  const wrapped = monitor.remote
+    ? monitor.wrappedWrite !== null
+    : stream._write === monitor.wrappedWrite && stream._transform === monitor.wrappedTransform;
+  if (!wrapped) wrapMethods(monitor);
+  noteChunk(monitor, chunk);
+  monitor.writes++;
+  monitor.callbackWaits = hasCallback || (queued > 0 && monitor.callbackWaits);
+  if (hasCallback && !monitor.remote) monitor.waitedAt ??= Stack.ifCheap();
+  // Chunks that reached the implementer in another form were never matched.
+  if (queued === 0 && monitor.builtin !== 'outgoing') forgetQueuedWrites(monitor);
+  if (isUint8Array(chunk)) beforeBytesWritten(monitor, chunk);
 }
 
-export function afterWrite(monitor: Monitor, chunk: unknown, result: unknown, queued: number): void {
+/** An HTTP message hands a chunk to its socket at once, if it has one. Minipass has only a read queue. */
+function keepsWrites(monitor: StreamMonitor): boolean {
+  return monitor.builtin === 'outgoing' ? monitor.stream.socket == null : monitor.view.queuedWrites > 0;
+}
+
+export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unknown, queued: number): void {
   monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
-  holdIfQueued(monitor, chunk);
-  if (result === false) checkWriteQueue(monitor, chunk, queued);
+  holdIfQueued(monitor, chunk, keepsWrites);
+  // The backlog of a socket under HTTP is its message's.
+  if (result !== false || monitor.carriesHttp) return;
+  markChanged(monitor);
+  if (monitor.builtin === 'outgoing') noteSocket(monitor);
+  checkWriteQueue(monitor, chunk, queued);
 }
 
-function holdIfQueued(monitor: Monitor, chunk: unknown): void {
-  const { incoming, profile } = monitor;
-  if (incoming === undefined || incoming !== chunk) return;
-  monitor.incoming = undefined;
-  // An HTTP message hands a chunk to its socket at once, if it has one. Minipass has only a read queue.
-  const queued = profile.family === 'outgoing' ? monitor.stream.socket == null : monitor.view.queuedWrites > 0;
-  if (queued) holdQueuedWrite(monitor, incoming);
-}
-
-export function beforeEnd(monitor: Monitor, args: unknown[]): ContractError | undefined {
+export function beforeEnd(monitor: StreamMonitor, args: unknown[]): ContractError | undefined {
   const { view } = monitor;
   const chunk = typeof args[0] === 'function' ? undefined : args[0];
   const { refusal } = view;
   if (refusal !== undefined) return chunk == null ? undefined : checkRefusedWrite(monitor, 'end', chunk, refusal);
   monitor.subject.note('end', sizeOf(chunk));
   monitor.endedAt = stackOfCall(monitor);
-  arm(monitor);
-  const queued = view.queuedWrites;
-  beforeWrite(monitor, chunk, typeof args.at(-1) === 'function', queued);
+  wrapMethods(monitor);
+  beforeWrite(monitor, chunk, typeof args[args.length - 1] === 'function', view.queuedWrites);
   return undefined;
 }
 
-export function afterEnd(monitor: Monitor, chunk: unknown): void {
+export function afterEnd(monitor: StreamMonitor, chunk: unknown): void {
   const { view } = monitor;
   if (view instanceof StreamxView || view instanceof MinipassView) view.endCalled = true;
-  holdIfQueued(monitor, chunk);
+  holdIfQueued(monitor, chunk, keepsWrites);
 }
 
-export function beforePush(monitor: Monitor, chunk: unknown): ContractError | undefined {
-  const { view } = monitor;
+export function beforePush(monitor: StreamMonitor, chunk: unknown): ContractError | undefined {
   monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
-  touch(monitor);
-  noteFeed(monitor, chunk);
+  noteChunk(monitor, chunk);
   if (monitor.pushes === 0 && chunk != null) noteSelfSupply(monitor);
   monitor.routinePushes = false;
-  if (view.pushEnded) return checkLatePush(monitor, chunk);
+  if (monitor.view.pushEnded) return checkLatePush(monitor, chunk);
   if (chunk === null) notePushedEnd(monitor);
   else considerRoutinePushes(monitor);
-  if (!monitor.makesFreshChunks && isBytes(chunk)) beforeBytesPushed(monitor, chunk);
+  if (monitor.builtin === undefined && isUint8Array(chunk)) beforeBytesPushed(monitor, chunk);
   return undefined;
 }
 
-function notePushedEnd(monitor: Monitor): void {
+function notePushedEnd(monitor: StreamMonitor): void {
   const { view } = monitor;
   if (view instanceof StreamxView) view.nullPushed = true;
-  if (monitor.makesFreshChunks) return;
+  if (monitor.builtin !== undefined) return;
   monitor.pushEndedAt = Stack.ifCheap();
-  if (view.destroyed && !monitor.destroyCalled) monitor.pushedWhileFlaggedAt = Stack.now().detach();
+  if (view.destroyed && !monitor.destroyCalled) monitor.flaggedAt = Stack.now().detach();
 }
 
 /** No 'data' event came of the chunk. `before` is how much was in the read queue when it came. */
-export function afterQueueing(monitor: Monitor, chunk: unknown, before: number): void {
+export function afterQueueing(monitor: StreamMonitor, chunk: unknown, before: number): void {
   const added = monitor.view.queuedReads - before;
   if (added <= 0) return;
-  // The oldest readable-stream gives data to `read()` with no event, so its chunks are never seen to leave.
-  if (before === 0) monitor.heldReads?.clear();
-  const start = monitor.everQueued;
-  monitor.everQueued += added;
-  if (isBytes(chunk) && !monitor.view.decodes) {
-    (monitor.heldReads ??= new HeldReads(monitor)).add(chunk, start);
-  }
+  holdQueuedRead(monitor, chunk, before, added);
   checkReadQueue(monitor, chunk, before);
 }
 
-export function beforeCork(monitor: Monitor, corking: boolean): void {
-  if (monitor.corkedAt === undefined && carriesHttp(monitor)) return;
+export function beforeCork(monitor: StreamMonitor, corking: boolean): void {
+  if (monitor.corkedAt === undefined && monitor.carriesHttp) return;
   const { view } = monitor;
   if (corking && !view.corked) monitor.corkedAt = stackOfCall(monitor);
   if (view instanceof StreamxView) view.corkCalled = corking;
-  touch(monitor);
+  monitor.noteChange();
 }
 
-export function beforeDestroy(monitor: Monitor, error: unknown, callback: unknown): void {
+export function beforeDestroy(monitor: StreamMonitor, error: unknown, callback: unknown): void {
   const { view } = monitor;
-  if (monitor.profile.builtin !== 'incoming') arm(monitor);
+  if (monitor.builtin !== 'incoming') wrapMethods(monitor);
   if (monitor.destroyCalled || view.destroyed) return;
   monitor.destroyCalled = true;
   monitor.subject.note('destroy', undefined, error ? 'error' : undefined);
-  touch(monitor);
+  monitor.noteChange();
   const done = (!view.hasWriteSide || view.finished) && (!view.hasReadSide || view.readEnded);
   if (!done) monitor.destroyedAt = stackOfCall(monitor);
   if (error && typeof callback !== 'function') noteGivenError(monitor, error);

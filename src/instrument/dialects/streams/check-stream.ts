@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { CheckOptions } from '../../setup/config/options.js';
 import { attach } from './attach.js';
-import { judgeAround } from './late/judge.js';
+import { judgeNow } from '../../rules/endpoints.js';
 import { monitorOf } from './monitor-slot.js';
 
 /** Checks a Node stream in place. */
@@ -21,5 +21,5 @@ export function checkStream(target: object, options: CheckOptions): object | und
 /** Judges a stream, and those that it is connected to, as if the event loop had drained. */
 export function auditStream(stream: object): void {
   const monitor = monitorOf(stream);
-  if (monitor !== undefined) judgeAround(monitor);
+  if (monitor !== undefined) judgeNow([monitor]);
 }

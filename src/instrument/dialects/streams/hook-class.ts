@@ -1,20 +1,20 @@
-import { fault } from '../../output/outputs.js';
-import { disguise, patchMethod } from '../patch.js';
 import type { Method } from '../../model/method.js';
-import { armClass, ownerOf } from './arm.js';
-import { deliverAfterUnshift, deliverBeforeFailure } from './arrival.js';
+import { fault } from '../../output/outputs.js';
+import { verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
+import { disguise, patchMethod } from '../patch.js';
 import { beforeCork, beforeDestroy } from './calls.js';
+import type { AnyStream } from './emitter.js';
 import type { Profile } from './families/profile.js';
-import type { AnyStream } from './families/view.js';
 import { hookBefore, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
 import { monitorOf } from './monitor-slot.js';
+import { ownerOf } from './own-methods.js';
 import { countMinipassPipes, notePipe, noteUnpipe } from './pipes.js';
+import { wrapClassMethods } from './wrap-methods.js';
 
 // Public methods are wrapped on the library's prototypes, never on instances: programs look at instances to see
 // whether somebody has replaced `write`, and replace it there themselves.
 
-const observeDestroy = hookBefore((monitor, [error, callback]) => beforeDestroy(monitor, error, callback));
-const hookDestroy = (destroy: Method): Method => deliverBeforeFailure(observeDestroy(destroy));
+const hookDestroy = hookBefore((monitor, [error, callback]) => beforeDestroy(monitor, error, callback));
 const hookCork = hookBefore((monitor) => beforeCork(monitor, true));
 const hookUncork = hookBefore((monitor) => beforeCork(monitor, false));
 const hookPipe = hookBefore((monitor, [target, options]) => {
@@ -55,7 +55,7 @@ export function hookClass(prototype: object, profile: Profile): void {
   const { family, writeBase, readBase } = profile;
   hookEmitOn(profile.emitBase);
   if (family === 'legacy') return;
-  armClass(profile);
+  wrapClassMethods(profile);
   hook(writeBase, 'end', hookEnd);
   if (family === 'minipass') {
     hook(writeBase, 'write', hookMinipassWrite);
@@ -70,7 +70,6 @@ export function hookClass(prototype: object, profile: Profile): void {
     hook(writeBase, 'cork', hookCork);
     hook(writeBase, 'uncork', hookUncork);
   }
-  if (profile.builtin !== undefined) hook(readBase, 'unshift', deliverAfterUnshift);
   for (const owner of profile.library) hook(owner, 'destroy', hookDestroy);
   // The outermost `destroy` too, because an old-style one never calls the library's.
   patchMethod(ownerOf(prototype, 'destroy') ?? prototype, 'destroy', hookDestroy);
@@ -84,10 +83,10 @@ export function hookStreamxQueue({ _readableState: state }: AnyStream): void {
     'shift',
     (shift) =>
       function (...args) {
-        const chunk = shift.apply(this, args);
+        const chunk = Reflect.apply(shift, this, args);
         const monitor = monitorOf((this as { stream?: unknown }).stream);
         try {
-          monitor?.heldReads?.verifyConsumed();
+          if (monitor !== undefined) verifyConsumed(monitor);
         } catch (error) {
           fault(error);
         }

@@ -1,16 +1,15 @@
 import type { ContractError } from '../../../report/contract-error.js';
+import { context as sharedContext } from '../../model/context.js';
+import type { Method } from '../../model/method.js';
 import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
-import type { Method } from '../../model/method.js';
-import { checkRefusedWrite } from './after-end.js';
-import { pushInPieces } from './arrival.js';
-import type { HeldReads } from './buffers/held-reads.js';
-import { isShared } from './buffers/sharing.js';
-import { isPrivate } from './buffers/write-buffers.js';
+import { isShared } from '../../rules/buffer-modified/streams.js';
+import { holdsReads, verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
+import { isPrivate, watchesPushes } from '../../rules/buffer-reused/streams/writes.js';
+import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
-import { context as sharedContext } from './context.js';
 import { beforeData, beforeEvent } from './events.js';
-import type { Monitor } from './monitor.js';
+import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
 import { catchUpWithWrite, considerRoutineWrites } from './routine.js';
 
@@ -21,7 +20,7 @@ import { catchUpWithWrite, considerRoutineWrites } from './routine.js';
 const { isView } = ArrayBuffer;
 
 /** For a method that is called seldom. */
-export function hookBefore(observe: (monitor: Monitor, args: unknown[]) => void): (method: Method) => Method {
+export function hookBefore(observe: (monitor: StreamMonitor, args: unknown[]) => void): (method: Method) => Method {
   return (method) =>
     function (...args) {
       const monitor = monitorInHook(this);
@@ -31,11 +30,11 @@ export function hookBefore(observe: (monitor: Monitor, args: unknown[]) => void)
       } catch (error) {
         fault(error);
       }
-      return method.apply(this, args);
+      return Reflect.apply(method, this, args);
     };
 }
 
-function writeChecked(monitor: Monitor, write: Method, ...args: unknown[]): unknown {
+function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[]): unknown {
   const chunk = args[0];
   const { operations } = monitor;
   let queued = -1;
@@ -53,7 +52,7 @@ function writeChecked(monitor: Monitor, write: Method, ...args: unknown[]): unkn
     fault(error);
   }
   if (broken !== undefined) throw broken;
-  const result = write.apply(monitor.stream, args);
+  const result = Reflect.apply(write, monitor.stream, args);
   try {
     if (queued >= 0) afterWrite(monitor, chunk, result, queued);
     if (queued >= 0 && args.length === 1) considerRoutineWrites(monitor, result, operations);
@@ -68,12 +67,12 @@ const catchUp = guard(catchUpWithWrite);
 export function hookWrite(write: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
-    if (monitor === undefined) return write.apply(this, args);
+    if (monitor === undefined) return Reflect.apply(write, this, args);
     const chunk = args[0];
     const context = sharedContext;
     if (monitor.routineRelay === true && context.chunk === chunk && args.length === 1 && isPrivate(chunk)) {
       monitor.routineCalls++;
-      return write.call(this, chunk);
+      return Reflect.apply(write, this, [chunk]);
     }
     const { stream, operations, taking } = monitor;
     const routine =
@@ -81,13 +80,13 @@ export function hookWrite(write: Method): Method {
       args.length === 1 &&
       context.implementer === undefined &&
       (context.chunk === chunk ? context.source?.pipesAlone === true : !isView(chunk)) &&
-      stream._write === monitor.armedWrite &&
-      stream._transform === monitor.armedTransform;
+      stream._write === monitor.wrappedWrite &&
+      stream._transform === monitor.wrappedTransform;
     if (!routine || taking === undefined) return writeChecked(monitor, write, ...args);
 
     monitor.routineCalls++;
     monitor.inRoutineWrite = true;
-    const result = write.call(this, chunk);
+    const result = Reflect.apply(write, this, [chunk]);
     if (result !== true || monitor.operations !== operations + 1 || taking.pending === true)
       catchUp(monitor, chunk, operations);
     return result;
@@ -97,7 +96,7 @@ export function hookWrite(write: Method): Method {
 export function hookEnd(end: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
-    if (monitor === undefined) return end.apply(this, args);
+    if (monitor === undefined) return Reflect.apply(end, this, args);
     let broken: ContractError | undefined;
     try {
       // Some libraries pass the last chunk to `write()`, which must not report it a second time.
@@ -109,7 +108,7 @@ export function hookEnd(end: Method): Method {
     }
     try {
       if (broken !== undefined) throw broken;
-      return end.apply(this, args);
+      return Reflect.apply(end, this, args);
     } finally {
       monitor.insideEnd = false;
       monitor.leaveRoutine();
@@ -124,43 +123,41 @@ export function hookEnd(end: Method): Method {
 
 const checkQueueing = guard(afterQueueing);
 
-function pushChecked(monitor: Monitor, push: Method, ...args: unknown[]): unknown {
+function pushChecked(monitor: StreamMonitor, push: Method, ...args: unknown[]): unknown {
   const { dataEvents, stream } = monitor;
   let queued = 0;
   let broken: ContractError | undefined;
   try {
     monitor.noteRoutineCalls();
     broken = beforePush(monitor, args[0]);
-    if (!monitor.makesFreshChunks) queued = monitor.view.queuedReads;
+    if (monitor.builtin === undefined) queued = monitor.view.queuedReads;
   } catch (error) {
     fault(error);
   }
   if (broken !== undefined) throw broken;
-  const seed = monitor.remote ? monitor.subject.seed : undefined;
-  const result = seed === undefined ? push.apply(stream, args) : pushInPieces(monitor, seed, push, args);
-  if (monitor.dataEvents === dataEvents && !monitor.makesFreshChunks) checkQueueing(monitor, args[0], queued);
+  const result = Reflect.apply(push, stream, args);
+  if (monitor.dataEvents === dataEvents && monitor.builtin === undefined) checkQueueing(monitor, args[0], queued);
   return result;
 }
 
 export function hookPush(push: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
-    if (monitor === undefined) return push.apply(this, args);
+    if (monitor === undefined) return Reflect.apply(push, this, args);
     const chunk = args[0];
     const { implementer } = sharedContext;
-    const { dataEvents, taking } = monitor;
+    const { dataEvents } = monitor;
     const routine =
       monitor.routinePushes === true &&
       chunk !== null &&
       (implementer === undefined || implementer === monitor) &&
-      monitor.lastProduced === undefined &&
-      (taking === undefined || (taking.given === undefined && taking.held === undefined));
+      !watchesPushes(monitor);
     if (!routine) return pushChecked(monitor, push, ...args);
 
     monitor.routineCalls++;
-    if (monitor.makesFreshChunks === true) return push.apply(this, args);
+    if (monitor.builtin !== undefined) return Reflect.apply(push, this, args);
     const queued = monitor.view.queuedReads;
-    const result = push.apply(this, args);
+    const result = Reflect.apply(push, this, args);
     if (monitor.dataEvents === dataEvents) checkQueueing(monitor, chunk, queued);
     return result;
   };
@@ -170,10 +167,10 @@ export function hookPush(push: Method): Method {
 export function hookMinipassWrite(write: Method): Method {
   return hookWrite(function (...args) {
     const monitor = monitorInHook(this);
-    if (monitor === undefined) return write.apply(this, args);
+    if (monitor === undefined) return Reflect.apply(write, this, args);
     const { dataEvents } = monitor;
     const queued = monitor.view.queuedReads;
-    const result = write.apply(this, args);
+    const result = Reflect.apply(write, this, args);
     if (monitor.dataEvents === dataEvents) checkQueueing(monitor, args[0], queued);
     return result;
   });
@@ -181,36 +178,37 @@ export function hookMinipassWrite(write: Method): Method {
 
 const observeData = guard(beforeData);
 const observeEvent = guard(beforeEvent);
-const verifyConsumed = guard((heldReads: HeldReads) => heldReads.verifyConsumed());
+const checkConsumed = guard(verifyConsumed);
 
 export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
-    if (monitor === undefined) return next.emit.apply(this, args);
+    if (monitor === undefined) return Reflect.apply(next.emit, this, args);
     const context = sharedContext;
     const { implementer, source, chunk } = context;
     const data = args[1];
     if (args[0] === 'data') {
-      const { heldReads } = monitor;
       const routine =
         monitor.routineData === true &&
-        typeof (monitor.stream._events as { data?: unknown }).data !== 'object' &&
-        !(context.anyShared === true && isShared(data));
+        typeof (monitor.stream._events as { data?: unknown } | undefined)?.data !== 'object' &&
+        !isShared(data);
       if (!routine) observeData(monitor, data);
       monitor.dataEvents++;
-      if (heldReads !== undefined && heldReads.count > 0) verifyConsumed(heldReads);
+      if (holdsReads(monitor)) checkConsumed(monitor);
       context.source = monitor;
       context.chunk = data;
     } else {
       const name = args[0];
       const flowOnly = name === 'pause' || name === 'resume' || name === 'drain' || name === 'readable';
-      if (!flowOnly || (monitor.touched !== true && monitor.standing !== undefined)) observeEvent(monitor, name, data);
-      if (implementer === undefined) return next.emit.apply(this, args);
+      if (name === 'drain') monitor.drains++;
+      if (!flowOnly || (monitor.changed !== true && (monitor.endpoint !== undefined || !monitor.remote)))
+        observeEvent(monitor, name, data);
+      if (implementer === undefined) return Reflect.apply(next.emit, this, args);
     }
     // Listeners are other people's code: what they write to is not fed by the implementer that is running.
     context.implementer = undefined;
     try {
-      return next.emit.apply(this, args);
+      return Reflect.apply(next.emit, this, args);
     } finally {
       context.implementer = implementer;
       context.source = source;

@@ -22,7 +22,7 @@ export function installStreams(): void {
     (init) =>
       function (...args) {
         calls++;
-        const result = init.apply(this, args);
+        const result = Reflect.apply(init, this, args);
         try {
           if (mayBeStream(this)) attach(this, true);
         } catch (error) {

@@ -1,4 +1,4 @@
-import type { Monitor } from './monitor.js';
+import type { StreamMonitor } from './monitor.js';
 
 /** Whether every stream that a hook has met so far had a monitor, as is usual when the whole process is checked. */
 let allWatched = true;
@@ -13,23 +13,23 @@ class Adopt {
 
 /** A private field is as quick to read as a property, and no reflection or deep comparison can see it. */
 export class MonitorSlot extends Adopt {
-  readonly #monitor: Monitor;
+  readonly #monitor: StreamMonitor;
 
-  private constructor(stream: object, monitor: Monitor) {
+  private constructor(stream: object, monitor: StreamMonitor) {
     super(stream);
     this.#monitor = monitor;
   }
 
-  static fill(stream: object, monitor: Monitor): void {
+  static fill(stream: object, monitor: StreamMonitor): void {
     new MonitorSlot(stream, monitor);
   }
 
-  static read(this: void, stream: unknown): Monitor | undefined {
+  static read(this: void, stream: unknown): StreamMonitor | undefined {
     return typeof stream === 'object' && stream !== null && #monitor in stream ? stream.#monitor : undefined;
   }
 
   /** Asking first costs as much again as reading, and a failed read a hundred times that. So hooks read until one fails. */
-  static readInHook(this: void, stream: unknown): Monitor | undefined {
+  static readInHook(this: void, stream: unknown): StreamMonitor | undefined {
     if (allWatched) {
       try {
         return (stream as MonitorSlot).#monitor;

@@ -1,80 +1,54 @@
+import { packageAt } from '../../../report/blame/callers.js';
+import { userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { QueueGrowth } from '../../rules/backpressure-ignored/queue-growth.js';
+import { markChanged } from '../../model/changes.js';
+import type { Method } from '../../model/method.js';
+import { NodeStream } from '../../model/node-stream.js';
+import type { Status, Waiter } from '../../model/status.js';
 import { Subject } from '../../output/subject.js';
-import { report, type Violation } from '../../output/violation.js';
-import type { HeldWrite } from './buffers/held-write.js';
-import type { HeldQueue } from './buffers/held-queue.js';
-import type { HeldReads } from './buffers/held-reads.js';
+import { type AnyStream, listenersOf } from './emitter.js';
 import { ClassicView } from './families/classic-view.js';
 import { MinipassView } from './families/minipass-view.js';
+import { OutgoingView } from './families/outgoing-view.js';
 import type { Family, Profile } from './families/profile.js';
 import { StreamxView } from './families/streamx-view.js';
-import { type AnyStream, StreamView } from './families/view.js';
-import type { Standing } from './late/standing.js';
-import { MonitorSlot } from './monitor-slot.js';
-import { type Operation, SLOTS } from './operation.js';
+import { PublicView } from './families/view.js';
+import { nameBuiltin } from './names.js';
+import { implementersMethod } from './own-methods.js';
+import { answeringRead, pendingCallOf } from './pending-call.js';
+import { plainListeners, waiterOn } from './waiters.js';
 
-const VIEWS: Record<Family, new (stream: AnyStream) => StreamView> = {
+const VIEWS: Record<Family, new (stream: AnyStream) => PublicView> = {
   classic: ClassicView,
   streamx: StreamxView,
   minipass: MinipassView,
-  outgoing: StreamView,
-  legacy: StreamView,
+  outgoing: OutgoingView,
+  legacy: PublicView,
 };
 
-let monitors = 0;
-
-/** All that is known about one stream. Only the stream itself keeps its monitor alive. */
-export class Monitor {
-  /** Higher for streams that were made later. */
-  readonly id = ++monitors;
+/** Watches one Node stream. Only the stream itself keeps it alive. */
+export class StreamMonitor extends NodeStream {
+  declare readonly view: PublicView;
   readonly stream: AnyStream;
   readonly profile: Profile;
-  readonly view: StreamView;
-  readonly subject: Subject;
-  readonly remote: boolean;
-  /** Node's own code makes its chunks, each in memory that nobody else has. */
-  readonly makesFreshChunks: boolean;
-  /** Watched only because it is piped to or from a stream that `checked()` was given. */
-  bystander = false;
 
-  // The implementer's side.
-  readonly slots: (Operation | undefined)[] = [undefined, undefined, undefined, undefined, undefined];
-  operations = 0;
-  lastWasAsync = true;
   /** `_write` and `_transform` as they were when last wrapped. Programs replace them on instances. */
-  armedWrite: unknown = null;
-  armedTransform: unknown = null;
-  /** How many streams had been made when this one took its first write. */
-  firstWriteAt = 0;
-
-  // Chunks.
-  /** The chunk of the `write()` that is running, until the implementer gets it. */
-  incoming: Uint8Array | undefined = undefined;
-  heldWrites: HeldQueue | undefined = undefined;
-  heldReads: HeldReads | undefined = undefined;
-  /** The operation that was last given a chunk. */
-  taking: Operation | undefined = undefined;
-  /** The chunk that it is emitting goes to one pipe, and nobody else has had it. */
-  pipesAlone = false;
-  /** The newest chunk that was written here, and the newest from here that a pending write holds. */
-  lastWritten: HeldWrite | undefined = undefined;
-  lastProduced: HeldWrite | undefined = undefined;
-  heldCount = 0;
-  /** The latest stack of a call whose chunk had to be held. */
-  heldAt: Stack | undefined = undefined;
-  /** How much has ever been put in the read queue, in its own unit. */
-  everQueued = 0;
+  wrappedWrite: unknown = null;
+  wrappedTransform: unknown = null;
   writes = 0;
   pushes = 0;
-  dataEvents = 0;
-  writeGrowth: QueueGrowth | undefined = undefined;
-  readGrowth: QueueGrowth | undefined = undefined;
-  /** A pending write, or `end()`, was given a callback. */
-  callbackWaits = false;
+  drains = 0;
+  /** A refused `end(chunk)` is running. */
+  insideEnd = false;
+  errorAwaited = false;
+  /** The first write that had a callback. */
+  waitedAt: Stack | undefined = undefined;
+  corkedAt: Stack | undefined = undefined;
+  /** Where the end was pushed while `destroyed` was set by hand. */
+  flaggedAt: Stack | undefined = undefined;
 
-  // The fast lane.
+  // The fast lane of routine.ts.
   routineWrites = false;
   /** One of Node's own streams, which need not be watched while it takes chunks that another of them made. */
   routineRelay = false;
@@ -85,45 +59,46 @@ export class Monitor {
   /** A routine `write()` is on its way to the implementer. */
   inRoutineWrite = false;
 
-  // Lifecycle.
-  endedAt: Stack | undefined = undefined;
-  pushEndedAt: Stack | undefined = undefined;
-  destroyedAt: Stack | undefined = undefined;
-  corkedAt: Stack | undefined = undefined;
-  /** Where data or the end was pushed while `destroyed` was set by hand. */
-  pushedWhileFlaggedAt: Stack | undefined = undefined;
-  endEmittedByHandAt: Stack | undefined = undefined;
-  closeEmittedByHandAt: Stack | undefined = undefined;
-  destroyCalled = false;
-  /** A refused `end(chunk)` is running. */
-  insideEnd = false;
-  sawEnd = false;
-  sawFinish = false;
-  sawClose = false;
-  sawError = false;
-  errorAwaited = false;
-
-  // Judging later.
-  standing: Standing | undefined = undefined;
-  /** Where its implementer first wrote to another stream. */
-  fedAt: Stack | undefined = undefined;
-  /** Its first chunk has come, which tells who supplies it. */
-  tookChunk = false;
-  touched = false;
-  turnsTouched = 0;
-
   constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
+    super(new Subject(profile.name, created), new VIEWS[profile.family](stream), profile.builtin);
     this.stream = stream;
     this.profile = profile;
-    this.view = new VIEWS[profile.family](stream);
-    this.subject = new Subject(profile.name, created);
-    this.remote = profile.remote;
-    this.makesFreshChunks = profile.builtin !== undefined;
-    MonitorSlot.fill(stream, this);
   }
 
-  static get made(): number {
-    return monitors;
+  get isStdio(): boolean {
+    return this.stream._isStdio === true || this.stream.fd === 0 || this.builtin === 'stdio';
+  }
+
+  get hidesDestroy(): boolean {
+    return Object.hasOwn(this.stream, 'destroy');
+  }
+
+  /** The calls on such a socket, and its listeners, are Node's own. */
+  get carriesHttp(): boolean {
+    return this.builtin === 'socket' && this.stream._httpMessage != null;
+  }
+
+  implemented(name: string): Method | undefined {
+    return implementersMethod(this.stream, this.profile, name);
+  }
+
+  listenerCount(event: string): number {
+    return listenersOf(this.stream, event).length;
+  }
+
+  waiter(): Waiter {
+    return this.carriesHttp ? 'none' : waiterOn(this.stream, this);
+  }
+
+  owns(other: NodeStream): boolean {
+    const { stream } = other as StreamMonitor;
+    return Object.values(Object.getOwnPropertyDescriptors(this.stream)).some(({ value }) => value === stream);
+  }
+
+  /** Node completes a network stream's calls itself, so only a link, a cork or a full queue can leave one stuck. */
+  noteChange(): void {
+    if (this.changed || (this.remote && this.endpoint === undefined && this.corkedAt === undefined)) return;
+    markChanged(this);
   }
 
   leaveRoutine(): void {
@@ -137,36 +112,74 @@ export class Monitor {
     this.routineCalls = 0;
   }
 
-  /** The call in a slot that has not called back yet. */
-  pending(slot: keyof typeof SLOTS): Operation | undefined {
-    const operation = this.slots[SLOTS[slot]];
-    return operation?.pending === true ? operation : undefined;
-  }
-
-  /** Somebody replaced `destroy` on the instance, where a call of it goes unseen. */
-  get hidesDestroy(): boolean {
-    return Object.hasOwn(this.stream, 'destroy');
-  }
-
-  /** A file stream learns its path only after it is made. */
-  refreshName(): void {
-    if (this.profile.builtin !== 'file' || this.subject.named) return;
-    const { path } = this.stream;
-    if (typeof path === 'string') this.subject.name = path.replace(/^.*[\\/]/s, '');
-  }
-
-  /**
-   * Reports a violation that is happening now. In `throw` mode the stream is destroyed with the `ContractError`; if it
-   * is too late for that, the error is given back.
-   */
-  report(violation: Violation): ContractError | undefined {
-    if (this.bystander) return undefined;
-    this.refreshName();
+  override update(): void {
+    if (this.builtin !== undefined) nameBuiltin(this.subject, this.stream, this.builtin);
     this.noteRoutineCalls();
-    const error = report(this.subject, violation);
-    const { stream } = this;
-    if (error === undefined || this.view.destroyed || typeof stream.destroy !== 'function') return error;
-    stream.destroy(error);
-    return undefined;
+  }
+
+  override fail(error: ContractError): boolean {
+    const { destroy } = this.stream;
+    if (this.view.destroyed || typeof destroy !== 'function') return false;
+    Reflect.apply(destroy, this.stream, [error]);
+    return true;
+  }
+
+  isOutstanding(): boolean {
+    const { view } = this;
+    // The fast lane marks no change, so it ends whenever the status is asked for.
+    this.leaveRoutine();
+    if (view.destroyed) return this.pending('close') !== undefined || this.flaggedAt !== undefined;
+    if (view.blocksWriter) return true;
+    if (this.remote) return view.corked;
+    if (this.slots.some((slot) => slot?.pending) || answeringRead(this) !== undefined) return true;
+    // Unread data may be why another stream of the same package is stuck.
+    if (view.queuedReads > 0 && packageAt(userFrame(this.subject.created)) !== undefined) return true;
+    return view.transparent && this.waiter() === 'awaited';
+  }
+
+  readStatus(): Status {
+    const { view, stream, sawClose, sawError, remote } = this;
+    const { destroyed, queuedWrites, queuedReads, writeUnit } = view;
+    const { family } = this.profile;
+    const finished = view.finished || this.sawFinish;
+    const readEnded = view.readEnded || this.sawEnd;
+    const pending = pendingCallOf(this, () => plainListeners(stream, this));
+    const flowing = view.flowing || this.listenerCount('readable') > 0;
+    const completed = view.hasReadSide ? readEnded : this.sawFinish || (finished && !remote);
+    const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.size ?? 0);
+    const isRequest = remote && !view.hasWriteSide && typeof stream.method === 'string';
+    return {
+      dialect: 'stream',
+      progress: this.operations * 2 - Number(pending !== undefined) + this.dataEvents + this.drains + 1,
+      open: view.transparent && !destroyed && !sawClose && !this.destroyCalled,
+      failed: !completed && (sawError || sawClose || destroyed),
+      errorHeard: sawError,
+      errorAwaited: this.errorAwaited,
+      remote,
+      kind: this.isStdio ? 'stdio' : this.builtin === 'file' ? 'file' : isRequest ? 'request' : undefined,
+      hidesDestroy: this.hidesDestroy,
+      writeEnded: view.writeEnded,
+      finished,
+      unwritten: queuedWrites,
+      writeUnit,
+      backlog: queuedWrites > inProgress && pending?.name !== '_writev',
+      blocksWriter: view.blocksWriter,
+      corked: view.corked,
+      pushEnded: view.pushEnded,
+      readEnded,
+      unread: queuedReads,
+      readUnit: view.readUnit,
+      readFull: queuedReads > 0 && (queuedReads >= view.readMark || family === 'minipass'),
+      flowing,
+      consumed: flowing || view.pipes > 0,
+      listenedTo: this.listenerCount('data') > 0,
+      pending,
+      writerWaits: this.callbackWaits && (view.blocksWriter || pending !== undefined),
+      waiter: this.waiter(),
+      waitedAt: this.waitedAt !== undefined && this.callbackWaits && view.blocksWriter ? [this.waitedAt] : [],
+      corkedAt: this.corkedAt,
+      destroyedAt: this.destroyedAt,
+      flaggedAt: sawClose || sawError || readEnded ? undefined : this.flaggedAt,
+    };
   }
 }

@@ -1,13 +1,25 @@
-import { attach } from './attach.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { context } from '../../model/context.js';
+import { disconnect } from '../../model/link-lists.js';
+import { connect, linkBetween, relay } from '../../model/links.js';
+import { NETWORK_STACKS } from '../../model/node-stream.js';
 import { MinipassView } from './families/minipass-view.js';
-import { standingOf } from './late/standing.js';
-import { touch } from './late/touched.js';
-import type { Monitor } from './monitor.js';
+import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
-import { stackForPipe } from './stacks.js';
+
+// The links between Node streams.
+
+type Attach = (stream: object, inConstructor: boolean) => StreamMonitor | undefined;
+
+let attach: Attach;
+
+/** Attaching installs the hooks that call this module, so it cannot be imported here. */
+export function attachPeersWith(attachStream: Attach): void {
+  attach = attachStream;
+}
 
 /** A pipe can only be judged with both sides in view. */
-function watched(stream: unknown): Monitor | undefined {
+function watched(stream: unknown): StreamMonitor | undefined {
   const known = monitorOf(stream);
   if (known !== undefined || typeof stream !== 'object' || stream === null) return known;
   const monitor = attach(stream, false);
@@ -16,31 +28,51 @@ function watched(stream: unknown): Monitor | undefined {
 }
 
 /** Told by `pipe()`, and again by the 'pipe' event, which is all there is when the source's class is not hooked. */
-export function notePipe(source: unknown, target: unknown, ends: boolean): void {
+export function notePipe(source: unknown, destination: unknown, ends: boolean): void {
   const from = watched(source);
-  const to = watched(target);
-  if (from === undefined || to === undefined || to.standing?.pipeFrom(from.standing) !== undefined) return;
+  const to = watched(destination);
+  if (from === undefined || to === undefined || linkBetween(from, to) !== undefined) return;
   // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
-  standingOf(from).pipeTo(standingOf(to), stackForPipe(from.profile, to.profile), ends && !from.view.pipeCleansUp);
+  // A pipe's stack is its blame, so it is always taken.
+  const at = Stack.keep(from.remote || to.remote ? NETWORK_STACKS : undefined);
+  connect(from, to, 'pipe', at, ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
-  touch(from);
-  touch(to);
 }
 
-export function noteUnpipe(source: unknown, target: unknown): void {
+export function noteUnpipe(source: unknown, destination: unknown): void {
   const from = monitorOf(source);
-  const to = monitorOf(target);
-  const pipe = to?.standing?.pipeFrom(from?.standing);
+  const to = monitorOf(destination);
+  const pipe = to && linkBetween(from, to);
   if (from === undefined || to === undefined || pipe === undefined) return;
-  // `pipe()` itself lets go when the target fails, closes or finishes, and leaves the source as it is.
-  const dropped = !from.sawEnd && (to.sawError || to.sawClose || to.sawFinish);
-  pipe.from.unpipe(pipe, dropped);
+  // `pipe()` itself lets go when the destination fails, closes or finishes, and leaves the source as it is.
+  disconnect(pipe, !from.sawEnd && (to.sawError || to.sawClose || to.sawFinish));
   from.leaveRoutine();
-  touch(from);
+  from.noteChange();
 }
 
 /** Minipass keeps its pipes to itself, and emits no event for them. */
-export function countMinipassPipes({ view }: Monitor, change: number): void {
+export function countMinipassPipes({ view }: StreamMonitor, change: number): void {
   if (view instanceof MinipassView) view.pipeCount = Math.max(0, view.pipeCount + change);
+}
+
+/** An HTTP message is full, so it waits for its socket. */
+export function noteSocket(message: StreamMonitor): void {
+  const socket = monitorOf(message.stream.socket);
+  if (socket !== undefined && linkBetween(message, socket) === undefined) connect(message, socket, 'socket');
+}
+
+/** `monitor` gets its first chunk: from a 'data' listener as it came, or from an implementer that made the stream. */
+export function noteSupplier(monitor: StreamMonitor, chunk: unknown): void {
+  if (monitor.builtin !== undefined || !monitor.view.hasReadSide || monitor.endpoint?.inputs.length) return;
+  const { implementer, source } = context;
+  if (implementer !== undefined) {
+    // An older stream, such as a log, has a life of its own.
+    if (implementer.id < monitor.id) relay(implementer, monitor);
+  } else if (source !== undefined && source !== monitor && context.chunk === chunk) relay(source, monitor);
+}
+
+/** A Duplex that pushes from its `_write` acts as a Transform, but nothing pushes the end for it. */
+export function noteSelfSupply(monitor: StreamMonitor): void {
+  if (context.implementer === monitor && monitor.taking?.name === '_write') relay(monitor, monitor);
 }

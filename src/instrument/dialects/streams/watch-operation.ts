@@ -1,97 +1,96 @@
-import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { guard } from '../../output/guard.js';
+import { sizeOf } from '../../model/chunk.js';
+import { context as sharedContext } from '../../model/context.js';
+import { Monitor } from '../../model/endpoint.js';
 import type { Method } from '../../model/method.js';
-import { afterDispatch, beforeDispatch, releaseChunks } from './buffers/write-buffers.js';
-import { sizeOf } from './chunk.js';
-import { context as sharedContext } from './context.js';
-import { judgeGivenErrorSoon } from './given-error.js';
-import { touch } from './late/touched.js';
-import { Monitor } from './monitor.js';
+import { type Implementation, Operation, SLOTS } from '../../model/operation.js';
+import { guard } from '../../output/guard.js';
+import {
+  abandonChunks,
+  afterCallback,
+  afterDispatch,
+  beforeDispatch,
+  expectsDispatch,
+} from '../../rules/buffer-reused/streams/writes.js';
+import { reportRepeatedCallback } from '../../rules/callback-twice.js';
+import { judgeGivenErrorSoon } from '../../rules/error-swallowed.js';
+import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
-import { type Implementation, Operation, SLOTS } from './operation.js';
 
 // Follows each call of an implementer's method to its callback. In every library the callback is the last argument.
 
 const FIRST_STACKS = 2;
 
-function takeInput(monitor: Monitor, operation: Operation, data: unknown): void {
+function takeInput(monitor: StreamMonitor, operation: Operation, data: unknown): void {
   const { input } = operation.implementation;
   if (input === 'none') return;
   if (monitor.taking !== operation) {
     // Inside an overridden `_write`, that call has the chunk already.
     if (monitor.taking?.pending === true) return;
     monitor.taking = operation;
-    monitor.firstWriteAt ||= Monitor.made;
+    monitor.madeBeforeFirstWrite ||= Monitor.made;
   }
   if (input === 'chunk') beforeDispatch(monitor, operation, data);
   else if (Array.isArray(data)) takeList(monitor, operation, data);
 }
 
-function takeList(monitor: Monitor, operation: Operation, list: unknown[]): void {
+function takeList(monitor: StreamMonitor, operation: Operation, list: unknown[]): void {
   const wrapped = monitor.profile.family === 'classic';
   for (const item of list)
     beforeDispatch(monitor, operation, wrapped ? (item as { chunk?: unknown } | null)?.chunk : item);
 }
 
-const begin = guard((monitor: Monitor, operation: Operation, implementation: Implementation, data: unknown) => {
+const begin = guard((monitor: StreamMonitor, operation: Operation, implementation: Implementation, data: unknown) => {
   operation.start(implementation, sizeOf(data));
   takeInput(monitor, operation, data);
 });
 
 /** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
-const settle = guard((monitor: Monitor, operation: Operation, error: unknown) => {
-  operation.pending = false;
-  monitor.lastWasAsync = operation.returned;
-  releaseChunks(monitor, operation);
-  if (operation.returned) touch(monitor);
+const settle = guard((monitor: StreamMonitor, operation: Operation, error: unknown) => {
+  operation.finish();
+  afterCallback(monitor, operation);
+  if (operation.returned) monitor.noteChange();
   // Older libraries emit no 'close'.
-  if (operation.implementation.slot === SLOTS.destroy) judgeGivenErrorSoon(monitor);
+  if (operation.implementation.role === 'close') judgeGivenErrorSoon(monitor);
   const telling = error || monitor.operations <= FIRST_STACKS;
   return telling && !operation.implementation.native ? Stack.ifCheap() : undefined;
 });
 
-const reportRepeat = guard((monitor: Monitor, { name, fn, native }: Implementation, times: number, first?: Stack) => {
-  const now = Stack.now();
+const repeat = guard((monitor: StreamMonitor, implementation: Implementation, times: number, first?: Stack) => {
   monitor.leaveRoutine();
-  monitor.subject.note(`${name} callback`, undefined, 'again');
-  if (native || (userFrame(now) === undefined && monitor.profile.builtin !== undefined)) return;
-  monitor.report({
-    rule: 'callback-twice',
-    message: `The callback of one ${name}() call was called ${times} times. It is due exactly once.`,
-    blame: [now, fn],
-    stacks: { 'Called again at': now, 'First called at': first },
-  });
+  monitor.subject.note(`${implementation.name} callback`, undefined, 'again');
+  reportRepeatedCallback(monitor, implementation, times, first);
 });
 
-const leavePending = guard((monitor: Monitor, operation: Operation, data: unknown, threw: boolean) => {
-  operation.size = sizeOf(data);
-  const { name, native } = operation.implementation;
-  // The exception has told the caller, so nothing is owed in silence.
-  if (threw) operation.abandon();
-  else afterDispatch(monitor, operation);
-  operation.returned = true;
-  operation.routine = false;
-  monitor.noteRoutineCalls();
-  if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
-  touch(monitor);
-});
+const leavePending = guard(
+  (monitor: StreamMonitor, operation: Operation, callback: Method, data: unknown, threw: boolean) => {
+    const { name, native } = operation.implementation;
+    if (threw) abandonChunks(monitor, operation);
+    else afterDispatch(monitor, operation);
+    operation.leave(callback, sizeOf(data));
+    // The exception has told the caller, so nothing is owed in silence.
+    if (threw) operation.finish();
+    monitor.noteRoutineCalls();
+    if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
+    monitor.noteChange();
+  },
+);
 
 /** Wraps an implementer's method, on an instance or a prototype. */
 export function watchOperation(implementation: Implementation): Method {
-  const { fn, slot, native } = implementation;
+  const { fn, native } = implementation;
+  const slot = SLOTS[implementation.role];
   return function (...args) {
     const context = sharedContext;
     const monitor = monitorInHook(this);
     const count = args.length;
-    if (monitor === undefined || count === 0) return fn.apply(this, args);
+    if (monitor === undefined || count === 0) return Reflect.apply(fn, this, args);
     // Node's own code is followed only to learn when it is done with a buffer.
-    if (native && monitor.incoming === undefined && monitor.heldWrites?.first === undefined)
-      return fn.apply(this, args);
+    if (native && !expectsDispatch(monitor)) return Reflect.apply(fn, this, args);
     const callback = count === 3 ? args[2] : args[count - 1];
     const operation = (monitor.slots[slot] ??= new Operation(implementation));
     // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
-    if (operation.pending === true || typeof callback !== 'function') return fn.apply(this, args);
+    if (operation.pending === true || typeof callback !== 'function') return Reflect.apply(fn, this, args);
 
     monitor.operations++;
     if (monitor.inRoutineWrite === true && operation.implementation === implementation)
@@ -103,13 +102,13 @@ export function watchOperation(implementation: Implementation): Method {
     let callbacks = 0;
     let firstAt: Stack | undefined;
     const watched: Method = function (...results) {
-      if (++callbacks > 1) reportRepeat(monitor, implementation, callbacks, firstAt);
+      if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
       else if (operation.routine === true && results[0] == null) operation.pending = false;
       else firstAt = settle(monitor, operation, results[0]);
       // What follows the callback is the library's and other people's work. The wrapper restores the context.
       const outer = context.implementer;
       context.implementer = undefined;
-      const result = (callback as Method).apply(this, results);
+      const result = Reflect.apply(callback as Method, this, results);
       context.implementer = outer;
       return result;
     };
@@ -119,12 +118,13 @@ export function watchOperation(implementation: Implementation): Method {
     let threw = true;
     try {
       // Changing `args` would make V8 build the array on every call.
-      const result = count === 3 ? fn.call(this, args[0], args[1], watched) : callLast(fn, this, watched, ...args);
+      const result =
+        count === 3 ? Reflect.apply(fn, this, [args[0], args[1], watched]) : callLast(fn, this, watched, ...args);
       threw = false;
       return result;
     } finally {
       context.implementer = outer;
-      if (callbacks === 0) leavePending(monitor, operation, args[0], threw);
+      if (callbacks === 0) leavePending(monitor, operation, watched, args[0], threw);
     }
   };
 }
@@ -132,5 +132,5 @@ export function watchOperation(implementation: Implementation): Method {
 /** Calls `fn` with `last` in place of the last of `args`. */
 function callLast(fn: Method, self: unknown, last: unknown, ...args: unknown[]): unknown {
   args[args.length - 1] = last;
-  return fn.apply(self, args);
+  return Reflect.apply(fn, self, args);
 }

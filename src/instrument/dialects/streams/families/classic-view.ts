@@ -1,4 +1,5 @@
-import { type Refusal, StreamView } from './view.js';
+import type { Refusal } from '../../../model/stream-view.js';
+import { PublicView } from './view.js';
 
 interface SideState {
   length: number;
@@ -30,7 +31,7 @@ interface ReadState extends SideState {
 }
 
 /** `node:stream` and every version of `readable-stream`. */
-export class ClassicView extends StreamView {
+export class ClassicView extends PublicView {
   // Not `#private`: V8 calls those accessors through its runtime, at many times the cost.
   private get writeState(): WriteState | undefined {
     return this.stream._writableState as WriteState | undefined;
@@ -86,8 +87,8 @@ export class ClassicView extends StreamView {
     return this.writeState?.highWaterMark ?? Infinity;
   }
 
-  override get writesItems(): boolean {
-    return this.writeState?.objectMode === true;
+  override get writeUnit(): 'byte' | 'item' {
+    return this.writeState?.objectMode === true ? 'item' : 'byte';
   }
 
   override get corked(): boolean {
@@ -110,8 +111,8 @@ export class ClassicView extends StreamView {
     return this.readState?.highWaterMark ?? Infinity;
   }
 
-  override get readsItems(): boolean {
-    return this.readState?.objectMode === true;
+  override get readUnit(): 'byte' | 'item' {
+    return this.readState?.objectMode === true ? 'item' : 'byte';
   }
 
   override get decodes(): boolean {

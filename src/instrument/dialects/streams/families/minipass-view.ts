@@ -1,11 +1,12 @@
-import { type Refusal, StreamView } from './view.js';
+import type { Refusal } from '../../../model/stream-view.js';
+import { PublicView } from './view.js';
 
 /** Minipass has no mark: it pushes back whenever it is not flowing. This stands in when a queue is judged. */
 const NOTIONAL_BYTES = 16 * 1024;
 const NOTIONAL_ITEMS = 16;
 
 /** `minipass`, where a write goes straight to the read side. */
-export class MinipassView extends StreamView {
+export class MinipassView extends PublicView {
   // The library keeps these under private symbols, so the hooks tell the view.
   endCalled = false;
   pipeCount = 0;
@@ -48,11 +49,15 @@ export class MinipassView extends StreamView {
   }
 
   override get readMark(): number {
-    return this.readsItems ? NOTIONAL_ITEMS : NOTIONAL_BYTES;
+    return this.readUnit === 'item' ? NOTIONAL_ITEMS : NOTIONAL_BYTES;
   }
 
-  override get readsItems(): boolean {
-    return this.stream.objectMode === true;
+  override get readUnit(): 'byte' | 'item' {
+    return this.stream.objectMode === true ? 'item' : 'byte';
+  }
+
+  override get queuedBy(): 'write' {
+    return 'write';
   }
 
   override get decodes(): boolean {

@@ -1,17 +1,13 @@
 import { builtin } from '../../../../report/builtins.js';
+import type { Builtin } from '../../../model/node-stream.js';
 
 export type Family = 'classic' | 'streamx' | 'minipass' | 'outgoing' | 'legacy';
-
-/** Which of Node's own classes a stream is built on. `incoming` and `outgoing` are HTTP messages. */
-export type Builtin = 'socket' | 'incoming' | 'outgoing' | 'http2' | 'file' | 'zlib' | 'stdio';
 
 /** What all streams of one class have in common. */
 export interface Profile {
   name: string;
   family: Family;
   builtin: Builtin | undefined;
-  /** Its other end is a peer, who may hang up at any time. */
-  remote: boolean;
   /** The library's prototypes that define `write` and `end`, `push`, and `emit`'s place, where it has them. */
   writeBase: object | undefined;
   readBase: object | undefined;
@@ -62,8 +58,7 @@ export function describeClass(leaf: object): Profile | undefined {
   const native = chain.filter((link) => builtinOf(link) !== undefined);
   const name = chain.map(nameOf).findLast((found) => found !== '') ?? 'Stream';
   const builtOn = native[0] && builtinOf(native[0]);
-  const remote = builtOn !== undefined && builtOn !== 'file' && builtOn !== 'zlib';
-  const common = { name, native, builtin: builtOn, remote, emitBase: root, readBase: undefined };
+  const common = { name, native, builtin: builtOn, emitBase: root, readBase: undefined };
 
   const minipass = first('emittedEnd', 'write', 'end', 'pipe');
   if (minipass !== undefined) {

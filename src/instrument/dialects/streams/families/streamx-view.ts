@@ -1,4 +1,4 @@
-import { StreamView } from './view.js';
+import { PublicView } from './view.js';
 
 interface SideState {
   buffered: number;
@@ -16,7 +16,7 @@ interface StreamxClass {
 }
 
 /** `streamx`. It counts an item that is not a buffer as 1024 bytes, so its queues are always in bytes. */
-export class StreamxView extends StreamView {
+export class StreamxView extends PublicView {
   // The library keeps these in private bits, so the hooks tell the view.
   endCalled = false;
   nullPushed = false;

@@ -1,16 +1,11 @@
-import type { EventEmitter } from 'node:events';
-
-/** A stream of any library. Its fields differ between libraries and versions, so they are read with care. */
-export type AnyStream = EventEmitter & Record<string, unknown>;
-
-/** Why a write would be lost. */
-export type Refusal = 'ended' | 'destroyed' | undefined;
+import type { Refusal, StreamView } from '../../../model/stream-view.js';
+import { type AnyStream, listenersOf } from '../emitter.js';
 
 /**
  * Reads a stream's state in one vocabulary, and never changes it. This base knows only public properties, which is all
  * there is for HTTP responses and old-style streams; each library's view knows more.
  */
-export class StreamView {
+export class PublicView implements StreamView {
   readonly stream: AnyStream;
 
   constructor(stream: AnyStream) {
@@ -38,7 +33,6 @@ export class StreamView {
     return Boolean(this.stream.errored);
   }
 
-  /** `end()` was called. */
   get writeEnded(): boolean {
     return this.stream.writableEnded === true;
   }
@@ -48,12 +42,10 @@ export class StreamView {
     return this.destroyed ? 'destroyed' : undefined;
   }
 
-  /** The library itself has got to 'finish'. */
   get finished(): boolean {
     return this.stream.writableFinished === true;
   }
 
-  /** Bytes or items that were written and are not yet done. */
   get queuedWrites(): number {
     return 0;
   }
@@ -62,11 +54,10 @@ export class StreamView {
     return Infinity;
   }
 
-  get writesItems(): boolean {
-    return false;
+  get writeUnit(): 'byte' | 'item' {
+    return 'byte';
   }
 
-  /** A writer that heeds backpressure is being held up. */
   get blocksWriter(): boolean {
     return this.queuedWrites > 0;
   }
@@ -75,17 +66,14 @@ export class StreamView {
     return false;
   }
 
-  /** `push(null)` was called. */
   get pushEnded(): boolean {
     return false;
   }
 
-  /** The library itself has got to 'end'. */
   get readEnded(): boolean {
     return false;
   }
 
-  /** Bytes or items that wait to be read. */
   get queuedReads(): number {
     return 0;
   }
@@ -94,16 +82,22 @@ export class StreamView {
     return Infinity;
   }
 
-  get readsItems(): boolean {
-    return false;
+  get readUnit(): 'byte' | 'item' {
+    return 'byte';
   }
 
-  /** Pushed buffers are turned into something else at once, so the queue does not hold them. */
+  get queuedBy(): 'push' | 'write' {
+    return 'push';
+  }
+
+  get storesError(): boolean {
+    return Boolean(this.stream.errored);
+  }
+
   get decodes(): boolean {
     return false;
   }
 
-  /** `_read` was called and nothing has been pushed since. */
   get reading(): boolean {
     return false;
   }
@@ -112,14 +106,12 @@ export class StreamView {
     return false;
   }
 
-  /** How many streams it is piped to. */
   get pipes(): number {
     return 0;
   }
 
-  /** How many consumers get each chunk. */
   get consumers(): number {
-    return this.stream.listenerCount('data');
+    return listenersOf(this.stream, 'data').length;
   }
 
   /** Whether a pipe from this stream destroys one side when the other fails. */
@@ -127,12 +119,10 @@ export class StreamView {
     return false;
   }
 
-  /** Whether the library emits 'close' by itself once the stream is done. */
   get closesItself(): boolean {
     return false;
   }
 
-  /** Whether the library, and not the implementer, emits 'end' and 'finish', and its state shows when. */
   get ownsEvents(): boolean {
     return false;
   }

@@ -1,19 +1,20 @@
-import { isUserFrame, userFrame } from '../../../../report/blame/origin.js';
-import { FunctionRef } from '../../../../report/blame/function-ref.js';
-import { Stack } from '../../../../report/blame/stack.js';
-import type { Frame } from '../../../../report/finding.js';
-import { Snapshot } from '../../../model/snapshot.js';
-import { currentTurn } from '../../../model/turn.js';
-import { isBytes } from '../chunk.js';
-import { context } from '../context.js';
-import type { Monitor } from '../monitor.js';
-import type { Operation } from '../operation.js';
+import { isUint8Array } from '../../../io/arguments.js';
+import { FunctionRef } from '../../../report/blame/function-ref.js';
+import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
+import type { Frame } from '../../../report/finding.js';
+import { context } from '../../model/context.js';
+import type { NodeStream } from '../../model/node-stream.js';
+import type { Operation } from '../../model/operation.js';
+import { Snapshot } from '../../model/snapshot.js';
+import { currentTurn } from '../../model/turn.js';
+import { reportOn } from '../report-on.js';
 
-// `buffer-modified`. A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
+// A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
 // is reported once another consumer is known to have the same bytes.
 
 interface Modification {
-  writer: WeakRef<Monitor>;
+  writer: WeakRef<NodeStream>;
   method: FunctionRef;
   message: string;
   at: Stack | undefined;
@@ -22,29 +23,25 @@ interface Modification {
   reported: boolean;
 }
 
-const sharedChunks = new WeakSet<object>();
+let sharedChunks: WeakSet<object> | undefined;
 let modifications: WeakMap<object, Modification> | undefined;
 
 export function isShared(chunk: unknown): boolean {
-  return sharedChunks.has(chunk as object);
+  return sharedChunks !== undefined && sharedChunks.has(chunk as object);
 }
 
-/** `monitor` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
-export function noteConsumers(monitor: Monitor, chunk: unknown): boolean {
-  const { view } = monitor;
-  if (view.consumers > 1 && isBytes(chunk)) {
-    sharedChunks.add(chunk);
-    context.anyShared = true;
-  }
-  const shared = context.anyShared && isShared(chunk);
-  monitor.pipesAlone = view.pipes === 1 && !shared;
-  return shared;
+/** `stream` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
+export function noteConsumers(stream: NodeStream, chunk: unknown): boolean {
+  if (stream.view.consumers > 1 && isUint8Array(chunk)) (sharedChunks ??= new WeakSet()).add(chunk);
+  return isShared(chunk);
 }
 
 function reportOnce(modification: Modification): void {
   if (modification.reported) return;
   modification.reported = true;
-  modification.writer.deref()?.report({
+  const writer = modification.writer.deref();
+  if (writer === undefined) return;
+  reportOn(writer, {
     rule: 'buffer-modified',
     message: `${modification.message} Another consumer has the same buffer, and gets the changed bytes.`,
     blame: [modification.method],
@@ -53,7 +50,7 @@ function reportOnce(modification: Modification): void {
   });
 }
 
-export function noteModification(holder: Monitor, operation: Operation, bytes: Uint8Array, change: string): void {
+export function noteModification(holder: NodeStream, operation: Operation, bytes: Uint8Array, change: string): void {
   const at = Stack.ifCheap();
   const caller = context.chunk === bytes || operation.returned ? undefined : callerOfWrite(at);
   const modification: Modification = {
@@ -87,12 +84,12 @@ export function reportIfModified(bytes: Uint8Array): boolean {
 }
 
 /** Catches `a.write(buffer); b.write(buffer)` where `a` changed the buffer before `b` got it. */
-export function checkSecondWrite(monitor: Monitor, bytes: Uint8Array): void {
+export function checkSecondWrite(stream: NodeStream, bytes: Uint8Array): void {
   const modification = modifications?.get(bytes);
   if (modification === undefined) return;
   modifications?.delete(bytes);
   const { direct } = modification;
-  if (direct === undefined || modification.writer.deref() === monitor) return;
+  if (direct === undefined || modification.writer.deref() === stream) return;
   if (direct.turn !== currentTurn() || direct.result.differs(bytes)) return;
   // From anywhere else it may be the writer's own result, passed on.
   const caller = userFrame(Stack.now());

@@ -1,11 +1,13 @@
 import type { Stack } from '../../../../report/blame/stack.js';
 import type { Severity } from '../../../../report/finding.js';
+import { type NodeStream, RuleState, stackFor } from '../../../model/node-stream.js';
 import { isPowerOfTwo } from '../../../output/totals.js';
-import type { Monitor } from '../monitor.js';
-import { stackFor } from '../stacks.js';
-import { reportIfModified } from './sharing.js';
+import { reportIfModified } from '../../buffer-modified/streams.js';
+import { reportOn } from '../../report-on.js';
 
 const FIRST_STACKS = 32;
+
+const held = new RuleState((): { count: number; at: Stack | undefined } => ({ count: 0, at: undefined }));
 
 export interface Reuse {
   bytes: Uint8Array;
@@ -21,18 +23,19 @@ export interface Reuse {
 }
 
 /** The stack of a call whose chunk outlasts it. After a stream's first such calls, a recent one stands in. */
-export function holdingStack(holder: Monitor): Stack | undefined {
-  const count = ++holder.heldCount;
-  if (count <= FIRST_STACKS || isPowerOfTwo(count)) holder.heldAt = stackFor(holder.profile) ?? holder.heldAt;
-  return holder.heldAt;
+export function holdingStack(holder: NodeStream): Stack | undefined {
+  const state = held.of(holder);
+  const count = ++state.count;
+  if (count <= FIRST_STACKS || isPowerOfTwo(count)) state.at = stackFor(holder.builtin) ?? state.at;
+  return state.at;
 }
 
-/** `buffer-reused`, unless another stream is known to have made the change. */
-export function reportReuse(holder: Monitor, { bytes, change, call, fromSource, at, again, severity }: Reuse): void {
+/** Reports the change, unless another stream is known to have made the change. */
+export function reportReuse(holder: NodeStream, { bytes, change, call, fromSource, at, again, severity }: Reuse): void {
   if (reportIfModified(bytes)) return;
   const pushed = call === 'push';
   const doubt = severity === 'warning' ? ' Unless the stream works in place, its caller reused the buffer.' : '';
-  holder.report({
+  reportOn(holder, {
     rule: 'buffer-reused',
     severity,
     party: fromSource ? 'implementer' : 'caller',

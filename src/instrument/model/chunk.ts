@@ -1,28 +1,23 @@
-const { isView } = ArrayBuffer;
-const typeName = Reflect.getOwnPropertyDescriptor(
-  Object.getPrototypeOf(Uint8Array.prototype) as object,
-  Symbol.toStringTag,
-)?.get as (this: unknown) => string | undefined;
+import { isUint8Array } from '../../io/arguments.js';
+import { counted } from '../../report/counted.js';
 
-/** Also true for a `Uint8Array` of another realm. */
-export function isBytes(chunk: unknown): chunk is Uint8Array {
-  return isView(chunk) && typeName.call(chunk) === 'Uint8Array';
-}
+const { isView } = ArrayBuffer;
 
 /** The length of a buffer or string, or `undefined` for an object. */
 export function sizeOf(chunk: unknown): number | undefined {
-  if (typeof chunk === 'string' || isBytes(chunk)) return chunk.length;
+  if (typeof chunk === 'string' || isUint8Array(chunk)) return chunk.length;
   return isView(chunk) ? chunk.byteLength : undefined;
+}
+
+/** Whether losing `chunk` would lose anything. */
+export function isData(chunk: unknown, unit: 'byte' | 'item'): boolean {
+  return chunk != null && (unit === 'item' || sizeOf(chunk) !== 0);
 }
 
 /** Words a chunk without showing it. */
 export function describeChunk(chunk: unknown): string {
   const size = typeof chunk === 'string' ? Buffer.byteLength(chunk) : sizeOf(chunk);
-  return size === undefined ? '1 item' : amount(size, false);
-}
-
-export function amount(count: number, items: boolean): string {
-  return `${count} ${items ? 'item' : 'byte'}${count === 1 ? '' : 's'}`;
+  return size === undefined ? '1 item' : counted(size, 'byte');
 }
 
 export function sharesMemory(a: Uint8Array, b: Uint8Array): boolean {
@@ -34,7 +29,7 @@ export function sharesMemory(a: Uint8Array, b: Uint8Array): boolean {
 export function isSameChunk(given: Uint8Array, passed: unknown): boolean {
   if (given === passed) return true;
   return (
-    isBytes(passed) &&
+    isUint8Array(passed) &&
     given.length === passed.length &&
     given.byteOffset === passed.byteOffset &&
     given.buffer === passed.buffer

@@ -1,6 +1,7 @@
+import { isUint8Array } from '../../../../io/arguments.js';
 import type { Stack } from '../../../../report/blame/stack.js';
+import { type NodeStream, RuleState } from '../../../model/node-stream.js';
 import { Snapshot } from '../../../model/snapshot.js';
-import type { Monitor } from '../monitor.js';
 import { holdingStack, reportReuse } from './reuse.js';
 
 interface Entry {
@@ -24,14 +25,16 @@ function newRing(): Entry {
  * The buffers that wait in a stream's read queue, with the content that they must still have when they are read. One
  * that goes straight to the consumers needs no copy. The entries form a ring, so that a chunk allocates nothing.
  */
-export class HeldReads {
+class HeldReads {
   count = 0;
-  readonly #holder: Monitor;
+  /** How much has ever been put in the read queue, in its own unit. */
+  everQueued = 0;
+  readonly #holder: NodeStream;
   #oldest = newRing();
   #free = this.#oldest;
   #entries = 1;
 
-  constructor(holder: Monitor) {
+  constructor(holder: NodeStream) {
     this.#holder = holder;
   }
 
@@ -52,15 +55,15 @@ export class HeldReads {
 
   /** Verifies each chunk of which a consumer is about to get any part. */
   verifyConsumed(): void {
-    const { view, everQueued } = this.#holder;
-    const consumed = everQueued - view.queuedReads;
+    const { view } = this.#holder;
+    const consumed = this.everQueued - view.queuedReads;
     while (this.count > 0 && this.#oldest.start < consumed) {
       const { bytes, snapshot, at } = this.#oldest as Entry & { bytes: Uint8Array; snapshot: Snapshot };
       const change = snapshot.differs(bytes) ? snapshot.describeChange(bytes) : undefined;
       this.#dropOldest();
       // `setEncoding()` turns the queue into text, after which the buffers are free.
       if (change === undefined || view.decodes) continue;
-      const call = this.#holder.profile.family === 'minipass' ? 'write' : 'push';
+      const call = view.queuedBy;
       reportReuse(this.#holder, { bytes, change, call, fromSource: call === 'push', at });
     }
   }
@@ -78,4 +81,27 @@ export class HeldReads {
     this.#oldest = this.#free = newRing();
     this.#entries = 1;
   }
+}
+
+const heldReads = new RuleState((stream) => new HeldReads(stream));
+
+/** `chunk` has made the read queue `added` longer than it was `before`. */
+export function holdQueuedRead(stream: NodeStream, chunk: unknown, before: number, added: number): void {
+  const isHeld = isUint8Array(chunk) && !stream.view.decodes;
+  const reads = isHeld ? heldReads.of(stream) : heldReads.peek(stream);
+  if (reads === undefined) return;
+  // The oldest readable-stream gives data to `read()` with no event, so its chunks are never seen to leave.
+  if (before === 0) reads.clear();
+  if (reads.count === 0) reads.everQueued = before;
+  if (isHeld) reads.add(chunk, reads.everQueued);
+  reads.everQueued += added;
+}
+
+export function holdsReads(stream: NodeStream): boolean {
+  const reads = heldReads.peek(stream);
+  return reads !== undefined && reads.count > 0;
+}
+
+export function verifyConsumed(stream: NodeStream): void {
+  heldReads.peek(stream)?.verifyConsumed();
 }

@@ -1,33 +1,40 @@
 import { Stack } from '../../../../report/blame/stack.js';
 import type { Severity } from '../../../../report/finding.js';
+import { sharesMemory } from '../../../model/chunk.js';
+import type { NodeStream } from '../../../model/node-stream.js';
 import { Snapshot } from '../../../model/snapshot.js';
-import { sharesMemory } from '../chunk.js';
-import type { Monitor } from '../monitor.js';
 import { holdingStack, reportReuse } from './reuse.js';
 
 const SMALL = 256;
 
+/** A stream's newest held chunks: the last that was written to it, and the last of its own that a write holds. */
+export interface Newest {
+  readonly stream: NodeStream;
+  written: HeldWrite | undefined;
+  produced: HeldWrite | undefined;
+}
+
 /** A buffer whose write outlasts the call, with the content that it must keep until the write is done. */
 export class HeldWrite {
-  readonly holder: Monitor;
+  readonly holder: Newest;
   readonly bytes: Uint8Array;
   /** It came straight from a 'data' event, so its maker has given it away. */
   readonly piped: boolean;
   next: HeldWrite | undefined = undefined;
   #snapshot: Snapshot | undefined;
-  #producer: Monitor | undefined;
+  #producer: Newest | undefined;
   readonly #at: Stack | undefined;
 
   /** Make it inside `write()`. */
-  constructor(holder: Monitor, bytes: Uint8Array, producer: Monitor | undefined) {
+  constructor(holder: Newest, bytes: Uint8Array, producer: Newest | undefined) {
     this.holder = holder;
     this.bytes = bytes;
     this.piped = producer !== undefined;
     this.#snapshot = Snapshot.of(bytes);
     this.#producer = producer;
-    this.#at = holdingStack(holder);
-    if (producer !== undefined) producer.lastProduced = this;
-    holder.lastWritten = this;
+    this.#at = holdingStack(holder.stream);
+    if (producer !== undefined) producer.produced = this;
+    holder.written = this;
   }
 
   /** Words how the content has changed, if it has. */
@@ -44,17 +51,25 @@ export class HeldWrite {
   release(): void {
     this.#snapshot?.release();
     this.#snapshot = undefined;
-    if (this.holder.lastWritten === this) this.holder.lastWritten = undefined;
-    if (this.#producer?.lastProduced === this) this.#producer.lastProduced = undefined;
+    if (this.holder.written === this) this.holder.written = undefined;
+    if (this.#producer?.produced === this) this.#producer.produced = undefined;
     this.#producer = undefined;
   }
 
-  /** Fires `buffer-reused` if the content has changed, and then stops watching. */
+  /** Reports it if the content has changed, and then stops watching. */
   verify(severity?: Severity, again?: Stack): void {
     const { bytes, change } = this;
     if (change === undefined) return;
     this.release();
-    reportReuse(this.holder, { bytes, change, call: 'write', fromSource: this.piped, at: this.#at, again, severity });
+    reportReuse(this.holder.stream, {
+      bytes,
+      change,
+      call: 'write',
+      fromSource: this.piped,
+      at: this.#at,
+      again,
+      severity,
+    });
   }
 
   /** The same memory coming round again with other content is proof of reuse, and its stack has the line. */

@@ -1,14 +1,13 @@
-import type { Method } from '../../model/method.js';
-import type { Snapshot } from '../../model/snapshot.js';
-import type { HeldWrite } from './buffers/held-write.js';
+import type { Method } from './method.js';
+import type { PendingCall } from './status.js';
 
 /** Calls in one slot follow each other. A write and the transform inside it can be pending together. */
-export const SLOTS = { write: 0, transform: 1, open: 2, read: 3, destroy: 4 } as const;
+export const SLOTS = { write: 0, transform: 1, open: 2, read: 3, close: 4 } as const;
 
-/** A method that a library calls with a callback. */
+/** A method that a stream library calls with a callback. */
 export interface Role {
   name: string;
-  slot: number;
+  role: PendingCall['role'];
   /** What it is given: one chunk, a list of them, or no data. */
   input: 'chunk' | 'list' | 'none';
 }
@@ -28,11 +27,8 @@ export class Operation {
   returned = false;
   /** It came by the fast lane and has not returned, so there is nothing to check when it calls back. */
   routine = false;
-  /** The caller's own buffer, while the call is inside its `write()`, and its content then if anybody could care. */
-  given: Uint8Array | undefined = undefined;
-  asGiven: Snapshot | undefined = undefined;
-  /** The chunks that must not change until the callback. */
-  held: HeldWrite[] | undefined = undefined;
+  /** The callback of a call that has returned. Most are called before anybody asks for a WeakRef. */
+  #callback: Method | WeakRef<Method> | undefined = undefined;
 
   constructor(implementation: Implementation) {
     this.implementation = implementation;
@@ -57,9 +53,22 @@ export class Operation {
     this.returned = this.routine = false;
   }
 
-  abandon(): void {
-    for (const held of this.held ?? []) held.release();
-    this.held = this.given = this.asGiven = undefined;
+  /** The method has returned, and still has `callback`. */
+  leave(callback: Method, size: number | undefined): void {
+    this.#callback = callback;
+    this.size = size;
+    this.returned = true;
+    this.routine = false;
+  }
+
+  finish(): void {
     this.pending = false;
+    this.#callback = undefined;
+  }
+
+  /** From now on only the implementer keeps the callback alive. */
+  weakCallback(): WeakRef<Method> | undefined {
+    if (typeof this.#callback === 'function') this.#callback = new WeakRef(this.#callback);
+    return this.#callback;
   }
 }

@@ -1,0 +1,40 @@
+import type { Builtin } from '../../model/node-stream.js';
+import type { Subject } from '../../output/subject.js';
+import type { AnyStream } from './emitter.js';
+
+const STDIO = ['stdin', 'stdout', 'stderr'];
+const MAX_PATH = 80;
+
+/** As in `GET /users`. The query and any credentials are left out, since they are the user's data. */
+function requestLine(request: unknown): string | undefined {
+  const { method, originalUrl, url, path } = Object(request) as AnyStream;
+  const target = originalUrl ?? url ?? path;
+  if (typeof method !== 'string' || typeof target !== 'string') return undefined;
+  return `${method} ${target
+    .replace(/[?#].*/s, '')
+    .replace(/\/\/[^/]*@/, '//')
+    .slice(0, MAX_PATH)}`;
+}
+
+function messageName(message: AnyStream): string | undefined {
+  const own = requestLine(message);
+  if (own !== undefined) return `request ${own}`;
+  const answered = requestLine(message.req);
+  return answered && `response to ${answered}`;
+}
+
+/** Node's own streams learn their path or URL only after they are made. */
+export function nameBuiltin(subject: Subject, stream: AnyStream, builtin: Builtin): void {
+  if (subject.named || subject.title !== undefined) return;
+  const { fd } = stream;
+  if (builtin === 'file' && typeof stream.path === 'string') {
+    subject.name = stream.path.replace(/^.*[\\/]/s, '');
+    subject.title = `fs.${'write' in stream ? 'Write' : 'Read'}Stream ${subject.name}`;
+  } else if (builtin === 'incoming' || builtin === 'outgoing' || builtin === 'http2') {
+    subject.title = messageName(stream);
+    subject.name = subject.title ?? subject.name;
+  } else if (typeof fd === 'number' && (fd === 0 || stream._isStdio === true)) {
+    subject.title = STDIO[fd];
+    subject.name = subject.title ?? subject.name;
+  }
+}

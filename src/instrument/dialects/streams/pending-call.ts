@@ -1,0 +1,47 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
+import type { Method } from '../../model/method.js';
+import type { NodeStream } from '../../model/node-stream.js';
+import type { Operation } from '../../model/operation.js';
+import type { PendingCall } from '../../model/status.js';
+
+const EMPTY_FUNCTION = /^[^{]*\{\s*(?:\/\/.*\n\s*|\/\*(?:[^*]|\*(?!\/))*\*\/\s*)*\}$/;
+
+const { toString } = Function.prototype;
+const refs = new WeakMap<object, FunctionRef>();
+
+function refTo(fn: object, { subject }: NodeStream): FunctionRef {
+  let ref = refs.get(fn);
+  if (ref === undefined) refs.set(fn, (ref = new FunctionRef(fn, subject.created)));
+  return ref;
+}
+
+function pendingOperation(stream: NodeStream): Operation | undefined {
+  if (stream.view.destroyed) return stream.pending('close');
+  const operation =
+    stream.pending('open') ?? stream.pending('transform') ?? stream.pending('write') ?? stream.pending('read');
+  return operation?.native === false ? operation : undefined;
+}
+
+/** The `_read` of an open source. An empty one says that data is pushed from outside, whenever there is some. */
+export function answeringRead(stream: NodeStream): Method | undefined {
+  const { view } = stream;
+  if (stream.builtin !== undefined || view.hasWriteSide || view.pushEnded || view.destroyed) return undefined;
+  const read = stream.implemented('_read');
+  return read && !EMPTY_FUNCTION.test(Reflect.apply(toString, read, [])) ? read : undefined;
+}
+
+/** `waiting` gives the plain listeners that wait for the stream. */
+export function pendingCallOf(stream: NodeStream, waiting: () => object[]): PendingCall | undefined {
+  const operation = pendingOperation(stream);
+  const fn = operation?.fn ?? (stream.view.reading ? answeringRead(stream) : undefined);
+  if (fn === undefined) return undefined;
+  return {
+    name: operation?.name ?? '_read',
+    size: operation?.size,
+    role: operation?.implementation.role ?? 'read',
+    owes: operation === undefined ? 'data' : 'callback',
+    reply: operation?.weakCallback(),
+    method: refTo(fn, stream),
+    listeners: waiting().map((listener) => refTo(listener, stream)),
+  };
+}

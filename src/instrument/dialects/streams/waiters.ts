@@ -1,0 +1,55 @@
+import type { NodeStream } from '../../model/node-stream.js';
+import { strongest, type Waiter } from '../../model/status.js';
+import { type AnyStream, type Listener, listenersOf } from './emitter.js';
+
+// Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
+const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
+const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|bound (?:finished|done|afterDrain))$/;
+/** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
+const END_OF_STREAM = 'onclose';
+
+const { toString } = Function.prototype;
+
+function classify({ name, listener: once }: Listener): Waiter {
+  if (once == null) return name === END_OF_STREAM ? 'awaited' : PLUMBING.test(name) ? 'none' : 'listener';
+  if (once.name === 'resolver') return 'awaited';
+  return PIPE_ONCE.test(once.name) ? 'none' : 'listener';
+}
+
+/** The listeners for events that have yet to come. */
+function hopefulListeners(emitter: AnyStream, { view, sawFinish, sawEnd, sawClose }: NodeStream): Listener[] {
+  const done = (sawFinish || !view.hasWriteSide) && (sawEnd || !view.hasReadSide);
+  // An older library's stream is over without 'close', and `pipeline` leaves its listeners behind.
+  if (sawClose || (done && !view.closesItself && !view.destroyed)) return [];
+  const listeners = [...listenersOf(emitter, 'close')];
+  if (!sawFinish) listeners.push(...listenersOf(emitter, 'finish'));
+  if (!sawEnd) listeners.push(...listenersOf(emitter, 'end'));
+  if (view.blocksWriter) listeners.push(...listenersOf(emitter, 'drain'));
+  return listeners;
+}
+
+export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
+  let waiter: Waiter = 'none';
+  for (const listener of hopefulListeners(emitter, stream)) waiter = strongest(waiter, classify(listener));
+  return waiter;
+}
+
+/** The functions that make `waiterOn` say `listener`. */
+export function plainListeners(emitter: AnyStream, stream: NodeStream): object[] {
+  return hopefulListeners(emitter, stream)
+    .filter((listener) => classify(listener) === 'listener')
+    .map((listener) => listener.listener ?? listener);
+}
+
+/** A promise's own `resolve` or `reject`. */
+function settlesPromise(listener: Listener): boolean {
+  return listener.name === '' && Reflect.apply(toString, listener, []).includes('[native code]');
+}
+
+/** An 'error' event now would end somebody's wait. */
+export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
+  if (waiterOn(emitter, stream) === 'awaited') return true;
+  return listenersOf(emitter, 'error').some(
+    (listener) => classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener),
+  );
+}

@@ -1,0 +1,55 @@
+import { userFrame } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { sizeOf } from '../../model/chunk.js';
+import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import { reportOn } from '../report-on.js';
+import { QueueGrowth } from './queue-growth.js';
+
+const writeGrowth = new RuleState(() => new QueueGrowth());
+const readGrowth = new RuleState(() => new QueueGrowth());
+
+function judge(stream: NodeStream, call: 'write' | 'push', growth: string | undefined): void {
+  if (growth === undefined) return;
+  const now = Stack.now();
+  if (userFrame(now) === undefined) return;
+  reportOn(stream, {
+    rule: 'backpressure-ignored',
+    party: call === 'write' ? 'caller' : 'implementer',
+    message: `${call}() went on although it had returned false. ${growth}`,
+    blame: [now],
+    stacks: { [call === 'write' ? 'Written at' : 'Pushed at']: now },
+    call,
+  });
+}
+
+function grow(
+  growth: QueueGrowth,
+  chunk: unknown,
+  length: number,
+  mark: number,
+  unit: 'byte' | 'item',
+): string | undefined {
+  return unit === 'item'
+    ? growth.grew(length, mark, 'items', length * (sizeOf(chunk) ?? 0))
+    : growth.grew(length, mark, 'bytes');
+}
+
+/** A write has returned false. `before` is how much was queued when it came. */
+export function checkWriteQueue(stream: NodeStream, chunk: unknown, before: number): void {
+  const { view } = stream;
+  const mark = view.writeMark;
+  if (before < mark || before === 0) return writeGrowth.peek(stream)?.reset();
+  const growth = writeGrowth.of(stream);
+  judge(stream, 'write', grow(growth, chunk, view.queuedWrites, mark, view.writeUnit));
+}
+
+/** A chunk has gone into the read queue. `before` is how much was queued when it came. */
+export function checkReadQueue(stream: NodeStream, chunk: unknown, before: number): void {
+  const { view } = stream;
+  const mark = view.readMark;
+  if (before < mark || before === 0) return readGrowth.peek(stream)?.reset();
+  const growth = readGrowth.of(stream);
+  // A transform must put out all that one chunk gives. The library then holds back the next.
+  if (stream.pending('transform') !== undefined) growth.excuseTurns();
+  judge(stream, view.queuedBy, grow(growth, chunk, view.queuedReads, mark, view.readUnit));
+}

@@ -1,0 +1,77 @@
+import type { Stack } from '../../report/blame/stack.js';
+import { counted } from '../../report/counted.js';
+import { titleOf } from '../model/describe-chain.js';
+import { NodeStream } from '../model/node-stream.js';
+import { reportOn } from './report-on.js';
+
+function checkOwnWork(stream: NodeStream, at: Stack | undefined): boolean {
+  const { view } = stream;
+  const pending = stream.pending('transform') ?? stream.pending('write');
+  if (at === undefined) {
+    // A Transform waits for `_flush` in its own `_final`, so one that replaces `_final` no longer does.
+    const final = pending?.name === '_flush' && view.closesItself ? stream.implemented('_final') : undefined;
+    if (final === undefined) return false;
+    const message = "'finish' came while _flush() was pending, because _final() was replaced and does not wait for it.";
+    reportOn(stream, { rule: 'early-finish', severity: 'warning', message, blame: [final] });
+    return true;
+  }
+  const queued = view.queuedWrites;
+  // Emitting it as the last step of the last call cuts nothing off.
+  const isLastStep =
+    pending !== undefined && queued <= (view.writeUnit === 'item' ? 1 : (pending.size ?? 0)) && !pending.returned;
+  const busy = queued > 0 || (pending !== undefined && pending.name !== '_final');
+  if (!busy || isLastStep || stream.sawError || view.destroyed) return false;
+  const work = queued > 0 ? `writes of ${counted(queued, view.writeUnit)} were` : `${pending?.name}() was`;
+  reportOn(stream, {
+    rule: 'early-finish',
+    message: `'finish' was emitted by hand while ${work} still pending.`,
+    blame: [at],
+    stacks: { 'Emitted at': at },
+  });
+  return true;
+}
+
+/** The stream in which data that `stream` passed to `fed` is still on its way. */
+function laggingStream(stream: NodeStream, fed: NodeStream): NodeStream | undefined {
+  const chain = (fed.endpoint?.downstream ?? []).flatMap(({ monitor: next }) =>
+    next instanceof NodeStream && !next.view.destroyed ? [next] : [],
+  );
+  // Nobody can promise that a peer has the data.
+  if (chain.some(({ remote, isStdio }) => remote || isStdio)) return undefined;
+  // A stream that is made for each entry and handed to the user, as by an archive reader, goes at the user's pace.
+  const isOutput = fed.view.hasWriteSide && (!fed.view.hasReadSide || fed.id <= stream.madeBeforeFirstWrite);
+  const endsInSink = chain.some(({ view }) => !view.hasReadSide);
+  if (!isOutput || !(endsInSink || (stream.owns(fed) && !fed.view.flowing))) return undefined;
+  // A compressor has finished before it has put out its last bytes.
+  const isFlushing = ({ view, builtin }: NodeStream): boolean =>
+    builtin === 'zlib' && view.writeEnded && !view.pushEnded;
+  return chain.find(({ view }) => view.queuedWrites > 0 || view.queuedReads > 0) ?? chain.find(isFlushing);
+}
+
+/** Says whether it was reported that a sink finishes ahead of the streams that it writes to. */
+function checkFedStreams(stream: NodeStream, at: Stack | undefined): boolean {
+  if (stream.endpoint === undefined || stream.view.hasReadSide) return false;
+  for (const { kind, to, at: fedAt } of stream.endpoint.calls) {
+    const fed = to.monitor;
+    const lagging = kind === 'write' && fed instanceof NodeStream ? laggingStream(stream, fed) : undefined;
+    if (lagging === undefined || stream.waiter() === 'none') continue;
+    lagging.update();
+    const { queuedWrites, queuedReads, writeUnit, readUnit } = lagging.view;
+    const unread = queuedReads > 0 ? counted(queuedReads, readUnit) : 'its last output';
+    const left = queuedWrites > 0 ? counted(queuedWrites, writeUnit) : unread;
+    reportOn(stream, {
+      rule: 'early-finish',
+      severity: 'warning',
+      message: `'finish' came while a stream that this one writes to (${titleOf(lagging.subject)}) still held ${left}.`,
+      blame: [at, stream.implemented('_final'), fedAt, stream.implemented('_write')],
+      stacks: { 'Emitted at': at, 'Written to at': fedAt, 'Other stream created at': lagging.subject.created },
+    });
+    return true;
+  }
+  return false;
+}
+
+/** 'finish' is being emitted, `byHand` or else by the library. Says whether it was reported as early. */
+export function checkFinish(stream: NodeStream, byHand: Stack | undefined): boolean {
+  return checkOwnWork(stream, byHand) || checkFedStreams(stream, byHand);
+}

@@ -1,0 +1,120 @@
+import { isDirectCall } from '../../report/blame/callers.js';
+import { Stack } from '../../report/blame/stack.js';
+import { counted } from '../../report/counted.js';
+import type { Severity } from '../../report/finding.js';
+import { describeChunk } from '../model/chunk.js';
+import type { Endpoint } from '../model/endpoint.js';
+import { type NodeStream, RuleState } from '../model/node-stream.js';
+import { type EndpointViolation, reportOn } from './report-on.js';
+
+// A library sets a flag just before it emits a lifecycle event, so one that comes without its flag was
+// emitted by hand. Only then is a stack taken.
+
+/** The events that were emitted by hand, and that more may follow. */
+const emitted = new RuleState((): { end?: Stack; close?: Stack } => ({}));
+
+function byHand(): Stack | undefined {
+  const now = Stack.now();
+  return isDirectCall(now) ? now.detach() : undefined;
+}
+
+function reportOrder(stream: NodeStream, severity: Severity, message: string, at: Stack, now?: Stack): void {
+  reportOn(stream, {
+    rule: 'event-order',
+    severity,
+    message,
+    blame: [at],
+    stacks: { 'Emitted at': at, 'Followed at': now },
+  });
+}
+
+/** Where 'finish', which is being emitted, was emitted by hand, if it was. */
+export function finishedByHand({ view, sawFinish }: NodeStream): Stack | undefined {
+  return view.finished && !sawFinish ? undefined : byHand();
+}
+
+export function checkFinishByHand(stream: NodeStream, at: Stack): void {
+  const { view, sawFinish } = stream;
+  const when = sawFinish ? 'a second time' : view.writeEnded ? "ahead of the stream's own" : 'before end() was called';
+  reportOrder(stream, 'warning', `'finish' was emitted by hand, ${when}.`, at);
+}
+
+export function checkEnd(stream: NodeStream): void {
+  const { view, sawEnd } = stream;
+  const unread = view.queuedReads;
+  if (!view.hasReadSide || stream.remote) return;
+  // Subclasses of minipass are meant to emit 'end' themselves.
+  if (view.ownsEvents ? view.readEnded && !sawEnd : unread === 0 || view.destroyed) return;
+  const at = byHand();
+  if (at === undefined) return;
+  if (sawEnd) return reportOrder(stream, 'warning', "'end' was emitted by hand, a second time.", at);
+  // After a failure the data is cut off anyway, and the error has said so.
+  const failed = stream.sawError || view.errored || view.destroyed;
+  if (unread > 0 && !failed) {
+    return reportOrder(
+      stream,
+      'error',
+      `'end' was emitted by hand with ${counted(unread, view.readUnit)} still unread.`,
+      at,
+    );
+  }
+  if (!failed) emitted.of(stream).end = at;
+  const when = view.pushEnded ? "ahead of the stream's own" : 'without push(null)';
+  reportOrder(stream, 'warning', `'end' was emitted by hand, ${when}.`, at);
+}
+
+export function checkData(stream: NodeStream, chunk: unknown): void {
+  const at = emitted.peek(stream)?.end;
+  if (at === undefined) return;
+  emitted.of(stream).end = undefined;
+  reportOrder(
+    stream,
+    'error',
+    `'end' was emitted by hand, and ${describeChunk(chunk)} came after it.`,
+    at,
+    Stack.now(),
+  );
+}
+
+export function checkClose(stream: NodeStream): void {
+  const { view } = stream;
+  const earlier = emitted.peek(stream)?.close;
+  if (!view.ownsEvents || stream.remote) return;
+  if (earlier !== undefined && view.closesItself && stream.listenerCount('close') > 0) {
+    emitted.of(stream).close = undefined;
+    return reportOrder(stream, 'warning', "'close' was emitted by hand, and then again by the stream.", earlier);
+  }
+  // Older libraries leave 'close' to the implementer, after a failure, a destroy() or the end.
+  if (view.destroyed || stream.destroyCalled || stream.hidesDestroy || stream.sawError) return;
+  const at = byHand();
+  if (at === undefined) return;
+  const beforeEnd = view.hasReadSide && !stream.sawEnd && (view.consumers > 0 || stream.listenerCount('readable') > 0);
+  const beforeFinish = !view.hasReadSide && !stream.sawFinish;
+  if (!beforeEnd && !beforeFinish) {
+    emitted.of(stream).close = at;
+    return;
+  }
+  // `pipeline`, `finished` and `for await` give up on an early 'close', so they never see what is still queued.
+  const left = beforeEnd ? view.queuedReads : 0;
+  const cutOff = left > 0 && stream.waiter() === 'awaited';
+  const unread = left > 0 ? `, with ${counted(left, view.readUnit)} still unread` : '';
+  const message = `'close' was emitted by hand before '${beforeEnd ? 'end' : 'finish'}' and without destroy()${unread}.`;
+  reportOrder(stream, cutOff ? 'error' : 'warning', message, at);
+}
+
+/** With `destroyed` set and no `destroy()`, the library emits neither 'end' nor 'close'. */
+export function judgeFlagSetByHand(endpoint: Endpoint): EndpointViolation | undefined {
+  const { flaggedAt, unread, readUnit, waiter } = endpoint.status;
+  if (flaggedAt === undefined) return undefined;
+  const waitedFor = waiter !== 'none' || endpoint.outputs.length > 0;
+  const lost = unread > 0 ? `, and ${counted(unread, readUnit)} stayed unread` : '';
+  return {
+    endpoint,
+    rule: 'event-order',
+    severity: unread > 0 && waitedFor ? 'error' : 'warning',
+    message: `destroyed was set by hand before push(null), so neither 'end' nor 'close' came${lost}.`,
+    blame: [flaggedAt],
+    stacks: { 'Ended at': flaggedAt },
+    call: 'push(null)',
+  };
+}

@@ -1,0 +1,22 @@
+import { isDirectCall } from '../../report/blame/callers.js';
+import { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
+import { describeChunk, isData } from '../model/chunk.js';
+import type { NodeStream } from '../model/node-stream.js';
+import { reportOn } from './report-on.js';
+
+/** `chunk` is being pushed after `null`. */
+export function checkLatePush(stream: NodeStream, chunk: unknown): ContractError | undefined {
+  const { view } = stream;
+  // A push after destroy() is ignored by design, unless the stream only closed because it had ended.
+  const cutShort = view.errored || stream.sawError || (view.destroyed && !view.readEnded);
+  if (!isData(chunk, view.readUnit) || cutShort) return undefined;
+  const now = Stack.now();
+  if (stream.builtin !== undefined && !isDirectCall(now)) return undefined;
+  return reportOn(stream, {
+    rule: 'push-after-end',
+    message: `push(${describeChunk(chunk)}) came after push(null). The data was lost.`,
+    blame: [now, stream.pending('transform')?.fn],
+    stacks: { 'Pushed at': now, 'Ended at': stream.pushEndedAt },
+  });
+}

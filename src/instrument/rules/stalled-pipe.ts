@@ -1,0 +1,56 @@
+import { counted } from '../../report/counted.js';
+import type { Severity } from '../../report/finding.js';
+import { endingOf, titleOf } from '../model/describe-chain.js';
+import type { Endpoint, Link } from '../model/endpoint.js';
+import { isLeftOpen, type Status, type Waiter } from '../model/status.js';
+import { lostSupply } from '../model/supply.js';
+import { waiterAmong } from '../model/walk.js';
+import type { EndpointViolation } from './report-on.js';
+
+/** `left` is the side that is still open, and `state` says how. */
+function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string): EndpointViolation {
+  const stopped = left === pipe.to ? pipe.from : pipe.to;
+  const [first, second] = left === pipe.to ? ['source', 'destination'] : ['destination', 'source'];
+  const waits = severity === 'error' ? ' Something still waits for it.' : '';
+  return {
+    endpoint: left.bystander ? stopped : left,
+    rule: 'stalled-pipe',
+    severity,
+    message: `The ${first} of a pipe (${titleOf(stopped.subject)}) ${endingOf(stopped.status)}. Its ${second} (${titleOf(left.subject)}) ${state}.${waits}`,
+    blame: [pipe.at],
+    stacks: { 'Piped at': pipe.at, 'Other side destroyed at': stopped.status.destroyedAt },
+  };
+}
+
+/** A plain listener may belong to a program that has heard the error, or whose client has gone, and no longer waits. */
+function severityOf(waiter: Waiter, { errorAwaited, errorHeard, kind }: Status): Severity {
+  if (errorAwaited) return 'warning';
+  return waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request') ? 'error' : 'warning';
+}
+
+/** The source of a pipe stopped, and nobody ended or destroyed `destination`. */
+export function judgeStalledDestination(destination: Endpoint): EndpointViolation | undefined {
+  const { status, inputs } = destination;
+  if (!isLeftOpen(status) || status.writeEnded || status.readEnded) return undefined;
+  // With `end: false`, whoever piped owes the end.
+  const supply = lostSupply(destination);
+  const pipe =
+    inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? supply;
+  if (pipe?.kind !== 'pipe') return undefined;
+  const severity = severityOf(waiterAmong(destination.downstream), pipe.from.status);
+  return stalled(pipe, destination, severity, 'was never ended or destroyed');
+}
+
+/** The destination of a pipe stopped, and nobody read on or destroyed `source`. */
+export function judgeStalledSource(source: Endpoint): EndpointViolation | undefined {
+  const { status, droppedPipe: pipe } = source;
+  const isFile = status.kind === 'file';
+  // `end: false` often means that the source is meant to outlive its destination, but a file is opened for one use.
+  if (pipe === undefined || !isLeftOpen(status) || !(pipe.ends || isFile)) return undefined;
+  if (status.readEnded || source.outputs.length > 0 || status.flowing) return undefined;
+  // A destination that was ended on purpose strands nothing unless data is left.
+  if (!pipe.to.status.failed && status.unread === 0) return undefined;
+  const severity = status.waiter === 'awaited' && !pipe.to.status.errorAwaited ? 'error' : 'warning';
+  const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
+  return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);
+}

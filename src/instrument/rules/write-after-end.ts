@@ -1,0 +1,58 @@
+import { haveSameOwner, isDirectCall, packageAt } from '../../report/blame/callers.js';
+import { userFrame } from '../../report/blame/origin.js';
+import { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
+import { describeChunk, isData, sizeOf } from '../model/chunk.js';
+import { context } from '../model/context.js';
+import { linkBetween } from '../model/links.js';
+import type { NodeStream } from '../model/node-stream.js';
+import type { Refusal } from '../model/stream-view.js';
+import { reportOn } from './report-on.js';
+
+/** The peer hung up, or the stream failed. The writer may not have heard yet, and that is no bug. */
+function stoppedByItself({ view, remote, sawError, builtin }: NodeStream, refusal: Refusal): boolean {
+  if (view.errored || sawError) return true;
+  if (!remote) return false;
+  // A socket that is not half-open ends itself when the peer does.
+  return refusal === 'destroyed' || builtin === 'http2' || view.pushEnded;
+}
+
+/** `call` is about to be refused. */
+export function checkRefusedWrite(
+  stream: NodeStream,
+  call: string,
+  chunk: unknown,
+  refusal: Refusal,
+): ContractError | undefined {
+  const { view, endedAt, destroyedAt } = stream;
+  stream.subject.note(call, sizeOf(chunk), 'refused');
+  if (!isData(chunk, view.writeUnit) || stoppedByItself(stream, refusal)) return undefined;
+  const now = Stack.now();
+  const writer = userFrame(now);
+  const direct = isDirectCall(now);
+  const pipe = direct || context.chunk !== chunk ? undefined : linkBetween(context.source, stream);
+  const lost = `${call}(${describeChunk(chunk)}) came after`;
+  if (refusal === 'ended') {
+    // Node's own code writes to sockets and stdio, and handles what comes of it.
+    if (pipe === undefined && (stream.remote ? !direct && stream.builtin !== 'outgoing' : !writer)) return undefined;
+    // A dependency that ends a stream under the program's pipe has left the program nothing to fix.
+    const endedUnderPipe = pipe && !packageAt(userFrame(pipe.at)) && packageAt(userFrame(endedAt));
+    return reportOn(stream, {
+      rule: 'write-after-end',
+      message: `${lost} end(). The data was lost.`,
+      blame: [endedUnderPipe ? endedAt : pipe?.at, now],
+      stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt },
+    });
+  }
+  // A pipe lets go on 'close', a tick later. And a consumer may hang up on a duplex stream, as a peer does.
+  if (pipe !== undefined || writer === undefined) return undefined;
+  const destroyer = userFrame(destroyedAt);
+  if (view.hasReadSide && destroyer === undefined) return undefined;
+  return reportOn(stream, {
+    rule: 'write-after-end',
+    severity: !view.hasReadSide || haveSameOwner(writer, destroyer) ? 'error' : 'warning',
+    message: `${lost} destroy(). The data was lost.`,
+    blame: [now],
+    stacks: { 'Written at': now, 'Destroyed at': destroyedAt },
+  });
+}
