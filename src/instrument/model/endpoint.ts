@@ -31,6 +31,10 @@ export class Endpoint {
   bystander = false;
   /** Its object is gone, so its status is final. */
   collected = false;
+  /** The registry will hear when its object is collected. */
+  registered = false;
+  /** The rules that have had their say on it. */
+  reported: string[] | undefined = undefined;
 
   readonly inputs: Link[] = [];
   readonly outputs: Link[] = [];

@@ -1,3 +1,5 @@
+import { FunctionRef } from '../../report/blame/function-ref.js';
+import type { Stack } from '../../report/blame/stack.js';
 import type { Method } from './method.js';
 import type { PendingCall } from './status.js';
 
@@ -29,6 +31,7 @@ export class Operation {
   routine = false;
   /** The callback of a call that has returned. Most are called before anybody asks for a WeakRef. */
   #callback: Method | WeakRef<Method> | undefined = undefined;
+  #ref: FunctionRef | undefined = undefined;
 
   constructor(implementation: Implementation) {
     this.implementation = implementation;
@@ -47,6 +50,7 @@ export class Operation {
   }
 
   start(implementation: Implementation, size: number | undefined): void {
+    if (this.implementation !== implementation) this.#ref = undefined;
     this.implementation = implementation;
     this.size = size;
     this.pending = true;
@@ -64,6 +68,11 @@ export class Operation {
   finish(): void {
     this.pending = false;
     this.#callback = undefined;
+  }
+
+  /** The method, for blame once the stream is gone. */
+  ref(near: Stack | undefined): FunctionRef {
+    return (this.#ref ??= new FunctionRef(this.fn, near));
   }
 
   /** From now on only the implementer keeps the callback alive. */

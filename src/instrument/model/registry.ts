@@ -18,7 +18,6 @@ interface Observer {
 
 let observer: Observer | undefined;
 let finalizer: FinalizationRegistry<() => void> | undefined;
-const registered = new WeakSet<Endpoint>();
 
 export function observeRegistry(only: Observer): void {
   observer = only;
@@ -45,8 +44,8 @@ function keep(endpoint: Endpoint): void {
   if (monitor === undefined) return;
   outstanding.add(endpoint);
   endpoint.referenced = true;
-  if (!registered.has(endpoint)) onCollection(monitor, noteCollected.bind(undefined, endpoint));
-  registered.add(endpoint);
+  if (!endpoint.registered) onCollection(monitor, noteCollected.bind(undefined, endpoint));
+  endpoint.registered = true;
 }
 
 /** Drops the links that have done their job, and keeps the endpoints that a failed one has left waiting. */

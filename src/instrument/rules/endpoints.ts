@@ -33,7 +33,6 @@ const LOSSES: readonly ((endpoint: Endpoint, exit: Exit) => EndpointViolation | 
 const DRAINED: Exit = { drained: true, code: 0 };
 
 const postponed = new Postponed();
-const reported = new WeakMap<Endpoint, string[]>();
 let collected: Endpoint[] = [];
 let started = false;
 
@@ -49,9 +48,9 @@ function lossesOf(endpoint: Endpoint, exit: Exit): EndpointViolation[] {
 
 /** Each rule is given once for an endpoint. */
 function isNew({ endpoint, rule }: EndpointViolation): boolean {
-  const rules = reported.get(endpoint) ?? [];
+  const rules = endpoint.reported ?? [];
   if (endpoint.bystander || rules.includes(rule)) return false;
-  reported.set(endpoint, [...rules, rule]);
+  endpoint.reported = [...rules, rule];
   return true;
 }
 

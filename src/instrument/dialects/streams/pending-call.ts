@@ -7,13 +7,6 @@ import type { PendingCall } from '../../model/status.js';
 const EMPTY_FUNCTION = /^[^{]*\{\s*(?:\/\/.*\n\s*|\/\*(?:[^*]|\*(?!\/))*\*\/\s*)*\}$/;
 
 const { toString } = Function.prototype;
-const refs = new WeakMap<object, FunctionRef>();
-
-function refTo(fn: object, { subject }: NodeStream): FunctionRef {
-  let ref = refs.get(fn);
-  if (ref === undefined) refs.set(fn, (ref = new FunctionRef(fn, subject.created)));
-  return ref;
-}
 
 function pendingOperation(stream: NodeStream): Operation | undefined {
   if (stream.view.destroyed) return stream.pending('close');
@@ -35,13 +28,14 @@ export function pendingCallOf(stream: NodeStream, waiting: () => object[]): Pend
   const operation = pendingOperation(stream);
   const fn = operation?.fn ?? (stream.view.reading ? answeringRead(stream) : undefined);
   if (fn === undefined) return undefined;
+  const { created } = stream.subject;
   return {
     name: operation?.name ?? '_read',
     size: operation?.size,
     role: operation?.implementation.role ?? 'read',
     owes: operation === undefined ? 'data' : 'callback',
     reply: operation?.weakCallback(),
-    method: refTo(fn, stream),
-    listeners: waiting().map((listener) => refTo(listener, stream)),
+    method: operation?.ref(created) ?? new FunctionRef(fn, created),
+    listeners: waiting().map((listener) => new FunctionRef(listener, created)),
   };
 }
