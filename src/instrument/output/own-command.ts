@@ -5,16 +5,15 @@ import { replayCommand, shellCommand } from '../../report/wording.js';
 import { root } from '../setup/config/settings.js';
 import { isMainThread } from './main-thread.js';
 
-// Programs and their tests replace both.
-const [, script, ...args] = process.argv;
-const nodeOptions = [...process.execArgv];
+let known: string | undefined;
 
 /** The command that started this process. A worker thread cannot know it. */
 export function ownCommand(): string | undefined {
-  if (!isMainThread) return undefined;
+  if (!isMainThread || known !== undefined) return known;
   const { isAbsolute, relative } = builtin('node:path');
+  const [, script, ...args] = process.argv;
   const main = script === undefined ? [] : [isAbsolute(script) ? relative(root, script) : script];
-  return shellCommand(['node', ...nodeOptions, ...main, ...args].map(String));
+  return (known = shellCommand(['node', ...process.execArgv, ...main, ...args].map(String)));
 }
 
 /** Adds what was run to a report that is made without `iosan run`. */

@@ -24,6 +24,8 @@ interface Ending {
 export class Verdict {
   readonly #flag: Flag;
   readonly #codesOfWorkers = isMainThread ? listenToWorkers() : undefined;
+  /** Taken at the start: programs and their tests replace `process.argv`. */
+  readonly #command = ownCommand();
   readonly #codes = new Set<number>();
 
   constructor(flag: Flag) {
@@ -61,11 +63,11 @@ export class Verdict {
   #sumUp(found: Report, { code, seed, written }: Ending): void {
     const failedUnderStress = isMainThread && code !== 0 && seed !== undefined;
     if (failedUnderStress) {
-      say(`exit code ${code} under stress, with seed ${seed}. Replay: ${replayCommand(seed, ownCommand())}`);
+      say(`exit code ${code} under stress, with seed ${seed}. Replay: ${replayCommand(seed, this.#command)}`);
     }
     const { findings, suppressed, waiting } = found;
     if (findings.length === 0 && (suppressed ?? waiting ?? this.#flag.suppressions) === undefined) return;
-    const report = withCommand(found);
+    const report = withCommand(found, this.#command);
     showWaiting(report);
     if (findings.length > 0 && process.env.GITHUB_ACTIONS === 'true') this.#tellGitHub(report);
     const replay = replayNote(report, failedUnderStress ? seed : undefined);
