@@ -4,6 +4,7 @@ import path from 'node:path';
 import { DEFAULT_SUPPRESSIONS } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
 import { withInvocation } from '../report/replay.js';
+import { describeOriginals, planOriginals } from '../report/originals.js';
 import { createReport } from '../report/report.js';
 import { SpoolReader } from '../report/spool-reader.js';
 import { say, showWaiting, Terminal } from '../report/terminal.js';
@@ -79,6 +80,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
       allowances: share(allowances, spool),
       stressKinds: options.stressOnly,
       stressPaths: options.stressPath,
+      originals: planOriginals(Date.now()),
     };
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {
       if (mode !== 'record' && !quiet && !suppressed && finding.baselined !== true) terminal.show(finding);
@@ -111,6 +113,8 @@ export async function runCommand(command: string[], options: RunOptions): Promis
       replay: (seed) => replayLine(command, options, seed),
     });
     if (mode !== 'record') showWaiting(whole);
+    const kept = describeOriginals(run.originals);
+    if (kept !== undefined) say(kept);
     const verdict = conclude(whole, files, options.failOn, failure?.seed);
     return code || verdict;
   } finally {

@@ -1,6 +1,7 @@
 import type { StressKind } from './choices.js';
 import type { Finding } from './finding.js';
 import type { StressPlan } from './stress-log.js';
+import type { Originals } from './originals.js';
 import type { OpenWait } from './waiting.js';
 
 // How `iosan run` and the threads under it talk: settings go down in one variable, and records come up in files.
@@ -22,6 +23,8 @@ export interface RunSettings {
   /** Globs, from `root`, for the existing files that are stressed although they are opened for update. */
   stressPaths?: readonly string[];
   stressPlan?: StressPlan;
+  /** Where stress keeps copies of the files that the run changes. */
+  originals?: Originals;
   /** A JSON file with the run's `Allowances`. The user's own files may be gone by the time that a thread starts. */
   allowances?: string;
 }

@@ -10,6 +10,8 @@ const MAX_REST = 1024 * 1024;
 const TELLING_BYTES = 4;
 /** None is ever dropped to make room, since it might still come. Cutting stops instead. */
 const MAX_RESTS = 64;
+/** Programs write these by themselves between records, so no rest begins with one. */
+const SEPARATORS = new Set(Array.from('\n\r\t ,', (char) => char.charCodeAt(0)));
 const NEARBY = [0, -1, 1, -2, 2, -3, 3];
 
 interface Rest {
@@ -24,7 +26,7 @@ function looksLikeNewData(data: Uint8Array, count: number): boolean {
   const repeatsOneByte = rest.length > 1 && startAlike(rest, rest.subarray(1));
   const goesOn =
     rest.length <= count ? startAlike(data.subarray(count - rest.length), rest) : isPeriod(data, rest.length);
-  return repeatsOneByte || goesOn || startAlike(data, rest);
+  return SEPARATORS.has(rest[0] as number) || repeatsOneByte || goesOn || startAlike(data, rest);
 }
 
 function isPeriod(data: Uint8Array, period: number): boolean {
@@ -40,8 +42,10 @@ export function shortCount(cuts: Cuts, site: string, data: Uint8Array): number {
   const first = Math.max(1, length - MAX_REST);
   const last = Math.max(1, length - TELLING_BYTES);
   const tail = data.subarray(first - 1);
-  const wanted = Math.min(last, first - 1 + cuts.take(site, tail.length, tail));
-  const candidates = [wanted, first].flatMap((point) => NEARBY.map((step) => point + step));
+  const point = cuts.take(site, tail.length, tail);
+  if (point === tail.length) return length;
+  const wanted = Math.min(last, first - 1 + point);
+  const candidates = [wanted, first].flatMap((near) => NEARBY.map((step) => near + step));
   return candidates.find((at) => at >= first && at <= last && at < length && !looksLikeNewData(data, at)) ?? length;
 }
 

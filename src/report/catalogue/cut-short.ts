@@ -37,7 +37,7 @@ export const cutShort = forSymptom('cut-short', {
     severity: 'error',
     summary: 'A write took only some bytes, and the rest was not written.',
     detail:
-      '`fs.write()` and its kin may write fewer bytes than they were given, with no error: a nearly full disk, a quota or a signal is enough. The caller must write the rest, starting at the right byte.',
+      '`fs.write()` and its kin may write fewer bytes than they were given, with no error: a nearly full disk, a quota or a limit on file size is enough. The caller must write the rest, starting at the right byte.',
     fix: 'Write again from the returned count until nothing is left.',
   },
   unflushed: {

@@ -36,7 +36,8 @@ async function interpret(require, programs) {
     )[0];
   };
   const faults = {
-    'short-write-ignored': (handle, step, bytes) => call(handle, { ...step, writing: true }, bytes, step.position),
+    'short-write-ignored': (handle, step, bytes) =>
+      call(handle, { ...step, writing: true }, Buffer.concat([bytes, Buffer.from('0123456789')]), step.position),
     'short-read-ignored': async (handle, _step, bytes) => {
       await handle.writeFile(bytes);
       const { bytesRead } = await handle.read(bytes, { position: 0 });

@@ -11,18 +11,16 @@ const DROPS = {
     fs.writeSync(fd, TEXT); // here
     fs.closeSync(fd);
   },
-  'a count that is only added up, seen at the next write': async ({ fs, file, DATA }) => {
+  'a count that is added up and never read, seen at the next write': async ({ fs, file, DATA }) => {
     const fd = fs.openSync(file, 'a');
-    let total = 0;
-    for (let at = 0; at < DATA.length; at += 500) total += fs.writeSync(fd, DATA.subarray(at, at + 500)); // here
+    let _total = 0;
+    for (let at = 0; at < DATA.length; at += 500) _total += fs.writeSync(fd, DATA.subarray(at, at + 500)); // here
     fs.closeSync(fd);
-    return total;
   },
   'a file that is renamed and never closed': async ({ fs, file, DATA }) => {
-    const count = fs.writeSync(fs.openSync(file, 'w'), DATA); // here
+    fs.writeSync(fs.openSync(file, 'w'), DATA); // here
     fs.renameSync(file, `${file}.tmp`);
     fs.renameSync(`${file}.tmp`, file);
-    return count;
   },
   'positioned writes in parallel': async ({ fsp, file, DATA }) => {
     const handle = await fsp.open(file, 'w');
@@ -32,9 +30,8 @@ const DROPS = {
   },
   'a position in append mode': async ({ fs, file, DATA }) => {
     const fd = fs.openSync(file, 'a');
-    const count = fs.writeSync(fd, DATA, 0, DATA.length, 0); // here
+    fs.writeSync(fd, DATA, 0, DATA.length, 0); // here
     fs.closeSync(fd);
-    return count;
   },
   'writev with a callback': async ({ fs, file, DATA }) => {
     const fd = fs.openSync(file, 'w');
@@ -61,6 +58,10 @@ const DROPS = {
     await write(fd, DATA); // here
     fs.closeSync(fd);
   },
+};
+
+/** Each of these sends the rest wrongly, and what it sends is written. */
+const MISUSES = {
   'a retry that is one byte off': async ({ fs, file, DATA }) => {
     const fd = fs.openSync(file, 'w');
     const count = fs.writeSync(fd, DATA); // here
@@ -74,7 +75,34 @@ const DROPS = {
   },
 };
 
+/** Each of these drops the rest, but hands the count to code that may deal with it. */
+const UNFOLLOWED = {
+  'a count that is returned': async ({ fs, file, DATA }) => {
+    const fd = fs.openSync(file, 'w');
+    const count = fs.writeSync(fd, DATA); // here
+    fs.closeSync(fd);
+    return count;
+  },
+  'a count that goes into a field': async ({ fs, file, DATA }) => {
+    const log = { fd: fs.openSync(file, 'a'), size: 0 };
+    for (let at = 0; at < DATA.length; at += 500) log.size += fs.writeSync(log.fd, DATA.subarray(at, at + 500)); // here
+    fs.closeSync(log.fd);
+  },
+  'a size that is asked for in place of the count': async ({ fs, file, DATA }) => {
+    const fd = fs.openSync(file, 'w');
+    fs.writeSync(fd, DATA); // here
+    fs.writeFileSync(fd, DATA.subarray(fs.fstatSync(fd).size));
+    fs.closeSync(fd);
+  },
+};
+
 const LEGAL = {
+  'a retry by path': async ({ fs, file, DATA }) => {
+    const fd = fs.openSync(file, 'a');
+    const count = fs.writeSync(fd, DATA);
+    fs.appendFileSync(file, DATA.subarray(count));
+    fs.closeSync(fd);
+  },
   'a retry by offset': async ({ fs, file, DATA }) => {
     const fd = fs.openSync(file, 'w');
     for (let at = 0; at < DATA.length;) at += fs.writeSync(fd, DATA, at);
@@ -184,16 +212,31 @@ const LEGAL = {
 describe('short-write-ignored on files', () => {
   describe('under stress', () => {
     let runs;
-    before(async () => (runs = await runCasesUnderStress({ ...DROPS, ...LEGAL })));
+    before(async () => (runs = await runCasesUnderStress({ ...DROPS, ...MISUSES, ...UNFOLLOWED, ...LEGAL })));
 
     for (const name of Object.keys(DROPS)) {
-      it(`fires, and repairs the file: ${name}`, () => {
+      it(`fires, and leaves the file whole: ${name}`, () => {
         for (const run of runs) {
           expect([...new Set(run[name].seen)]).to.deep.equal(['error short-write-ignored']);
           expect(run[name].findings[0].snippet).to.match(/\/\/ here$/);
           expect(run[name].written).to.equal(TEXT);
         }
       });
+    }
+
+    for (const [cases, severity] of [
+      [MISUSES, 'error'],
+      [UNFOLLOWED, 'warning'],
+    ]) {
+      for (const name of Object.keys(cases)) {
+        it(`gives ${severity}: ${name}`, () => {
+          for (const run of runs) {
+            expect([...new Set(run[name].seen)]).to.deep.equal([`${severity} short-write-ignored`]);
+            expect(run[name].findings[0].snippet).to.match(/\/\/ here$/);
+            if (cases === UNFOLLOWED) expect(run[name].written).to.equal(TEXT);
+          }
+        });
+      }
     }
 
     for (const name of Object.keys(LEGAL)) {
@@ -215,7 +258,7 @@ describe('short-write-ignored on files', () => {
     });
   });
 
-  it('tells a dropped rest from a retry when every chunk is the same', async () => {
+  it('does not cut where a rest could not be told from the next chunk', async () => {
     const cases = {
       drop: async ({ fs, file }) => {
         const fd = fs.openSync(file, 'w');
@@ -229,11 +272,11 @@ describe('short-write-ignored on files', () => {
       },
     };
     const { drop, fill } = await runCases(cases, { flag: 'record stress seed=1' });
-    expect(drop).to.deep.include({ seen: ['error short-write-ignored'], written: 'a'.repeat(900) });
+    expect(drop).to.deep.include({ seen: [], written: 'a'.repeat(900) });
     expect(fill).to.deep.include({ seen: [], written: 'a'.repeat(900) });
   });
 
-  it('repairs a retry that takes bytes for characters', async () => {
+  it('names a retry that takes bytes for characters', async () => {
     const cases = {
       decodes: async ({ fs, file }) => {
         const fd = fs.openSync(file, 'w');
@@ -257,17 +300,14 @@ describe('short-write-ignored on files', () => {
       },
     };
     const runs = await runCasesUnderStress(cases);
-    for (const { decodes, steps } of runs)
-      expect([decodes.written, steps.written]).to.deep.equal(['倉'.repeat(50), `${TEXT}more`]);
-    for (const { characters } of runs) {
-      expect(characters).to.deep.include({ seen: ['error short-write-ignored'], written: 'é倉'.repeat(50) });
-    }
+    for (const { characters } of runs) expect(characters.seen).to.deep.equal(['error short-write-ignored']);
     const messages = (name) => runs.flatMap((run) => run[name].findings.map(({ message }) => message)).join();
     expect(messages('decodes')).to.include('began with U+FFFD');
+    expect(messages('characters')).to.include('compared with characters');
     expect(messages('steps')).to.include('resumed at byte');
   });
 
-  it('repairs a large write in the right place', async () => {
+  it('writes a large write whole', async () => {
     const large = async ({ fs, file, DATA }) => {
       const data = Buffer.alloc(6_000_000, DATA);
       const fd = fs.openSync(file, 'w');
@@ -276,7 +316,7 @@ describe('short-write-ignored on files', () => {
       return [Math.sign(6_000_000 - count), fs.readFileSync(file).equals(data)];
     };
     const run = await runCases({ large }, { flag: 'record stress seed=1' });
-    expect(run.large).to.deep.include({ result: [1, true], seen: ['error short-write-ignored'] });
+    expect(run.large).to.deep.include({ result: [1, true], seen: ['warning short-write-ignored'] });
   });
 
   it('is a warning when a loop that knows how to retry is stopped', async () => {

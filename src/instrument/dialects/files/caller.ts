@@ -1,8 +1,6 @@
 import { originOf } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
-
-/** Who gets a call's result: Node's file streams, other code of Node's, or the program. */
-export type Caller = 'stream' | 'node' | 'program';
+import type { Caller } from '../../model/file.js';
 
 const STREAMS = 'node:internal/fs/streams';
 /** Node's code that makes a call on the program's behalf. */

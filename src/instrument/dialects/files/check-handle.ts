@@ -11,5 +11,9 @@ export function checkFileHandle(target: object, options: CheckOptions): object |
     file.subject.createdLabel = 'Checked at';
   }
   file.subject.apply(options);
+  if (options.stress !== undefined) {
+    file.stressRequested = options.stress !== false;
+    file.cuttable = undefined;
+  }
   return target;
 }

@@ -1,8 +1,12 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { statSync } from '../../../report/builtins.js';
-import { report } from '../../output/violation.js';
+import type { LateCall } from '../../model/file.js';
+import { guard } from '../../output/guard.js';
+import { closedAgain } from '../../rules/double-close/files.js';
+import { usedAfterClose } from '../../rules/use-after-close/files.js';
 import { callerOf } from './caller.js';
+import { keepOpenFile } from './file-stress.js';
 import { OpenFile } from './open-file.js';
 import { isSameFile, statOf } from './system.js';
 
@@ -35,35 +39,27 @@ export function fileOf(fd: unknown): OpenFile | undefined {
   return file;
 }
 
-function reportClosed(
-  file: OpenFile,
-  method: string,
-  rule: 'use-after-close' | 'double-close',
-): ContractError | undefined {
-  const now = Stack.now();
-  const when = file.state === 'closing' ? 'while its close was under way' : 'after it was closed';
+function lateCall(file: OpenFile, method: string): LateCall {
+  const stack = Stack.now();
   file.subject.note(method, undefined, 'EBADF');
-  return report(file.subject, {
-    rule,
-    message: `${method} was called on fd ${file.fd} ${when}.`,
-    // Node's own code owned the descriptor, so the fault is in whoever closed it first.
-    blame: callerOf(now) === 'program' ? [now, file.closedAt] : [file.closedAt, now],
-    stacks: { 'Called at': now, 'Closed at': file.closedAt },
-  });
+  return { file, method, stack, caller: callerOf(stack) };
 }
 
-export function usedAfterClose(file: OpenFile, method: string): ContractError | undefined {
-  return reportClosed(file, method, 'use-after-close');
-}
+export const calledAfterClose = guard((file: OpenFile, method: string) => usedAfterClose(lateCall(file, method)));
 
-/** Call it before the close itself, while bytes that stress held back can still be written. */
-export function beginClose(file: OpenFile, method: string): ContractError | undefined {
-  if (file.state !== 'open') return reportClosed(file, method, 'double-close');
-  for (const call of file.pending) call.cut?.undo();
+/** Call it before the close itself. */
+export const beginClose = guard((file: OpenFile, method: string): ContractError | undefined => {
+  if (file.state !== 'open') return closedAgain(lateCall(file, method));
   file.subject.note(method);
   file.reads.end('closed');
   const error = file.writes.end('closed');
   file.closedAt = file.pending.size > 0 ? Stack.now().detach() : Stack.ifCheap();
   file.state = 'closing';
   return error;
-}
+});
+
+/** Call it before a truncation through a descriptor. */
+export const beginTruncate = guard((file: OpenFile): ContractError | undefined => {
+  if (file.subject.seed !== undefined) keepOpenFile(file);
+  return file.writes.forgive('The file was truncated');
+});

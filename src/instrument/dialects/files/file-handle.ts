@@ -2,12 +2,15 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { fault } from '../../output/outputs.js';
 import { patchMethod } from '../patch.js';
 import type { Method } from '../../model/method.js';
-import { beginClose, descriptors, usedAfterClose } from './descriptors.js';
+import { beginClose, beginTruncate, descriptors, calledAfterClose } from './descriptors.js';
 import { FileCall } from './file-call.js';
+import { FileRests } from './file-rests.js';
 import { unwatchHandle, watchHandle } from './leaks.js';
 import { OpenFile } from './open-file.js';
 import { type Parser, parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
-import { beforeWholeWrite } from './whole-file.js';
+import { beforeWholeWrite, isRefused } from './whole-file.js';
+
+const { apply } = Reflect;
 
 export interface Handle {
   readonly fd: number;
@@ -18,7 +21,6 @@ const RELEASES = /transfer_symbol|^kCloseSync$/;
 
 const files = new WeakMap<object, OpenFile>();
 const patchedPrototypes = new WeakSet<object>();
-let stat: Method;
 
 export function fileOfHandle(handle: unknown): OpenFile | undefined {
   return files.get(handle as object);
@@ -30,21 +32,30 @@ function isClosed(handle: unknown): boolean {
 }
 
 function afterClose(file: OpenFile, method: string, proceed: () => unknown): unknown {
-  const error = usedAfterClose(file, method);
+  const error = calledAfterClose(file, method);
   return error === undefined ? proceed() : Promise.reject(error);
 }
 
-function succeed(call: FileCall, result: unknown, countKey: string | undefined): unknown {
-  const error = call.finish(countKey === undefined ? undefined : (result as Record<string, number>)[countKey]);
-  if (error !== undefined) throw error;
-  return result;
-}
+type Result = Record<string, unknown>;
 
 /** Gives a new promise: a handler on Node's own would hide a rejection that the program leaves unhandled. */
-function follow(call: FileCall, pending: unknown, countKey?: string): Promise<unknown> {
-  return (pending as Promise<unknown>).then(
-    (result) => succeed(call, result, countKey),
+function follow(call: FileCall, pending: unknown, countKey?: string, givenKey = ''): Promise<unknown> {
+  const { stressed } = call;
+  const succeed = (result: Result, count: number | undefined): unknown => {
+    if (stressed !== undefined && countKey !== undefined) result[countKey] = count;
+    if (stressed?.arguments !== undefined) result[givenKey] = stressed.given;
+    const error = call.finish(count);
+    if (error !== undefined) throw error;
+    return result;
+  };
+  return (pending as Promise<Result>).then(
+    (result) => {
+      const moved = countKey === undefined ? undefined : (result[countKey] as number);
+      return succeed(result, stressed === undefined ? moved : stressed.count(moved));
+    },
     (failure: unknown) => {
+      const count = stressed?.count(undefined);
+      if (count !== undefined) return succeed({ __proto__: null }, count);
       throw call.finish(undefined, failure) ?? failure;
     },
   );
@@ -56,62 +67,60 @@ function wrapTransfer(original: Method, name: string, parse: Parser): Method {
   const givenKey = name.endsWith('v') ? 'buffers' : 'buffer';
   return function (...args) {
     const file = fileOfHandle(this);
-    if (file === undefined) return original.apply(this, args);
-    if (isClosed(this)) return afterClose(file, method, () => original.apply(this, args));
+    if (file === undefined) return apply(original, this, args);
+    if (isClosed(this)) return afterClose(file, method, () => apply(original, this, args));
     const transfer = file.state === 'open' ? parse(args, 'promise') : undefined;
-    if (!transfer?.length) return original.apply(this, args);
+    if (!transfer?.length) return apply(original, this, args);
     const call = new FileCall(file, method, transfer.writing, transfer);
     const refusal = call.begin(true);
     if (refusal !== undefined) return Promise.reject(refusal);
-    const { cut } = call;
-    if (cut === undefined) return follow(call, original.apply(this, args), countKey);
-    // The bytes are moved already. `stat` gives the result its usual timing, and makes a close wait for it.
-    const tell = (): unknown =>
-      succeed(call, { __proto__: null, [countKey]: cut.count, [givenKey]: cut.given }, countKey);
-    return (stat.call(this) as Promise<unknown>).then(tell, tell);
+    return follow(call, apply(original, this, call.stressed?.arguments ?? args), countKey, givenKey);
   };
 }
 
-/** Runs `readFile`, `writeFile` or `appendFile` on `handle`, through `proceed`. */
+/** Runs `readFile`, `writeFile` or `appendFile` on `handle`. `proceed` takes the arguments that follow the handle. */
 export function wholeFileCall(
   handle: unknown,
   name: string,
-  args: readonly unknown[],
-  proceed: () => unknown,
+  args: unknown[],
+  proceed: (args: unknown[]) => unknown,
 ): unknown {
   const file = fileOfHandle(handle);
-  if (file === undefined) return proceed();
+  if (file === undefined) return proceed(args);
   const method = `filehandle.${name}`;
-  if (isClosed(handle)) return afterClose(file, method, proceed);
-  const call = new FileCall(file, method, name !== 'readFile', undefined);
-  const refusal = (call.writing ? beforeWholeWrite(file, args[0], args[1]) : undefined) ?? call.begin(true);
-  return refusal === undefined ? follow(call, proceed()) : Promise.reject(refusal);
+  if (isClosed(handle)) return afterClose(file, method, () => proceed(args));
+  const writing = name !== 'readFile';
+  if (isRefused(writing, args)) return proceed(args);
+  const call = new FileCall(file, method, writing, undefined);
+  const refusal = (writing ? beforeWholeWrite(file, args, 0) : undefined) ?? call.begin(true);
+  return refusal === undefined ? follow(call, proceed(args)) : Promise.reject(refusal);
 }
 
 function wrapWholeFile(original: Method, name: string): Method {
   return function (...args) {
-    return wholeFileCall(this, name, args, () => original.apply(this, args));
+    return wholeFileCall(this, name, args, (given) => apply(original, this, given));
   };
 }
 
 function wrapUse(original: Method, name: string): Method {
   return function (...args) {
     const file = fileOfHandle(this);
-    if (file !== undefined && isClosed(this))
-      return afterClose(file, `filehandle.${name}`, () => original.apply(this, args));
-    if (name === 'truncate') file?.writes.forgive();
-    return original.apply(this, args);
+    if (file === undefined) return apply(original, this, args);
+    if (isClosed(this)) return afterClose(file, `filehandle.${name}`, () => apply(original, this, args));
+    if (name === 'stat' && FileRests.any) FileRests.measured(file.fd);
+    const refusal = name === 'truncate' ? beginTruncate(file) : undefined;
+    return refusal === undefined ? apply(original, this, args) : Promise.reject(refusal);
   };
 }
 
 function wrapRelease(original: Method): Method {
   return function (...args) {
     const file = fileOfHandle(this);
-    if (file?.state !== 'open' || file.pending.size > 0) return original.apply(this, args);
+    if (file?.state !== 'open' || file.pending.size > 0) return apply(original, this, args);
     // The new owner may go on reading, but cannot know what is left of a write.
     file.reads.forgive();
     file.writes.end('closed');
-    const result = original.apply(this, args);
+    const result = apply(original, this, args);
     file.state = 'closed';
     unwatchHandle(file);
     return result;
@@ -121,18 +130,17 @@ function wrapRelease(original: Method): Method {
 /** A second `close()` of a handle is legal. */
 function wrapClose(original: Method, file: OpenFile): Method {
   return function (...args) {
-    if (file.state !== 'open') return original.apply(this, args);
+    if (file.state !== 'open') return apply(original, this, args);
     const error = beginClose(file, 'filehandle.close');
     file.state = 'closed';
     unwatchHandle(file);
-    const closed = original.apply(this, args) as Promise<void>;
+    const closed = apply(original, this, args) as Promise<void>;
     return error === undefined ? closed : closed.then(() => Promise.reject(error));
   };
 }
 
 function patchPrototype(prototype: object): void {
   patchedPrototypes.add(prototype);
-  stat = Reflect.get(prototype, 'stat') as Method;
   const patch = (name: string, wrap: (original: Method, name: string) => Method): void => {
     if (patchMethod(prototype, name, (original) => wrap(original, name))) return;
     fault(`FileHandle has no ${name} method to hook in Node ${process.version}, so those calls are not checked.`);

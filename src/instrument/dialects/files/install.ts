@@ -4,6 +4,13 @@ import { onBuiltinLoad } from '../on-builtin-load.js';
 import { fault } from '../../output/outputs.js';
 import { patchMethod } from '../patch.js';
 import type { Method } from '../../model/method.js';
+import { guard } from '../../output/guard.js';
+import { settings } from '../../setup/config/settings.js';
+import { runOriginals } from '../../stress/run-files.js';
+import { beginTruncate } from './descriptors.js';
+import { FileRests } from './file-rests.js';
+import { wrapPathCall } from './patch-paths.js';
+import { PATH_CALLS } from './path-calls.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
 import { type OpenFile, pathText } from './open-file.js';
 import { wrapClose, wrapCloseSync, wrapOpen, wrapOpenSync, wrapUse, wrapWholeFileSync } from './patch-lifetime.js';
@@ -11,7 +18,11 @@ import { wrapCallbackTransfer, wrapSyncTransfer } from './patch-transfers.js';
 import { parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
 import { beforeWholeWrite } from './whole-file.js';
 
-function patch(owner: object, label: string, name: string, wrap: (original: Method, method: string) => Method): void {
+const { apply } = Reflect;
+
+type Wrap = (original: Method, method: string) => Method;
+
+function patch(owner: object, label: string, name: string, wrap: Wrap): void {
   const method = `${label}.${name}`;
   if (patchMethod(owner, name, (original) => wrap(original, method))) return;
   fault(`${method} cannot be hooked in Node ${process.version}, so its calls are not checked.`);
@@ -20,27 +31,45 @@ function patch(owner: object, label: string, name: string, wrap: (original: Meth
 function wrapPromisesOpen(open: Method): Method {
   return async function (...args) {
     const stack = Stack.ifCheap();
-    const handle: unknown = await open.apply(this, args);
+    const handle: unknown = await apply(open, this, args);
     if (isFileHandle(handle)) trackHandle(handle, pathText(args[0]), args[1], stack).subject.note('fsPromises.open');
     return handle;
   };
 }
 
-function patchPromises(): void {
-  const { promises } = builtin('node:fs');
-  patch(promises, 'fsPromises', 'open', wrapPromisesOpen);
-  for (const name of ['readFile', 'writeFile', 'appendFile']) {
-    patch(
-      promises,
-      'fsPromises',
-      name,
-      (original) =>
-        function (...args) {
-          if (fileOfHandle(args[0]) === undefined) return original.apply(this, args);
-          return wholeFileCall(args[0], name, args.slice(1), () => original.apply(this, args));
-        },
-    );
+/** Sends a call on a FileHandle to that handle's checks. */
+function wrapPromisesWholeFile(original: Method, name: string): Method {
+  return function (...args) {
+    if (fileOfHandle(args[0]) === undefined) return apply(original, this, args);
+    return wholeFileCall(args[0], name, args.slice(1), (rest) => apply(original, this, [args[0], ...rest]));
+  };
+}
+
+function wrapStat(original: Method): Method {
+  return function (...args) {
+    if (FileRests.any) FileRests.measured(args[0]);
+    return apply(original, this, args);
+  };
+}
+
+/** Hooks the functions that have a wrapper of their own, and those in `PATH_CALLS`, which end in each of `suffixes`. */
+function patchAll(owner: object, label: string, wrappers: Record<string, Wrap>, suffixes: readonly string[]): void {
+  for (const [base, uses] of Object.entries(PATH_CALLS)) {
+    for (const name of suffixes.map((suffix) => base + suffix)) {
+      const wrap = wrappers[name];
+      const carriesData = base === 'writeFile' || base === 'appendFile';
+      wrappers[name] = (original, method) => wrapPathCall(wrap?.(original, method) ?? original, uses, carriesData);
+    }
   }
+  for (const [name, wrap] of Object.entries(wrappers)) patch(owner, label, name, wrap);
+}
+
+function patchPromises(): void {
+  const wrappers: Record<string, Wrap> = { open: wrapPromisesOpen, stat: wrapStat };
+  for (const name of ['readFile', 'writeFile', 'appendFile']) {
+    wrappers[name] = (original) => wrapPromisesWholeFile(original, name);
+  }
+  patchAll(builtin('node:fs').promises, 'fsPromises', wrappers, ['']);
 }
 
 function patchIfPromises(id: string): boolean {
@@ -49,16 +78,10 @@ function patchIfPromises(id: string): boolean {
   return true;
 }
 
-function readsOn(file: OpenFile): void {
-  file.reads.next(Infinity);
-}
+const readsOn = guard((file: OpenFile) => file.reads.next(Infinity));
 
-/** Any other data reaches `fs.writeSync`. */
-function beforeWriteFileSync(file: OpenFile, [, data, options]: readonly unknown[]): Error | undefined {
-  const encoding =
-    (typeof options === 'object' ? (options as { encoding?: unknown } | null)?.encoding : options) ?? 'utf8';
-  const direct = typeof data === 'string' && (encoding === 'utf8' || encoding === 'utf-8');
-  return direct ? beforeWholeWrite(file, data, encoding) : undefined;
+function beforeWriteFileSync(file: OpenFile, args: unknown[]): Error | undefined {
+  return beforeWholeWrite(file, args, 1);
 }
 
 /** Checks every descriptor and FileHandle from now on. */
@@ -69,22 +92,27 @@ export function installFiles(): void {
     patch(fs, 'fs', name, (original, method) => wrapCallbackTransfer(original, method, parse));
     patch(fs, 'fs', `${name}Sync`, (original, method) => wrapSyncTransfer(original, method, parse));
   }
-  const wrappers: Record<string, (original: Method, method: string) => Method> = {
+  const wrappers: Record<string, Wrap> = {
     open: wrapOpen,
     openSync: wrapOpenSync,
     close: wrapClose,
     closeSync: wrapCloseSync,
+    stat: wrapStat,
+    statSync: wrapStat,
+    fstat: wrapStat,
+    fstatSync: wrapStat,
     fsync: wrapUse,
     fsyncSync: wrapUse,
     fdatasync: wrapUse,
     fdatasyncSync: wrapUse,
-    ftruncate: (original, method) => wrapUse(original, method, (file) => file.writes.forgive()),
-    ftruncateSync: (original, method) => wrapUse(original, method, (file) => file.writes.forgive()),
+    ftruncate: (original, method) => wrapUse(original, method, beginTruncate),
+    ftruncateSync: (original, method) => wrapUse(original, method, beginTruncate),
     readFile: (original, method) => wrapUse(original, method, readsOn),
     readFileSync: (original, method) => wrapWholeFileSync(original, wrapUse(original, method, readsOn)),
     writeFileSync: (original, method) => wrapWholeFileSync(original, wrapUse(original, method, beforeWriteFileSync)),
   };
-  for (const [name, wrap] of Object.entries(wrappers)) patch(fs, 'fs', name, wrap);
+  patchAll(fs, 'fs', wrappers, ['', 'Sync']);
+  if (settings.stress) runOriginals();
   // Loading fs/promises would add a twentieth to the start-up of a program that never uses it.
   if (!onBuiltinLoad(patchIfPromises)) patchPromises();
   builtin('node:module').syncBuiltinESMExports();

@@ -2,39 +2,58 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { builtin, constants } from '../../../report/builtins.js';
 import { root } from '../../setup/config/settings.js';
 import { Subject } from '../../output/subject.js';
-import { ShortReads } from '../../rules/short-io/short-reads.js';
-import { ShortWrites } from '../../rules/short-io/short-writes.js';
+import type { Descriptor, DescriptorCall } from '../../model/file.js';
+import { ShortReads } from '../../rules/short-read-ignored/short-reads.js';
+import { ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
 import type { Cuts } from '../../stress/cuts.js';
-import type { FileCall } from './file-call.js';
-import { kernelStateOf } from './system.js';
+import type { FileRests } from './file-rests.js';
+import { flagBits } from './path-calls.js';
+import { kernelStateOf, statOf } from './system.js';
 
 const INSIDE_ROOT = root + builtin('node:path').sep;
+const { isView } = ArrayBuffer;
+const { from } = Buffer;
 
-export function pathText(path: unknown): string {
+export interface PendingCall extends DescriptorCall {
+  readonly stressed: { overtaken(): void } | undefined;
+}
+
+/** Gives `undefined` for what is no path. */
+export function pathText(path: unknown): string | undefined {
   if (typeof path === 'string') return path;
-  if (ArrayBuffer.isView(path)) return Buffer.from(path as Uint8Array).toString();
-  return builtin('node:url').fileURLToPath(path as URL);
+  if (isView(path)) return from(path as Uint8Array).toString();
+  try {
+    return typeof path === 'object' && path !== null ? builtin('node:url').fileURLToPath(path as URL) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** What we know of one descriptor, from its open until its number is given out again. */
-export class OpenFile {
+export class OpenFile implements Descriptor {
   readonly fd: number;
   /** `undefined` if we did not see the open. */
   readonly path: string | undefined;
   readonly subject: Subject;
   readonly writes: ShortWrites;
   readonly reads: ShortReads;
-  readonly pending = new Set<FileCall>();
+  readonly pending = new Set<PendingCall>();
   state: 'open' | 'closing' | 'closed' = 'open';
   closedAt: Stack | undefined = undefined;
   handle: WeakRef<{ readonly fd: number }> | undefined = undefined;
-  /** Opened for a file stream, whose making `subject.created` then shows. */
   streamed: 'read' | 'write' | undefined = undefined;
   /** Whether one of its calls was asked who made it, so that a stream's later calls are known by their callback. */
   probed = false;
   /** As far as the calls that we saw have moved it. */
   cursor = 0;
   cuts: Cuts | undefined = undefined;
+  rests: FileRests | undefined = undefined;
+  /** Whether stress may cut its calls, once that has been asked. */
+  cuttable: boolean | undefined = undefined;
+  /** `checked()` asked for stress on this very file. */
+  stressRequested = false;
+  /** Whether stress has seen to a copy of what it held. */
+  kept = false;
   #flags: number | undefined;
 
   constructor(fd: number, path?: string, flags?: unknown, openedAt?: Stack) {
@@ -45,9 +64,11 @@ export class OpenFile {
     this.subject.createdLabel = 'Opened at';
     this.writes = new ShortWrites(this.subject);
     this.reads = new ShortReads(this.subject);
-    if (typeof flags === 'number') this.#flags = flags;
-    else if (path !== undefined)
-      this.#flags = typeof flags === 'string' && flags.includes('a') ? constants.O_APPEND : 0;
+    if (path !== undefined) this.#flags = flagBits(flags);
+  }
+
+  isRegular(): boolean {
+    return statOf(this.fd)?.isFile() === true;
   }
 
   has(flag: number | undefined): boolean {

@@ -1,23 +1,26 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { nextTick } from '../../../report/builtins.js';
 import type { Method } from '../../model/method.js';
-import { beginClose, descriptors, fileOf, usedAfterClose } from './descriptors.js';
+import { guard } from '../../output/guard.js';
+import { beginClose, descriptors, fileOf, calledAfterClose } from './descriptors.js';
 import { watchLeaks } from './leaks.js';
 import { OpenFile, pathText } from './open-file.js';
 import { unchecked } from './unchecked.js';
 import { takeUnopenedStream } from './unopened-streams.js';
 
-function opened(fd: unknown, [path, flags]: readonly unknown[], stack: Stack | undefined, method: string): OpenFile {
+const { apply } = Reflect;
+
+const opened = guard((fd: unknown, [path, flags]: readonly unknown[], stack: Stack | undefined, method: string) => {
   const file = new OpenFile(fd as number, pathText(path), flags, stack);
   file.subject.note(method);
   descriptors.set(file.fd, file);
   watchLeaks();
   return file;
-}
+});
 
 export function wrapOpenSync(original: Method): Method {
   return function (...args) {
-    const fd = original.apply(this, args);
+    const fd = apply(original, this, args);
     if (unchecked.depth === 0) opened(fd, args, Stack.ifCheap(), 'fs.openSync');
     return fd;
   };
@@ -26,27 +29,28 @@ export function wrapOpenSync(original: Method): Method {
 export function wrapOpen(original: Method): Method {
   return function (...args) {
     const last = args.findLastIndex((arg) => typeof arg === 'function');
-    if (last < 1) return original.apply(this, args);
+    if (last < 1) return apply(original, this, args);
     const callback = args[last] as Method;
     const stream = takeUnopenedStream(args[0]);
     const stack = stream === undefined ? Stack.ifCheap() : stream.stack;
     args[last] = function (this: unknown, ...results: unknown[]): unknown {
-      if (!results[0]) opened(results[1], args, stack, 'fs.open').streamed = stream?.kind;
-      return callback.apply(this, results);
+      const file = results[0] ? undefined : opened(results[1], args, stack, 'fs.open');
+      if (file !== undefined) file.streamed = stream?.kind;
+      return apply(callback, this, results);
     };
-    return original.apply(this, args);
+    return apply(original, this, args);
   };
 }
 
 export function wrapCloseSync(original: Method): Method {
   return function (...args) {
     const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
-    if (file === undefined) return original.apply(this, args);
+    if (file === undefined) return apply(original, this, args);
     const wasOpen = file.state === 'open';
     const error = beginClose(file, 'fs.closeSync');
     if (error !== undefined && !wasOpen) throw error;
     file.state = 'closed';
-    const result = original.apply(this, args);
+    const result = apply(original, this, args);
     if (error !== undefined) throw error;
     return result;
   };
@@ -61,28 +65,29 @@ export function wrapClose(original: Method): Method {
   return function (...args) {
     const [fd, callback = throwIfFailed] = args;
     const file = typeof callback === 'function' ? fileOf(fd) : undefined;
-    if (file === undefined) return original.apply(this, args);
+    if (file === undefined) return apply(original, this, args);
     const wasOpen = file.state === 'open';
     const error = beginClose(file, 'fs.close');
     if (error !== undefined && !wasOpen) return nextTick(callback as Method, error);
-    return original.call(this, fd, function (this: unknown, ...results: unknown[]): unknown {
+    args[1] = function (this: unknown, ...results: unknown[]): unknown {
       file.state = 'closed';
-      return (callback as Method).apply(this, error === undefined ? results : [error]);
-    });
+      return apply(callback as Method, this, error === undefined ? results : [error]);
+    };
+    return apply(original, this, args);
   };
 }
 
-/** Wraps any other function that takes a descriptor first. `before` runs if that is open, and may refuse the call. */
+/** Wraps any other function that takes a descriptor first. `before` runs if that is open, and may change or refuse the call. */
 export function wrapUse(
   original: Method,
   method: string,
-  before?: (file: OpenFile, args: readonly unknown[]) => Error | undefined | void,
+  before?: (file: OpenFile, args: unknown[]) => Error | undefined | void,
 ): Method {
   const synchronous = method.endsWith('Sync');
   return function (...args) {
     const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
-    const refusal = file && (file.state === 'open' ? before?.(file, args) : usedAfterClose(file, method));
-    if (refusal === undefined) return original.apply(this, args);
+    const refusal = file && (file.state === 'open' ? before?.(file, args) : calledAfterClose(file, method));
+    if (refusal === undefined) return apply(original, this, args);
     const callback = args.at(-1);
     if (synchronous || typeof callback !== 'function') throw refusal;
     return nextTick(callback, refusal);
@@ -95,7 +100,7 @@ export function wrapWholeFileSync(original: Method, onDescriptor: Method): Metho
     if (typeof args[0] === 'number') return onDescriptor.apply(this, args);
     unchecked.depth++;
     try {
-      return original.apply(this, args);
+      return apply(original, this, args);
     } finally {
       unchecked.depth--;
     }

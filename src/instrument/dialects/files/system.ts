@@ -21,6 +21,11 @@ export function kernelStateOf(fd: number): { cursor: number; flags: number } | u
   return flags === undefined ? undefined : { cursor: Number(cursor), flags: parseInt(flags, 8) };
 }
 
+/** Elsewhere it is as far as the calls that we saw have moved it. */
+export function cursorOf(file: { fd: number; cursor: number }): number {
+  return kernelStateOf(file.fd)?.cursor ?? file.cursor;
+}
+
 /** Moves bytes until all are moved, the file ends or the system refuses, and gives their count. */
 export function moveFully(writing: boolean, fd: number, bytes: Uint8Array, position: number | undefined): number {
   let done = 0;

@@ -4,6 +4,8 @@ export type Form = 'sync' | 'callback' | 'promise';
 /** A read or write, whichever overload it came through. */
 export interface Transfer {
   readonly writing: boolean;
+  /** Whether it takes a list of buffers. */
+  readonly vector?: true;
   /** What Node hands back beside the count. */
   readonly given: unknown;
   /** Exactly the memory that the call covers. Empty for a string, and where Node allocates the buffer. */
@@ -25,6 +27,9 @@ interface Range {
 }
 
 export const DEFAULT_READ_BYTES = 16384;
+
+/** Node refuses a longer call. */
+const MAX_LENGTH = 2 ** 31 - 1;
 
 const { isView } = ArrayBuffer;
 const { byteLength, concat, from, isEncoding } = Buffer;
@@ -58,17 +63,23 @@ function ranged(
   if (!isCount(offset)) return undefined;
   const size = view?.byteLength ?? DEFAULT_READ_BYTES;
   const length = wanted ?? size - offset;
-  if (!isCount(length) || offset + length > size || (view === undefined && offset > 0)) return undefined;
+  if (!isCount(length) || length > MAX_LENGTH || offset + length > size || (view === undefined && offset > 0))
+    return undefined;
   const parts = view === undefined ? [] : [bytesOf(view, offset, length)];
   return { writing, given: view, parts, encoding: undefined, length, position };
+}
+
+/** What a `null` means here differs between the forms and between versions of Node. */
+function fromOptions(buffer: unknown, options: Range | null | undefined): Range | undefined {
+  const { offset, length, position } = options ?? {};
+  return offset === null || length === null ? undefined : { buffer, offset, length, position };
 }
 
 function readRange(args: readonly unknown[], form: Form): Range | undefined {
   const [buffer, offset, length, position] = args;
   if (!isView(buffer)) {
-    return form !== 'sync' && args.length <= 1 && (buffer === undefined || isOptions(buffer))
-      ? (buffer ?? {})
-      : undefined;
+    const valid = form !== 'sync' && args.length <= 1 && (buffer === undefined || isOptions(buffer));
+    return valid ? fromOptions(buffer?.buffer, buffer) : undefined;
   }
   if (args.length > 2 && (offset === null || !isOptions(offset))) {
     if (form === 'promise') return { buffer, offset, length, position };
@@ -76,9 +87,7 @@ function readRange(args: readonly unknown[], form: Form): Range | undefined {
     if (complete) return { buffer, offset, length: length ?? 0, position };
   }
   if (form === 'callback' && args.length > 2) return undefined;
-  if (offset === undefined || isOptions(offset)) {
-    return { buffer, offset: offset?.offset, length: offset?.length, position: offset?.position };
-  }
+  if (offset === undefined || isOptions(offset)) return fromOptions(buffer, offset);
   return form === 'promise' ? { buffer, offset } : undefined;
 }
 
@@ -114,7 +123,8 @@ function parseVector(writing: boolean): Parser {
     if (!Array.isArray(views) || !views.every(isView)) return undefined;
     const parts = views.map((view) => bytesOf(view));
     const length = parts.reduce((sum, part) => sum + part.length, 0);
-    return { writing, given: views, parts, encoding: undefined, length, position: lenient(position) };
+    if (length > MAX_LENGTH) return undefined;
+    return { writing, vector: true, given: views, parts, encoding: undefined, length, position: lenient(position) };
   };
 }
 

@@ -1,0 +1,100 @@
+import type { Stats } from 'node:fs';
+import { constants, fsIsMocked, realpathSync } from '../../../report/builtins.js';
+import type { DescriptorCall } from '../../model/file.js';
+import { startAlike } from '../../model/same-bytes.js';
+import { stressKinds } from '../../setup/config/settings.js';
+import { callSite } from '../../stress/call-site.js';
+import { SEARCH_BYTES } from '../../stress/cut-point.js';
+import { Cuts } from '../../stress/cuts.js';
+import { keepContent, MAX_COPY_BYTES, statIfThere } from '../../stress/kept-originals.js';
+import { existedBefore, isStressPath } from '../../stress/run-files.js';
+import { shortCount } from '../../stress/whole-writes.js';
+import type { OpenFile } from './open-file.js';
+import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
+
+/** A read that is made for fewer bytes than the program asked for. */
+export interface ReadCut {
+  /** How many bytes to ask for. */
+  count: number;
+  /** How many it would have got in full. */
+  due: number;
+  /** It is of the start of a longer file. */
+  sample: boolean;
+  /** The first bytes that it should get. */
+  ahead: Uint8Array;
+}
+
+const STDIO = [0, 1, 2];
+/** Test runners keep transpiled modules on disk, which is part of loading them. */
+const MODULE_CACHE = /node_modules[\\/](?:@jest[\\/]transform|caching-transform)[\\/]/;
+/** The size that Linux gives each of its own attribute files, none of which takes up a block. */
+const ATTRIBUTE_SIZE = 4096;
+const { allocUnsafeSlow } = Buffer;
+
+function isStdio(stats: Stats): boolean {
+  return STDIO.some((fd) => isSameFile(statOf(fd), stats));
+}
+
+/** The file may have been renamed since its open, or opened unseen. Linux still knows its name. */
+function currentPath({ fd, path }: OpenFile, stats: Stats): string | undefined {
+  if (path !== undefined && isSameFile(statIfThere(path, true), stats)) return path;
+  const link = `/proc/self/fd/${fd}`;
+  return statIfThere(link, true)?.nlink ? realpathSync.native(link) : undefined;
+}
+
+/** Call it before a change in place through a descriptor, in case the hook on `open` has not kept the file. */
+export function keepOpenFile(file: OpenFile): void {
+  const stats = file.kept ? undefined : statOf(file.fd);
+  file.kept = true;
+  const path = stats?.isFile() && !isStdio(stats) ? currentPath(file, stats) : undefined;
+  if (path !== undefined) keepContent(path);
+}
+
+function mayBeCut(file: OpenFile): boolean {
+  const stats = statOf(file.fd);
+  // A pipe, a socket, a terminal or a device may promise that a small write stays in one piece.
+  if (!stats?.isFile() || file.has(constants.O_DIRECT) || isStdio(stats)) return false;
+  if (stats.size === ATTRIBUTE_SIZE && stats.blocks === 0) return false;
+  if (file.has(constants.O_TRUNC) || !existedBefore(stats, file.path)) return true;
+  // What cannot be copied aside is not put at risk by a short read.
+  if (stats.size > MAX_COPY_BYTES && !file.has(constants.O_WRONLY)) return false;
+  const forUpdate = file.has(constants.O_RDWR) || (file.has(constants.O_WRONLY) && !file.has(constants.O_APPEND));
+  return !forUpdate || file.stressRequested || isStressPath(currentPath(file, stats));
+}
+
+/** The site of a call whose turn it is to be cut. */
+function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | undefined {
+  if ((call.length ?? 0) < 2 || !(file.stressRequested || stressKinds.includes('files'))) return undefined;
+  // Node's own loops have no fault to show, but the pieces that a read stream gives reach the program.
+  const { caller } = call;
+  if (caller === 'node' || (caller === 'stream' && call.writing) || !(file.cuttable ??= mayBeCut(file)))
+    return undefined;
+  const site = caller === 'stream' ? caller : callSite(call.takeStack());
+  return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, { name: file.subject.name })).isDue(site) ? site : undefined;
+}
+
+/** The count to report for a write once all of it is written, or `undefined` to report the true one. */
+export function cutWrite(call: DescriptorCall, file: OpenFile, seed: number): number | undefined {
+  const site = file.rests?.canCut === false ? undefined : dueSite(call, file, seed);
+  const count = site === undefined ? undefined : shortCount(file.cuts as Cuts, site, call.data());
+  return count === call.length ? undefined : count;
+}
+
+export function cutRead(call: DescriptorCall, file: OpenFile, seed: number): ReadCut | undefined {
+  const site = dueSite(call, file, seed);
+  // In a mocked file system, such as that of mock-fs, looking ahead may move the cursor.
+  if (site === undefined || (call.position === undefined && fsIsMocked())) return undefined;
+  const { length = 0, position: start = cursorOf(file) } = call;
+  const size = statOf(file.fd)?.size ?? 0;
+  const due = Math.min(length, size - start);
+  if (due < 2) return undefined;
+  const ahead = allocUnsafeSlow(Math.min(due, SEARCH_BYTES));
+  if (moveFully(false, file.fd, ahead, start) < ahead.length) return undefined;
+  const count = (file.cuts as Cuts).take(site, due, ahead, start);
+  return count < due ? { count, due, sample: start === 0 && size > length, ahead } : undefined;
+}
+
+/** How many bytes a cut read left unread. It is 0 if calls that we did not see have moved the cursor, or the end. */
+export function withheldBy(cut: ReadCut, count: number, first: Uint8Array | undefined): number {
+  return count === cut.count && first !== undefined && startAlike(cut.ahead, first) ? cut.due - count : 0;
+}

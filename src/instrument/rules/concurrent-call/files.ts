@@ -1,0 +1,42 @@
+import { counted } from '../../../report/counted.js';
+import type { Severity } from '../../../report/finding.js';
+import { type DescriptorCall, overlap } from '../../model/file.js';
+import { startAlike } from '../../model/same-bytes.js';
+import type { Violation } from '../../output/violation.js';
+import { whilePending } from '../file-findings.js';
+
+const rule = 'concurrent-call';
+const LAST_STDIO = 2;
+
+function sharedCursor(earlier: DescriptorCall, later: DescriptorCall): Severity | undefined {
+  const byNode = earlier.caller !== 'program' || later.caller !== 'program';
+  // `console.log` beside a logger's own writes: neither can wait for the other.
+  if (later.file.fd <= LAST_STDIO && byNode) return undefined;
+  // A terminal, a serial port or a socket has no cursor that its two directions share.
+  if (earlier.writing !== later.writing) return later.file.isRegular() ? 'warning' : undefined;
+  const byStreams = earlier.caller === 'stream' && later.caller === 'stream';
+  return later.writing && !byStreams ? 'error' : 'warning';
+}
+
+/** How many bytes of the file two positioned writes both cover, if they disagree on them. */
+function contested(earlier: DescriptorCall, later: DescriptorCall): number {
+  if (earlier.position === undefined || later.position === undefined || !earlier.writing || !later.writing) return 0;
+  const length = overlap(earlier.position, earlier.length ?? 0, later.position, later.length ?? 0);
+  if (length <= 0) return 0;
+  const shift = later.position - earlier.position;
+  return startAlike(earlier.data().subarray(Math.max(0, shift)), later.data().subarray(Math.max(0, -shift)))
+    ? 0
+    : length;
+}
+
+/** What is wrong with making `later` while `earlier` is pending on the same descriptor, if anything. */
+export function concurrentCalls(earlier: DescriptorCall, later: DescriptorCall): Violation | undefined {
+  if (earlier.position === undefined && later.position === undefined) {
+    const severity = sharedCursor(earlier, later);
+    return severity && { rule, severity, ...whilePending(earlier, later, 'Both use the cursor, in no set order.') };
+  }
+  const bytes = contested(earlier, later);
+  if (bytes === 0) return undefined;
+  const shared = `They put different data in the same ${counted(bytes, 'byte')}.`;
+  return { rule, severity: 'error', ...whilePending(earlier, later, shared) };
+}

@@ -1,0 +1,26 @@
+import type { DescriptorCall, LateCall } from '../model/file.js';
+import type { Violation } from '../output/violation.js';
+
+// Wording that several rules share for files.
+
+type Wording = Pick<Violation, 'message' | 'blame' | 'stacks'>;
+
+export function afterClose({ file, method, stack, caller }: LateCall): Wording {
+  const when = file.state === 'closing' ? 'while its close was under way' : 'after it was closed';
+  return {
+    message: `${method} was called on fd ${file.fd} ${when}.`,
+    // Node's own code owned the descriptor, so the fault is in whoever closed it first.
+    blame: caller === 'program' ? [stack, file.closedAt] : [file.closedAt, stack],
+    stacks: { 'Called at': stack, 'Closed at': file.closedAt },
+  };
+}
+
+/** `shared` is a sentence on what the two calls have in common. */
+export function whilePending(earlier: DescriptorCall, later: DescriptorCall, shared: string): Wording {
+  const stack = later.takeStack();
+  return {
+    message: `${later.describe()} was called while ${earlier.describe()} was pending. ${shared}`,
+    blame: [stack, earlier.stack],
+    stacks: { 'Called at': stack, 'Pending since': earlier.stack },
+  };
+}
