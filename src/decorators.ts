@@ -4,7 +4,7 @@ import type { CheckOptions, ContractKind } from './instrument/setup/config/optio
 import type { ObjectOptions } from './instrument/dialects/proxy/check-object.js';
 import { type MethodKey, needContractKind } from './instrument/dialects/proxy/contract-names.js';
 import { DECLARATIONS, withDeclarations } from './instrument/dialects/proxy/declarations.js';
-import { engine } from './instrument/setup/shared-engine.js';
+import { engineIfPossible } from './instrument/setup/shared-engine.js';
 
 export type { CheckOptions, ContractKind };
 
@@ -23,7 +23,7 @@ const checkedInstances = new WeakSet<object>();
 
 function checkInstance(instance: object, options: ObjectOptions): object {
   checkedInstances.add(instance);
-  return engine().check(instance, withDeclarations(instance, { ...options, inPlace: true }));
+  return engineIfPossible()?.check(instance, withDeclarations(instance, { ...options, inPlace: true })) ?? instance;
 }
 
 function checkingClass<Target extends Class>(target: Target, options: CheckOptions): Target {

@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
-import path from 'node:path';
 import spawn from 'cross-spawn';
+import { REGISTER, RunEnvironment } from '../instrument/setup/descendants/environment.js';
+import { writeShim } from '../instrument/setup/descendants/shim.js';
 import type { Mode } from '../report/choices.js';
 import { RUN_VARIABLE, type RunSettings } from '../report/run-channel.js';
 import type { SignalRelay } from './signals.js';
@@ -10,7 +11,6 @@ const EXIT_CANNOT_RUN = 126;
 const EXIT_NOT_FOUND = 127;
 const EXIT_SIGNAL_BASE = 128;
 
-const REGISTER = path.join(__dirname, '..', 'register.js');
 export const PRELOAD = `--require "${REGISTER.replace(/["\\]/g, '\\$&')}"`;
 
 export interface Outcome {
@@ -43,7 +43,10 @@ export function launch(
   stdio: 'inherit' | 'ignore' = 'inherit',
 ): Promise<Outcome> {
   const [program = '', ...args] = command;
-  const env = { ...process.env, IOSAN: mode, [RUN_VARIABLE]: JSON.stringify(run), NODE_OPTIONS: nodeOptions() };
+  const environment = new RunEnvironment(mode, JSON.stringify({ ...run, pid: process.pid }));
+  const variables = { IOSAN: mode, [RUN_VARIABLE]: environment.run, NODE_OPTIONS: nodeOptions() };
+  const env = environment.forCommand({ file: program, args }, { ...process.env, ...variables });
+  writeShim(environment);
   return new Promise<Outcome>((resolve, reject) => {
     relay.child = spawn(program, args, { env, stdio })
       .on('error', reject)

@@ -20,7 +20,8 @@ import { replayLine, type RunOptions } from './run-options.js';
 import { SignalRelay } from './signals.js';
 
 const UNCHECKED_HINT =
-  'a shell script that sets NODE_OPTIONS must keep ours, as in NODE_OPTIONS="$NODE_OPTIONS --flag".';
+  'a script that sets NODE_OPTIONS and names Node by its path must keep ours, as in NODE_OPTIONS="$NODE_OPTIONS --flag". ' +
+  "Under Node's permission model, allow reading iosan's folder and writing the temporary folder.";
 
 const POLL_MS = 100;
 /** With thousands of processes a look at the spool takes a while; it gets at most about a tenth of one core. */

@@ -10,7 +10,7 @@ export const NativePromise = Promise;
 
 /** Timers may be fake before iosan loads. The fakes of Sinon, Jest and Vitest keep the real ones on their clock. */
 function real<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {
-  const { clock } = owner[name] as { clock?: Record<string, Owner[Name] | undefined> };
+  const { clock } = Object(owner[name]) as { clock?: Record<string, Owner[Name] | undefined> };
   return clock?.[`_${name}`] ?? owner[name];
 }
 
@@ -21,7 +21,8 @@ export const nextTick: typeof process.nextTick = real(process, 'nextTick');
 export const hrtime = real(process, 'hrtime');
 export const queueMicrotask = real(globalThis, 'queueMicrotask');
 
-const { execPath } = process;
+/** The name of the runtime, where it is one that imitates Node. */
+export const otherRuntime = 'bun' in process.versions ? 'Bun' : 'deno' in process.versions ? 'Deno' : undefined;
 
 const SLEEP_MS = 2;
 const MAX_SLEEPS = 1000;
@@ -51,7 +52,7 @@ export function appendToFile(file: string, text: string): void {
 
 /** mock-fs works below the functions that are saved here. Its file system does not hold Node itself. */
 export function fsIsMocked(): boolean {
-  return [execPath, '/dev/null'].every((file) => {
+  return [process.execPath, '/dev/null'].every((file) => {
     try {
       statSync(file);
       return false;

@@ -16,6 +16,8 @@ export interface RunSettings {
   root: string;
   /** The words in `NODE_OPTIONS` that load iosan. */
   preload: string;
+  /** The process of `iosan run`. */
+  pid?: number;
   /** The seed, when stress is on. */
   seed?: number;
   /** Default: all. */

@@ -34,7 +34,7 @@ export function patchMethod(owner: object, name: PropertyKey, wrap: (original: M
   if (originals.has(original)) return true;
   const wrapper = wrap(original as Method);
   const value = hasState(original)
-    ? new Proxy(original, { apply: (_target, self, args: unknown[]) => wrapper.apply(self, args) })
+    ? new Proxy(original, { apply: (_target, self, args: unknown[]) => Reflect.apply(wrapper, self, args) })
     : disguise(wrapper, original);
   originals.set(value, original as Method);
   return Reflect.defineProperty(owner, name, { ...descriptor, value });

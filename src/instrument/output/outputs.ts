@@ -47,6 +47,7 @@ let terminal: Terminal | undefined;
 let verdict: Verdict | undefined;
 let reportFiles: ReportFiles | undefined;
 let reportIsStale = true;
+let hasLostFault = false;
 let occurrences = 0;
 let savesForMessages = 0;
 let waiting: OpenWait[] = [];
@@ -71,15 +72,29 @@ export function currentReport(): Report {
   return withCommand(ownReport());
 }
 
-/** Records a fault inside iosan. The program goes on, but the run cannot pass as clean. */
+function textOf(error: unknown): string {
+  try {
+    const { stack } = Object(error) as Error;
+    return typeof stack === 'string' ? stack : causeOf(error);
+  } catch {
+    // Reading a stack runs the program's `Error.prepareStackTrace`.
+    return 'an error that cannot be read';
+  }
+}
+
+/** Records a fault inside iosan, and never throws. The program goes on, but the run cannot pass as clean. */
 export function fault(error: unknown): void {
-  const { stack } = Object(error) as Error;
-  const message = typeof stack === 'string' ? stack : causeOf(error);
-  if (faults.has(message) || faults.size >= MAX_FAULTS) return;
-  faults.add(message);
-  recorder.append({ type: 'fault', message });
-  verdict?.failForFault();
-  if (!runSpool?.flush()) say(`internal fault: ${message}`);
+  try {
+    const message = textOf(error);
+    if (faults.has(message) || faults.size >= MAX_FAULTS) return;
+    faults.add(message);
+    verdict?.failForFault();
+    recorder.append({ type: 'fault', message });
+    if (!runSpool?.flush()) say(`internal fault: ${message}`);
+  } catch {
+    // As when the stack is nearly full. `closeOutputs` has room.
+    hasLostFault = true;
+  }
 }
 
 /** Says, once, what cannot be checked or judged in this thread. `reason` is a sentence. It fails no run. */
@@ -195,6 +210,7 @@ function handOver(spool: Spool, report: Report): boolean {
 
 /** `code` is the program's own exit code. Gives the one that should replace 0, if there is one. */
 export function closeOutputs(code: number): number | undefined {
+  if (hasLostFault) fault('a check failed, and its error could not be recorded.');
   recorder.end(all.dropped);
   const unwritten = reportFiles?.write(currentReport) ?? [];
   for (const message of unwritten) {

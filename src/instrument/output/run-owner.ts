@@ -1,4 +1,5 @@
-import { readTextIfThere } from '../../report/builtins.js';
+import { existsSync, readTextIfThere } from '../../report/builtins.js';
+import { run } from '../setup/config/settings.js';
 
 const OWNER_VARIABLE = 'IOSAN_OWNER';
 
@@ -28,6 +29,11 @@ function findOwner(): number {
 /** The id of the process that this one's run began with. Children inherit it, so it holds after that one has gone. */
 export function runOwner(): number {
   return Number((process.env[OWNER_VARIABLE] ??= String(findOwner())));
+}
+
+/** Whether this process has outlived its `iosan run`, so that nobody is left to hear of its findings. */
+export function runIsOver(): boolean {
+  return run?.pid !== undefined && !existsSync(run.spool) && !isAlive(run.pid);
 }
 
 export function isAlive(pid: number): boolean {

@@ -1,14 +1,18 @@
 import { appendToFile, builtin, closeSync, hrtime, openSync, writeSync } from '../../report/builtins.js';
 import { LOST_SUFFIX, spoolPart, type SpoolRecord } from '../../report/run-channel.js';
+import { run } from '../setup/config/settings.js';
+import { runIsOver } from './run-owner.js';
 
 /** One thread's records for another process to read. Each is written at once, so a killed process loses none. */
 export class Spool {
   readonly #thread: string;
+  readonly #isOfRun: boolean;
   readonly #unwritten: Buffer[] = [];
   #part = 0;
   #partIsEmpty = true;
 
   constructor(folder: string, prefix = '') {
+    this.#isOfRun = folder === run?.spool;
     this.#thread = builtin('node:path').join(folder, `${prefix}${process.pid}-${hrtime().join('-')}`);
   }
 
@@ -23,7 +27,7 @@ export class Spool {
       try {
         this.#writePart();
       } catch (error) {
-        if ((error as NodeJS.ErrnoException).code !== 'EFBIG' || this.#partIsEmpty) return false;
+        if ((error as NodeJS.ErrnoException).code !== 'EFBIG' || this.#partIsEmpty) return this.#dropIfUnwanted();
         this.#part++;
         this.#partIsEmpty = true;
       }
@@ -39,6 +43,12 @@ export class Spool {
     } catch {
       return false;
     }
+  }
+
+  #dropIfUnwanted(): boolean {
+    if (!this.#isOfRun || !runIsOver()) return false;
+    this.#unwritten.length = 0;
+    return true;
   }
 
   /** Holds no descriptor between calls: programs count their open files. */

@@ -2,13 +2,14 @@ import type { Finding } from '../../report/finding.js';
 import { parseFlag } from './config/flag.js';
 import type { CheckOptions, Configuration } from './config/options.js';
 import { withDeclarations } from '../dialects/proxy/declarations.js';
-import { engine, runningEngine } from './shared-engine.js';
+import { readFlag } from './host.js';
+import { engineIfPossible, runningEngine } from './shared-engine.js';
 
 let flagIsOn: boolean | undefined;
 
 /** Whether `checked(x)` checks: `IOSAN` is on, or `configure` set a mode. Throws if `IOSAN` holds an unknown word. */
 export function isEnabled(): boolean {
-  return runningEngine()?.isEnabled() ?? (flagIsOn ??= parseFlag(process.env.IOSAN) !== undefined);
+  return runningEngine()?.isEnabled() ?? (flagIsOn ??= parseFlag(readFlag()) !== undefined);
 }
 
 /**
@@ -18,14 +19,13 @@ export function isEnabled(): boolean {
  * @throws TypeError if checking is on and `target` is no reader or writer.
  */
 export function checked<T extends object>(target: T, options?: CheckOptions): T {
-  return options?.mode !== undefined || isEnabled()
-    ? engine().check(target, withDeclarations(target, options ?? {}))
-    : target;
+  if (options?.mode === undefined && !isEnabled()) return target;
+  return engineIfPossible()?.check(target, withDeclarations(target, options ?? {})) ?? target;
 }
 
 /** Changes this thread's settings. What is left out stays as it was. */
 export function configure(configuration: Configuration): void {
-  engine().configure(configuration);
+  engineIfPossible()?.configure(configuration);
 }
 
 /** The distinct findings of this thread so far, oldest first. */
@@ -38,5 +38,5 @@ export function findings(): Finding[] {
  * tests that misuse a stream on purpose. If `fn` throws or rejects, so does this.
  */
 export function capture(fn: () => unknown): Promise<Finding[]> {
-  return engine().capture(fn);
+  return engineIfPossible()?.capture(fn) ?? new Promise((resolve) => resolve(fn())).then(() => []);
 }

@@ -1,8 +1,10 @@
+import { otherRuntime } from '../../report/builtins.js';
 import { onExit, watchExit } from '../output/exit.js';
 import { fault } from '../output/outputs.js';
 import { saveCodeCache } from './code-cache.js';
 import { run } from './config/settings.js';
 import { reachDescendants } from './descendants/install.js';
+import { leaveProcess } from './other-runtime.js';
 import { installFiles } from '../dialects/files/install.js';
 import { installStreams } from '../dialects/streams/install.js';
 import { installWebStreams } from '../dialects/web/install.js';
@@ -18,8 +20,9 @@ export function checkProcess(): void {
   if (installed) return;
   installed = true;
   watchExit();
+  if (otherRuntime !== undefined) return leaveProcess();
   onExit(saveCodeCache);
-  if (run !== undefined) reachDescendants(run);
+  if (run !== undefined) reachDescendants();
   for (const install of INSTALLERS) {
     try {
       install();

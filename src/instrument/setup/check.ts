@@ -1,3 +1,4 @@
+import { otherRuntime } from '../../report/builtins.js';
 import { checkBufioWriter } from '../dialects/bufio/watch-writer.js';
 import { watchExit } from '../output/exit.js';
 import { validateCheckOptions } from './config/validate.js';
@@ -6,20 +7,17 @@ import type { CheckOptions } from './config/options.js';
 import { checkObject } from '../dialects/proxy/check-object.js';
 import { checkStream } from '../dialects/streams/check-stream.js';
 import { checkWebStream } from '../dialects/web/check-web-stream.js';
+import { leaveNodeObject, leaveWebStream } from './other-runtime.js';
 import { checkSocket } from './stress.js';
 
 /** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
 type Checker = (target: object, options: CheckOptions) => object | undefined;
 
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
-const CHECKERS: readonly Checker[] = [
-  checkSocket,
-  checkBufioWriter,
-  checkFileHandle,
-  checkStream,
-  checkWebStream,
-  checkObject,
-];
+const CHECKERS: readonly Checker[] =
+  otherRuntime === undefined
+    ? [checkSocket, checkBufioWriter, checkFileHandle, checkStream, checkWebStream, checkObject]
+    : [checkBufioWriter, leaveNodeObject, checkObject, leaveWebStream];
 
 function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);

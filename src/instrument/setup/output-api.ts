@@ -2,14 +2,17 @@ import type { Finding, Sink } from '../../report/finding.js';
 import type { ReportFormat } from '../../report/formats/index.js';
 import type { Report } from '../../report/report.js';
 import type { TerminalSinkOptions } from '../../report/sinks.js';
-import { engine } from './shared-engine.js';
+import { engine, engineIfPossible } from './shared-engine.js';
 
 /** A sink that keeps what it gets. */
 export type MemorySink = Sink & { readonly findings: Finding[] };
 
+/** Where the checker cannot run there are no findings. */
+const discard: Sink = () => {};
+
 /** Prints each finding to stderr, as `log` mode does. */
 export function terminalSink(options?: TerminalSinkOptions): Sink {
-  return engine().terminalSink(options);
+  return engineIfPossible()?.terminalSink(options) ?? discard;
 }
 
 /** Keeps each finding in its `findings` list. */
@@ -20,12 +23,12 @@ export function memorySink(): MemorySink {
 
 /** Appends each finding to a file at once, as one line of JSON. Missing folders are made. */
 export function fileSink(file: string): Sink {
-  return engine().fileSink(file);
+  return engineIfPossible()?.fileSink(file) ?? discard;
 }
 
 /** Publishes each finding on a `node:diagnostics_channel`. The channel `iosan:finding` gets them without a sink. */
 export function channelSink(name: string): Sink {
-  return engine().channelSink(name);
+  return engineIfPossible()?.channelSink(name) ?? discard;
 }
 
 /** What this thread has checked and found so far. What can only be judged at exit is not in it yet. */

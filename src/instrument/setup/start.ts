@@ -1,8 +1,9 @@
 import { EXIT_USAGE } from '../../report/choices.js';
 import { RUN_VARIABLE } from '../../report/run-channel.js';
+import { runIsOver } from '../output/run-owner.js';
 import { checkProcess } from './check-process.js';
-import { isEnabled, run } from './config/settings.js';
-import { reachScripts } from './descendants/scripts.js';
+import { isEnabled } from './config/settings.js';
+import { reachDescendants } from './descendants/install.js';
 
 /** A package manager's launcher, or any script inside its own package, such as a worker. */
 const PACKAGE_MANAGER = [
@@ -16,11 +17,11 @@ export function start(): void {
   const script = process.argv[1] ?? '';
   if (PACKAGE_MANAGER.some((pattern) => pattern.test(script))) {
     // Only under a run: elsewhere, a wrong word in `IOSAN` is for the program to refuse.
-    if (process.env[RUN_VARIABLE] !== undefined && run !== undefined) reachScripts(run.preload);
+    if (process.env[RUN_VARIABLE] !== undefined) reachDescendants();
     return;
   }
   try {
-    if (isEnabled()) checkProcess();
+    if (isEnabled() && !runIsOver()) checkProcess();
   } catch (error) {
     // The user asked for checks, so running on without them would pass as clean.
     process.stderr.write(`iosan: ${(error as Error).message}\n`);

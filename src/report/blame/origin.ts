@@ -26,6 +26,8 @@ const BASE_LIBRARIES = new Set([
   'wrappy',
 ]);
 
+/** Node's, Deno's and Bun's own code. */
+const RUNTIME_SCRIPT = /^(?:$|native$|(?:node|wasm|ext|internal|bun):)/;
 const PACKAGE_FOLDER = /^(.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+))[\\/](.*)$/;
 const TEST_FILE = /(^|[\\/])tests?([\\/]|\.[cm]?js$)/;
 const { resolve, sep } = builtin('node:path');
@@ -42,7 +44,7 @@ function readManifest(folder: string): { name?: unknown; version?: unknown } {
 }
 
 function classify(script: string): Origin {
-  if (script === '' || script.startsWith('node:') || script.startsWith('wasm:')) return { kind: 'node' };
+  if (RUNTIME_SCRIPT.test(script)) return { kind: 'node' };
   const file = scriptPath(script);
   if (file.startsWith(OWN_FOLDER)) return { kind: 'iosan' };
   const [, folder, folderName = '', inside = ''] = PACKAGE_FOLDER.exec(file) ?? [];

@@ -1,5 +1,5 @@
 import type { Frame } from '../finding.js';
-import { builtin } from '../builtins.js';
+import { builtin, otherRuntime } from '../builtins.js';
 import { StackBudget } from './stack-budget.js';
 
 const DEPTH = 24;
@@ -9,23 +9,36 @@ const SHALLOW_DEPTH = 9;
 /** Ordinary programs never use it up. */
 const GENERAL = new StackBudget(4000, 2);
 
-const { captureStackTrace } = Error;
+/** The loader makes this folder up for a checker that has none. */
+const IS_BUNDLED = __dirname.startsWith('iosan-in-bundle', 1);
+
 const keepCallSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
 
 /** V8 formats a stack when it is first read, so the hook need only be in place for that moment. */
-function callSitesOf(holder: { stack?: unknown }): NodeJS.CallSite[] {
+function callSitesOf(holder: { stack?: unknown }, capture?: () => void): NodeJS.CallSite[] {
   const { prepareStackTrace } = Error;
   Reflect.set(Error, 'prepareStackTrace', keepCallSites);
   try {
+    capture?.();
     return Array.isArray(holder.stack) ? (holder.stack as NodeJS.CallSite[]) : [];
   } finally {
     Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
   }
 }
 
-/** Turns a `file:` URL into a path, and leaves any other script name as it is. */
+/** Turns a `file:` URL into a path. Any other script name stays as it is, and so does a URL that names no path. */
 export function scriptPath(name: string): string {
-  return name.startsWith('file:') ? builtin('node:url').fileURLToPath(name) : name;
+  try {
+    return name.startsWith('file:') ? builtin('node:url').fileURLToPath(name) : name;
+  } catch {
+    return name;
+  }
+}
+
+/** In a bundle, `checked()` itself is in the user's file. It is known by the part of the checker that it calls. */
+function withoutEntryPoint(sites: NodeJS.CallSite[]): NodeJS.CallSite[] {
+  const at = sites.findLastIndex((site) => /[\\/]setup[\\/]check\.js$/.test(site.getFileName() ?? ''));
+  return at === -1 ? sites : sites.toSpliced(at + 1, 1);
 }
 
 function toFrame(site: NodeJS.CallSite): Frame {
@@ -46,7 +59,10 @@ export class Stack {
   private constructor(depth: number) {
     const { stackTraceLimit } = Error;
     Reflect.set(Error, 'stackTraceLimit', depth);
-    captureStackTrace((this.#raw = {}), Stack);
+    const raw = (this.#raw = {});
+    // Bun's engine formats a stack as it takes it.
+    if (otherRuntime === 'Bun') callSitesOf(raw, () => Error.captureStackTrace(raw));
+    else Error.captureStackTrace(raw, Stack);
     Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
   }
 
@@ -89,7 +105,8 @@ export class Stack {
   /** The innermost frame that `wanted` accepts. Frames beyond it are not resolved. */
   find(wanted: (frame: Frame) => boolean): Frame | undefined {
     if (this.#raw !== undefined) {
-      this.#sites = callSitesOf(this.#raw);
+      const sites = callSitesOf(this.#raw);
+      this.#sites = IS_BUNDLED ? withoutEntryPoint(sites) : sites;
       this.#raw = undefined;
     }
     for (let index = 0; ; index++) {

@@ -5,10 +5,20 @@ import { parseFlag } from './flag.js';
 import type { Configuration } from './options.js';
 import { validateConfiguration } from './validate.js';
 
-/** What `IOSAN` said when the checker started, or `undefined` if it was off. */
-export const flag = parseFlag(process.env.IOSAN);
+function readVariables(): { IOSAN?: string; IOSAN_RUN?: string } {
+  const { IOSAN, IOSAN_RUN } = process.env;
+  if (IOSAN !== undefined || IOSAN_RUN !== undefined || !('disabled' in process.abort)) return { IOSAN, IOSAN_RUN };
+  // The parent of a worker may hold them where the program cannot see them.
+  return (process.getBuiltinModule('node:worker_threads').getEnvironmentData(RUN_VARIABLE) as object | undefined) ?? {};
+}
 
-const runVariable = flag && process.env[RUN_VARIABLE];
+/** As they were when the checker started. */
+export const variables = readVariables();
+
+/** What `IOSAN` said when the checker started, or `undefined` if it was off. */
+export const flag = parseFlag(variables.IOSAN);
+
+const runVariable = flag && variables.IOSAN_RUN;
 
 /** Set when this thread is under `iosan run`, which then does the printing and decides the exit code. */
 export const run = runVariable ? (JSON.parse(runVariable) as RunSettings) : undefined;

@@ -1,13 +1,17 @@
-import type { RunSettings } from '../../../report/run-channel.js';
 import { onBuiltinLoad } from '../../dialects/on-builtin-load.js';
+import { isMainThread } from '../../output/main-thread.js';
+import { variables } from '../config/settings.js';
 import { reachChildren } from './children.js';
 import { RunEnvironment } from './environment.js';
-import { reachWorkers } from './workers.js';
+import { hideWorkerOptions, reachWorkers } from './workers.js';
 
 /** `iosan run` reaches threads through their environment, which a program may replace for those that it starts. */
-export function reachDescendants(run: RunSettings): void {
-  const environment = new RunEnvironment(run);
+export function reachDescendants(): void {
+  const { IOSAN: flag, IOSAN_RUN: run } = variables;
+  if (flag === undefined || run === undefined) return;
+  const environment = new RunEnvironment(flag, run);
   environment.hideAdditions();
+  if (!isMainThread) hideWorkerOptions();
   let waiting = 2;
   onBuiltinLoad((id) => {
     if (id === 'child_process') reachChildren(environment);
