@@ -21,7 +21,7 @@ export function accuseTransform(transform: object, make: () => unknown, rule: Ru
     rule === 'never-settles' ? ['_flush', '_final', '_write', '_transform'] : ['_transform', '_write', 'write'];
   if (node !== undefined) methods.push(...names.map((name) => node.implemented(name)));
   if (web !== undefined)
-    methods.push(new MethodRef('transform', web.methods.transform ?? web.methods.write, undefined).locate());
+    methods.push(new MethodRef('transform', web.methods.transform ?? web.methods.write, undefined).frame());
   const violation = { rule, message, blame: [...methods, make] };
   const monitor = node ?? web;
   if (monitor === undefined) accuse('transform', violation);

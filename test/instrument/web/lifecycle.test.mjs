@@ -27,12 +27,12 @@ describe('web streams: use-after-close', () => {
     await new ReadableStream({ start }).cancel();
   });
 
-  fires('enqueue after cancel that is caught', 'warning use-after-close', async () => {
+  quiet('enqueue after cancel that is caught', async () => {
     let controller;
     await new ReadableStream({ start: (given) => (controller = given) }).cancel();
     await new Promise(setImmediate);
     try {
-      controller.enqueue('late'); // blamed
+      controller.enqueue('late');
     } catch {}
   });
 

@@ -168,9 +168,9 @@ describe('web streams: never-settles', () => {
 });
 
 describe('web streams: never-read', () => {
-  const WARNING = 'warning never-read';
+  const [ERROR, WARNING] = ['error never-read', 'warning never-read'];
 
-  fires('a write to a transform that nobody reads', WARNING, async () => {
+  fires('a write to a transform that nobody reads', ERROR, async () => {
     const writer = new TransformStream().writable.getWriter();
     await writer.write('x'); // blamed
   });
@@ -180,7 +180,7 @@ describe('web streams: never-read', () => {
     first.pipeThrough(new TextEncoderStream()); // blamed
   });
 
-  fires('a cancel that waits for the other branch', WARNING, async () => {
+  fires('a cancel that waits for the other branch', ERROR, async () => {
     const [left] = new ReadableStream().tee();
     await left.cancel(); // blamed
   });

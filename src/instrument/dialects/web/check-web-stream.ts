@@ -1,11 +1,11 @@
 import { builtin } from '../../../report/builtins.js';
 import type { Subject } from '../../output/subject.js';
 import type { CheckOptions } from '../../setup/config/options.js';
+import { judgeNow } from '../../rules/endpoints.js';
 import { FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
-import type { Monitor } from './monitor.js';
+import type { WebMonitor } from './monitor.js';
 import { monitorOf, newSubject } from './monitors.js';
 import { stateOf, symbolNamed } from './node-state.js';
-import { auditStalls } from './stalls.js';
 
 /** Tells Node's web streams by their brand, which loads nothing and runs no getter. */
 function familyOf(value: unknown): FamilyName | undefined {
@@ -22,7 +22,7 @@ function sidesOf(target: object): object[] {
   return familyOf(sides[0]) === 'WritableStream' && familyOf(sides[1]) === 'ReadableStream' ? (sides as object[]) : [];
 }
 
-export function monitorsOf(target: object): Monitor[] {
+export function monitorsOf(target: object): WebMonitor[] {
   return sidesOf(target).flatMap((side) => monitorOf(side) ?? []);
 }
 
@@ -34,20 +34,21 @@ export function checkWebStream(target: object, options: CheckOptions): object | 
   let subject: Subject | undefined;
   for (const stream of new Set([...sides, target])) {
     const family = familyOf(stream);
-    if (family === undefined) continue;
-    FAMILIES[family].watch(
-      stateOf<object>(stream) as object,
-      stream,
-      () => (subject ??= newSubject(target, 'Checked at')),
-    );
+    // A transform that came from another thread has no controller, and is just two streams.
+    const controller = stateOf<{ controller?: object }>(stream)?.controller;
+    if (family === undefined || controller === undefined) continue;
+    FAMILIES[family].watch(controller, () => (subject ??= newSubject(target, 'Checked at')));
   }
-  for (const monitor of monitorsOf(target)) monitor.subject.apply(options);
+  for (const monitor of monitorsOf(target)) {
+    monitor.subject.apply(options);
+    monitor.markChanged();
+  }
   return target;
 }
 
 /** Judges a checked web stream or pair as if the event loop had drained. Says whether `target` is one. */
 export function auditWebStream(target: object): boolean {
   const monitors = monitorsOf(target);
-  if (monitors.length > 0) auditStalls(monitors);
+  if (monitors.length > 0) judgeNow(monitors);
   return monitors.length > 0;
 }

@@ -1,32 +1,35 @@
 import type * as Web from 'node:stream/web';
 import type { Subject } from '../../output/subject.js';
 import { watchReadable, watchTransform, watchWritable } from './monitors.js';
-import { learnStateKey, type ReadableState, type TransformState, type WritableState } from './node-state.js';
+import { keepErrorMethod, learnStateKey } from './node-state.js';
 import { observeReadableMethods } from './readable-methods.js';
-import { judgeStallsAtExit } from './stalls.js';
 import { observeTransformMethods, observeWritableMethods } from './writable-methods.js';
 
 export type Classes = typeof Web;
 export type FamilyName = 'ReadableStream' | 'WritableStream' | 'TransformStream';
 
-/** One kind of web stream, with its readers, writers and controllers. Node loads each from a module of its own. */
+/** One kind of web stream, with its readers, writers and controllers. */
 interface Family {
+  controllers: (keyof Classes & `${string}Controller`)[];
   observeMethods(classes: Classes): void;
-  watch(state: object, stream: object, subject: () => Subject): void;
+  watch: (controller: object, subject: (stream: object) => Subject) => void;
 }
 
 export const FAMILIES: Record<FamilyName, Family> = {
   WritableStream: {
+    controllers: ['WritableStreamDefaultController'],
     observeMethods: observeWritableMethods,
-    watch: (state, _stream, subject) => watchWritable(state as WritableState, subject),
+    watch: watchWritable,
   },
   ReadableStream: {
+    controllers: ['ReadableStreamDefaultController', 'ReadableByteStreamController'],
     observeMethods: observeReadableMethods,
-    watch: (state, _stream, subject) => watchReadable(state as ReadableState, subject),
+    watch: watchReadable,
   },
   TransformStream: {
+    controllers: ['TransformStreamDefaultController'],
     observeMethods: observeTransformMethods,
-    watch: (state, stream, subject) => watchTransform(state as TransformState, stream, subject),
+    watch: watchTransform,
   },
 };
 
@@ -39,7 +42,8 @@ let stateKey: symbol | undefined;
 export function prepare(name: FamilyName, classes: Classes): symbol {
   stateKey ??= learnStateKey(Reflect.construct(classes[name], []) as object);
   if (prepared.has(name)) return stateKey;
-  if (prepared.add(name).size === 1) judgeStallsAtExit();
+  prepared.add(name);
+  for (const controller of FAMILIES[name].controllers) keepErrorMethod(classes[controller].prototype);
   FAMILIES[name].observeMethods(classes);
   return stateKey;
 }

@@ -1,27 +1,24 @@
 import { builtin } from '../../../report/builtins.js';
 import { fault } from '../../output/outputs.js';
+import { soon } from '../../model/microtasks.js';
 import { type Classes, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
-import { soon } from './microtasks.js';
 import { newSubject } from './monitors.js';
-import { learnStateKey, missingHook } from './node-state.js';
+import { learnStateKey, missingHook, setOwn, whenControlled } from './node-state.js';
 import { onBuiltinLoad } from '../on-builtin-load.js';
 import { observeFrom } from './readable-methods.js';
 
 const STREAM_MODULE = /^internal\/webstreams\/(?:readable|writable)stream$/;
 
 let installed = false;
-let tripwire: symbol | undefined;
-
-function setOwn(target: object, key: symbol, value: unknown): void {
-  Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
-}
+let trappedKey: symbol | undefined;
 
 /**
  * Every stream, whoever makes it, is given its state by an assignment, so a setter on the prototype sees them all. The
- * classes stay Node's own, and no source or sink is touched.
+ * classes stay Node's own, and no source or sink is changed.
  */
 function watchNewStreams(name: FamilyName, classes: Classes): void {
   const key = prepare(name, classes);
+  const { watch } = FAMILIES[name];
   let probing = true;
   Object.defineProperty(classes[name].prototype, key, {
     configurable: true,
@@ -29,7 +26,7 @@ function watchNewStreams(name: FamilyName, classes: Classes): void {
       setOwn(this, key, state);
       try {
         if (probing) probing = false;
-        else FAMILIES[name].watch(state, this, () => newSubject(this));
+        else whenControlled(state, (controller) => watch(controller, newSubject));
       } catch (error) {
         fault(error);
       }
@@ -42,7 +39,7 @@ function watchNewStreams(name: FamilyName, classes: Classes): void {
 function watchAll(): void {
   if (installed) return;
   installed = true;
-  if (tripwire !== undefined) Reflect.deleteProperty(Object.prototype, tripwire);
+  if (trappedKey !== undefined) Reflect.deleteProperty(Object.prototype, trappedKey);
   try {
     const classes = builtin('node:stream/web');
     // The transform comes first, so that the sides of its probe are not counted as the program's streams.
@@ -64,13 +61,13 @@ function sampleStream(): object | undefined {
 /**
  * Node is in the middle of loading its streams, so they cannot be asked for yet: a module would come back half made,
  * and a lazy global that is read inside its own getter aborts the process. They are fetched a microtask from now. Should
- * a stream be made before that, it trips a setter that stands on `Object.prototype` in the meantime.
+ * a stream be made before that, it meets a setter that stands on `Object.prototype` in the meantime.
  */
 function awaitFirstStream(): void {
   soon(watchAll);
   const sample = sampleStream();
   if (sample === undefined) return;
-  const key = (tripwire = learnStateKey(sample));
+  const key = (trappedKey = learnStateKey(sample));
   observeFrom(sample.constructor);
   Reflect.defineProperty(Object.prototype, key, {
     configurable: true,
@@ -86,7 +83,7 @@ export function installWebStreams(): void {
   let sampling = false;
   const hooked = onBuiltinLoad((id) => {
     if (id === 'stream/web') watchAll();
-    else if (!installed && !sampling && tripwire === undefined && STREAM_MODULE.test(id)) {
+    else if (!installed && !sampling && trappedKey === undefined && STREAM_MODULE.test(id)) {
       sampling = true;
       awaitFirstStream();
       sampling = false;

@@ -3,7 +3,8 @@ import { functionFrame, wrappedFunctionFrame } from '../../../report/blame/scrip
 import { scriptPath, type Stack } from '../../../report/blame/stack.js';
 import { readTextIfThere } from '../../../report/builtins.js';
 import type { Frame } from '../../../report/finding.js';
-import { calledByNode } from './callers.js';
+import type { SourceRef } from '../../model/status.js';
+import { calledByNode } from '../../model/web-callers.js';
 
 /** What Node's wrappers call the method that they close over. */
 const WRAPPED = 'fn';
@@ -11,10 +12,11 @@ const INLINE_OBJECT = /^(?:new\s+[\w$.]+|super)\s*\(\s*\{/;
 const SEARCHED_CHARACTERS = 8000;
 
 /** A method of a source, sink or transformer, remembered for blame without keeping its stream alive. */
-export class MethodRef {
+export class MethodRef implements SourceRef {
   readonly name: string;
   readonly #algorithm: WeakRef<object> | undefined;
   readonly #created: Stack | undefined;
+  #found: { frame: Frame | undefined } | undefined;
 
   constructor(name: string, algorithm: object | undefined, created: Stack | undefined) {
     this.name = name;
@@ -23,7 +25,11 @@ export class MethodRef {
   }
 
   /** Where the method is written, or `undefined` if it is Node's own. */
-  locate(): Frame | undefined {
+  frame(): Frame | undefined {
+    return (this.#found ??= { frame: this.#locate() }).frame;
+  }
+
+  #locate(): Frame | undefined {
     const algorithm = this.#algorithm?.deref();
     const own = algorithm && functionFrame(algorithm);
     if (algorithm !== undefined && own !== undefined) {

@@ -1,144 +1,211 @@
 import { Stack } from '../../../report/blame/stack.js';
+import { builtin } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { currentCapture } from '../../output/capture.js';
+import { markChanged } from '../../model/changes.js';
+import { context } from '../../model/context.js';
+import { Monitor } from '../../model/endpoint.js';
+import { noteCaller } from '../../model/links.js';
 import type { Method } from '../../model/method.js';
+import { whenSettled } from '../../model/microtasks.js';
+import { type PendingCall, UNKNOWN } from '../../model/status.js';
+import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
 import { isPowerOfTwo } from '../../output/totals.js';
-import { report, type Violation } from '../../output/violation.js';
-import { calledByNode } from './callers.js';
-import { defer } from './deferred.js';
-import type { Borrower } from './loan.js';
+import { WebQueueGrowth } from '../../rules/backpressure-ignored/web.js';
+import { judgeIdleLock } from '../../rules/lock-not-released.js';
+import { ChunkQueue } from './chunk-queue.js';
 import { MethodRef } from './method-ref.js';
-import { whenSettled } from './microtasks.js';
-import type { Controller } from './node-state.js';
-import type { Stall, Stallable } from './stall.js';
-import { touch } from './stalls.js';
+import { type ControllerState, errorStream } from './node-state.js';
+import { intercept } from './observe.js';
 
 const FIRST_CALLS = 4;
+/** Reuse of a buffer is a habit, so past a stream's first chunks only some are copied and compared. */
+const FIRST_CHUNKS = 256;
+const SAMPLE_EVERY = 61;
 
-/** What the monitors of readable and writable streams share: the lock, and the methods that are still owed. */
-export abstract class Monitor implements Stallable, Borrower {
-  subject: Subject;
-  /** Set while a pipe or `tee` holds the lock. */
-  piped = false;
+const { isPromise } = builtin('node:util').types;
+
+/** One reader's or writer's hold on a stream. */
+interface Lock {
+  holder: object;
+  at: Stack | undefined;
+  pipe: 'pipeTo' | 'pipeThrough' | 'tee' | undefined;
+  uses: number;
+  firstUses: Stack[];
+}
+
+/** What the monitors of readable and writable streams share: the lock, the queue, and the calls of the implementer. */
+export abstract class WebMonitor extends Monitor {
   /** The algorithms as Node made them, by the name of the method behind each. */
   readonly methods: Record<string, Method | undefined> = {};
-  protected controller: Controller | undefined;
-  protected lockedAt: Stack | undefined;
+  /** Whether the stream that is piped to this one picks the chunks to compare. */
+  sourceSamples = false;
+  /** The other side of a TransformStream. */
+  protected otherSide: WebMonitor | undefined = undefined;
+  protected readonly queue: ChunkQueue;
+  protected readonly growth = new WebQueueGrowth();
+  protected chunks = 0;
+  protected progress = 0;
+  protected endedAt: Stack | undefined = undefined;
   /** A `cancel` or `abort` whose promise is pending. */
-  protected stopping: string | undefined;
-  #waiters: Stack[] = [];
-  #uses = 0;
-  #chunks = 0;
-  #chunkStack: Stack | undefined;
+  protected stopping: string | undefined = undefined;
+  readonly #controller: object;
+  #lock: Lock | undefined = undefined;
+  #chunkStack: Stack | undefined = undefined;
+  /** What the last call gave. It is held only until the status is read. */
+  #result: unknown = undefined;
+  #reply: WeakRef<object> | undefined = undefined;
+  #methodRef: MethodRef | undefined = undefined;
+  #watchesState = false;
 
-  constructor(subject: Subject) {
-    this.subject = subject;
+  constructor(subject: Subject, controller: object, state: ControllerState) {
+    super(subject);
+    this.#controller = controller;
+    this.queue = new ChunkQueue(state);
   }
 
-  abstract stall(): Stall | undefined;
-  abstract get locked(): boolean;
+  /** Its reader or writer. */
+  abstract get holder(): object | undefined;
   /** Whether the holder of the lock has a call pending. */
   protected abstract get busy(): boolean;
+  /** Has each change of Node's state mark the stream. That slows it, so it starts only once the model keeps a status. */
+  protected abstract watchState(changed: () => void): void;
+  protected abstract sideStatus(): Partial<WebStatus>;
 
-  fail(error: ContractError | undefined): void {
-    if (error !== undefined) this.controller?.error(error);
+  /** Locks are also taken and released where no hook sees it. */
+  protected get lock(): Lock | undefined {
+    const { holder } = this;
+    if (this.#lock?.holder !== holder)
+      this.#lock = holder && { holder, at: undefined, pipe: undefined, uses: 0, firstUses: [] };
+    return this.#lock;
   }
 
-  /** The holder of the lock has made a call that may have to wait. */
-  used(): void {
-    touch(this);
-    if (this.#uses++ >= FIRST_CALLS || this.piped) return;
-    const stack = Stack.ifCheap();
-    if (stack !== undefined) this.#waiters.push(stack);
+  get piped(): boolean {
+    return this.lock?.pipe !== undefined;
+  }
+
+  /** Where the lock was taken, and first used. */
+  get lockStacks(): Stack[] {
+    const { at, firstUses = [] } = this.lock ?? {};
+    return at === undefined ? [...firstUses] : [at.detach(), ...firstUses];
+  }
+
+  isOutstanding(): boolean {
+    return this.busy || this.stopping !== undefined;
+  }
+
+  readStatus(): WebStatus {
+    if (!this.#watchesState) this.watchState(() => this.markChanged());
+    this.#watchesState = true;
+    if (this.#result !== undefined) this.#reply = isPromise(this.#result) ? new WeakRef(this.#result) : undefined;
+    this.#result = undefined;
+    const waits = this.isOutstanding();
+    return {
+      ...UNKNOWN,
+      dialect: 'web',
+      progress: this.progress,
+      waiter: waits ? 'awaited' : 'none',
+      waitedAt: waits ? this.lockStacks : [],
+      waitingCalls: 0,
+      wasRead: false,
+      piped: this.piped,
+      mayBeIdle: false,
+      endedAt: this.endedAt?.detach(),
+      unreadBranch: undefined,
+      ...this.sideStatus(),
+    };
+  }
+
+  override fail(error: ContractError): boolean {
+    return errorStream(this.#controller, error);
+  }
+
+  markChanged(): void {
+    if (this.otherSide !== undefined) markChanged(this.otherSide);
+    markChanged(this);
   }
 
   /** Call it before a method that fails on a locked stream. */
   needsLock(call: string): void {
-    const { lockedAt } = this;
-    if (!this.locked || this.piped || this.busy || (lockedAt !== undefined && calledByNode(lockedAt))) return;
-    const tripped = Stack.now();
-    const uses = this.#uses;
+    const { lock } = this;
+    if (lock === undefined || lock.pipe !== undefined || this.busy) return;
+    const { uses } = lock;
     this.subject.note(call, undefined, 'locked');
-    const verdict = (): void => {
-      if (!this.locked || this.lockedAt !== lockedAt || this.#uses !== uses) return;
-      report(this.subject, {
-        rule: 'lock-not-released',
-        message: `${call}() failed because the stream is locked. The holder of the lock has no call pending, and has not released it.`,
-        blame: [lockedAt, tripped],
-        stacks: { 'Locked at': lockedAt, 'Tripped on at': tripped },
-        call,
-      });
-    };
-    // The holder may yet go on. A capture would be over by the time that is known.
-    if (currentCapture() === undefined && this.subject.sink === undefined) defer(verdict);
-    else verdict();
+    judgeIdleLock(this.subject, call, lock.at, () => this.lock === lock && lock.uses === uses);
   }
 
-  protected lockChanged(holder: object | undefined): void {
-    this.lockedAt = holder && Stack.keep();
-    this.piped = false;
-    this.#waiters = [];
-    this.#uses = 0;
-    touch(this);
+  /** Call it after a method has taken the lock. */
+  locked(at: Stack | undefined, pipe?: Lock['pipe']): void {
+    const { lock } = this;
+    if (lock === undefined) return;
+    lock.at = at;
+    lock.pipe = pipe;
+    // A pipe has made its first read by now.
+    lock.firstUses.length = 0;
+  }
+
+  /** The holder of the lock is making a call that may have to wait. */
+  protected used(kind: 'read' | 'write'): void {
+    const { lock } = this;
+    if (lock !== undefined && lock.pipe === undefined) {
+      noteCaller(this, kind);
+      const stack = lock.uses++ < FIRST_CALLS ? Stack.ifCheap() : undefined;
+      if (stack !== undefined) lock.firstUses.push(stack);
+    }
+    this.markChanged();
+  }
+
+  /** Counts a chunk that enters here, and says whether to compare it with a copy. */
+  protected samples(): boolean {
+    return ++this.chunks <= FIRST_CHUNKS || this.chunks % SAMPLE_EVERY === 0;
   }
 
   /** Where chunks come from. Past the first few, a stack is taken ever more rarely. */
   protected chunkStack(): Stack | undefined {
-    if (++this.#chunks <= FIRST_CALLS || isPowerOfTwo(this.#chunks))
-      this.#chunkStack = Stack.ifCheap() ?? this.#chunkStack;
+    if (this.chunks <= FIRST_CALLS || isPowerOfTwo(this.chunks)) this.#chunkStack = Stack.ifCheap() ?? this.#chunkStack;
     return this.#chunkStack;
   }
 
-  protected judgeGrowth(growth: string | undefined, call: 'enqueue' | 'write'): void {
-    if (growth === undefined) return;
-    const stack = Stack.now();
-    if (calledByNode(stack)) return;
-    report(this.subject, {
-      rule: 'backpressure-ignored',
-      party: call === 'enqueue' ? 'implementer' : 'caller',
-      message: `${call}() goes on although desiredSize is not above 0. ${growth}`,
-      blame: [stack],
-      stacks: { [call === 'enqueue' ? 'Enqueued at' : 'Written at']: stack },
-    });
+  /** Calls a method of the source, sink or transformer. */
+  protected run(algorithm: Method, self: unknown, args: unknown[]): unknown {
+    const outer = context.implementer;
+    context.implementer = this;
+    this.progress++;
+    try {
+      const result: unknown = Reflect.apply(algorithm, self, args);
+      this.#result = result ?? null;
+      return result;
+    } finally {
+      context.implementer = outer;
+      this.markChanged();
+    }
   }
 
   /** Wraps the algorithm of `cancel` or `abort`, whose progress Node's state does not show. */
-  protected watchStop(name: string, algorithm: Method, before?: () => void): Method {
+  protected watchStop(name: string, algorithm: Method, before: (reason: unknown) => void): Method {
     this.methods[name] = algorithm;
-    const watch = (call: () => unknown): unknown => {
-      this.subject.note(name);
-      before?.();
-      const result = call();
-      const pending = whenSettled(result, () => {
-        this.stopping = undefined;
-        touch(this);
-      });
-      if (pending) this.stopping = name;
-      touch(this);
-      return result;
-    };
-    return function (...args) {
-      return watch(() => algorithm.apply(this, args));
-    };
+    return intercept(
+      (reason) => {
+        this.subject.note(name);
+        noteCaller(this, 'read');
+        before(reason);
+      },
+      (self, args) => {
+        const result = this.run(algorithm, self, args);
+        const pending = whenSettled(result, () => {
+          this.stopping = undefined;
+          this.markChanged();
+        });
+        if (pending) this.stopping = name;
+        return result;
+      },
+    );
   }
 
-  /** Something waits on this stream. With no `violation`, that is not this stream's fault. */
-  protected waitedOn(violation?: Violation): Stall {
-    const waiters = this.lockedAt ? [this.lockedAt.detach(), ...this.#waiters] : [];
-    const stacks = { ...violation?.stacks, 'Waited on at': waiters.at(-1) };
-    return { subject: this.subject, waiters, violation: violation && { ...violation, stacks } };
-  }
-
-  /** `method` of the source, sink or transformer keeps its caller waiting. */
-  protected owed(method: string, message: string, severity: 'error' | 'warning' = 'error'): Stall {
-    return {
-      ...this.waitedOn({ rule: 'never-settles', severity, message, blame: [], call: method }),
-      method: new MethodRef(method, this.methods[method], this.subject.created),
-    };
-  }
-
-  protected unsettled(method: string, waiting: string, severity?: 'error' | 'warning'): Stall {
-    return this.owed(method, `The promise that ${method}() returned never settled. ${waiting}`, severity);
+  /** A source can answer its reads through its controller, so there the loss of its promise proves nothing. */
+  protected pendingCall(name: string, role: PendingCall['role'], owes: 'promise' | 'data' = 'promise'): PendingCall {
+    if (this.#methodRef?.name !== name) this.#methodRef = new MethodRef(name, this.methods[name], this.subject.created);
+    const reply = role === 'read' || role === 'open' ? undefined : this.#reply;
+    return { name, size: undefined, role, owes, reply, method: this.#methodRef };
   }
 }

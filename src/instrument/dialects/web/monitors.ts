@@ -1,22 +1,27 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
-import type { Monitor } from './monitor.js';
+import { judgeEndpoints } from '../../rules/endpoints.js';
+import type { WebMonitor } from './monitor.js';
 import {
   type ReadableState,
   requireFields,
+  type SinkState,
+  type SourceState,
   stateOf,
   type TransformerState,
   type TransformState,
-  whenControlled,
   type WritableState,
 } from './node-state.js';
 import { ReadableMonitor } from './readable-monitor.js';
 import { WritableMonitor } from './writable-monitor.js';
 
 /** By state, not by stream: on Node 20 a constructor returns a copy of the object that it built. */
-const monitors = new WeakMap<object, Monitor>();
+const monitors = new WeakMap<object, WebMonitor>();
 
-export function monitorOf(stream: unknown): Monitor | undefined {
+/** The first branch of a `tee`, until the second is made. */
+let firstBranch: ReadableMonitor | undefined;
+
+export function monitorOf(stream: unknown): WebMonitor | undefined {
   return monitors.get(stateOf<object>(stream) as object);
 }
 
@@ -30,9 +35,14 @@ export function writableOf(stream: unknown): WritableMonitor | undefined {
   return monitor instanceof WritableMonitor ? monitor : undefined;
 }
 
+/** It runs none of the program's getters. */
+function ownValue(owner: unknown, key: string): unknown {
+  return Object(owner) === owner ? Reflect.getOwnPropertyDescriptor(owner as object, key)?.value : undefined;
+}
+
 function classNameOf(stream: object): string {
-  const name: unknown = (Object.getPrototypeOf(stream) as object).constructor?.name;
-  return typeof name === 'string' && name !== '' ? name.replace(/^InternalReadable.*/, 'ReadableStream') : 'stream';
+  const name = ownValue(ownValue(Object.getPrototypeOf(stream), 'constructor'), 'name');
+  return typeof name === 'string' && name !== '' ? name.replace(/^Internal(?=Readable|Writable)/, '') : 'stream';
 }
 
 export function newSubject(stream: object, createdLabel?: string): Subject {
@@ -41,26 +51,45 @@ export function newSubject(stream: object, createdLabel?: string): Subject {
   return subject;
 }
 
-export function watchReadable(state: ReadableState, subject: () => Subject): ReadableMonitor {
-  if (!monitors.has(state)) monitors.set(state, new ReadableMonitor(state, subject()));
-  return monitors.get(state) as ReadableMonitor;
+export function pairBranches(left: ReadableMonitor, right: ReadableMonitor): void {
+  left.sibling = right;
+  right.sibling = left;
+  left.filledBy = right.filledBy = 'stream';
 }
 
-export function watchWritable(state: WritableState, subject: () => Subject): WritableMonitor {
-  if (!monitors.has(state)) monitors.set(state, new WritableMonitor(state, subject()));
-  return monitors.get(state) as WritableMonitor;
+export function watchReadable(controller: object, subject: (stream: object) => Subject): void {
+  const source = stateOf<SourceState>(controller) as SourceState;
+  const state = stateOf<ReadableState>(source.stream) as ReadableState;
+  if (monitors.has(state)) return;
+  requireFields(state, 'state', 'reader', 'disturbed');
+  requireFields(source, 'started', 'pulling', 'queue', 'queueTotalSize', 'pullAlgorithm', 'cancelAlgorithm');
+  judgeEndpoints();
+  const cancelName = ownValue(source.cancelAlgorithm, 'name');
+  const monitor = new ReadableMonitor(subject(source.stream), state, controller, source);
+  monitors.set(state, monitor);
+  // In newer versions of Node, `clone()` goes round the public `tee()`.
+  if (cancelName === 'cancel2Algorithm' && firstBranch !== undefined) pairBranches(firstBranch, monitor);
+  firstBranch = cancelName === 'cancel1Algorithm' ? monitor : undefined;
 }
 
-/** Joins the two sides under one subject. A transform that came from another thread is just two streams. */
-export function watchTransform(state: TransformState, stream: object, subject: () => Subject): void {
-  whenControlled(state, (controller) => {
-    const input = watchWritable(stateOf<WritableState>(state.writable) as WritableState, subject);
-    const output = watchReadable(stateOf<ReadableState>(state.readable) as ReadableState, () => input.subject);
-    if (input.output !== undefined) return;
-    const transformer = stateOf<TransformerState>(controller) as TransformerState;
-    requireFields(transformer, 'transformAlgorithm', 'flushAlgorithm');
-    output.subject = input.subject;
-    if (!input.subject.named) input.subject.name = classNameOf(stream);
-    input.feed(output, transformer, state.backpressure === true && !output.wasRead);
-  });
+export function watchWritable(controller: object, subject: (stream: object) => Subject): void {
+  const sink = stateOf<SinkState>(controller) as SinkState;
+  const state = stateOf<WritableState>(sink.stream) as WritableState;
+  if (monitors.has(state)) return;
+  requireFields(state, 'state', 'writer', 'writeRequests', 'closeRequest');
+  requireFields(state, 'inFlightWriteRequest', 'inFlightCloseRequest');
+  requireFields(sink, 'started', 'queue', 'queueTotalSize', 'sizeAlgorithm', 'writeAlgorithm', 'closeAlgorithm');
+  judgeEndpoints();
+  monitors.set(state, new WritableMonitor(subject(sink.stream), state, controller, sink));
+}
+
+/** Joins the two sides, which have their monitors by now, under one subject. */
+export function watchTransform(controller: object): void {
+  const transformer = stateOf<TransformerState>(controller) as TransformerState;
+  const { writable, readable, backpressure } = stateOf<TransformState>(transformer.stream) as TransformState;
+  const [input, output] = [writableOf(writable), readableOf(readable)];
+  if (input === undefined || output === undefined || output.input !== undefined) return;
+  requireFields(transformer, 'transformAlgorithm', 'flushAlgorithm');
+  if (!input.subject.named) input.subject.name = classNameOf(transformer.stream);
+  input.becomeInputOf(output, transformer, backpressure === true && !output.wasRead);
 }

@@ -9,6 +9,7 @@ interface Queue {
 }
 
 export interface ControllerState {
+  stream: object;
   started: boolean;
   queue: Queue;
   queueTotalSize: number;
@@ -18,7 +19,6 @@ export interface ControllerState {
 }
 
 export interface SourceState extends ControllerState {
-  stream: object;
   pulling: boolean;
   closeRequested: boolean;
   pullAlgorithm?: Method;
@@ -32,20 +32,17 @@ export interface SinkState extends ControllerState {
 }
 
 export interface TransformerState {
+  stream: object;
   transformAlgorithm?: Method;
   flushAlgorithm?: Method;
   cancelAlgorithm?: Method;
-}
-
-export interface Controller {
-  error(reason: unknown): void;
 }
 
 export interface ReadableState {
   state: 'readable' | 'closed' | 'errored';
   disturbed: boolean;
   reader?: object;
-  controller?: Controller;
+  controller?: object;
 }
 
 export interface ReaderState {
@@ -57,7 +54,7 @@ export interface ReaderState {
 export interface WritableState {
   state: 'writable' | 'erroring' | 'closed' | 'errored';
   writer?: object;
-  controller?: Controller;
+  controller?: object;
   writeRequests: Queue;
   closeRequest: { promise?: unknown };
   inFlightWriteRequest: { promise?: unknown };
@@ -68,7 +65,7 @@ export interface TransformState {
   readable?: object;
   writable?: object;
   backpressure?: boolean;
-  controller?: Controller;
+  controller?: object;
 }
 
 let stateKey: symbol | undefined;
@@ -98,9 +95,23 @@ export function requireFields(state: object, ...fields: string[]): void {
   if (missing !== undefined) throw missingHook(`"${missing}" in the state of a stream`);
 }
 
+const errorMethods = new Map<object | null, unknown>();
+
+/** The program may replace or remove a controller's `error` later. */
+export function keepErrorMethod(controllers: object): void {
+  errorMethods.set(controllers, Reflect.getOwnPropertyDescriptor(controllers, 'error')?.value);
+}
+
+/** Says whether there was a way to error the controller's stream. */
+export function errorStream(controller: object, error: Error): boolean {
+  const method = errorMethods.get(Reflect.getPrototypeOf(controller));
+  if (typeof method === 'function') Reflect.apply(method, controller, [error]);
+  return typeof method === 'function';
+}
+
 interface Watch {
   value: unknown;
-  changed(value: unknown): void;
+  changed(): void;
 }
 
 interface Watched {
@@ -122,7 +133,7 @@ function accessorOf(field: string): PropertyDescriptor {
       const watch = this[WATCHES][field] as Watch;
       watch.value = value;
       try {
-        watch.changed(value);
+        watch.changed();
       } catch (error) {
         fault(error);
       }
@@ -131,21 +142,25 @@ function accessorOf(field: string): PropertyDescriptor {
 }
 
 /** Calls `changed` after each assignment that Node makes to a field. */
-export function watchField<State extends object, Field extends keyof State & string>(
-  state: State,
-  field: Field,
-  changed: (value: State[Field]) => void,
-): void {
+export function watchField<State extends object>(state: State, field: keyof State & string, changed: () => void): void {
   if (!(WATCHES in state)) Object.defineProperty(state, WATCHES, { value: {} });
   (state as Watched)[WATCHES][field] = { value: state[field], changed };
   if (!accessors.has(field)) accessors.set(field, accessorOf(field));
   Object.defineProperty(state, field, accessors.get(field) as PropertyDescriptor);
 }
 
-/** Calls `ready` once the stream has its controller, which for a new stream is just before `start` runs. */
-export function whenControlled(state: { controller?: Controller }, ready: (controller: Controller) => void): void {
-  if (state.controller !== undefined) return ready(state.controller);
-  watchField(state, 'controller', (controller) => controller && ready(controller));
+export function setOwn(target: object, key: PropertyKey, value: unknown): void {
+  Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** Calls `ready` when a new stream gets its controller, which is just before `start` runs. */
+export function whenControlled(state: { controller?: object }, ready: (controller: object) => void): void {
+  watchField(state, 'controller', () => {
+    const { controller } = state;
+    if (controller === undefined) return;
+    setOwn(state, 'controller', controller);
+    ready(controller);
+  });
 }
 
 /** Whether an algorithm stands for a method that the source, sink or transformer does not have. */

@@ -1,52 +1,73 @@
 import { NativePromise } from '../../../report/builtins.js';
+import type { Method } from '../../model/method.js';
 import { fault } from '../../output/outputs.js';
 import { patchMethod } from '../patch.js';
-import type { Method } from '../../model/method.js';
-import { missingHook } from './node-state.js';
 
 /** What an observer wants done about one call. */
 export interface Reaction {
   /** The call is not made, and its promise rejects with this. */
   reject?: Error;
-  returned?: (result: unknown) => void;
+  returned?(result: unknown): void;
   /** May give an error to throw in place of Node's. */
-  threw?: (error: object) => Error | undefined;
+  threw?(error: object): Error | undefined;
 }
 
 export type Observer = (self: unknown, first: unknown) => Reaction | undefined | void;
-
-function safely<Args extends unknown[], Result>(step: (...args: Args) => Result, ...args: Args): Result | undefined {
-  try {
-    return step(...args);
-  } catch (error) {
-    fault(error);
-    return undefined;
-  }
-}
 
 function observed(method: Method, observer: Observer): Method {
   // A method, like Node's: no constructor, and no `prototype`.
   const { wrapper } = {
     wrapper(this: unknown, ...args: unknown[]): unknown {
-      const reaction = safely(observer, this, args[0]);
-      if (!reaction) return method.apply(this, args);
-      if (reaction.reject !== undefined) return NativePromise.reject(reaction.reject);
+      let reaction: Reaction | undefined | void;
       let result: unknown;
       try {
-        result = method.apply(this, args);
+        reaction = observer(this, args[0]);
       } catch (error) {
-        throw (reaction.threw && Object(error) === error && safely(reaction.threw, error as object)) || error;
+        fault(error);
       }
-      if (reaction.returned !== undefined) safely(reaction.returned, result);
+      if (!reaction) return Reflect.apply(method, this, args);
+      if (reaction.reject !== undefined) return NativePromise.reject(reaction.reject);
+      try {
+        result = Reflect.apply(method, this, args);
+      } catch (error) {
+        throw replacementOf(error, reaction) ?? error;
+      }
+      try {
+        reaction.returned?.(result);
+      } catch (error) {
+        fault(error);
+      }
       return result;
     },
   };
   return wrapper;
 }
 
-/** Has `observer` see each call of a method of Node's. The arguments and the result pass through untouched. */
-export function observe(owner: object, name: PropertyKey | undefined, observer: Observer): void {
-  if (name === undefined || !patchMethod(owner, name, (method) => observed(method, observer))) {
-    throw missingHook(`method ${String(name ?? 'for reads')} on ${owner.constructor.name}`);
+function replacementOf(thrown: unknown, reaction: Reaction): Error | undefined {
+  try {
+    return Object(thrown) === thrown ? reaction.threw?.(thrown as object) : undefined;
+  } catch (error) {
+    fault(error);
+    return undefined;
   }
+}
+
+/**
+ * Has `observer` see each call of a method of Node's. The arguments and the result pass through untouched. Says whether
+ * the method is there: a program may remove some, to play an older browser.
+ */
+export function observe(owner: object, name: PropertyKey | undefined, observer: Observer): boolean {
+  return name !== undefined && patchMethod(owner, name, (method) => observed(method, observer));
+}
+
+/** Stands for one of a controller's algorithms. `before` cannot disturb it, and `call` must make the call. */
+export function intercept(before: (first: unknown) => void, call: (self: unknown, args: unknown[]) => unknown): Method {
+  return function (...args) {
+    try {
+      before(args[0]);
+    } catch (error) {
+      fault(error);
+    }
+    return call(this, args);
+  };
 }

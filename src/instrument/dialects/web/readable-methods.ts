@@ -1,11 +1,25 @@
 import type * as Web from 'node:stream/web';
 import { Stack } from '../../../report/blame/stack.js';
+import { builtin } from '../../../report/builtins.js';
+import { sizeOf } from '../../model/chunk-bytes.js';
+import { context } from '../../model/context.js';
+import { connect } from '../../model/links.js';
 import { Subject } from '../../output/subject.js';
-import { calledByNode } from './callers.js';
-import { monitorOf, readableOf, watchReadable, writableOf } from './monitors.js';
-import { type ReadableState, type ReaderState, type SourceState, stateOf, symbolNamed } from './node-state.js';
+import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
+import { monitorOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
+import {
+  missingHook,
+  type ReadableState,
+  type ReaderState,
+  type SourceState,
+  stateOf,
+  symbolNamed,
+} from './node-state.js';
 import { observe, type Observer, type Reaction } from './observe.js';
-import type { ReadableMonitor } from './readable-monitor.js';
+import { ReadableMonitor } from './readable-monitor.js';
+import { noteDelivery } from './relays.js';
+
+const { isProxy } = builtin('node:util').types;
 
 export type ReadableClasses = Pick<
   typeof Web,
@@ -24,7 +38,11 @@ function ownerOf(part: unknown): ReadableMonitor | undefined {
 
 export function enqueuing(monitor: ReadableMonitor | undefined, chunk: unknown): Reaction | undefined {
   if (monitor === undefined) return undefined;
-  return { returned: monitor.enqueuing(chunk), threw: (error) => monitor.refused('enqueue', chunk, error) };
+  // A byte stream takes the chunk's memory away.
+  const size = sizeOf(chunk);
+  const wasFull = monitor.isFull;
+  monitor.enqueuing(chunk);
+  return { returned: () => monitor.enqueued(size, wasFull), threw: (error) => monitor.refused('enqueue', size, error) };
 }
 
 const closing: Observer = (controller) => {
@@ -33,20 +51,33 @@ const closing: Observer = (controller) => {
   return monitor && { threw: (error) => monitor.refused('close', undefined, error) };
 };
 
+export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
+  return (stream) => {
+    const monitor = monitorOf(stream);
+    if (monitor === undefined || monitor.holder !== undefined) return monitor?.needsLock(call);
+    // An iterator may take what is queued with no further call.
+    if (call === 'values') noteDelivery(monitor);
+    return { returned: () => monitor.locked(Stack.keep()) };
+  };
+}
+
 function piping(call: 'pipeTo' | 'pipeThrough'): Observer {
   return (stream, target) => {
     const source = readableOf(stream);
-    const wasLocked = source?.locked;
+    const sink = call === 'pipeTo' ? writableOf(target) : undefined;
     source?.needsLock(call);
-    if (call === 'pipeTo') monitorOf(target)?.needsLock(call);
+    sink?.needsLock(call);
+    if (source?.holder !== undefined || sink?.holder !== undefined) return undefined;
     return {
       returned: (result) => {
-        if (wasLocked || source?.locked === false) return;
-        const destination = call === 'pipeTo' ? writableOf(target) : readableOf(result)?.input;
-        if (source !== undefined) source.piped = true;
+        const destination = sink ?? readableOf(result)?.input;
+        if ((source ?? destination)?.holder === undefined) return;
+        const at = Stack.keep().detach();
+        source?.locked(at, call);
+        destination?.locked(at, call);
         if (destination === undefined) return;
-        destination.piped = true;
-        destination.pipedThrough = call === 'pipeThrough';
+        destination.sourceSamples = source !== undefined && source.filledBy !== 'iterator';
+        if (source !== undefined) connect(source, destination, 'pipe', at);
       },
     };
   };
@@ -58,28 +89,44 @@ const teeing: Observer = (stream) => {
   if (source === undefined) return undefined;
   return {
     returned: (result) => {
-      source.piped = true;
-      const stack = Stack.keep().detach();
+      const at = Stack.keep().detach();
       const { name, mode, sink } = source.subject;
-      const [left, right] = (result as object[]).map((branch) =>
-        watchReadable(stateOf<ReadableState>(branch) as ReadableState, () =>
-          new Subject(name, stack).apply({ mode, sink }),
-        ),
-      );
-      // A body that was cloned is read one copy after the other by design.
-      if (left === undefined || right === undefined || calledByNode(stack)) return;
-      left.sibling = right;
-      right.sibling = left;
+      const [left, right] = (result as object[]).map((branch) => {
+        const controller = stateOf<ReadableState>(branch)?.controller as object;
+        watchReadable(controller, () => new Subject(name, at).apply({ mode, sink }));
+        return readableOf(branch) as ReadableMonitor;
+      }) as [ReadableMonitor, ReadableMonitor];
+      pairBranches(left, right);
+      connectBranches(source, left, at);
     },
   };
+};
+
+function connectBranches(source: ReadableMonitor, branch: ReadableMonitor, at: Stack | undefined): void {
+  source.locked(at, 'tee');
+  for (const one of [branch, branch.sibling as ReadableMonitor]) {
+    one.subject.created ??= at;
+    connect(source, one, 'tee', at);
+  }
+}
+
+const requesting: Observer = (controller) => {
+  const source = ownerOf(controller);
+  const reader = context.implementer;
+  // Where `tee()` was not called, a branch's first read shows whose branch it is.
+  if (reader instanceof ReadableMonitor && reader.sibling !== undefined && source?.piped === false) {
+    if (source.lockStacks.length === 0) connectBranches(source, reader, reader.subject.created);
+  }
+  source?.requested();
 };
 
 const iterating: Observer = (_class, iterable) => ({
   returned: (stream) => {
     const monitor = readableOf(stream);
-    const isStream =
-      stateOf(iterable) !== undefined || (Object(iterable) === iterable && 'pipe' in (iterable as object));
-    if (monitor !== undefined) monitor.iterates = isStream ? 'stream' : 'other';
+    if (monitor === undefined) return;
+    const source = isProxy(iterable) ? undefined : (readableOf(iterable) ?? nodeMonitorOf(iterable));
+    monitor.filledBy = source === undefined ? 'iterator' : 'stream';
+    if (source !== undefined) connect(source, monitor, 'adapter');
   },
 });
 
@@ -90,10 +137,10 @@ export function observeFrom(streamClass: object): void {
 export function observeReadableMethods(web: ReadableClasses): void {
   const { prototype } = web.ReadableStream;
   const iteratesByValues = prototype[Symbol.asyncIterator] === prototype.values;
-  for (const call of ['cancel', 'getReader', 'values']) {
-    observe(prototype, call, (stream) => monitorOf(stream)?.needsLock(call));
-  }
-  if (iteratesByValues) Object.defineProperty(prototype, Symbol.asyncIterator, { value: prototype.values });
+  observe(prototype, 'cancel', (stream) => monitorOf(stream)?.needsLock('cancel'));
+  observe(prototype, 'getReader', locking('getReader'));
+  if (observe(prototype, 'values', locking('values')) && iteratesByValues)
+    Reflect.defineProperty(prototype, Symbol.asyncIterator, { value: prototype.values });
   observe(prototype, 'pipeTo', piping('pipeTo'));
   observe(prototype, 'pipeThrough', piping('pipeThrough'));
   observe(prototype, 'tee', teeing);
@@ -103,10 +150,11 @@ export function observeReadableMethods(web: ReadableClasses): void {
     observe(Reader.prototype, 'read', (reader) => ownerOf(reader)?.reading());
   }
   for (const { prototype: controllers } of [web.ReadableStreamDefaultController, web.ReadableByteStreamController]) {
-    observe(controllers, 'enqueue', (controller, chunk) => enqueuing(ownerOf(controller), chunk));
-    observe(controllers, 'close', closing);
-    // Every read that has to wait comes through here, those of pipes and iterators too.
-    observe(controllers, symbolNamed(controllers, 'kPull'), (controller) => ownerOf(controller)?.used());
+    const hooked =
+      observe(controllers, symbolNamed(controllers, 'kPull'), requesting) &&
+      observe(controllers, 'enqueue', (controller, chunk) => enqueuing(ownerOf(controller), chunk)) &&
+      observe(controllers, 'close', closing);
+    if (!hooked) throw missingHook("way to see a controller's reads, chunks and end");
   }
   for (const call of ['respond', 'respondWithNewView']) {
     observe(web.ReadableStreamBYOBRequest.prototype, call, (request, size) => {

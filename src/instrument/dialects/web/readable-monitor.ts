@@ -1,229 +1,279 @@
+import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Subject } from '../../output/subject.js';
-import { report } from '../../output/violation.js';
+import { sizeOf } from '../../model/chunk-bytes.js';
 import { context } from '../../model/context.js';
-import type { NodeStream as StreamMonitor } from '../../model/node-stream.js';
-import { ChunkQueue } from './chunk-queue.js';
-import { reportUseAfterCancel, reportUseAfterClose } from './closed-use.js';
-import { bytesOf, Loan, noteLender, sizeOf } from './loan.js';
-import { Monitor } from './monitor.js';
-import {
-  type Controller,
-  isAbsent,
-  type ReadableState,
-  type ReaderState,
-  requireFields,
-  type SourceState,
-  stateOf,
-  watchField,
-  whenControlled,
-} from './node-state.js';
-import type { Stall } from './stall.js';
-import { touch } from './stalls.js';
-import type { WritableMonitor } from './writable-monitor.js';
+import type { Method } from '../../model/method.js';
+import type { PendingCall } from '../../model/status.js';
+import { calledByNode } from '../../model/web-callers.js';
+import type { WebStatus } from '../../model/web-status.js';
+import type { Subject } from '../../output/subject.js';
+import { HeldChunk, isWatched, watchChunk } from '../../rules/buffer-reused/web.js';
+import { reportSecondClose } from '../../rules/double-close/web.js';
+import { reportUseAfterClose, useAfterCancel } from '../../rules/use-after-close/web.js';
+import { WebMonitor } from './monitor.js';
+import { isAbsent, type ReadableState, type ReaderState, type SourceState, stateOf, watchField } from './node-state.js';
+import { intercept } from './observe.js';
+import { findRelay, noteDelivery } from './relays.js';
+import { ifUncaught } from './uncaught.js';
 
-const QUEUED = 'while it was queued';
+const RELAY_CHUNKS = 4;
 
-export class ReadableMonitor extends Monitor {
-  /** The other side, if this is the output of a TransformStream. */
-  input: WritableMonitor | undefined;
-  /** The other branch, if `tee` made this stream. */
-  sibling: ReadableMonitor | undefined;
-  /** Set if `ReadableStream.from` made this stream. */
-  iterates: 'stream' | 'other' | undefined;
+/** The writable side of a TransformStream, as its readable side sees it. */
+interface TransformInput extends WebMonitor {
+  /** The transformer is at work on a chunk or on the end. */
+  readonly working: boolean;
+  /** Node holds a chunk back until the readable side is read. */
+  readonly heldBack: boolean;
+  passesOn(chunk: unknown): boolean;
+}
+
+export class ReadableMonitor extends WebMonitor {
+  input: TransformInput | undefined = undefined;
+  /** The other branch, if `tee` or `clone` made this stream. */
+  sibling: ReadableMonitor | undefined = undefined;
+  /** Node fills it from an iterator, or from another stream. */
+  filledBy: 'iterator' | 'stream' | undefined = undefined;
   readonly #state: ReadableState;
-  #source!: SourceState;
-  #queue!: ChunkQueue;
+  readonly #source: SourceState;
   #cancelled = false;
-  #endedAt: Stack | undefined;
-  /** The source's methods that have enqueued. `outside` marks a push source, which may be idle for as long as it likes. */
-  readonly #gave = { start: false, pull: false, outside: false };
-  /** The Node stream in whose 'data' event the source first enqueued, and where. */
-  #supply: { from: WeakRef<StreamMonitor>; at: Stack | undefined } | undefined;
+  /** Where the source has enqueued. One that does so outside its methods may be idle for as long as it likes. */
+  #gaveInStart = false;
+  #gaveInPull = false;
+  #gaveOutside = false;
+  /** The chunks that have come since the pending `pull` returned its promise. */
+  #lateChunks = 0;
+  /** Node's queue, once it is followed. Node discards a queue by replacing it. */
+  #followed: object | undefined = undefined;
 
-  constructor(state: ReadableState, subject: Subject) {
-    super(subject);
+  constructor(subject: Subject, state: ReadableState, controller: object, source: SourceState) {
+    super(subject, controller, source);
     this.#state = state;
-    requireFields(state, 'state', 'reader', 'disturbed');
-    watchField(state, 'reader', (reader) => this.lockChanged(reader));
-    watchField(state, 'state', () => this.#touch());
-    whenControlled(state, (controller) => this.#watchSource(controller));
+    this.#source = source;
+    const { sizeAlgorithm: size, pullAlgorithm: pull, cancelAlgorithm: cancel } = source;
+    if (size !== undefined)
+      source.sizeAlgorithm = intercept(
+        (chunk) => this.#queuing(chunk),
+        (self, args) => Reflect.apply(size, self, args),
+      );
+    if (!isAbsent(pull)) source.pullAlgorithm = this.#watchPull(pull as Method);
+    if (cancel !== undefined) source.cancelAlgorithm = this.watchStop('cancel', cancel, () => this.#cancelling());
   }
 
-  get locked(): boolean {
-    return this.#state.reader !== undefined;
-  }
-
-  get waitingReads(): number {
-    const reader = stateOf<ReaderState>(this.#state.reader);
-    return (reader?.readRequests ?? reader?.readIntoRequests)?.length ?? 0;
-  }
-
-  get isOpen(): boolean {
-    return this.#state.state === 'readable';
+  get holder(): object | undefined {
+    return this.#state.reader;
   }
 
   get wasRead(): boolean {
     return this.#state.disturbed;
   }
 
+  get isFull(): boolean {
+    return this.queue.isFull;
+  }
+
   protected get busy(): boolean {
-    return this.waitingReads > 0;
+    return this.#waitingReads > 0;
+  }
+
+  get #waitingReads(): number {
+    const reader = stateOf<ReaderState>(this.#state.reader);
+    return (reader?.readRequests ?? reader?.readIntoRequests)?.length ?? 0;
+  }
+
+  get #isOpen(): boolean {
+    return this.#state.state === 'readable';
+  }
+
+  becomeOutputOf(input: TransformInput): void {
+    this.otherSide = this.input = input;
+    this.filledBy = 'stream';
+    this.subject = input.subject;
   }
 
   /** Call it before `read()`, so that in `throw` mode that very read fails. */
   reading(): void {
     this.subject.note('read');
-    this.fail(this.#queue.head?.verify(QUEUED));
-    this.used();
+    this.queue.head?.check('queued');
+    if (this.#source.queue.length > 0) this.requested();
   }
 
-  /** Call it before `enqueue()`. It gives what to call once that has succeeded. */
-  enqueuing(chunk: unknown): () => void {
-    const size = sizeOf(chunk);
-    const { isFull, tail } = this.#queue;
-    const { started, pulling, sizeAlgorithm } = this.#source;
-    if (tail !== undefined && tail.bytes.buffer === bytesOf(chunk)?.buffer) this.fail(tail.verify(QUEUED));
-    if (!this.#gave.outside && context.source !== undefined && !this.input && sizeOf(context.chunk) === size) {
-      this.#supply ??= { from: new WeakRef(context.source), at: Stack.ifCheap() };
-    }
-    this.#gave[pulling ? 'pull' : started ? 'outside' : 'start'] = true;
-    if (sizeAlgorithm !== undefined && size !== undefined) {
-      if (!this.input?.passesOn(chunk)) noteLender(chunk, { call: 'enqueue', stack: this.chunkStack() });
-      if (this.waitingReads > 0) Loan.of(chunk, this)?.handOver();
-    }
-    return () => {
-      this.subject.note('enqueue', size);
-      this.#touch();
-      // A transformer has no way to wait for room in the middle of a chunk.
-      if (!this.input?.working) this.judgeGrowth(this.#queue.judgeGrowth(isFull), 'enqueue');
-    };
+  /** Every read that has to wait comes here, those of pipes and iterators too. */
+  requested(): void {
+    if (this.#source.queue.length > 0) noteDelivery(this);
+    if (this.sibling?.stopping !== undefined) this.sibling.markChanged();
+    this.used('read');
+  }
+
+  /** Call it before `enqueue()`, and `enqueued` once that has succeeded. */
+  enqueuing(chunk: unknown): void {
+    const { tail, ofBytes } = this.queue;
+    if (tail?.sharesMemoryWith(chunk)) tail.check('queued');
+    const isSampled = this.samples();
+    const isOutside = this.#gave();
+    if (isOutside && this.chunks <= RELAY_CHUNKS && this.filledBy === undefined)
+      findRelay(this, chunk, this.chunkStack());
+    if (!ofBytes && !this.input?.passesOn(chunk) && sizeOf(chunk) !== undefined && (isSampled || isWatched(chunk)))
+      watchChunk(chunk, 'enqueue', this.chunkStack());
+    if (!this.busy) return;
+    noteDelivery(this);
+    if (!ofBytes) HeldChunk.of(chunk, this)?.deliver();
+  }
+
+  enqueued(size: number | undefined, wasFull: boolean): void {
+    this.subject.note('enqueue', size);
+    this.markChanged();
+    // A transformer has no way to wait for room in the middle of a chunk.
+    if (!wasFull || !this.input?.working) this.growth.added(this.subject, 'enqueue', this.queue, wasFull);
   }
 
   responded(size: unknown): void {
     this.subject.note('respond', typeof size === 'number' ? size : sizeOf(size));
-    this.#gave[this.#source.pulling ? 'pull' : 'outside'] = true;
-    touch(this);
+    this.#gave();
+    this.markChanged();
   }
 
   /** Call it before `close()` or `terminate()`. */
   closing(): void {
-    if (!this.isOpen || this.#source.closeRequested) return;
-    this.fail(this.#queue.tail?.verify(QUEUED));
+    if (!this.#isOpen || this.#source.closeRequested) return;
+    this.queue.tail?.check('queued');
     this.subject.note('close');
-    this.#endedAt = this.waitingReads > 0 && !('sizeAlgorithm' in this.#source) ? Stack.keep() : Stack.ifCheap();
+    this.endedAt = this.queue.ofBytes && this.busy ? Stack.keep() : Stack.ifCheap();
+    this.markChanged();
   }
 
   /** The controller threw. Gives the error to throw in its place, in `throw` mode. */
-  refused(call: 'enqueue' | 'close', chunk: unknown, thrown: object): ContractError | undefined {
-    const { closeRequested, started, pulling } = this.#source;
+  refused(call: 'enqueue' | 'close', size: number | undefined, thrown: object): ContractError | undefined {
+    const { subject, endedAt } = this;
+    const { closeRequested } = this.#source;
+    if (this.#isOpen && !closeRequested) return undefined;
     const errored = this.#state.state === 'errored';
-    if (this.isOpen && !closeRequested) return undefined;
-    const refusal = { subject: this.subject, call, size: sizeOf(chunk), endedAt: this.#endedAt };
-    if (closeRequested || !(errored || this.#cancelled)) return reportUseAfterClose({ ...refusal, ended: 'closed' });
-    // A method that is under way when its stream ends cannot know, and the stream drops what it throws.
-    if (!started || (this.input === undefined ? pulling : this.input.working)) return undefined;
-    reportUseAfterCancel({ ...refusal, ended: errored ? 'errored' : 'cancelled' }, thrown);
+    const ended = closeRequested ? 'closed' : errored ? 'errored' : this.#cancelled ? 'cancelled' : 'closed';
+    subject.note(call, size, ended);
+    const refused = { subject, call, size, endedAt };
+    if (ended === 'closed')
+      return call === 'close' ? reportSecondClose(subject, endedAt) : reportUseAfterClose(refused);
+    const handler = useAfterCancel(refused, ended);
+    if (handler !== undefined) ifUncaught(thrown, handler);
     return undefined;
   }
 
-  stall(): Stall | undefined {
-    if (this.controller === undefined) return undefined;
-    if (this.stopping !== undefined) return this.#stuckCancel();
-    const reads = this.waitingReads;
-    if (reads === 0) return undefined;
-    const waiting = reads === 1 ? 'A read waits on it.' : `${reads} reads wait on it.`;
-    if (this.#state.state === 'closed') {
-      return this.waitedOn({
-        rule: 'never-settles',
-        message: `close() was called while a BYOB read was pending, and byobRequest.respond(0) never followed. ${waiting}`,
-        blame: [this.#endedAt?.detach()],
-        stacks: { 'Closed at': this.#endedAt },
-        call: 'close',
-      });
+  protected watchState(changed: () => void): void {
+    watchField(this.#state, 'state', changed);
+    watchField(this.#state, 'reader', changed);
+    watchField(this.#source, 'pulling', changed);
+    if (!this.#source.started) watchField(this.#source, 'started', changed);
+  }
+
+  protected sideStatus(): Partial<WebStatus> {
+    const { queue, sibling, busy } = this;
+    const { state, disturbed } = this.#state;
+    const { closeRequested, queue: chunks } = this.#source;
+    const open = this.#isOpen;
+    const heldBack = open && !busy && this.input?.heldBack === true;
+    const pending = this.#pending();
+    const waitsForSibling = this.stopping !== undefined && sibling !== undefined && !sibling.wasRead;
+    queue.trim(chunks.length);
+    return {
+      open,
+      failed: state === 'errored' || this.#cancelled,
+      errorHeard: state === 'errored',
+      blocksWriter: heldBack,
+      pushEnded: closeRequested,
+      readEnded: state === 'closed' && !this.#cancelled && !busy,
+      unread: queue.bytes || chunks.length,
+      readUnit: queue.bytes > 0 ? 'byte' : 'item',
+      readFull: heldBack || (open && !busy && queue.isFull),
+      flowing: busy,
+      consumed: busy || this.piped,
+      pending,
+      waitingCalls: this.#waitingReads,
+      wasRead: disturbed,
+      mayBeIdle: pending?.role === 'read' && this.#mayBeIdle(pending),
+      unreadBranch: waitsForSibling ? this.#origin() : undefined,
+    };
+  }
+
+  #origin(): WebStatus['unreadBranch'] {
+    const at = this.subject.created;
+    return { madeBy: at === undefined || calledByNode(at) ? 'clone' : 'tee', at };
+  }
+
+  #pending(): PendingCall | undefined {
+    if (this.stopping !== undefined) return this.pendingCall('cancel', 'close');
+    if (!this.busy) return undefined;
+    if (!this.#isOpen) {
+      const { endedAt } = this;
+      return { ...this.pendingCall('close', 'close', 'data'), reply: undefined, method: frameOf(endedAt) };
     }
-    if (this.input !== undefined || this.sibling !== undefined || this.iterates === 'stream') return this.waitedOn();
-    return this.#stuckSource(waiting);
+    if (this.filledBy !== undefined) return this.filledBy === 'iterator' ? this.pendingCall('next', 'read') : undefined;
+    if (!this.#source.started) return this.pendingCall('start', 'read');
+    if (this.#gaveOutside) return undefined;
+    if (this.#source.pulling) return this.pendingCall('pull', 'read');
+    if (this.methods.pull !== undefined) return this.pendingCall('pull', 'read', 'data');
+    return this.#gaveInStart ? this.pendingCall('start', 'read', 'data') : undefined;
   }
 
-  #stuckSource(waiting: string): Stall {
-    const { started, pulling, pullAlgorithm } = this.#source;
-    const gave = this.#gave;
-    if (this.iterates !== undefined) {
-      const message = `The iterator behind ReadableStream.from() never gave its next value. ${waiting}`;
-      return { ...this.waitedOn({ rule: 'never-settles', severity: 'warning', message, blame: [] }), opaque: true };
-    }
-    // A `start` that has given chunks may be a loop over events, of which no more came.
-    if (!started) return this.unsettled('start', waiting, gave.start ? 'warning' : 'error');
-    if (pulling) return gave.outside ? this.waitedOn() : this.unsettled('pull', waiting);
-    if (gave.outside) return this.#starved(waiting) ?? this.waitedOn();
-    if (!isAbsent(pullAlgorithm)) {
-      const message = `pull() returned without a call of enqueue(), close() or error(), so it is not called again. ${waiting}`;
-      return this.owed('pull', message, gave.pull || !gave.start ? 'error' : 'warning');
-    }
-    if (!gave.start) return this.waitedOn();
-    return this.owed('start', `start() enqueued its chunks, and close() never followed. ${waiting}`, 'warning');
+  /** A method that has given chunks, and goes on, may be a loop over events. */
+  #mayBeIdle({ name, owes }: PendingCall): boolean {
+    if (name === 'pull') return owes === 'promise' ? this.#lateChunks > 1 : this.#gaveInStart && !this.#gaveInPull;
+    return name === 'next' || this.#gaveInStart;
   }
 
-  /** A push source may be idle, but not once the stream that it adapts is over. */
-  #starved(waiting: string): Stall | undefined {
-    const from = this.#supply?.from.deref();
-    if (from === undefined || !(from.sawError || from.sawClose || from.sawEnd)) return undefined;
-    const at = this.#supply?.at;
-    return this.waitedOn({
-      rule: 'never-settles',
-      severity: 'warning',
-      message: `${from.subject.name}, which supplied the stream, ${from.sawError ? 'failed' : 'is over'}, and neither close() nor error() followed. ${waiting}`,
-      blame: [at],
-      stacks: { 'Fed at': at },
-      call: 'enqueue',
-    });
+  /** Notes where the source is as it gives a chunk. Says whether that is outside `pull`. */
+  #gave(): boolean {
+    const { started, pulling } = this.#source;
+    this.progress++;
+    if (pulling) this.#gaveInPull = true;
+    else if (started) this.#gaveOutside = true;
+    else this.#gaveInStart = true;
+    if (context.implementer !== this) this.#lateChunks++;
+    return !pulling;
   }
 
-  #stuckCancel(): Stall {
-    if (this.sibling === undefined) return this.unsettled('cancel', 'The call that cancelled the stream waits on it.');
-    if (this.piped || this.sibling.wasRead) return this.waitedOn();
-    return this.waitedOn({
-      rule: 'never-read',
-      message: 'cancel() on one branch of tee() waits for the other branch, which nobody read or cancelled.',
-      blame: [this.#endedAt],
-      stacks: { 'Cancelled at': this.#endedAt },
-    });
+  #cancelling(): void {
+    this.#cancelled = true;
+    this.endedAt ??= Stack.ifCheap();
+    this.queue.trim(0);
   }
 
-  #touch(): void {
-    touch(this);
-    if (this.input !== undefined) touch(this.input);
+  #queuing(chunk: unknown): void {
+    const { queue } = this;
+    const held = HeldChunk.of(chunk, this);
+    queue.trim(this.#source.queue.length);
+    queue.add(sizeOf(chunk) ?? 0, held);
+    if (held === undefined || this.#followed !== undefined) return;
+    // Some of Node's readers take a chunk from the queue with no call that a hook could see.
+    this.#followed = this.#source.queue;
+    watchField(this.#source, 'queueTotalSize', () => this.#followQueue());
   }
 
-  #pulled(): void {
-    this.subject.note('pull');
-    if (this.sibling !== undefined) this.sibling.#judgeIdleBranch();
+  #followQueue(): void {
+    const { queue: chunks } = this.#source;
+    if (chunks !== this.#followed) this.queue.trim(chunks.length);
+    this.#followed = chunks;
+    while (this.queue.length > chunks.length) this.queue.shift()?.deliver();
   }
 
-  #judgeIdleBranch(): void {
-    const growth = this.locked || !this.isOpen ? undefined : this.#queue.judgeGrowth(this.#queue.isFull);
-    if (growth === undefined) return;
-    const message = `One branch of tee() is read while the other is not. ${growth}`;
-    report(this.subject, { rule: 'backpressure-ignored', party: 'caller', message, blame: [] });
+  #watchPull(algorithm: Method): Method {
+    this.methods.pull = algorithm;
+    return intercept(
+      () => {
+        this.subject.note('pull');
+        this.#lateChunks = 0;
+        if (this.sibling !== undefined) this.sibling.#siblingPulled();
+      },
+      (self, args) => this.run(algorithm, self, args),
+    );
   }
 
-  #watchSource(controller: Controller): void {
-    const source = stateOf<SourceState>(controller) as SourceState;
-    requireFields(source, 'started', 'pulling', 'queue', 'queueTotalSize', 'pullAlgorithm', 'cancelAlgorithm');
-    this.#source = source;
-    this.#queue = new ChunkQueue(source, this, (loan) => loan.handOver());
-    this.controller = controller;
-    this.methods.pull = source.pullAlgorithm;
-    if (!source.started) watchField(source, 'started', () => touch(this));
-    watchField(source, 'pulling', (pulling) => {
-      if (pulling) this.#pulled();
-      this.#touch();
-    });
-    source.cancelAlgorithm &&= this.watchStop('cancel', source.cancelAlgorithm, () => {
-      this.#cancelled = true;
-      this.#endedAt ??= Stack.ifCheap();
-    });
+  #siblingPulled(): void {
+    if (this.holder !== undefined || !this.#isOpen || !this.isFull) return;
+    // A body that was cloned is read one copy after the other by design.
+    if (this.#origin()?.madeBy === 'tee') this.growth.added(this.subject, 'branch', this.queue, true);
   }
+}
+
+function frameOf(stack: Stack | undefined): PendingCall['method'] {
+  return { frame: () => userFrame(stack) };
 }

@@ -2,7 +2,7 @@ import type * as Web from 'node:stream/web';
 import { readableOf, writableOf } from './monitors.js';
 import { stateOf, type TransformState } from './node-state.js';
 import { observe } from './observe.js';
-import { enqueuing } from './readable-methods.js';
+import { enqueuing, locking } from './readable-methods.js';
 import type { ReadableMonitor } from './readable-monitor.js';
 
 function streamOf(part: unknown): object | undefined {
@@ -11,18 +11,16 @@ function streamOf(part: unknown): object | undefined {
 
 export function observeWritableMethods(web: Pick<typeof Web, 'WritableStream' | 'WritableStreamDefaultWriter'>): void {
   const { prototype } = web.WritableStream;
-  for (const call of ['abort', 'getWriter']) observe(prototype, call, (stream) => writableOf(stream)?.needsLock(call));
+  observe(prototype, 'abort', (stream) => writableOf(stream)?.needsLock('abort'));
+  observe(prototype, 'getWriter', locking('getWriter'));
   observe(prototype, 'close', (stream) => {
     const monitor = writableOf(stream);
-    return monitor?.locked ? monitor.needsLock('close') : { reject: monitor?.closing() };
+    return monitor?.holder ? monitor.needsLock('close') : { reject: monitor?.closing() };
   });
 
   const { prototype: writers } = web.WritableStreamDefaultWriter;
   observe(writers, 'close', (writer) => ({ reject: writableOf(streamOf(writer))?.closing() }));
-  observe(writers, 'write', (writer, chunk) => {
-    const next = writableOf(streamOf(writer))?.writing(chunk);
-    return typeof next === 'function' ? { returned: next } : { reject: next };
-  });
+  observe(writers, 'write', (writer, chunk) => writableOf(streamOf(writer))?.writing(chunk));
 }
 
 function outputOf(controller: unknown): ReadableMonitor | undefined {

@@ -1,73 +1,58 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
+import { sizeOf } from '../../model/chunk-bytes.js';
+import { context } from '../../model/context.js';
+import { connect } from '../../model/links.js';
 import type { Method } from '../../model/method.js';
+import type { PendingCall } from '../../model/status.js';
+import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
-import { ChunkQueue } from './chunk-queue.js';
-import { reportUseAfterClose } from './closed-use.js';
-import { bytesOf, type Loan, noteLender, sizeOf } from './loan.js';
-import { Monitor } from './monitor.js';
-import {
-  type Controller,
-  isAbsent,
-  requireFields,
-  type SinkState,
-  stateOf,
-  type TransformerState,
-  watchField,
-  whenControlled,
-  type WritableState,
-} from './node-state.js';
+import { HeldChunk, isWatched, judgeDeliveries, watchChunk } from '../../rules/buffer-reused/web.js';
+import { reportSecondClose } from '../../rules/double-close/web.js';
+import { reportUseAfterClose } from '../../rules/use-after-close/web.js';
+import { WebMonitor } from './monitor.js';
+import { isAbsent, type SinkState, type TransformerState, watchField, type WritableState } from './node-state.js';
+import { intercept, type Reaction } from './observe.js';
 import type { ReadableMonitor } from './readable-monitor.js';
-import { guardChunk, WHILE_PENDING } from './sink-call.js';
-import type { Stall } from './stall.js';
-import { touch } from './stalls.js';
+import { findRelay } from './relays.js';
 
-export class WritableMonitor extends Monitor {
-  /** The other side, if this is the input of a TransformStream. */
-  output: ReadableMonitor | undefined;
-  /** Set while `pipeThrough` feeds this stream: no promise of the program's waits on that. */
-  pipedThrough = false;
+const RELAY_CHUNKS = 4;
+
+export class WritableMonitor extends WebMonitor {
   readonly #state: WritableState;
-  #sink!: SinkState;
-  #queue!: ChunkQueue;
-  #closedAt: Stack | undefined;
+  readonly #sink: SinkState;
   /** Whether the chunk in flight has reached the sink or transformer. A transform holds it back until it is read. */
   #delivered: boolean;
-  #inHand: Loan | undefined;
+  #inFlight: HeldChunk | undefined = undefined;
+  #inFlightSize: number | undefined = undefined;
 
-  constructor(state: WritableState, subject: Subject) {
-    super(subject);
+  constructor(subject: Subject, state: WritableState, controller: object, sink: SinkState) {
+    super(subject, controller, sink);
     this.#state = state;
-    requireFields(
-      state,
-      'state',
-      'writer',
-      'writeRequests',
-      'closeRequest',
-      'inFlightWriteRequest',
-      'inFlightCloseRequest',
-    );
+    this.#sink = sink;
     this.#delivered = this.#writing;
-    watchField(state, 'writer', (writer) => {
-      this.pipedThrough = false;
-      this.lockChanged(writer);
-    });
-    watchField(state, 'inFlightWriteRequest', () => {
-      this.#delivered = false;
-      this.#inHand = undefined;
-      touch(this);
-    });
-    watchField(state, 'inFlightCloseRequest', () => touch(this));
-    whenControlled(state, (controller) => this.#watchSink(controller));
+    if (this.#delivered) this.queue.shift();
+    const { sizeAlgorithm: size, writeAlgorithm: write, closeAlgorithm: close, abortAlgorithm: abort } = sink;
+    if (size !== undefined)
+      sink.sizeAlgorithm = intercept(
+        (chunk) => this.#queuing(chunk),
+        (self, args) => Reflect.apply(size, self, args),
+      );
+    if (write !== undefined) sink.writeAlgorithm = this.#watchWrite(write);
+    if (close !== undefined) sink.closeAlgorithm = this.#watchClose(close);
+    if (abort !== undefined) sink.abortAlgorithm = this.watchStop('abort', abort, () => this.queue.trim(0));
   }
 
-  get locked(): boolean {
-    return this.#state.writer !== undefined;
+  get holder(): object | undefined {
+    return this.#state.writer;
   }
 
-  /** Whether the sink or transformer is at work on a chunk or on the end. */
   get working(): boolean {
-    return this.#delivered || this.#state.inFlightCloseRequest.promise !== undefined;
+    return (this.#delivered && this.#writing) || this.#state.inFlightCloseRequest.promise !== undefined;
+  }
+
+  get heldBack(): boolean {
+    return this.#writing && !this.#delivered;
   }
 
   protected get busy(): boolean {
@@ -88,98 +73,147 @@ export class WritableMonitor extends Monitor {
   }
 
   /** Makes this the input of a transform. Its own algorithms are Node's, and the transformer's take their place. */
-  feed(output: ReadableMonitor, transformer: TransformerState, parked: boolean): void {
-    const { transformAlgorithm, flushAlgorithm, cancelAlgorithm } = transformer;
-    this.output = output;
-    output.input = this;
-    this.#delivered &&= !parked;
+  becomeInputOf(output: ReadableMonitor, transformer: TransformerState, heldBack: boolean): void {
+    const { transformAlgorithm: transform, flushAlgorithm, cancelAlgorithm } = transformer;
+    this.otherSide = output;
+    output.becomeOutputOf(this);
+    connect(this, output, 'pipe');
+    this.#delivered &&= !heldBack;
+    this.methods.transform = transform;
     this.methods.flush = flushAlgorithm;
     this.methods.abort = output.methods.cancel = cancelAlgorithm;
-    transformer.transformAlgorithm &&= this.#watchWork('transform', transformAlgorithm as Method);
+    if (transform === undefined) return;
+    const hasMethod = !isAbsent(transform);
+    transformer.transformAlgorithm = intercept(
+      () => this.#delivering('transform'),
+      (self, args) => this.#deliver(transform, hasMethod, self, args),
+    );
   }
 
-  /** Whether a transformer enqueues memory of the chunk that it was given. From then on that is the reader's. */
+  /** Whether a transformer enqueues the very chunk that it was given. Any of that memory is the reader's from then on. */
   passesOn(chunk: unknown): boolean {
-    const loan = this.#inHand;
-    if (loan === undefined || loan.bytes.buffer !== bytesOf(chunk)?.buffer) return false;
-    loan.release();
-    return loan.bytes === chunk;
+    const held = this.#inFlight;
+    if (!held?.sharesMemoryWith(chunk) || !this.#writing) return false;
+    held.release();
+    return held.bytes === chunk;
   }
 
-  /** Call it before `write()`. It gives an error to reject with, or what to call after the write was made. */
-  writing(chunk: unknown): ContractError | (() => void) | undefined {
+  /** Call it before `write()`. */
+  writing(chunk: unknown): Reaction | undefined {
+    const { subject, queue, endedAt } = this;
     const size = sizeOf(chunk);
-    if (this.#closed) return this.#refuse('write', size);
+    if (this.#closed) {
+      subject.note('write', size, 'closed');
+      return { reject: reportUseAfterClose({ subject, call: 'write', size, endedAt }) };
+    }
     if (this.#state.state !== 'writable') return undefined;
-    const { isFull } = this.#queue;
-    const loan = this.#inHand;
     // To write the same bytes again shows that the caller, not the sink, has changed them.
-    const reused = loan !== undefined && loan.bytes === chunk ? loan.verify(WHILE_PENDING) : undefined;
-    this.fail(reused);
-    if (size !== undefined) noteLender(chunk, { call: 'write', stack: this.chunkStack() });
-    this.used();
-    return () => this.judgeGrowth(this.#queue.judgeGrowth(isFull), 'write');
+    if (this.#inFlight?.bytes === chunk) this.#inFlight?.check('writing');
+    const isSampled = this.samples();
+    if (size !== undefined && (isSampled || isWatched(chunk))) watchChunk(chunk, 'write', this.chunkStack());
+    if (this.chunks <= RELAY_CHUNKS && context.implementer === undefined) findRelay(this, chunk, this.chunkStack());
+    this.used('write');
+    const wasFull = queue.isFull;
+    return { returned: () => this.growth.added(subject, 'write', queue, wasFull) };
   }
 
   /** Call it before `close()`. In `throw` mode it may give an error to reject with. */
   closing(): ContractError | undefined {
-    if (this.#closed) return this.#refuse('close');
-    this.subject.note('close');
-    this.#closedAt = Stack.ifCheap();
-    this.used();
+    const closed = this.#closed;
+    this.subject.note('close', undefined, closed ? 'closed' : undefined);
+    if (closed) return reportSecondClose(this.subject, this.endedAt);
+    this.endedAt = Stack.ifCheap();
+    this.used('write');
     return undefined;
   }
 
-  stall(): Stall | undefined {
-    if (this.controller === undefined) return undefined;
-    const { output } = this;
-    if (this.stopping !== undefined) return this.unsettled('abort', 'The call that aborted the stream waits on it.');
-    if (!this.busy) return undefined;
-    const queued = this.#state.writeRequests.length + Number(this.#writing);
-    const writes = queued === 1 ? 'A write waits' : `${queued} writes wait`;
-    const waiting = `${queued === 0 ? 'close() waits' : writes} on it.`;
-    if (!this.#sink.started) return this.unsettled('start', waiting);
-    if (!this.#writing) return this.unsettled(output ? 'flush' : 'close', waiting);
-    if (output === undefined) return this.unsettled('write', waiting);
-    if (this.#delivered) return this.unsettled('transform', waiting);
-    // A reader that stops part of the way through a pipe has left nobody waiting.
-    if (output.piped || (this.pipedThrough && output.wasRead)) return this.waitedOn();
-    const stall = this.waitedOn();
-    return this.waitedOn({
-      rule: 'never-read',
-      message: `${writes} on a TransformStream whose readable side ${output.wasRead ? 'is no longer read' : 'nobody reads'}.`,
-      blame: stall.waiters.toReversed(),
-    });
+  protected watchState(changed: () => void): void {
+    watchField(this.#state, 'state', changed);
+    watchField(this.#state, 'inFlightWriteRequest', changed);
+    watchField(this.#state, 'inFlightCloseRequest', changed);
+    if (!this.#sink.started) watchField(this.#sink, 'started', changed);
   }
 
-  #refuse(call: 'write' | 'close', size?: number): ContractError | undefined {
-    return reportUseAfterClose({ subject: this.subject, call, size, ended: 'closed', endedAt: this.#closedAt });
-  }
-
-  #watchWork(name: 'write' | 'transform', algorithm: Method): Method {
-    const idle = isAbsent(algorithm);
-    this.methods[name] = algorithm;
-    return (chunk, controller) => {
-      // Node may hold a chunk back on its way from the writable side to the transformer.
-      if (name === 'write' && this.output !== undefined) return algorithm(chunk, controller);
-      this.subject.note(name, sizeOf(chunk));
-      this.#delivered = true;
-      touch(this);
-      this.#inHand = this.#queue.head;
-      return guardChunk(this.#inHand, idle, () => algorithm(chunk, controller));
+  protected sideStatus(): Partial<WebStatus> {
+    const { state, writeRequests } = this.#state;
+    const { queue, busy } = this;
+    const failed = state === 'errored' || state === 'erroring';
+    if (failed) queue.trim(0);
+    const writes = writeRequests.length + Number(this.#writing);
+    const bytes = queue.bytes + (this.#writing ? (this.#inFlightSize ?? 0) : 0);
+    // `pipeThrough` gives the program no promise to wait for.
+    const writerWaits = this.isOutstanding() && this.lock?.pipe !== 'pipeThrough';
+    return {
+      open: state === 'writable',
+      failed,
+      errorHeard: failed,
+      writeEnded: this.#closed,
+      finished: state === 'closed',
+      unwritten: bytes || writes,
+      writeUnit: bytes > 0 ? 'byte' : 'item',
+      backlog: writeRequests.length > 0,
+      blocksWriter: busy,
+      pending: this.#pending(),
+      writerWaits,
+      waiter: writerWaits ? 'awaited' : 'none',
+      waitingCalls: writes,
     };
   }
 
-  #watchSink(controller: Controller): void {
-    const sink = stateOf<SinkState>(controller) as SinkState;
-    requireFields(sink, 'started', 'queue', 'queueTotalSize', 'sizeAlgorithm', 'writeAlgorithm', 'closeAlgorithm');
-    this.#sink = sink;
-    this.#queue = new ChunkQueue(sink, this, (loan) => loan.release());
-    this.controller = controller;
-    this.methods.close = sink.closeAlgorithm;
-    if (!sink.started) watchField(sink, 'started', () => touch(this));
-    sink.writeAlgorithm &&= this.#watchWork('write', sink.writeAlgorithm);
-    sink.abortAlgorithm &&= this.watchStop('abort', sink.abortAlgorithm);
-    touch(this);
+  #pending(): PendingCall | undefined {
+    const transforms = this.otherSide !== undefined;
+    if (this.stopping !== undefined) return this.pendingCall('abort', 'close');
+    if (!this.busy || this.heldBack) return undefined;
+    if (!this.#sink.started) return this.pendingCall('start', 'open');
+    if (!this.#writing) return this.pendingCall(transforms ? 'flush' : 'close', 'close');
+    const name = transforms ? 'transform' : 'write';
+    return { ...this.pendingCall(name, name), size: this.#inFlightSize };
+  }
+
+  /** Node asks for a chunk's size before it looks whether the stream still takes writes. */
+  #queuing(chunk: unknown): void {
+    if (this.#state.state !== 'writable' || this.#closing) return;
+    if (!this.sourceSamples && this.piped && this.samples() && !isWatched(chunk)) watchChunk(chunk);
+    this.queue.add(sizeOf(chunk) ?? 0, HeldChunk.of(chunk, this));
+    this.markChanged();
+  }
+
+  #watchWrite(algorithm: Method): Method {
+    const hasMethod = !isAbsent(algorithm);
+    this.methods.write = algorithm;
+    return intercept(
+      (chunk) => {
+        this.#inFlight = this.queue.shift();
+        this.#inFlightSize = sizeOf(chunk);
+        this.#delivered = false;
+        if (this.otherSide === undefined) this.#delivering('write');
+        else this.markChanged();
+      },
+      (self, args) =>
+        this.otherSide === undefined
+          ? this.#deliver(algorithm, hasMethod, self, args)
+          : Reflect.apply(algorithm, self, args),
+    );
+  }
+
+  #watchClose(algorithm: Method): Method {
+    this.methods.close = algorithm;
+    return intercept(
+      () => (this.#inFlight = undefined),
+      (self, args) => this.run(algorithm, self, args),
+    );
+  }
+
+  #delivering(name: 'write' | 'transform'): void {
+    this.subject.note(name, this.#inFlightSize);
+    this.#delivered = true;
+    judgeDeliveries();
+  }
+
+  #deliver(algorithm: Method, hasMethod: boolean, self: unknown, args: unknown[]): unknown {
+    const held = this.#inFlight;
+    return held === undefined
+      ? this.run(algorithm, self, args)
+      : held.write(() => this.run(algorithm, self, args), hasMethod);
   }
 }

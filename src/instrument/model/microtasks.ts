@@ -1,15 +1,15 @@
-import { NativePromise } from '../../../report/builtins.js';
-import { guard } from '../../output/guard.js';
-import { kinds } from './value-kinds.js';
+import { builtin, NativePromise } from '../../report/builtins.js';
+import { guard } from '../output/guard.js';
 
 // An extra microtask leaves the order of all others as it was. Handing Node another promise would not.
 
 const { then } = NativePromise.prototype;
-const RESOLVED = NativePromise.resolve();
+const { isPromise } = builtin('node:util').types;
+const RESOLVED = new NativePromise<void>((resolve) => resolve());
 
 /** Runs `task` after `hops` rounds of the microtask queue. */
 export function soon(task: () => void, hops = 1): void {
-  void then.call(RESOLVED, hops > 1 ? () => soon(task, hops - 1) : guard(task));
+  void Reflect.apply(then, RESOLVED, [hops > 1 ? () => soon(task, hops - 1) : guard(task)]);
 }
 
 /**
@@ -17,8 +17,8 @@ export function soon(task: () => void, hops = 1): void {
  * only on promises that Node goes on to handle, since it marks them as handled.
  */
 export function whenSettled(result: unknown, task: () => void): boolean {
-  if (typeof result !== 'object' || !kinds().isPromise(result)) return false;
+  if (typeof result !== 'object' || !isPromise(result)) return false;
   const run = guard(task);
-  void then.call(result, run, run);
+  void Reflect.apply(then, result, [run, run]);
   return true;
 }

@@ -1,5 +1,5 @@
-import { originOf } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
+import { originOf } from '../../report/blame/origin.js';
+import type { Stack } from '../../report/blame/stack.js';
 
 const STREAM_CLASSES = /^node:internal\/webstreams\/(?:readable|writable|transform)stream$/;
 

@@ -1,0 +1,45 @@
+import { Stack } from '../../../report/blame/stack.js';
+import { calledByNode } from '../../model/web-callers.js';
+import type { Subject } from '../../output/subject.js';
+import { report } from '../../output/violation.js';
+import { QueueGrowth } from './queue-growth.js';
+
+/** A controller's queue. `total` and `mark` are in the unit of its strategy. */
+interface Queue {
+  readonly total: number;
+  readonly mark: number;
+  readonly bytes: number;
+}
+
+const ADVICE = {
+  enqueue: 'Produce chunks in `pull()`, or pause the source while `controller.desiredSize` is 0 or less.',
+  write: 'Await `writer.ready` before each write.',
+  branch: 'Read both branches at the same pace, or cancel the one that you do not need.',
+};
+
+/** Judges the queue of one web stream. */
+export class WebQueueGrowth {
+  #growth: QueueGrowth | undefined = undefined;
+
+  /** Call it after a chunk was added. The chunks of a `branch` of `tee` come because the other branch is read. */
+  added(subject: Subject, by: keyof typeof ADVICE, queue: Queue, wasFull: boolean): void {
+    if (!wasFull) return this.#growth?.reset();
+    const { total, mark, bytes } = queue;
+    const growth = (this.#growth ??= new QueueGrowth()).grew(total, mark, total === bytes ? 'bytes' : 'items', bytes);
+    if (growth === undefined) return;
+    const stack = by === 'branch' ? undefined : Stack.now();
+    if (stack !== undefined && calledByNode(stack)) return;
+    const what =
+      by === 'branch'
+        ? 'One branch of tee() is read while the other is not.'
+        : `${by}() goes on although desiredSize is not above 0.`;
+    report(subject, {
+      rule: 'backpressure-ignored',
+      party: by === 'enqueue' ? 'implementer' : 'caller',
+      message: `${what} ${growth}`,
+      blame: [stack],
+      stacks: { [by === 'enqueue' ? 'Enqueued at' : 'Written at']: stack },
+      advice: ADVICE[by],
+    });
+  }
+}

@@ -1,0 +1,17 @@
+import { Stack } from '../../../report/blame/stack.js';
+import type { ContractError } from '../../../report/contract-error.js';
+import { calledByNode } from '../../model/web-callers.js';
+import type { Subject } from '../../output/subject.js';
+import { report } from '../../output/violation.js';
+
+/** Call it in a `close()` that fails because the caller's own side had closed the stream. */
+export function reportSecondClose(subject: Subject, closedAt: Stack | undefined): ContractError | undefined {
+  const stack = Stack.now();
+  if (calledByNode(stack)) return undefined;
+  return report(subject, {
+    rule: 'double-close',
+    message: 'close() was called on a stream that was already closed, and failed.',
+    blame: [stack],
+    stacks: { 'Called at': stack, 'Closed at': closedAt },
+  });
+}

@@ -1,0 +1,43 @@
+import { Stack } from '../../report/blame/stack.js';
+import { atEndOfTurn } from '../model/turn.js';
+import { calledByNode } from '../model/web-callers.js';
+import { currentCapture } from '../output/capture.js';
+import { onExit } from '../output/exit.js';
+import type { Subject } from '../output/subject.js';
+import { report } from '../output/violation.js';
+
+const due: (() => void)[] = [];
+let watchingExit = false;
+
+function judgeDue(): void {
+  for (const judge of due.splice(0)) judge();
+}
+
+/**
+ * Call it in a method that fails on a lock whose holder has no call pending. `isUnused` says, later, whether that holder
+ * has still neither used the lock nor released it.
+ */
+export function judgeIdleLock(
+  subject: Subject,
+  call: string,
+  lockedAt: Stack | undefined,
+  isUnused: () => boolean,
+): void {
+  if (lockedAt !== undefined && calledByNode(lockedAt)) return;
+  const failedAt = Stack.now();
+  const judge = (): void => {
+    if (!isUnused()) return;
+    report(subject, {
+      rule: 'lock-not-released',
+      message: `${call}() failed because the stream is locked. The holder of the lock has no call pending, and has not released it.`,
+      blame: [lockedAt, failedAt],
+      stacks: { 'Locked at': lockedAt, 'Failed at': failedAt },
+      call,
+    });
+  };
+  // The holder may yet go on in this turn. A capture would be over by the time that is known.
+  if (currentCapture() !== undefined || subject.sink !== undefined) return judge();
+  if (!watchingExit) onExit(judgeDue);
+  watchingExit = true;
+  if (due.push(judge) === 1) atEndOfTurn(judgeDue);
+}

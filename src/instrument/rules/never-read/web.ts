@@ -1,0 +1,68 @@
+import { userFrame } from '../../../report/blame/origin.js';
+import type { Stack } from '../../../report/blame/stack.js';
+import { quickTree } from '../../../report/count-use/script-trees.js';
+import { isFunction, nameOf } from '../../../report/count-use/syntax-tree.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import { walk } from '../../model/walk.js';
+import { isWebStatus, type WebStatus } from '../../model/web-status.js';
+import type { EndpointViolation, Proof } from '../report-on.js';
+
+/** Every such call gives a promise, wanted or not. Only the source shows that the program waits for it. */
+function isAwaited(stack: Stack | undefined, calls: readonly string[]): boolean {
+  const frame = userFrame(stack);
+  const tree = frame && quickTree(frame.file, undefined);
+  const site = frame && tree?.siteAt(frame.line, frame.column);
+  if (tree === undefined || site?.type !== 'CallExpression' || !calls.includes(nameOf(site.callee))) return false;
+  for (const outer of tree.around(site)) {
+    if (outer.type === 'AwaitExpression') return true;
+    // A promise that is passed on, as to `Promise.race`, may have a way out.
+    const isPassed = outer.type === 'CallExpression' && outer.callee.end <= site.start;
+    if (isPassed || isFunction(outer) || outer.type === 'UnaryExpression') return false;
+  }
+  return false;
+}
+
+function unreadBranch(endpoint: Endpoint, { unreadBranch: branch, endedAt }: WebStatus): EndpointViolation | undefined {
+  if (branch === undefined) return undefined;
+  const awaited = isAwaited(endedAt, ['cancel']);
+  const isClone = branch.madeBy === 'clone';
+  // Not waiting is the usual way to cancel a body that may have been cloned.
+  if (isClone && !awaited) return undefined;
+  const what = isClone ? 'a body that was cloned waits for the other copy' : 'one branch of tee() waits for the other';
+  return {
+    endpoint,
+    rule: 'never-read',
+    severity: awaited ? 'error' : 'warning',
+    message: `cancel() on ${what}, which nobody read or cancelled.`,
+    blame: isClone ? [branch.at, endedAt] : [endedAt],
+    stacks: { 'Cancelled at': endedAt, 'Cloned at': isClone ? branch.at : undefined },
+    advice: `Read or cancel both ${isClone ? 'copies of the body, or do not clone it' : 'branches'}. cancel() settles only when both are done.`,
+  };
+}
+
+function unreadTransform(endpoint: Endpoint, status: WebStatus): EndpointViolation | undefined {
+  const { waitingCalls, writerWaits, waitedAt } = status;
+  if (waitingCalls === 0 || !status.blocksWriter) return undefined;
+  const { cause, reason } = walk(endpoint);
+  const output = cause.status;
+  if (reason !== 'unread' || cause !== endpoint.outputs[0]?.to || !isWebStatus(output)) return undefined;
+  // A reader that stops part of the way through `pipeThrough` has left nobody waiting.
+  if (output.piped || (output.wasRead && !writerWaits)) return undefined;
+  const writes = waitingCalls === 1 ? 'A write waits' : `${waitingCalls} writes wait`;
+  const awaited = !output.wasRead && waitedAt.some((at) => isAwaited(at, ['write', 'close', 'pipeTo']));
+  return {
+    endpoint,
+    rule: 'never-read',
+    severity: awaited ? 'error' : 'warning',
+    message: `${writes} on a TransformStream whose readable side ${output.wasRead ? 'is no longer read' : 'nobody reads'}.`,
+    blame: waitedAt.toReversed(),
+    stacks: { 'Waited for at': waitedAt.at(-1) },
+    advice: 'Start to read `readable` before you wait for a write, and cancel it when you want no more.',
+  };
+}
+
+export function judgeUnreadWebStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
+  if (proof === 'unreachable' && !endpoint.collected) return undefined;
+  const status = endpoint.status as WebStatus;
+  return unreadBranch(endpoint, status) ?? unreadTransform(endpoint, status);
+}

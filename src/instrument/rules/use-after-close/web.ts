@@ -1,0 +1,50 @@
+import { Stack } from '../../../report/blame/stack.js';
+import type { ContractError } from '../../../report/contract-error.js';
+import { calledByNode } from '../../model/web-callers.js';
+import type { Subject } from '../../output/subject.js';
+import { report } from '../../output/violation.js';
+
+/** A call that a stream refuses because it has ended. */
+interface RefusedCall {
+  subject: Subject;
+  call: 'enqueue' | 'write' | 'close';
+  size: number | undefined;
+  endedAt: Stack | undefined;
+}
+
+const ADVICE = {
+  cancelled: 'Give the source a `cancel()` method that stops the producer, and call the controller no more after it.',
+  errored: 'Stop the producer when the stream fails, and call the controller no more after that.',
+};
+
+/** The caller's own side had closed the stream. */
+export function reportUseAfterClose({ subject, call, size, endedAt }: RefusedCall): ContractError | undefined {
+  const stack = Stack.now();
+  if (calledByNode(stack)) return undefined;
+  const chunk = size === undefined ? 'The chunk' : `A chunk of size ${size}`;
+  return report(subject, {
+    rule: 'use-after-close',
+    message: `${call}() was called on a stream that was already closed, and failed. ${chunk} was lost.`,
+    blame: [stack],
+    stacks: { 'Called at': stack, 'Closed at': endedAt },
+  });
+}
+
+/**
+ * The stream ended under its source. Catching the exception is a fair way to learn that, so this only gives what to
+ * call if nothing does.
+ */
+export function useAfterCancel(refused: RefusedCall, ended: keyof typeof ADVICE): (() => void) | undefined {
+  const { subject, call, endedAt } = refused;
+  const stack = Stack.keep();
+  if (calledByNode(stack)) return undefined;
+  return () =>
+    report(subject, {
+      rule: 'use-after-close',
+      message: `${call}() threw because the stream was already ${ended}, and nothing caught the exception.`,
+      blame: [stack],
+      stacks: { 'Called at': stack, [ended === 'cancelled' ? 'Cancelled at' : 'Closed at']: endedAt },
+      call,
+      advice: ADVICE[ended],
+    });
+}
