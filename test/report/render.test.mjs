@@ -82,12 +82,12 @@ describe('summaryOf', () => {
     );
   });
 
-  for (const [parts, doubt] of [
-    [{ faults: ['a', 'b'] }, 'iosan had 2 internal faults'],
-    [{ dropped: 1 }, '1 occurrence went unrecorded'],
-    [{ unchecked: [{ reason: 'A.', count: 3 }] }, '1 thing could not be checked'],
-    [{ waiting: [openWait({ count: 2 })] }, '2 waits were still open'],
-  ]) {
+  for (const [doubt, parts] of Object.entries({
+    'iosan had 2 internal faults': { faults: ['a', 'b'] },
+    '1 occurrence went unrecorded': { dropped: 1 },
+    '1 thing could not be checked': { unchecked: [{ reason: 'A.', count: 3 }] },
+    '2 waits were still open': { waiting: [openWait({ count: 2 })] },
+  })) {
     it(`says that ${doubt}`, () => {
       expect(summaryOf(report([], parts))).to.equal(`no findings, but ${doubt}. ${checked}`);
       expect(summaryOf(report([finding()], parts))).to.equal(`1 error, 0 warnings. Also, ${doubt}. ${checked}`);
