@@ -2,6 +2,7 @@ import type { FailOn, Warnings } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
 import { mergeReports } from '../report/merge.js';
 import { readReport } from '../report/read-report.js';
+import { rebaseReports } from '../report/rebase.js';
 import { showWaiting, Terminal } from '../report/terminal.js';
 import { readAllowances, Triage } from '../report/triage.js';
 import { conclude } from './conclude.js';
@@ -18,9 +19,14 @@ export interface ReportOptions {
 export function reportCommand(inputs: readonly string[], options: ReportOptions): number {
   const { report: files = [], failOn } = options;
   files.forEach(formatOf);
-  const merged = mergeReports(inputs.map(readReport));
+  const reports = inputs.map(readReport);
+  rebaseReports(reports, process.cwd());
+  const merged = mergeReports(reports);
   // A baseline given now replaces the one that the reports were made with.
-  if (options.baseline !== undefined) for (const finding of merged.findings) delete finding.baselined;
+  if (options.baseline !== undefined) {
+    for (const finding of merged.findings) delete finding.baselined;
+    delete merged.unusedBaseline;
+  }
   const report = new Triage(readAllowances(options)).apply(merged);
   if (files.length === 0) {
     const terminal = new Terminal(failOn === 'warning' ? 'all' : options.warnings);

@@ -1,7 +1,6 @@
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { DEFAULT_SUPPRESSIONS } from '../report/choices.js';
 import { formatOf } from '../report/formats/index.js';
 import { withInvocation } from '../report/replay.js';
 import { describeOriginals, planOriginals } from '../report/originals.js';
@@ -64,8 +63,7 @@ function makeSpool(): string {
 export async function runCommand(command: string[], options: RunOptions): Promise<number> {
   const { mode, report: files = [], baseline } = options;
   files.forEach(formatOf);
-  const suppressions = options.suppressions ?? (existsSync(DEFAULT_SUPPRESSIONS) ? DEFAULT_SUPPRESSIONS : undefined);
-  const allowances = readAllowances({ suppressions, baseline });
+  const allowances = readAllowances({ suppressions: options.suppressions, baseline, discover: true });
   const triage = new Triage(allowances);
   // A warning that fails the run must be seen.
   const terminal = new Terminal(options.failOn === 'warning' ? 'all' : options.warnings);

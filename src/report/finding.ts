@@ -59,6 +59,8 @@ export interface Finding {
   count: number;
   /** Survives moved lines, another machine and another checkout folder. */
   fingerprint: string;
+  /** What a baseline matches on. It survives reformatting and edits nearby. Missing when the source could not be parsed. */
+  identity?: string;
   /** The line to fix. Missing only when no line outside Node is known. */
   location?: Location;
   stacks: FindingStack[];

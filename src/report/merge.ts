@@ -61,6 +61,9 @@ export function mergeReports(reports: readonly Report[]): Report {
     unusedSuppressions: reports[0]?.unusedSuppressions?.filter((line) =>
       reports.every(({ unusedSuppressions }) => unusedSuppressions?.includes(line)),
     ),
+    unusedBaseline: reports[0]?.unusedBaseline?.filter((entry) =>
+      reports.every(({ unusedBaseline }) => unusedBaseline?.includes(entry)),
+    ),
     dropped: sum(({ dropped }) => dropped) + beyondLimit,
     faults: [...new Set(reports.flatMap(({ faults }) => faults ?? []))],
     unchecked: mergeUnchecked(reports.flatMap(({ unchecked }) => unchecked ?? [])),

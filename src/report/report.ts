@@ -28,6 +28,10 @@ export interface Report {
   suppressed?: number;
   /** The lines of the suppressions file that matched nothing, as `file:line: rule pattern`. */
   unusedSuppressions?: string[];
+  /** The baseline's findings that did not occur, as `rule at file:line`. */
+  unusedBaseline?: string[];
+  /** In a JSON file: the working folder, from the repository's root. Missing at the root. */
+  folder?: string;
   /** Occurrences that were left out because the limit on distinct findings was reached. */
   dropped?: number;
   /** What went wrong inside iosan. A report that has any is incomplete. */
@@ -62,6 +66,7 @@ export function createReport(parts: Omit<Report, 'version'>): Report {
     findings,
     ...(suppressed ? { suppressed } : {}),
     ...(unusedSuppressions?.length ? { unusedSuppressions } : {}),
+    ...(parts.unusedBaseline?.length ? { unusedBaseline: parts.unusedBaseline } : {}),
     ...(dropped ? { dropped } : {}),
     ...(faults?.length ? { faults } : {}),
     ...(unchecked?.length ? { unchecked } : {}),

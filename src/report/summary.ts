@@ -5,6 +5,8 @@ import { unprovedWaits } from './waiting.js';
 
 // What a report says as a whole: the last line, and the notes above it.
 
+const MAX_UNUSED_ENTRIES = 10;
+
 function listed(parts: readonly string[]): string {
   return parts.length < 2 ? parts.join('') : `${parts.slice(0, -1).join(', ')} and ${parts.at(-1)}`;
 }
@@ -78,10 +80,18 @@ export function blindSpotsOf(report: Report): string[] {
   ];
 }
 
+function unusedBaselineNotes({ unusedBaseline = [] }: Report): string[] {
+  const notes = unusedBaseline
+    .slice(0, MAX_UNUSED_ENTRIES)
+    .map((entry) => `in the baseline, but did not occur: ${entry}`);
+  const more = unusedBaseline.length - notes.length;
+  return more > 0 ? [...notes, `${more} more in the baseline did not occur. A JSON report lists them all.`] : notes;
+}
+
 /** All that a reader should know besides the findings. */
 export function notesOf(report: Report): string[] {
   const unused = (report.unusedSuppressions ?? []).map((line) => `unused suppression at ${line}`);
-  return [...gapsOf(report), ...blindSpotsOf(report), ...unused];
+  return [...gapsOf(report), ...blindSpotsOf(report), ...unused, ...unusedBaselineNotes(report)];
 }
 
 export function writtenNote(file: string): string {

@@ -4,7 +4,7 @@ import { FindingSet } from '../../report/finding-set.js';
 import type { Finding } from '../../report/finding.js';
 import { createReport, fails, reaches, type Report } from '../../report/report.js';
 import { say, Terminal } from '../../report/terminal.js';
-import type { Triage } from '../../report/triage.js';
+import { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
 import type { OpenWait } from '../../report/waiting.js';
 import { loadTriage } from './allowances.js';
@@ -26,6 +26,8 @@ export interface Occurrence {
   describe: () => Finding;
   count: number;
   mode: Mode;
+  /** An `iosan-ignore` comment suppresses it. */
+  ignored?: boolean;
 }
 
 const MAX_FAULTS = 100;
@@ -65,7 +67,9 @@ function ownReport(): Report {
     unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
     waiting,
   });
-  return triage?.apply(report) ?? report;
+  if (triage === undefined && suppressed.size === 0) return report;
+  const fingerprints = new Set([...suppressed].map(({ fingerprint }) => fingerprint));
+  return (triage ?? new Triage({ suppressions: [], baseline: [] })).apply(report, fingerprints);
 }
 
 export function currentReport(): Report {
@@ -134,8 +138,8 @@ function announce(finding: Finding, mode: Mode): void {
   if (run === undefined && isNew(finding)) print(finding);
 }
 
-function admit(finding: Finding, mode: Mode): void {
-  if (triage?.isSuppressed(finding)) suppressed.add(finding);
+function admit(finding: Finding, mode: Mode, ignored = false): void {
+  if (ignored || triage?.isSuppressed(finding)) suppressed.add(finding);
   else if (triage?.isBaselined(finding)) finding.baselined = true;
   announce(finding, mode);
   if (suppressed.has(finding)) return;
@@ -146,11 +150,11 @@ function admit(finding: Finding, mode: Mode): void {
 }
 
 /** Records an occurrence and tells the sinks if it is new. Says whether it counts: a suppressed one does not. */
-export function publish({ fingerprint, describe, count, mode }: Occurrence): boolean {
+export function publish({ fingerprint, describe, count, mode, ignored }: Occurrence): boolean {
   const fresh = all.add(fingerprint, describe, count);
   const finding = all.get(fingerprint);
   if (fresh !== undefined) {
-    admit(fresh, mode);
+    admit(fresh, mode, ignored);
   } else if (finding !== undefined) {
     recorder.recount(finding);
     if (mode !== 'record' && !shown.has(finding)) announce(finding, mode);

@@ -1,5 +1,5 @@
 import { builtin, lstatSync, mkdirSync, readdirSync, rmSync } from '../../report/builtins.js';
-import { fingerprintOf } from '../../report/blame/blame.js';
+import { fingerprintOf } from '../../report/blame/fingerprint.js';
 import type { FailOn } from '../../report/choices.js';
 import { formatOf, writeReports } from '../../report/formats/index.js';
 import type { Report } from '../../report/report.js';

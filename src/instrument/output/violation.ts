@@ -2,10 +2,13 @@ import {
   blame,
   describePlace,
   displayFrames,
-  fingerprintOf,
+  fingerprintAt,
   type Place,
   type Suspect,
 } from '../../report/blame/blame.js';
+import { identityOf } from '../../report/blame/identity.js';
+import { type IgnoreVerdict, ignoreVerdict } from '../../report/blame/ignore-comment.js';
+import { originalFrame } from '../../report/blame/source-map.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
@@ -46,7 +49,9 @@ export interface Violation {
 
 interface Identified {
   fingerprint: string;
-  place: Omit<Place, 'identity'>;
+  identity: string | undefined;
+  place: Place;
+  comment: IgnoreVerdict | undefined;
 }
 
 const identities = new Map<string, Identified>();
@@ -57,15 +62,22 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
   const key = `${violation.rule} ${severity} ${frame ? `${frame.line}:${frame.column}:${frame.file}` : ''}`;
   let identified = identities.get(key);
   if (identified === undefined) {
-    const { identity, ...place } = frame ? describePlace(frame, root) : { identity: '' };
-    identified = { fingerprint: fingerprintOf(violation.rule, severity, identity), place };
+    const original = frame && originalFrame(frame);
+    identified = {
+      fingerprint: fingerprintAt(violation.rule, severity, frame, root),
+      identity: original && identityOf(violation.rule, original, root),
+      place: frame ? describePlace(frame, root) : {},
+      comment: original && ignoreVerdict(violation.rule, original),
+    };
     identities.set(key, identified);
   }
   return identified;
 }
 
 function toFinding(subject: Subject, violation: Violation, severity: Severity, identified: Identified): Finding {
-  const { rule, message, call, advice, chain } = violation;
+  const { rule, message, call, chain } = violation;
+  const { identity, comment } = identified;
+  const advice = comment?.problem ? `${violation.advice ?? rules[rule].fix} ${comment.problem}` : violation.advice;
   const usualParty = rules[rule].party;
   const stacks = Object.entries({ ...violation.stacks, [subject.createdLabel]: subject.created })
     .map(([label, stack]) => ({ label, frames: stack ? displayFrames(stack, root) : [] }))
@@ -82,6 +94,7 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
     subject: subject.name,
     count: 1,
     fingerprint: identified.fingerprint,
+    ...(identity !== undefined && { identity }),
     ...identified.place,
     stacks,
     ...(test !== undefined && { test }),
@@ -111,7 +124,8 @@ function deliver(subject: Subject, violation: Violation): ContractError | undefi
 
   const capture = captureFor(subject, violation);
   capture?.add(fingerprint, describe, count);
-  const counts = capture !== undefined || publish({ fingerprint, describe, count, mode });
+  const ignored = identified.comment?.ignored;
+  const counts = capture !== undefined || publish({ fingerprint, describe, count, mode, ignored });
   if (capture === undefined && counts && severity === 'error') {
     charge(culprit(subject.test, violation.late === true), fingerprint, describe);
   }

@@ -1,21 +1,19 @@
-import type { Finding, Frame } from '../finding.js';
+import type { Finding, Frame, Severity } from '../finding.js';
 import { builtin } from '../builtins.js';
+import { excerpt, fingerprintOf, lineKey, MAX_SNIPPET, stableFile } from './fingerprint.js';
 import { FunctionRef } from './function-ref.js';
 import { isUserFrame, originOf, userFrame } from './origin.js';
 import { functionFrame } from './scripts.js';
-import { originalFrame, sourceLines } from './source-map.js';
+import { fingerprintedFrame, originalFrame, sourceLines } from './source-map.js';
 import { Stack } from './stack.js';
 
 /** Something that may hold the line to fix: a stack, a function, or a frame that is already known. */
 export type Suspect = Stack | FunctionRef | Frame | ((...args: never[]) => unknown) | undefined;
 
-/** A blamed line as a finding shows it, and the `identity` that its fingerprint is made from. */
-export interface Place extends Pick<Finding, 'location' | 'snippet' | 'context' | 'packageVersion'> {
-  identity: string;
-}
+/** A blamed line as a finding shows it. */
+export type Place = Pick<Finding, 'location' | 'snippet' | 'context' | 'packageVersion'>;
 
 const { isAbsolute, relative, sep } = builtin('node:path');
-const MAX_SNIPPET = 200;
 const CONTEXT_LINES = 2;
 const MAX_FRAMES = 16;
 
@@ -38,13 +36,6 @@ function displayPath(file: string, root: string): string {
   return (isAbsolute(file) ? relative(root, file) : file).replaceAll(sep, '/');
 }
 
-/** A long line, as in minified code, is cut to the part around the column. */
-function excerpt(line: string, column: number): string {
-  if (line.length <= MAX_SNIPPET) return line.trimEnd();
-  const start = Math.max(0, column - MAX_SNIPPET / 4);
-  return line.slice(start, start + MAX_SNIPPET);
-}
-
 function contextOf(lines: readonly string[], line: number): NonNullable<Finding['context']> {
   const cut = (text: string): string => text.slice(0, MAX_SNIPPET).trimEnd();
   // The break that ends a file starts no line.
@@ -55,29 +46,24 @@ function contextOf(lines: readonly string[], line: number): NonNullable<Finding[
   };
 }
 
-/** Names a line by its text and by how many equal lines precede it, so that it may move or be indented. */
-function lineIdentity(lines: readonly string[], { line, column }: Frame): string {
-  const text = lines[line - 1] ?? '';
-  const trimmed = text.trim();
-  const equalBefore = lines.slice(0, line - 1).filter((other) => other.trim() === trimmed).length;
-  const indent = text.length - text.trimStart().length;
-  return `${excerpt(trimmed, column - indent)}\0${equalBefore}\0${column - indent}`;
-}
-
 export function describePlace(blamed: Frame, root: string): Place {
   const frame = originalFrame(blamed);
   const { package: name, version } = originOf(originOf(frame.file).package === undefined ? blamed.file : frame.file);
   const file = displayPath(frame.file, root);
   const lines = sourceLines(frame.file);
   const text = lines?.[frame.line - 1];
-  // Where a dependency is installed differs between machines and package managers.
-  const stableFile = file.replace(/^(?:.*\/)?node_modules\//, '');
   return {
-    identity: `${stableFile}\0${lines === undefined ? `${frame.line}:${frame.column}` : lineIdentity(lines, frame)}`,
     location: { file, line: frame.line, column: frame.column, ...(name !== undefined && { package: name }) },
     ...(text !== undefined && { snippet: excerpt(text, frame.column), context: contextOf(lines ?? [], frame.line) }),
     ...(version !== undefined && { packageVersion: version }),
   };
+}
+
+export function fingerprintAt(rule: string, severity: Severity, blamed: Frame | undefined, root: string): string {
+  if (blamed === undefined) return fingerprintOf(rule, severity, '');
+  const frame = fingerprintedFrame(blamed);
+  const file = stableFile(displayPath(frame.file, root));
+  return fingerprintOf(rule, severity, file, lineKey(sourceLines(frame.file), frame));
 }
 
 /** A stack's frames as a report shows them: mapped to sources, relative, and without iosan's own. */
@@ -87,8 +73,4 @@ export function displayFrames(stack: Stack, root: string): Frame[] {
     .slice(0, MAX_FRAMES)
     .map(originalFrame)
     .map((frame) => ({ ...frame, file: displayPath(frame.file, root) }));
-}
-
-export function fingerprintOf(...parts: string[]): string {
-  return builtin('node:crypto').createHash('sha256').update(parts.join('\0')).digest('hex').slice(0, 16);
 }

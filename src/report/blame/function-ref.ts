@@ -1,8 +1,8 @@
 import type { Frame } from '../finding.js';
-import { readTextIfThere } from '../builtins.js';
 import { isUserFrame } from './origin.js';
+import { runningCode } from './running-script.js';
 import { functionFrame } from './scripts.js';
-import { scriptPath, type Stack } from './stack.js';
+import { OFFSET, type ScriptFrame, type Stack } from './stack.js';
 
 const { toString } = Function.prototype;
 
@@ -35,14 +35,19 @@ export class FunctionRef {
 
   /** The copy of the text that lies nearest to `near`, at the position that V8 gives a function: its parameters. */
   #search(near: Frame): Frame | undefined {
-    const source = readTextIfThere(scriptPath(near.file)) ?? '';
+    const code = runningCode(near);
+    if (code === undefined) return undefined;
     const parameters = /^(?:async\s*\(|[^(]*=>)/.test(this.text) ? 0 : Math.max(0, this.text.indexOf('('));
-    let best: Frame | undefined;
-    for (let at = source.indexOf(this.text); at !== -1; at = source.indexOf(this.text, at + 1)) {
-      const before = source.slice(0, at + parameters).split('\n');
-      const line = before.length;
-      if (best !== undefined && Math.abs(best.line - near.line) <= Math.abs(line - near.line)) break;
-      best = { function: this.#name, file: near.file, line, column: (before.at(-1)?.length ?? 0) + 1 };
+    let best: ScriptFrame | undefined;
+    for (let at = code.text.indexOf(this.text); at !== -1; at = code.text.indexOf(this.text, at + 1)) {
+      const place = code.placeOf(at + parameters);
+      if (best !== undefined && Math.abs(best.line - near.line) < Math.abs(place.line - near.line)) break;
+      // A tie goes to the first, unless it is on the very line of `near`, as all is in minified code.
+      const nearer =
+        best === undefined ||
+        Math.abs(place.line - near.line) < Math.abs(best.line - near.line) ||
+        (place.line === near.line && Math.abs(place.column - near.column) < Math.abs(best.column - near.column));
+      if (nearer) best = { function: this.#name, file: near.file, ...place, [OFFSET]: at + parameters };
     }
     return best;
   }

@@ -1,87 +1,40 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import type { Frame } from '../finding.js';
-import { builtin, fsIsMocked } from '../builtins.js';
-import { scriptPath } from './stack.js';
-
-// What only V8 knows about loaded code. An in-process inspector session answers synchronously, even during exit.
+import { scriptOfFunction } from './function-file.js';
+import { ask, withSession } from './inspector.js';
+import { OFFSET, type ScriptFrame } from './stack.js';
 
 const PROBE = 'iosan.probe';
 
-const pathsById = new Map<string, string>();
-const sourceMapUrls = new Map<string, string | undefined>();
 const functionFrames = new WeakMap<object, Frame | undefined>();
 
-function withSession<T>(work: (session: Session) => T): T | undefined {
-  let session: Session | undefined;
-  try {
-    session = new (builtin('node:inspector').Session)();
-    session.connect();
-    return work(session);
-  } catch {
-    // No inspector in this build, or the permission model forbids it. Blame falls back on stacks.
-    return undefined;
-  } finally {
-    session?.disconnect();
-  }
-}
+type Properties = (name: string) => Runtime.RemoteObject | undefined;
 
-function ask<Answer>(session: Session, method: string, params?: object): Answer | undefined {
-  let answer: Answer | undefined;
-  session.post(method, params, (error, result) => {
-    if (error === null) answer = result as Answer;
+/** An object's own and internal properties. No getter runs. */
+function propertiesOf(session: Session, object: Runtime.RemoteObject | undefined): Properties {
+  const found = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+    objectId: object?.objectId,
+    ownProperties: true,
   });
-  return answer;
+  const all = [...(found?.internalProperties ?? []), ...(found?.result ?? [])];
+  return (wanted) => all.find(({ name }) => name === wanted)?.value;
 }
 
-function listScripts(session: Session): void {
-  session.on('Debugger.scriptParsed', ({ params }) => {
-    const path = scriptPath(params.url);
-    pathsById.set(params.scriptId, path);
-    sourceMapUrls.set(path, params.sourceMapURL || undefined);
-  });
-  ask(session, 'Debugger.enable');
-  ask(session, 'Debugger.disable');
-}
-
-/** The `sourceMappingURL` of a script as it was run, which a transpiler may have made in memory. */
-export function sourceMapUrlOf(path: string): string | undefined {
-  if (!sourceMapUrls.has(path)) withSession(listScripts);
-  if (!sourceMapUrls.has(path)) sourceMapUrls.set(path, undefined);
-  return sourceMapUrls.get(path);
-}
-
-/** The text of a script as it was run, for when a mocked `fs` hides its file. */
-export function scriptText(path: string): string | undefined {
-  // Each call makes V8 list every script, which is too slow to do for all code that simply has no file.
-  if (!fsIsMocked() || sourceMapUrlOf(path) !== undefined) return undefined;
-  const scriptId = [...pathsById].findLast(([, known]) => known === path)?.[0];
-  if (scriptId === undefined) return undefined;
-  return withSession((session) => {
-    ask(session, 'Debugger.enable');
-    return ask<Debugger.GetScriptSourceReturnType>(session, 'Debugger.getScriptSource', { scriptId })?.scriptSource;
-  });
-}
-
-function locationOf(session: Session, objectId: string | undefined): Debugger.Location | undefined {
-  const { internalProperties = [] } =
-    ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', { objectId, ownProperties: true }) ?? {};
-  const internal = (name: string): Runtime.RemoteObject | undefined =>
-    internalProperties.find((property) => property.name === name)?.value;
-  const target = internal('[[TargetFunction]]') ?? internal('[[Target]]');
-  if (target !== undefined) return locationOf(session, target.objectId);
-  return internal('[[FunctionLocation]]')?.value as Debugger.Location | undefined;
-}
-
-/** The value of a variable in the innermost scope that a function closes over. */
-function closedOver(session: Session, fnId: string | undefined, variable: string): Runtime.RemoteObject | undefined {
-  const propertyOf = (objectId: string | undefined, wanted: string): Runtime.RemoteObject | undefined => {
-    const found = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
-      objectId,
-      ownProperties: true,
-    });
-    return [...(found?.result ?? []), ...(found?.internalProperties ?? [])].find(({ name }) => name === wanted)?.value;
+function frameOf(session: Session, fn: Runtime.RemoteObject | undefined, outerName?: unknown): ScriptFrame | undefined {
+  const property = propertiesOf(session, fn);
+  const name: unknown = outerName ?? property('name')?.value;
+  const target = property('[[TargetFunction]]') ?? property('[[Target]]');
+  if (target !== undefined) return frameOf(session, target, name);
+  const location = property('[[FunctionLocation]]')?.value as Debugger.Location | undefined;
+  if (location === undefined) return undefined;
+  const place = { line: location.lineNumber + 1, column: (location.columnNumber ?? 0) + 1 };
+  const { path, offset } = scriptOfFunction({ ...place, scriptId: location.scriptId, text: fn?.description ?? '' });
+  return {
+    function: typeof name === 'string' && name !== '' ? name : '<anonymous>',
+    file: path,
+    ...place,
+    [OFFSET]: offset,
   };
-  return propertyOf(propertyOf(propertyOf(fnId, '[[Scopes]]')?.objectId, '0')?.objectId, variable);
 }
 
 function findFunction(session: Session, fn: object, variable?: string): Frame | undefined {
@@ -90,20 +43,12 @@ function findFunction(session: Session, fn: object, variable?: string): Frame | 
     expression: `globalThis[Symbol.for('${PROBE}')]`,
   });
   Reflect.deleteProperty(globalThis, Symbol.for(PROBE));
-  const objectId = (variable ? closedOver(session, found?.result.objectId, variable) : found?.result)?.objectId;
-  const location = locationOf(session, objectId);
-  if (location === undefined) return undefined;
-  if (!pathsById.has(location.scriptId)) listScripts(session);
-  const name: unknown = ask<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', {
-    objectId,
-    functionDeclaration: 'function () { return this.name; }',
-  })?.result.value;
-  return {
-    function: typeof name === 'string' && name !== '' ? name : '<anonymous>',
-    file: pathsById.get(location.scriptId) ?? '',
-    line: location.lineNumber + 1,
-    column: (location.columnNumber ?? 0) + 1,
-  };
+  // The first scope is the innermost.
+  const way = variable === undefined ? [] : ['[[Scopes]]', '0', variable];
+  return frameOf(
+    session,
+    way.reduce((object, name) => propertiesOf(session, object)(name), found?.result),
+  );
 }
 
 /** Where a function is written, for when it is at fault but on no stack. Bound functions give their target. */

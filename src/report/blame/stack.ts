@@ -5,6 +5,7 @@ import { StackBudget } from './stack-budget.js';
 const DEPTH = 24;
 /** Enough to get past a hook and a library. Each frame costs. */
 const SHALLOW_DEPTH = 9;
+const MAX_SEEN_SCRIPTS = 2000;
 
 /** Ordinary programs never use it up. */
 const GENERAL = new StackBudget(4000, 2);
@@ -41,13 +42,27 @@ function withoutEntryPoint(sites: NodeJS.CallSite[]): NodeJS.CallSite[] {
   return at === -1 ? sites : sites.toSpliced(at + 1, 1);
 }
 
+/** A symbol, so that it survives a copy of the frame and stays out of JSON. */
+export const OFFSET = Symbol('offset');
+
+/** A frame with its offset in the script's text, which tells the file on disk from a copy that was compiled in memory. */
+export interface ScriptFrame extends Frame {
+  [OFFSET]?: number;
+}
+
+/** The scripts that stacks have passed through, each with one of its frames. */
+export const seenScripts = new Map<string, ScriptFrame>();
+
 function toFrame(site: NodeJS.CallSite): Frame {
-  return {
+  const frame = {
     function: site.getFunctionName() ?? '<anonymous>',
     file: site.getFileName() ?? '',
     line: site.getLineNumber() ?? 0,
     column: site.getColumnNumber() ?? 0,
+    [OFFSET]: site.getPosition?.(),
   };
+  if (!seenScripts.has(frame.file) && seenScripts.size < MAX_SEEN_SCRIPTS) seenScripts.set(frame.file, frame);
+  return frame;
 }
 
 /** A call stack as V8 saw it: script names are not yet mapped to sources or made relative. */

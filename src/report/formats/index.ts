@@ -6,6 +6,7 @@ import { causeOf, UsageError } from '../usage-error.js';
 import { toHtml } from './html.js';
 import { toJunit } from './junit.js';
 import { toMarkdown } from './markdown.js';
+import { repositoryFolder } from './repository-path.js';
 import { toSarif } from './sarif.js';
 
 /** A format is named by its file extension. `xml` is JUnit's. */
@@ -18,7 +19,8 @@ interface FormatOptions {
 }
 
 const FORMATS: Record<ReportFormat, (report: Report, options: FormatOptions) => string> = {
-  json: (report) => `${JSON.stringify(report, undefined, 2)}\n`,
+  json: (report, { root = process.cwd() }) =>
+    `${JSON.stringify({ ...report, folder: report.folder ?? (repositoryFolder(root) || undefined) }, undefined, 2)}\n`,
   sarif: (report, { root = process.cwd() }) => toSarif(report, root),
   xml: (report, { failOn = 'error' }) => toJunit(report, failOn),
   html: (report) => toHtml(report),
