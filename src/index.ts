@@ -1,11 +1,22 @@
-export { capture, checked, configure, findings, isEnabled } from './instrument/setup/api.js';
+export { capture, checked, configure, findings, isEnabled, waiting } from './instrument/setup/api.js';
 export type { Mode } from './report/choices.js';
 export type { CheckOptions, Configuration, ContractKind, Dialect } from './instrument/setup/config/options.js';
 export { ContractError } from './report/contract-error.js';
-export type { Finding, FindingStack, Frame, Location, Party, Severity, Sink, TimelineEntry } from './report/finding.js';
+export type {
+  Finding,
+  FindingStack,
+  Frame,
+  Location,
+  Party,
+  Severity,
+  Sink,
+  TimelineEntry,
+  WaitStep,
+} from './report/finding.js';
 export type { RuleId } from './report/rules.js';
 export { channelSink, fileSink, type MemorySink, memorySink, terminalSink } from './instrument/setup/output-api.js';
 export { currentReport, formatReport, writeReport } from './instrument/setup/output-api.js';
 export type { ReportFormat } from './report/formats/index.js';
 export type { Report } from './report/report.js';
 export type { TerminalSinkOptions } from './report/sinks.js';
+export type { OpenWait, WaitChain } from './report/waiting.js';

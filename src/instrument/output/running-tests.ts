@@ -79,3 +79,16 @@ export function takeStrays(): Finding[] {
   strays.clear();
   return taken;
 }
+
+/** Takes the hangs that may be why `test` timed out: its own, and those of streams that a set-up made outside it. */
+export function takeHangs(test: TestRun): Finding[] {
+  const hangs: Finding[] = [];
+  for (const errors of [test.errors, strays]) {
+    for (const [key, finding] of errors ?? []) {
+      if (finding.chain === undefined || (errors === strays && finding.test !== undefined)) continue;
+      hangs.push(finding);
+      errors?.delete(key);
+    }
+  }
+  return hangs;
+}

@@ -1,123 +1,125 @@
-import { userFrame } from '../../report/blame/origin.js';
-import { Stack } from '../../report/blame/stack.js';
-import { linkAwaitedCalls } from '../model/awaited-calls.js';
+import { setTimeout } from '../../report/builtins.js';
+import type { WaitChain } from '../../report/waiting.js';
 import { reviewChanges } from '../model/changes.js';
-import { describeChain } from '../model/describe-chain.js';
-import type { Endpoint, Monitor } from '../model/endpoint.js';
-import { observeRegistry, outstanding, refresh } from '../model/registry.js';
-import { atEndOfTurn } from '../model/turn.js';
-import { walk } from '../model/walk.js';
+import type { Endpoint } from '../model/endpoint.js';
+import { describeChains, isHeldUp, openChains } from '../model/open-waits.js';
+import { seekProof } from '../model/proof.js';
+import { observeRegistry, outstanding } from '../model/registry.js';
+import { now } from '../model/turn.js';
+import type { Chain } from '../model/walk.js';
 import { type Exit, onExit } from '../output/exit.js';
-import { Postponed } from '../output/postponed.js';
-import { report } from '../output/violation.js';
-import { judgeFlagSetByHand } from './event-order.js';
-import { judgeNeverRead } from './never-read/index.js';
-import { judgeNeverSettles, judgeStarved } from './never-settles/index.js';
-import type { EndpointViolation, Proof } from './report-on.js';
-import { judgeStalledDestination, judgeStalledSource } from './stalled-pipe.js';
-import { judgeUnflushedStream } from './unflushed/streams.js';
+import { guard } from '../output/guard.js';
+import { saveProgress, saveWaiting } from '../output/outputs.js';
+import type { TestRun } from '../output/running-tests.js';
+import { judgeAtExit, judgeCollected, judgeLostReplies, queueCollected, withNeighbours } from './judge-endpoints.js';
 
-// Asks the rules that judge what an endpoint was left with: at exit, and when it is collected.
+export { judgeNow } from './judge-endpoints.js';
 
-/** The rules on waits that can never end. */
-const HANGS: readonly ((endpoint: Endpoint, proof: Proof) => EndpointViolation | undefined)[] = [
-  judgeFlagSetByHand,
-  judgeStalledDestination,
-  judgeStalledSource,
-  judgeNeverSettles,
-  judgeNeverRead,
-];
-/** The rules on what is lost however the thread ends. */
-const LOSSES: readonly ((endpoint: Endpoint, exit: Exit) => EndpointViolation | undefined)[] = [judgeUnflushedStream];
+// Looks at old waits while the thread lives, and saves them as it goes: a signal or a runner may end it at any time.
 
-const DRAINED: Exit = { drained: true, code: 0 };
+/** A wait that has not moved for this long is old. */
+const OLD_MS = 400;
+const TICK_MS = 250;
+/** The pace once every wait has been old for a while. */
+const SLOW_TICK_MS = 1000;
+const REST_PER_WORK = 50;
+/** Node's exit code for a top-level `await` that never settled. */
+const UNSETTLED_AWAIT = 13;
 
-const postponed = new Postponed();
-let collected: Endpoint[] = [];
 let started = false;
+let timerIsSet = false;
+let ended = false;
+let saved = { causes: [] as Endpoint[], dueAt: 0 };
+let listAfter = 0;
 
-function hangsOf(endpoint: Endpoint, proof: Proof): EndpointViolation[] {
-  const found = HANGS.flatMap((judge) => judge(endpoint, proof) ?? []);
-  if (found.length === 0) found.push(...[judgeStarved(endpoint) ?? []].flat());
-  return found.map((violation) => ({ chain: () => describeChain(walk(endpoint)), ...violation }));
-}
-
-function lossesOf(endpoint: Endpoint, exit: Exit): EndpointViolation[] {
-  return LOSSES.flatMap((judge) => judge(endpoint, exit) ?? []);
-}
-
-/** Each rule is given once for an endpoint. */
-function isNew({ endpoint, rule }: EndpointViolation): boolean {
-  const rules = endpoint.reported ?? [];
-  if (endpoint.bystander || rules.includes(rule)) return false;
-  endpoint.reported = [...rules, rule];
-  return true;
-}
-
-function reportLate(violation: EndpointViolation): void {
-  if (isNew(violation)) report(violation.endpoint.subject, { ...violation, late: true });
-}
-
-/** Equal for violations that blame the same line. */
-function keyOf({ endpoint: { subject, status }, blame }: EndpointViolation): string {
-  const frames = [...blame, subject.created].map((suspect) =>
-    suspect instanceof Stack ? userFrame(suspect) : undefined,
+function judgeOld(minAge: number, urgent: boolean): Endpoint[] {
+  reviewChanges();
+  const before = now() - minAge;
+  const heldUp = [...outstanding].filter(isHeldUp);
+  judgeLostReplies(
+    seekProof(
+      heldUp.filter(({ since }) => since <= before),
+      urgent,
+    ),
   );
-  const places = frames.map((frame) => frame && `${frame.file}:${frame.line}:${frame.column}`);
-  return [status.pending?.name, status.pending?.method.text, ...places].join();
+  judgeCollected();
+  return heldUp;
 }
 
-function judgeCollected(): void {
-  const batch = collected;
-  collected = [];
-  if (batch.length > 0) linkAwaitedCalls();
-  for (const violation of batch.flatMap((endpoint) => hangsOf(endpoint, 'unreachable')).filter(isNew)) {
-    postponed.add(violation.endpoint.subject, violation, keyOf(violation), true);
+/** What has a finding needs no listing. */
+function unproved(chains: readonly Chain[]): Chain[] {
+  return chains.filter(({ path }) => path.every(({ reported, collected }) => reported === undefined && !collected));
+}
+
+function save(chains: readonly Chain[]): void {
+  const waits = describeChains(chains).map((chain) => ({ pid: process.pid, ...chain }));
+  saveWaiting(waits);
+  // The same chains are saved again only to keep their age about right.
+  const dueAt = now() + Math.max(TICK_MS, (waits[0]?.waitedMs ?? 0) / 10);
+  saved = { causes: chains.map(({ cause }) => cause), dueAt };
+}
+
+function listOld(old: readonly Endpoint[]): void {
+  const start = now();
+  if (start < listAfter) return;
+  withNeighbours(old);
+  const chains = unproved(openChains(OLD_MS));
+  const isSame = chains.length === saved.causes.length && chains.every(({ cause }, at) => cause === saved.causes[at]);
+  if (!isSame || (chains.length > 0 && start >= saved.dueAt)) {
+    save(chains);
+    saveProgress();
   }
-  for (const violation of batch.flatMap((endpoint) => lossesOf(endpoint, DRAINED)).filter(isNew)) {
-    postponed.add(violation.endpoint.subject, violation, keyOf(violation), false);
-  }
-  for (const endpoint of batch) outstanding.delete(endpoint);
+  listAfter = now() + (now() - start) * REST_PER_WORK;
 }
 
-/** Listeners come and go without a hook, so the objects that are still there are read once more. */
-function withNeighbours(endpoints: Iterable<Endpoint>): Set<Endpoint> {
-  const all = new Set(endpoints);
-  for (const endpoint of all) for (const { from, to } of endpoint.links) all.add(from).add(to);
-  for (const { monitor } of all) if (monitor !== undefined) refresh(monitor);
-  return all;
+const tick = guard(() => {
+  if (ended) return;
+  const heldUp = judgeOld(OLD_MS, false).filter(({ reported }) => reported === undefined);
+  const time = now();
+  const old = heldUp.filter(({ since }) => time - since >= OLD_MS);
+  if (old.length + saved.causes.length > 0) listOld(old);
+  timerIsSet = false;
+  if (heldUp.length + saved.causes.length === 0) return;
+  setTimer(heldUp.some(({ since }) => time - since < 2 * SLOW_TICK_MS) ? TICK_MS : SLOW_TICK_MS);
+});
+
+function setTimer(ms = TICK_MS): void {
+  if (!timerIsSet) setTimeout(tick, ms).unref();
+  timerIsSet = true;
 }
 
-function judgeDrained(endpoints: Iterable<Endpoint>): void {
-  linkAwaitedCalls();
-  for (const endpoint of endpoints) hangsOf(endpoint, 'drained').forEach(reportLate);
+/** A program that has done its work leaves idle streams behind, and nobody wants to hear of those. */
+function chainsAtExit({ drained, code }: Exit): Chain[] {
+  if (drained && code === 0) return [];
+  const chains = unproved(openChains(code === UNSETTLED_AWAIT ? 0 : OLD_MS));
+  return code === 0 ? chains.filter(({ reason }) => reason !== 'idle') : chains;
 }
 
-function judgeAtExit(exit: Exit): void {
-  reviewChanges();
-  const endpoints = withNeighbours(outstanding);
-  for (const endpoint of endpoints) lossesOf(endpoint, exit).forEach(reportLate);
-  if (exit.drained) judgeDrained(endpoints);
-  postponed.flush(exit);
-}
-
-/** Judges these objects, and those that they are linked to, as if the event loop had drained. */
-export function judgeNow(monitors: readonly Monitor[]): void {
-  reviewChanges();
-  const endpoints = withNeighbours(monitors.flatMap((monitor) => refresh(monitor) ?? []));
-  for (const endpoint of endpoints) lossesOf(endpoint, DRAINED).forEach(reportLate);
-  judgeDrained(endpoints);
+function atExit(exit: Exit): void {
+  ended = exit.early !== 'file';
+  if (exit.drained) reviewChanges();
+  else judgeOld(OLD_MS, true);
+  judgeAtExit(exit);
+  save(chainsAtExit(exit));
 }
 
 /** A dialect calls it before it makes its first monitor. */
 export function judgeEndpoints(): void {
   if (started) return;
   started = true;
-  onExit(judgeAtExit);
-  observeRegistry({
-    changed() {},
-    collected(endpoint) {
-      if (collected.push(endpoint) === 1) atEndOfTurn(judgeCollected);
-    },
-  });
+  onExit(atExit);
+  observeRegistry({ changed: setTimer, collected: queueCollected });
+}
+
+/** All that this thread's I/O waits for now. */
+export function waiting(): WaitChain[] {
+  reviewChanges();
+  withNeighbours([...outstanding].filter(isHeldUp));
+  return describeChains(openChains(0));
+}
+
+/** A test has timed out, so every wait counts as old. Reports the endless ones, and gives the test's others. */
+export function judgeTimeout(test: TestRun): WaitChain[] {
+  withNeighbours(judgeOld(0, true));
+  return describeChains(unproved(openChains(0)).filter(({ cause }) => (cause.subject.test ?? test) === test));
 }

@@ -1,4 +1,5 @@
 import type { Finding } from '../../report/finding.js';
+import type { WaitChain } from '../../report/waiting.js';
 import { parseFlag } from './config/flag.js';
 import type { CheckOptions, Configuration } from './config/options.js';
 import { withDeclarations } from '../dialects/proxy/declarations.js';
@@ -31,6 +32,14 @@ export function configure(configuration: Configuration): void {
 /** The distinct findings of this thread so far, oldest first. */
 export function findings(): Finding[] {
   return runningEngine()?.findings() ?? [];
+}
+
+/**
+ * What this thread's I/O is waiting for now, as chains of streams with the cause marked, oldest first. Idle servers,
+ * idle sockets and stdin are not listed. Off, the list is empty.
+ */
+export function waiting(): WaitChain[] {
+  return runningEngine()?.waiting() ?? [];
 }
 
 /**

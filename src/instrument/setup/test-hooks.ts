@@ -1,10 +1,14 @@
 import { setImmediate, NativePromise } from '../../report/builtins.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
+import { renderFinding } from '../../report/render.js';
+import { renderChains } from '../../report/render-waiting.js';
 import { fixOf } from '../../report/wording.js';
 import { type EarlyExit, judgeEarly } from '../output/exit.js';
+import { guard } from '../output/guard.js';
 import { saveProgress } from '../output/outputs.js';
-import { stopTest, takeStrays, type TestRun } from '../output/running-tests.js';
+import { stopTest, takeHangs, takeStrays, type TestRun } from '../output/running-tests.js';
+import { judgeTimeout } from '../rules/endpoints.js';
 
 // What the four test-runner hooks share. It lives in the engine, where timers are real whatever a test has faked.
 
@@ -33,6 +37,14 @@ export async function endTest(test: TestRun): Promise<ContractError | undefined>
   saveProgress();
   return failureOf(stopTest(test), () => '');
 }
+
+/** What was stuck when a test timed out, as text for its failure. Call it before the test's clean-up runs. */
+export const explainTimeout = guard((test: TestRun): string | undefined => {
+  const chains = judgeTimeout(test);
+  const hangs = takeHangs(test).map((finding) => renderFinding(finding));
+  saveProgress();
+  return [...hangs, renderChains(chains)].join('\n').trimEnd() || undefined;
+});
 
 /** Gives an error for the findings that failed no test, because theirs was over or none was running. */
 export function strayFailure(): ContractError | undefined {

@@ -17,3 +17,17 @@ export function startChecker(): Engine | undefined {
 export function raise(failure: Error | undefined): void {
   if (failure !== undefined) throw failure;
 }
+
+/** Adds what was stuck to a runner's own error for a timeout. Runners print its message or its stack. */
+export function addToTimeout(error: unknown, stuck: string | undefined): void {
+  const { message, stack } = Object(error) as Partial<Error>;
+  if (stuck === undefined || typeof message !== 'string') return;
+  const whole = `${message}\n\n${stuck}\n`;
+  Reflect.set(error as object, 'message', whole);
+  if (typeof stack === 'string')
+    Reflect.set(
+      error as object,
+      'stack',
+      stack.replace(message, () => whole),
+    );
+}

@@ -1,4 +1,4 @@
-import { raise, startChecker, type TestRun, type Tests } from './checker.js';
+import { addToTimeout, raise, startChecker, type TestRun, type Tests } from './checker.js';
 
 // Fails the test that caused an error finding. Use it with `setupFilesAfterEnv: ['iosan/jest']`.
 
@@ -12,7 +12,10 @@ interface CircusTest extends Named {
   errors: unknown[];
 }
 
-type CircusHandler = (event: { name: string; test: CircusTest }, state: { unhandledErrors: unknown[] }) => unknown;
+type CircusHandler = (
+  event: { name: string; test: CircusTest; error?: unknown },
+  state: { unhandledErrors: unknown[] },
+) => unknown;
 
 interface JestGlobals {
   beforeEach(hook: () => void): void;
@@ -24,6 +27,25 @@ interface JestGlobals {
 /** The outermost block is Jest's own. */
 function fullName({ name, parent }: Named): string {
   return parent?.parent === undefined ? name : `${fullName(parent)} ${name}`;
+}
+
+function isTimeout(error: unknown): boolean {
+  const text: unknown = typeof error === 'string' ? error : (error as Partial<Error> | undefined)?.message;
+  return typeof text === 'string' && text.startsWith('Exceeded timeout of');
+}
+
+/** Jest's own handler has just stored the failure, as a string or an error beside the test's stack. */
+function explain(tests: Tests, { errors }: CircusTest, run: TestRun | undefined): void {
+  const stuck = run && tests.explainTimeout(run);
+  const failure = errors.at(-1);
+  if (stuck === undefined || !Array.isArray(failure)) return;
+  if (typeof failure[0] !== 'string') return addToTimeout(failure[0], stuck);
+  // Jest prints an error's message as it is, but escapes a string.
+  const error = failure[1] as Error;
+  error.message = failure[0];
+  error.stack = `Error: ${error.message}\n${error.stack?.replace(/^.*?(?=^ +at )/ms, '')}`;
+  failure[0] = error;
+  addToTimeout(error, stuck);
 }
 
 /** Jest's events come after all of the user's hooks, and tell concurrent tests apart. */
@@ -43,7 +65,8 @@ function eventHandler(tests: Tests): CircusHandler {
   }
 
   const addTo = (errors: unknown[]) => (failure: Error | undefined) => failure && errors.push(failure);
-  return ({ name, test }, state) => {
+  return ({ name, test, error }, state) => {
+    if (name === 'test_fn_failure' && isTimeout(error)) explain(tests, test, runs.get(test));
     if (name === 'test_started') {
       runs.set(test, tests.startTest(fullName(test)));
       wrap(test);

@@ -1,5 +1,5 @@
 import { appendToFile, builtin, readTextIfThere, unlinkSync } from '../../report/builtins.js';
-import { raise, startChecker, type Tests } from './checker.js';
+import { addToTimeout, raise, startChecker, type Tests } from './checker.js';
 
 type Done = (error?: unknown) => void;
 
@@ -23,7 +23,11 @@ function watchTest(tests: Tests, { currentTest: test }: Context): void {
   const { run } = test;
   test.run = (done) => {
     const running = tests.startTest(test.fullTitle());
-    const finish: Done = (error) => void tests.endTest(running).then((failure) => done(error ?? failure));
+    const finish: Done = (error) => {
+      if ((error as { code?: unknown } | undefined)?.code === 'ERR_MOCHA_TIMEOUT')
+        addToTimeout(error, tests.explainTimeout(running));
+      void tests.endTest(running).then((failure) => done(error ?? failure));
+    };
     return tests.runInTest(running, () => run.call(test, finish));
   };
 }

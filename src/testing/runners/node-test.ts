@@ -1,6 +1,6 @@
 import type { TestContext } from 'node:test';
 import { builtin } from '../../report/builtins.js';
-import { raise, startChecker, type TestRun, type Tests } from './checker.js';
+import { addToTimeout, raise, startChecker, type TestRun, type Tests } from './checker.js';
 
 // Fails the test that caused an error finding. Use it with `node --test --import iosan/node-test`. Each file has a process
 // of its own, so a finding outside the tests fails its file by the exit code.
@@ -22,6 +22,14 @@ function followTests(tests: Tests, runs: WeakMap<object, TestRun>): void {
   Object.defineProperty(prototype, 'runInAsyncScope', { value: runInAsyncScope });
 }
 
+/** Reporters print the error's message, or the string that is its cause. */
+function explainTimeout(tests: Tests, run: TestRun, context: object): void {
+  const { error } = context as { error?: (Error & { failureType?: string }) | null };
+  if (error?.failureType !== 'testTimeoutFailure') return;
+  addToTimeout(error, tests.explainTimeout(run));
+  if (typeof error.cause === 'string') error.cause = error.message;
+}
+
 function addHooks(tests: Tests): void {
   const { beforeEach, afterEach } = builtin('node:test');
   const runs = new WeakMap<object, TestRun>();
@@ -33,7 +41,10 @@ function addHooks(tests: Tests): void {
     const run = tests.startTest(fullName ?? name);
     runs.set(context, run);
     // Should another hook fail first, ours never runs.
-    signal.addEventListener('abort', () => tests.stopTest(run));
+    signal.addEventListener('abort', () => {
+      explainTimeout(tests, run, context);
+      tests.stopTest(run);
+    });
   });
   // A hook that throws keeps those behind it from cleaning up, so the verdict goes to the very end of the line.
   afterEach((context) => {

@@ -1,5 +1,5 @@
 import type * as VitestModule from 'vitest' with { 'resolution-mode': 'import' };
-import { raise, startChecker, type Tests } from './checker.js';
+import { addToTimeout, raise, startChecker, type TestRun, type Tests } from './checker.js';
 
 type Vitest = typeof VitestModule;
 
@@ -18,6 +18,16 @@ interface WorkerState {
   onCleanup?: (listener: () => unknown) => void;
 }
 
+/** Vitest aborts a test's signal with the error of its timeout, before it runs the clean-up hooks. */
+function watchTimeout(tests: Tests, run: TestRun, signal: AbortSignal | undefined): () => void {
+  const explain = (): void => {
+    const error = signal?.reason as Partial<Error> | undefined;
+    if (String(error?.message).startsWith('Test timed out')) addToTimeout(error, tests.explainTimeout(run));
+  };
+  signal?.addEventListener('abort', explain);
+  return () => signal?.removeEventListener('abort', explain);
+}
+
 /** Vitest ends its workers by force, with no 'exit' event, so the checks at exit run when a file's modules are done with. */
 function addHooks(tests: Tests, vitest: Vitest): void {
   const { config, onCleanup } = (Reflect.get(globalThis, '__vitest_worker__') ?? {}) as WorkerState;
@@ -27,15 +37,20 @@ function addHooks(tests: Tests, vitest: Vitest): void {
   tests.keepStrays();
   // The hooks that wrap came with version 4.1.
   if (typeof vitest.aroundEach !== 'function') {
-    vitest.beforeEach(({ task, onTestFinished }) => {
+    vitest.beforeEach(({ task, signal, onTestFinished }) => {
       const run = tests.startTest(fullName(task));
+      onTestFinished(watchTimeout(tests, run, signal));
       onTestFinished(async () => raise(await tests.endTest(run)));
     });
     return vitest.afterAll(endFile);
   }
-  vitest.aroundEach(async (runTest, { task }) => {
+  vitest.aroundEach(async (runTest, { task, signal }) => {
     const run = tests.startTest(fullName(task));
-    await tests.runInTest(run, runTest).finally(async () => raise(await tests.endTest(run)));
+    const unwatch = watchTimeout(tests, run, signal);
+    await tests
+      .runInTest(run, runTest)
+      .finally(unwatch)
+      .finally(async () => raise(await tests.endTest(run)));
   });
   vitest.aroundAll((runFile) => runFile().finally(endFile));
 }

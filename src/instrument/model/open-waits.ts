@@ -1,0 +1,82 @@
+import type { WaitChain } from '../../report/waiting.js';
+import { linkAwaitedCalls } from './awaited-calls.js';
+import { describeChain } from './describe-chain.js';
+import type { Endpoint } from './endpoint.js';
+import { outstanding } from './registry.js';
+import { hasStopped } from './status.js';
+import { now } from './turn.js';
+import { type Chain, waiterAmong, walk } from './walk.js';
+
+const MAX_CHAINS = 100;
+
+export function hasLostInput({ inputs, supply }: Endpoint): boolean {
+  return inputs.some(({ from }) => from.status.failed) || (supply !== undefined && hasStopped(supply.from.status));
+}
+
+/** Whether a chain may end at it, or just beyond. It is quick, so that any number of idle connections cost little. */
+export function isHeldUp(endpoint: Endpoint): boolean {
+  const { pending, open, blocksWriter, waiter, remote, kind } = endpoint.status;
+  const { inputs, outputs, supply } = endpoint;
+  if (endpoint.collected) return false;
+  if (pending !== undefined && pending.role !== 'read') return true;
+  if (!open) return false;
+  if (blocksWriter || (waiter === 'awaited' && endpoint.droppedPipe !== undefined) || hasLostInput(endpoint))
+    return true;
+  const isSource = !remote && kind === undefined && inputs.length === 0 && supply === undefined;
+  return isSource && (waiter === 'awaited' || (pending !== undefined && outputs.length > 0));
+}
+
+/** Whether anybody is the worse for the chain's not moving. */
+function isWaitedFor({ path, cause, reason }: Chain): boolean {
+  const [first] = path as [Endpoint];
+  const { remote, kind, pending, writerWaits } = cause.status;
+  const waiter = waiterAmong(first.downstream);
+  if (reason === 'idle') return !remote && kind === undefined && waiter === 'awaited';
+  if (reason === 'pending') return pending?.role !== 'read' || waiter === 'awaited';
+  if (reason === 'stopped') return waiter !== 'none';
+  return reason !== 'unread' || path.length > 1 || cause.inputs.length > 0 || writerWaits || waiter !== 'none';
+}
+
+function sinceOf({ path, cause }: Chain): number {
+  return Math.max(cause.since, (path[0] as Endpoint).since);
+}
+
+/** The chains that have not moved for `minAge` milliseconds, one for each cause, oldest first. */
+export function openChains(minAge: number): Chain[] {
+  const before = now() - minAge;
+  const heldUp = [...outstanding].filter((endpoint) => endpoint.since <= before && isHeldUp(endpoint));
+  if (heldUp.length > 0) linkAwaitedCalls();
+  const byCause = new Map<Endpoint, Chain>();
+  for (const chain of heldUp.map(walk)) {
+    if (chain.cause.since > before || !isWaitedFor(chain)) continue;
+    if (chain.path.length > (byCause.get(chain.cause)?.path.length ?? 0)) byCause.set(chain.cause, chain);
+  }
+  return [...byCause.values()].sort((one, other) => sinceOf(one) - sinceOf(other));
+}
+
+/** Words the chains. Those that differ only in their numbers are one, with a count. */
+export function describeChains(chains: readonly Chain[]): WaitChain[] {
+  const time = now();
+  const byShape = new Map<string, WaitChain>();
+  for (const chain of chains) {
+    const steps = describeChain(chain);
+    const test = chain.cause.subject.test?.name;
+    const rows = steps.map(({ name, state, location }) => [
+      `${name} ${state}`.replace(/\d+/g, ''),
+      location?.file,
+      location?.line,
+    ]);
+    const shape = JSON.stringify([test, rows]);
+    const known = byShape.get(shape);
+    if (known !== undefined) known.count++;
+    else if (byShape.size < MAX_CHAINS) {
+      byShape.set(shape, {
+        steps,
+        waitedMs: Math.round(time - sinceOf(chain)),
+        count: 1,
+        ...(test !== undefined && { test }),
+      });
+    }
+  }
+  return [...byShape.values()];
+}
