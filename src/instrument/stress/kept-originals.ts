@@ -1,19 +1,11 @@
 import type { Stats } from 'node:fs';
 import { appendToFile, builtin, constants, copyFileSync, existsSync, fsIsMocked } from '../../report/builtins.js';
-import {
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  realpathSync,
-  renameSync,
-  statSync,
-  unlinkSync,
-} from '../../report/builtins.js';
+import { lstatSync, mkdirSync, readdirSync, realpathSync, renameSync, unlinkSync } from '../../report/builtins.js';
 import { NOT_COPIED } from '../../report/originals.js';
 import { causeOf } from '../../report/usage-error.js';
 import { visible } from '../../report/wording.js';
 import { cannotCheck } from '../output/outputs.js';
-import { existedBefore, runOriginals } from './run-files.js';
+import { existedBefore, runOriginals, statIfThere } from './run-files.js';
 
 // A short read is real, and a careless program writes what it made of it. So a file that was there before the run is
 // copied aside before the run first changes it.
@@ -56,8 +48,8 @@ function keep(path: string, stats: Stats): void {
   if (!stats.isFile() || stats.size === 0 || !existedBefore(stats, path)) return;
   const { folder } = runOriginals();
   const marker = join(folder, DONE, `${stats.dev}-${stats.ino}.file`);
-  if (existsSync(marker) || fsIsMocked()) return;
   try {
+    if (existsSync(marker) || fsIsMocked()) return;
     openFolder(folder);
     try {
       copy(realpathSync.native(path), stats, folder);
@@ -70,15 +62,6 @@ function keep(path: string, stats: Stats): void {
     appendToFile(marker, '');
   } catch (error) {
     cannotCheck(`Stress cannot keep the originals of changed files in ${folder}: ${causeOf(error)}.`);
-  }
-}
-
-/** What is at `path`, or `undefined` if the program's own call will not reach anything there. */
-export function statIfThere(path: string, followLinks: boolean): Stats | undefined {
-  try {
-    return (followLinks ? statSync : lstatSync)(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
 import type Picomatch from 'picomatch';
-import { builtin, statSync } from '../../report/builtins.js';
+import { builtin, lstatSync, statSync } from '../../report/builtins.js';
 import { describeOriginals, type Originals, planOriginals } from '../../report/originals.js';
 import { say } from '../../report/terminal.js';
 import { onExit } from '../output/exit.js';
@@ -13,7 +13,7 @@ const ORIGINALS_VARIABLE = 'IOSAN_ORIGINALS';
 const MAX_NEW_PATHS = 100_000;
 
 const { execPath } = process;
-const { relative, resolve, sep } = builtin('node:path');
+const { dirname, relative, resolve, sep } = builtin('node:path');
 /** Paths that this thread found free just before it wrote to them. */
 const newPaths = new Set<string>();
 
@@ -38,12 +38,21 @@ export function runOriginals(): Originals {
   return (originals ??= run?.originals ?? startOriginals());
 }
 
+/** What is at `path`, or `undefined` if the program's own call will not reach anything there. */
+export function statIfThere(path: string, followLinks: boolean): Stats | undefined {
+  try {
+    return (followLinks ? statSync : lstatSync)(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
 /** Where the system cannot tell a file's birth, Node gives 0 or the time of its last change. */
 function knowsBirth({ birthtimeMs, ctimeMs }: Stats): boolean {
   if (birthtimeMs <= 0) return false;
   birthTimesAreReal ||= birthtimeMs !== ctimeMs;
-  birthTimesAreReal ||= [root, runOriginals().folder + sep + '..', execPath].some((path) => {
-    const stats = statSync(resolve(path), { throwIfNoEntry: false });
+  birthTimesAreReal ||= [root, dirname(runOriginals().folder), execPath].some((path) => {
+    const stats = statIfThere(path, true);
     return stats !== undefined && stats.birthtimeMs > 0 && stats.birthtimeMs !== stats.ctimeMs;
   });
   return birthTimesAreReal;

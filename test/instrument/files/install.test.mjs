@@ -99,6 +99,30 @@ describe('the hooks on fs', () => {
     });
   });
 
+  it('passes on unchanged what Node refuses or takes for empty, and lets it overlap nothing', async () => {
+    const program = async (require) => {
+      const fs = require('node:fs');
+      const outcome = (run) =>
+        (async () => run())().then(
+          (result) => result?.bytesRead ?? result,
+          ({ code }) => code,
+        );
+      fs.writeFileSync('file', '0123456789');
+      const handle = await fs.promises.open('file', 'r+');
+      for (const options of [{ length: null }, { offset: null }]) {
+        const args = [Buffer.alloc(8), { ...options, position: 0 }];
+        console.log(await outcome(() => fs.readSync(handle.fd, ...args)), await outcome(() => handle.read(...args)));
+      }
+      const refused = [[42], [{}], ['text', 'no such encoding'], ['text', { signal: AbortSignal.abort() }]];
+      const calls = [['text'], ...refused].map((args) => outcome(() => handle.writeFile(...args)));
+      console.log(await Promise.all(calls));
+      await handle.close();
+    };
+    const plain = await node(['main.cjs'], { cwd: project({ 'main.cjs': sourceOf(program) }) });
+    const run = await runChecked(program, { flag: 'record stress=files seed=1' });
+    expect([run.stdout, run.seen]).to.deep.equal([plain.stdout, []]);
+  });
+
   it('keeps names, lengths and the symbols that promisify reads', async () => {
     const program = (require) => {
       const describe = (owner) =>
@@ -178,7 +202,7 @@ describe('the hooks on fs', () => {
         const early = await heapAfter(300);
         console.log((await heapAfter(3000)) - early);
       },
-      { args: ['--expose-gc'], flag: 'record stress seed=1', files: { out: '' } },
+      { args: ['--expose-gc'], flag: 'record stress seed=1 stress-path=out', files: { out: '' } },
     );
     expect(seen).to.deep.equal([]);
     expect(Number(stdout)).to.be.below(1_500_000); // 250 bytes a file, which compiled code alone stays under.

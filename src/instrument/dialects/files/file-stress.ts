@@ -6,8 +6,8 @@ import { stressKinds } from '../../setup/config/settings.js';
 import { callSite } from '../../stress/call-site.js';
 import { SEARCH_BYTES } from '../../stress/cut-point.js';
 import { Cuts } from '../../stress/cuts.js';
-import { keepContent, MAX_COPY_BYTES, statIfThere } from '../../stress/kept-originals.js';
-import { existedBefore, isStressPath } from '../../stress/run-files.js';
+import { keepContent, MAX_COPY_BYTES } from '../../stress/kept-originals.js';
+import { existedBefore, isStressPath, statIfThere } from '../../stress/run-files.js';
 import { shortCount } from '../../stress/whole-writes.js';
 import type { OpenFile } from './open-file.js';
 import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
@@ -58,7 +58,10 @@ function mayBeCut(file: OpenFile): boolean {
   if (file.has(constants.O_TRUNC) || !existedBefore(stats, file.path)) return true;
   // What cannot be copied aside is not put at risk by a short read.
   if (stats.size > MAX_COPY_BYTES && !file.has(constants.O_WRONLY)) return false;
-  const forUpdate = file.has(constants.O_RDWR) || (file.has(constants.O_WRONLY) && !file.has(constants.O_APPEND));
+  // Only Linux tells how a descriptor was opened that we did not see opened.
+  const unknown = file.path === undefined && process.platform !== 'linux';
+  const forUpdate =
+    unknown || file.has(constants.O_RDWR) || (file.has(constants.O_WRONLY) && !file.has(constants.O_APPEND));
   return !forUpdate || file.stressRequested || isStressPath(currentPath(file, stats));
 }
 
@@ -70,7 +73,9 @@ function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | u
   if (caller === 'node' || (caller === 'stream' && call.writing) || !(file.cuttable ??= mayBeCut(file)))
     return undefined;
   const site = caller === 'stream' ? caller : callSite(call.takeStack());
-  return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, { name: file.subject.name })).isDue(site) ? site : undefined;
+  return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, { name: file.subject.name })).isDue(site)
+    ? site
+    : undefined;
 }
 
 /** The count to report for a write once all of it is written, or `undefined` to report the true one. */

@@ -1,8 +1,8 @@
 import type { Method } from '../../model/method.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
-import { keepContent, keepCopyTargets, keepEntry, statIfThere } from '../../stress/kept-originals.js';
-import { existedBefore, notePath } from '../../stress/run-files.js';
+import { keepContent, keepCopyTargets, keepEntry } from '../../stress/kept-originals.js';
+import { existedBefore, notePath, statIfThere } from '../../stress/run-files.js';
 import { FileRests } from './file-rests.js';
 import { pathText } from './open-file.js';
 import type { PathUse, Uses } from './path-calls.js';

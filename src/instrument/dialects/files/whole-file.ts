@@ -1,7 +1,7 @@
 import { constants } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { guard } from '../../output/guard.js';
-import { statIfThere } from '../../stress/kept-originals.js';
+import { statIfThere } from '../../stress/run-files.js';
 import { FileRests } from './file-rests.js';
 import { keepOpenFile } from './file-stress.js';
 import type { OpenFile } from './open-file.js';
