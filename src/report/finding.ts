@@ -1,10 +1,7 @@
+import type { Party, Severity } from './grades.js';
 import type { RuleId } from './rules.js';
 
-/** `error`: a MUST clause was broken or harm was seen. `warning`: a SHOULD clause was broken, or there is doubt. */
-export type Severity = 'error' | 'warning';
-
-/** Who must fix it: the code that uses the stream, or the code that implements it. */
-export type Party = 'caller' | 'implementer';
+export type { Party, Severity };
 
 export interface Frame {
   function: string;

@@ -1,5 +1,4 @@
 import type { Suspect } from '../../report/blame/blame.js';
-import type { RuleId } from '../../report/rules.js';
 import { Subject } from '../output/subject.js';
 import { report, type Violation } from '../output/violation.js';
 import { monitorOf } from '../dialects/streams/monitor-slot.js';
@@ -8,22 +7,26 @@ import { MethodRef } from '../dialects/web/method-ref.js';
 
 // Reports what a conformance test saw for itself and no monitor can, such as wrong content.
 
-export function accuse(name: string, violation: Violation): void {
+export function reportByName(name: string, violation: Violation): void {
   report(new Subject(name, undefined).apply({ mode: 'record', stress: false }), violation);
 }
 
 /** Blames the transform's own method, or else the function that made it. */
-export function accuseTransform(transform: object, make: () => unknown, rule: RuleId, message: string): void {
+export function reportOnTransform(
+  transform: object,
+  make: () => unknown,
+  { rule, message }: Pick<Violation, 'rule' | 'message'>,
+  hung: boolean,
+): void {
   const node = monitorOf(transform);
   const [web] = monitorsOf(transform);
   const methods: Suspect[] = [];
-  const names =
-    rule === 'never-settles' ? ['_flush', '_final', '_write', '_transform'] : ['_transform', '_write', 'write'];
+  const names = hung ? ['_flush', '_final', '_write', '_transform'] : ['_transform', '_write', 'write'];
   if (node !== undefined) methods.push(...names.map((name) => node.implemented(name)));
   if (web !== undefined)
     methods.push(new MethodRef('transform', web.methods.transform ?? web.methods.write, undefined).frame());
   const violation = { rule, message, blame: [...methods, make] };
   const monitor = node ?? web;
-  if (monitor === undefined) accuse('transform', violation);
+  if (monitor === undefined) reportByName('transform', violation);
   else report(monitor.subject, violation);
 }

@@ -13,6 +13,6 @@ export { waiting } from '../rules/endpoints.js';
 export { auditStream } from '../dialects/streams/check-stream.js';
 export { newWriterWatch } from '../dialects/bufio/watch-writer.js';
 export { auditWebStream } from '../dialects/web/check-web-stream.js';
-export { accuse, accuseTransform } from './conformance.js';
+export { reportByName, reportOnTransform } from './conformance.js';
 export { onBuiltinLoad } from '../dialects/on-builtin-load.js';
 export * as tests from './test-hooks.js';

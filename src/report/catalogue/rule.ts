@@ -1,4 +1,4 @@
-import type { Party, Severity } from '../finding.js';
+import type { Party, Severity } from '../grades.js';
 
 /** What a user notices, as a heading. Node's own streams and files come first. */
 export const SYMPTOMS = {

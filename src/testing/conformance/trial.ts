@@ -76,7 +76,8 @@ export class Trial {
   fail(rule: RuleId, message: string, cause?: unknown): never {
     this.#cause = cause;
     const blame = this.suspects.filter((suspect): suspect is () => unknown => typeof suspect === 'function');
-    if (!this.#broken) engine().accuse(this.name, { rule, message, blame, severity: 'error', party: 'implementer' });
+    if (!this.#broken)
+      engine().reportByName(this.name, { rule, message, blame, severity: 'error', party: 'implementer' });
     this.#broken = true;
     throw STOPPED;
   }

@@ -54,7 +54,7 @@ export class Examination {
     const input = `the sample ${this.#sample.describe(cut)}`;
     const explained = run.findings.some(({ rule, severity }) => rule === 'never-settles' && severity === 'error');
     const message = `Given ${input}, the transform stopped after ${run.items.length} chunks of output, and never ended.`;
-    const own = explained ? [] : await this.#runner.accuse(run, 'never-settles', message);
+    const own = explained ? [] : await this.#runner.report(run, 'never-settles', message);
     const hint = timersAreFake() ? ' Timers are faked: one that the transform waits for never fires.' : '';
     conclude([...own, ...this.#findings.values()], `The transform hung on ${input}.${hint}`);
     return run;
@@ -87,7 +87,7 @@ export class Examination {
       );
     }
     const message = `The sample ${how} gives other output than the sample whole: ${difference.summary}.`;
-    const findings = [...(await this.#runner.accuse(run, 'chunk-dependent', message)), ...this.#findings.values()];
+    const findings = [...(await this.#runner.report(run, 'chunk-dependent', message)), ...this.#findings.values()];
     const details = `  Whole: ${difference.shown[0]}\n  Cut:   ${difference.shown[1]}`;
     conclude(findings, details);
   }

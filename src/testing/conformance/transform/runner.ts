@@ -64,7 +64,7 @@ export class Runner {
   }
 
   /** A finding about the transform of `run`. */
-  accuse({ transform }: Run, rule: RuleId, message: string): Promise<Finding[]> {
-    return engine().capture(() => engine().accuseTransform(transform, this.#make, rule, message));
+  report({ transform, hung }: Run, rule: RuleId, message: string): Promise<Finding[]> {
+    return engine().capture(() => engine().reportOnTransform(transform, this.#make, { rule, message }, hung));
   }
 }
