@@ -1,4 +1,4 @@
-import { isUserFrame } from '../../report/blame/origin.js';
+import { isUserFrame, originOf } from '../../report/blame/origin.js';
 import { scriptPath, type Stack } from '../../report/blame/stack.js';
 import type { Frame } from '../../report/finding.js';
 import type { Endpoint } from './endpoint.js';
@@ -21,6 +21,11 @@ const MAX_LINKED = 4;
 
 const places = new WeakMap<SourceRef, Frame | undefined>();
 
+/** The adapters of iosan/io implement streams and objects too. */
+function mayImplement(frame: Frame): boolean {
+  return isUserFrame(frame) || originOf(frame.file).kind === 'iosan';
+}
+
 /** The pending methods, by file. */
 function pendingMethods(): Map<string, Method[]> {
   const byFile = new Map<string, Method[]>();
@@ -29,7 +34,7 @@ function pendingMethods(): Map<string, Method[]> {
     if (ref === undefined) continue;
     if (!places.has(ref)) places.set(ref, ref.frame());
     const place = places.get(ref);
-    if (place === undefined || !isUserFrame(place)) continue;
+    if (place === undefined || !mayImplement(place)) continue;
     const file = scriptPath(place.file);
     const methods = byFile.get(file) ?? [];
     byFile.set(file, methods);
@@ -65,7 +70,7 @@ export function linkAwaitedCalls(): void {
   for (const callee of callees) {
     const found = new Set<Method>();
     for (const at of callee.status.waitedAt) {
-      for (const frame of at.frames.filter(isUserFrame)) {
+      for (const frame of at.frames.filter(mayImplement)) {
         const method = methodAround(frame, byFile.get(scriptPath(frame.file)));
         if (method === undefined || found.has(method)) continue;
         found.add(method);

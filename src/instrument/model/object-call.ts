@@ -52,8 +52,8 @@ export class Call {
   readonly captured: boolean;
   /** How many bytes are to be moved. For a read that stress cut, fewer than the buffer holds. */
   size: number | undefined;
-  /** Under stress: the copy that the method got in place of the caller's buffer. */
-  copy: Uint8Array | undefined = undefined;
+  /** What the method gets. Under stress: a copy in place of the buffer, or nothing if it has had these bytes already. */
+  passed: readonly unknown[] | undefined;
   /** What a write's buffer held. */
   snapshot: Snapshot | undefined = undefined;
   /** The caller's stack, kept when the result comes later. */
@@ -75,7 +75,7 @@ export class Call {
     this.subject = subject;
     this.method = method;
     this.receiver = receiver;
-    this.args = args;
+    this.args = this.passed = args;
     this.captured = subject.capture !== undefined && isRunning(subject.capture);
     this.bytes = takesBuffer(method.kind) ? (first as Uint8Array) : undefined;
     this.size = method.kind === 'writeString' ? byteLength(first as string) : this.bytes?.length;

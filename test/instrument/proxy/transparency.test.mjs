@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import { checked } from 'iosan';
 import { bytes, MemoryFile, seenIn, turn } from '../../support/go-objects.mjs';
 import { node, project, sourceOf } from '../../support/program.mjs';
+import { runChecked } from '../../support/program.mjs';
 
 const check = (object, options) => checked(object, { mode: 'record', stress: false, ...options });
 
@@ -251,5 +252,30 @@ describe('the proxy of a go or count object', () => {
     const [off, on] = await Promise.all(['0', 'record'].map((IOSAN) => node(['main.cjs'], { cwd, env: { IOSAN } })));
     expect(off.stdout).to.equal('async,chained,delegated,handled after all,late,nested,plain\n');
     expect(on).to.eql(off);
+  });
+});
+
+describe('a program that has replaced built-ins', () => {
+  it('gets the results of its checked objects, with and without promise hooks', async () => {
+    const { stdout, seen } = await runChecked(async (require) => {
+      const { checked } = require('iosan');
+      const refuse = () => {
+        throw new Error('replaced');
+      };
+      require('node:v8').promiseHooks.createHook = refuse;
+      const p = Object.assign(Buffer.from('abcdefgh'), { subarray: refuse, slice: refuse });
+      const results = [];
+      for (const stress of [false, true]) {
+        for (const give of [(n) => [n, null], (n) => new Promise((resolve) => resolve([n, null]))]) {
+          const write = Object.assign((given) => give(given.length), { call: refuse, apply: refuse });
+          const writer = checked({ write }, { stress });
+          for (let call = 0; call < 2; call++) results.push((await writer.write(p))[0]);
+        }
+      }
+      const strict = new Proxy([8, null], { get: (target, key) => (key in target ? target[key] : refuse()) });
+      results.push(checked({ write: () => strict }).write(p)[0]);
+      console.log(results.join(''));
+    });
+    expect([stdout, seen]).to.eql(['888888888\n', []]);
   });
 });

@@ -33,15 +33,16 @@ export class Facade implements ProxyHandler<object> {
     this.get = Facade.prototype.get;
   }
 
-  get(_shadow: object, key: MethodKey, receiver: unknown): unknown {
+  get(shadow: object, key: MethodKey, receiver: unknown): unknown {
     const target = this.#target;
     const value: unknown =
       receiver === this.proxy ? (target as Record<MethodKey, unknown>)[key] : Reflect.get(target, key, receiver);
     const last = this.#last;
     if (last !== undefined && last.fn === value && last.key === key) return last.shown;
     const shown = this.#show(key, value);
-    // What a function does that we hand out unwrapped, we cannot see.
-    if (shown === value && typeof value === 'function' && !(key in Object.prototype)) this.#monitor.noteOtherUse();
+    if (shown !== value || typeof value !== 'function' || key in Object.prototype) return shown;
+    if (this.#monitor.expectsRest && !Object.hasOwn(shadow, key)) return this.#wrap(key, value as Method);
+    this.#monitor.noteUnseenMethod(key);
     return shown;
   }
 

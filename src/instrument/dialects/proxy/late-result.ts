@@ -1,8 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { markChanged } from '../../model/changes.js';
 import type { Monitor } from '../../model/endpoint.js';
-import { noteCaller } from '../../model/links.js';
-import { type Call, directionOf } from '../../model/object-call.js';
+import type { Call } from '../../model/object-call.js';
 import { guard } from '../../output/guard.js';
 import { checkModified } from '../../rules/buffer-modified/objects.js';
 import { settings } from '../../setup/config/settings.js';
@@ -23,6 +22,8 @@ const noteWaiter = guard((unsettled: Unsettled, monitor: Settling) => {
   unsettled.awaited = true;
   markChanged(monitor);
 });
+
+const noteSettled = guard((unsettled: Unsettled, monitor: Settling) => monitor.pending.delete(unsettled));
 
 /**
  * One call whose result is a promise or another thenable. Only our handlers on that result refer to it, so it serves as
@@ -51,7 +52,7 @@ class LateResult {
   settle(result: unknown, threw: boolean): unknown {
     if (this.#settled) return result;
     this.#settled = true;
-    this.#monitor.pending.delete(this.#unsettled);
+    noteSettled(this.#unsettled, this.#monitor);
     return this.#monitor.finish(this.#unsettled.call, result, threw, this.wasPending);
   }
 }
@@ -108,13 +109,12 @@ export function followResult(
 ): unknown {
   // Only a write is blamed on its caller after the fact, and needs a stack at any price.
   call.stack ??= Stack.ifCheap() ?? (call.snapshot === undefined ? undefined : Stack.now());
-  noteCaller(monitor, directionOf(call.method.kind) ?? 'write');
   checkModified(call);
   const late = new LateResult(call, monitor);
   const throws = (call.subject.mode ?? settings.mode) === 'throw';
   if (!isPlainPromise(result)) {
     if (!mayChange && followThenable(call, result, late)) return result;
-    return throws || mayChange || call.copy !== undefined ? interpose(call, result, late) : result;
+    return throws || mayChange || call.passed !== call.args ? interpose(call, result, late) : result;
   }
   const given = throws || mayChange ? interpose(call, result, late) : followPromise(result, unhandled, late);
   // The handler of a promise that is already settled runs before this one.

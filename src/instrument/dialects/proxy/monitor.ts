@@ -3,10 +3,12 @@ import { builtin } from '../../../report/builtins.js';
 import { markChanged } from '../../model/changes.js';
 import { context } from '../../model/context.js';
 import { Monitor } from '../../model/endpoint.js';
+import { noteCaller } from '../../model/links.js';
 import type { Method } from '../../model/method.js';
-import { Call, type ContractMethod } from '../../model/object-call.js';
+import { Call, type ContractMethod, directionOf } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { type Status, UNKNOWN } from '../../model/status.js';
+import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
 import type { Subject } from '../../output/subject.js';
 import { checkModified } from '../../rules/buffer-modified/objects.js';
@@ -22,10 +24,11 @@ import { PendingCalls } from './pending-calls.js';
 import { isPlainPromise, isThenable, promiseOf } from './promise-watch.js';
 import { endQuickCopy, lastQuickCopy, takeQuickCopy } from './quick-copy.js';
 import { decodeResult, dialectOf, isWhole, noteResult } from './results.js';
-import { Stressor } from './stressor.js';
+import { addToCount, Stressor } from './stressor.js';
 
 const { apply } = Reflect;
 const { isAsyncFunction } = builtin('node:util').types;
+const noteCallerSafely = guard(noteCaller);
 
 function isSyncByName({ standard, name }: ContractMethod): boolean {
   return standard && name.endsWith('Sync');
@@ -66,11 +69,22 @@ export class ObjectMonitor extends Monitor implements Settling {
     return this.#contracts.has(key);
   }
 
+  /** Whether the rest of a write that stress cut is still to come. Any method may be given it. */
+  get expectsRest(): boolean {
+    return this.#stressor?.isAhead === true;
+  }
+
   /** The program did something to the object that no contract describes. */
   noteOtherUse(): void {
     if (this.#busy) return;
     this.#rules.forget();
     this.#rules.closing.doubt();
+  }
+
+  /** The program took a function that is handed out unwrapped, so we cannot see what it does. */
+  noteUnseenMethod(key: MethodKey): void {
+    this.noteOtherUse();
+    if (!this.#busy) this.#rules.shortCounts?.unseen(String(key));
   }
 
   /** `fn` as the method called `key`, if that name is under a contract. */
@@ -83,6 +97,7 @@ export class ObjectMonitor extends Monitor implements Settling {
   /** Calls a method that is under no contract. */
   callOther(key: MethodKey, fn: Method, receiver: unknown, args: unknown[]): unknown {
     this.noteOtherUse();
+    let known = 0;
     try {
       const { shortCounts } = this.#rules;
       if (key === Symbol.dispose || key === Symbol.asyncDispose) {
@@ -90,12 +105,13 @@ export class ObjectMonitor extends Monitor implements Settling {
         shortCounts?.close();
       } else if (!this.#busy && args.length === 1) {
         if (shortCounts?.pending) shortCounts.other(args);
-        args[0] = this.#stressor?.withoutRest(args[0]) ?? args[0];
+        known = this.#stressor?.leaveOutRest(args) ?? 0;
       }
     } catch (error) {
       fault(error);
     }
-    return apply(fn, receiver, args);
+    const result = apply(fn, receiver, args);
+    return known === 0 ? result : addToCount(result, known);
   }
 
   /** The common case, a small synchronous write that takes everything. It allocates nothing, and is kept short. */
@@ -105,6 +121,7 @@ export class ObjectMonitor extends Monitor implements Settling {
     }
     const size = bytes.length;
     const caller = context.implementer;
+    if (caller !== undefined) noteCallerSafely(this, 'write');
     let result: unknown;
     let threw = false;
     this.#busy = true;
@@ -146,10 +163,8 @@ export class ObjectMonitor extends Monitor implements Settling {
     }
     // An async function's promise is new. Another function may have added a handler to the one that it gives.
     const fresh = isAsyncFunction(method.fn);
-    if (this.#stressor?.countWithoutCall(call) !== undefined) {
-      return this.#returned(call, (method.promises ?? fresh) ? promiseOf(0) : 0, false, true);
-    }
-    if (call.copy !== undefined) args = args.with(0, call.copy);
+    const { passed } = call;
+    if (passed === undefined) return this.#returned(call, (method.promises ?? fresh) ? promiseOf(0) : 0, false, true);
     const made = fresh || method.promises === false ? undefined : new NewPromises();
     const caller = context.implementer;
     let result: unknown;
@@ -157,15 +172,14 @@ export class ObjectMonitor extends Monitor implements Settling {
     this.#busy = true;
     context.implementer = this;
     try {
-      result = apply(method.fn, receiver, args);
+      result = apply(method.fn, receiver, passed);
     } catch (error) {
       result = error;
       threw = true;
     }
     context.implementer = caller;
     this.#busy = false;
-    made?.stop();
-    return this.#returned(call, result, threw, fresh || made?.isUnhandled(result) === true);
+    return this.#returned(call, result, threw, fresh || made?.stop(result) === true);
   }
 
   /** Gives no call if it cannot be judged, if the object is calling itself, or if checks were switched off. */
@@ -183,6 +197,7 @@ export class ObjectMonitor extends Monitor implements Settling {
         }
         if (method.kind === 'close') this.#abandonReads();
       }
+      noteCaller(this, directionOf(method.kind) ?? 'write');
       this.#rules.begin(call);
       const writes = method.kind === 'write' || method.kind === 'writeAt';
       if (writes && call.bytes !== undefined) call.snapshot = Snapshot.of(call.bytes);

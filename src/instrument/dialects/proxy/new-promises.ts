@@ -1,4 +1,5 @@
 import { builtin } from '../../../report/builtins.js';
+import { fault } from '../../output/outputs.js';
 
 let hasHooks = true;
 
@@ -24,11 +25,14 @@ export class NewPromises {
     }
   }
 
-  stop(): void {
-    if (typeof this.#stop === 'function') this.#stop();
-  }
-
-  isUnhandled(promise: unknown): boolean {
-    return this.#parents.has(promise) && ![...this.#parents.values()].includes(promise);
+  /** Says whether `result` is one of them, and has no handler. */
+  stop(result: unknown): boolean {
+    try {
+      if (typeof this.#stop === 'function') this.#stop();
+      return this.#parents.has(result) && ![...this.#parents.values()].includes(result);
+    } catch (error) {
+      fault(error);
+      return false;
+    }
   }
 }

@@ -1,6 +1,7 @@
 /* oxlint-disable unicorn/no-thenable -- a thenable is watched through its own `then` */
 import { builtin, NativePromise } from '../../../report/builtins.js';
 import type { Method } from '../../model/method.js';
+import { guard } from '../../output/guard.js';
 
 // To learn how a promise settles we must add a handler, and that hides a rejection that the program leaves unhandled.
 // So we also learn whether the program adds a handler of its own, and raise the rejection again if it does not.
@@ -17,18 +18,16 @@ const subscriptions = new WeakMap<object, () => void>();
 const SUBSCRIPTION_TRAP: PropertyDescriptor = {
   configurable: true,
   get(this: object): unknown {
-    const listener = subscriptions.get(this);
-    removeTrap(this);
-    listener?.();
+    removeTrap(this)?.();
     return Reflect.get(Reflect.getPrototypeOf(this) as object, 'constructor');
   },
 };
 
-function removeTrap(promise: object): (() => void) | undefined {
+const removeTrap = guard((promise: object): (() => void) | undefined => {
   const listener = subscriptions.get(promise);
   if (subscriptions.delete(promise)) Reflect.deleteProperty(promise, 'constructor');
   return listener;
-}
+});
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   if ((typeof value !== 'object' && typeof value !== 'function') || value === null) return false;
@@ -50,7 +49,7 @@ export function chain(promise: Promise<unknown>, fulfilled?: Method, rejected?: 
 }
 
 /** A plain promise of any realm. In a subclass, as in any other thenable, calling `then` may have effects. */
-export function isPlainPromise(value: object): value is Promise<unknown> {
+export function isPlainPromise(value: unknown): value is Promise<unknown> {
   if (!isPromise(value) || Object.hasOwn(value, 'then')) return false;
   const base = Reflect.getPrototypeOf(Reflect.getPrototypeOf(value) as object);
   return base !== null && Reflect.getPrototypeOf(base) === null;

@@ -3,9 +3,10 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
 import { type Call, directionAtCursor } from '../../model/object-call.js';
+import { guard } from '../../output/guard.js';
 import type { Subject } from '../../output/subject.js';
 import { type ShortRead, ShortReads } from '../../rules/short-read-ignored/short-reads.js';
-import { ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
+import { type ShortWrite, ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
 import { dataOf } from './written-data.js';
 
 const OWN_CALLER = /[\\/]dist[\\/](?:io|testing)[\\/]/;
@@ -43,10 +44,7 @@ export class ShortCounts {
       this.#naturalRead = undefined;
     }
     if (kind === 'writeAt') this.other(args.slice(0, 1));
-    // The rest may come in a form that cannot be compared.
-    return kind === 'seek' || directionAtCursor(kind) === 'write'
-      ? this.#writes.forgive(`${name}() came next`)
-      : undefined;
+    return kind === 'seek' || directionAtCursor(kind) === 'write' ? this.unseen(name) : undefined;
   }
 
   /** A method that is no plain write may be given the rest, too. */
@@ -54,6 +52,9 @@ export class ShortCounts {
     const data = dataOf(args);
     if (data !== undefined && data.length > 0) this.#writes.sentElsewhere(data);
   }
+
+  /** The rest may come through the method `name`, in a form that cannot be compared. */
+  readonly unseen = guard((name: string) => this.#writes.forgive(`${name}() came next`));
 
   close(): ContractError | undefined {
     if (this.#naturalRead !== undefined) this.#reads.short(this.#naturalRead);
@@ -79,8 +80,14 @@ export class ShortCounts {
     if (stack === undefined || isOwnCall(stack)) return;
     const short = { method: method.name, call: `${method.name}(${counted(bytes.length, 'byte')})`, count, stack };
     const withheld = bytes.length - count;
-    if (!gotData) this.#writes.short({ ...short, data: dataOf(call.args) as Uint8Array });
-    else if (natural) this.#naturalRead = { ...short, withheld, natural };
-    else this.#reads.short({ ...short, withheld });
+    if (natural) this.#naturalRead = { ...short, withheld, natural };
+    else if (gotData) this.#reads.short({ ...short, withheld });
+    else this.#shortWrite({ ...short, data: dataOf(call.args) as Uint8Array });
+  }
+
+  #shortWrite(write: ShortWrite): void {
+    // If an earlier one is still unfinished, this was a piece of its rest, and is followed in its place.
+    this.#writes.forgive('A part of the rest was sent');
+    this.#writes.short(write);
   }
 }

@@ -7,12 +7,19 @@ import type { Dialect } from '../../setup/config/options.js';
 import { noteStressActs } from '../../stress/acted.js';
 import { callSite } from '../../stress/call-site.js';
 import { Cuts } from '../../stress/cuts.js';
+import { chain, isPlainPromise } from './promise-watch.js';
 import { WriteCuts, type WritePlan } from './write-cuts.js';
 import { plainView } from './written-data.js';
 
 const RECENT_STAND_INS = 4;
 /** Nothing says how much a reader holds, so its first cut is early enough to fall inside almost any content. */
 const FIRST_READ_SPAN = 4;
+
+/** `result`, of a method under no contract, with `known` bytes added if it is a count. */
+export function addToCount(result: unknown, known: number): unknown {
+  const add = (value: unknown): unknown => (typeof value === 'number' ? value + known : value);
+  return isPlainPromise(result) ? chain(result, add) : add(result);
+}
 
 /** Stress for one object: a stand-in for each buffer, and short reads and writes in the `count` dialect. */
 export class Stressor {
@@ -35,7 +42,7 @@ export class Stressor {
     return this.#writeCuts.pending;
   }
 
-  /** Sets `call.copy`, unless the method is to get the caller's arguments or is not to be called at all. */
+  /** Decides what the method is passed. */
   begin(call: Call, dialect: Dialect | undefined): void {
     const { bytes, args, method } = call;
     // Further arguments may name a part of the buffer.
@@ -43,21 +50,18 @@ export class Stressor {
     const writes = dialect !== 'go' && directionAtCursor(method.kind) === 'write';
     const plan = writes ? this.#writeCuts.plan(call, mayCut && method.kind === 'write') : undefined;
     if (plan !== undefined) this.#plans.set(call, plan);
-    if (bytes === undefined || bytes.length === 0 || this.countWithoutCall(call) !== undefined) return;
+    const known = plan?.known ?? 0;
+    // Only a plain buffer can be passed on without its start. Any other write comes back short, at the rest's end.
+    if (known > 0 && (known === plan?.data.length || method.kind !== 'write' || args.length > 1))
+      call.passed = undefined;
+    if (bytes === undefined || bytes.length === 0 || call.passed === undefined) return;
     // Before the first result the dialect is open. A short read is legal in both, but Go's names mean Go's results.
     if (method.kind === 'read' && mayCut && (dialect === 'count' || !/^[A-Z]/.test(method.name))) this.#cutRead(call);
     if (method.kind === 'writeAt') this.#writeCuts.knownOf(plainView(bytes));
     noteStressActs();
-    const standIn = new StandIn(call, plainView(bytes).subarray(plan?.known, call.size));
+    const standIn = new StandIn(call, plainView(bytes).subarray(known, call.size));
     this.#standIns.set(call, standIn);
-    call.copy = standIn.view;
-  }
-
-  /** The count of a write that is not to reach the object. Only a plain buffer can be passed on without its start. */
-  countWithoutCall(call: Call): number | undefined {
-    const { known = 0, data } = this.#plans.get(call) ?? {};
-    const isPlain = call.method.kind === 'write' && call.args.length === 1;
-    return known > 0 && (known === data?.length || !isPlain) ? known : undefined;
+    call.passed = args.with(0, standIn.view);
   }
 
   /** Whether the caller may get another count than the method gives. Only a `cuttable` result is made short. */
@@ -79,12 +83,13 @@ export class Stressor {
     return result;
   }
 
-  /** For a method that is under no contract, such as `writeAll`: its buffer, if it starts with a rest, without that. */
-  withoutRest(bytes: unknown): Uint8Array | undefined {
-    const known = isBytes(bytes) ? this.#writeCuts.knownOf(plainView(bytes)) : 0;
-    if (known === 0) return undefined;
-    const remainder = plainView(bytes as Uint8Array).subarray(known);
-    return Object.setPrototypeOf(remainder, Reflect.getPrototypeOf(bytes as object)) as Uint8Array;
+  /** For a method under no contract, such as `writeAll`: takes a rest off the start of its buffer, and gives its size. */
+  leaveOutRest(args: unknown[]): number {
+    const bytes = args[0];
+    if (!isBytes(bytes)) return 0;
+    const known = this.#writeCuts.knownOf(plainView(bytes));
+    if (known > 0) args[0] = Object.setPrototypeOf(plainView(bytes).subarray(known), Reflect.getPrototypeOf(bytes));
+    return known;
   }
 
   finish(call: Call): void {

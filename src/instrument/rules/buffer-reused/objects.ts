@@ -4,11 +4,12 @@ import { blameCaller } from '../report-call.js';
 
 /** For a write that was really pending, and has settled. Either party can have changed the buffer meanwhile. */
 export function checkReused(call: Call): void {
-  const { snapshot, bytes, copy } = call;
+  const { snapshot, bytes } = call;
   if (snapshot === undefined || bytes === undefined || !snapshot.differs(bytes)) return;
   const change = snapshot.describeChange(bytes);
   // A writer that was given a copy has never seen the caller's buffer.
-  if (copy === undefined && storesIntoItsBuffer(call)) return reportModified(call, change);
-  const doubt = copy === undefined ? ' Neither the caller nor the writer may change it until then.' : '';
+  const isShared = call.passed === call.args;
+  if (isShared && storesIntoItsBuffer(call)) return reportModified(call, change);
+  const doubt = isShared ? ' Neither the caller nor the writer may change it until then.' : '';
   blameCaller(call, 'buffer-reused', `had not settled when its buffer changed: ${change}.${doubt}`);
 }
