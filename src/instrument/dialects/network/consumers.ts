@@ -3,9 +3,9 @@ import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import type { Method } from '../../model/method.js';
-import { guard } from '../../output/guard.js';
 import { explainAgain } from '../../stress/changes.js';
-import { originalOf, patchMethod } from '../patch.js';
+import { originalOf } from '../patch.js';
+import { afterCall } from './after-call.js';
 
 // Finds the code that gets a socket's data. It runs only in the last run of `--shrink`.
 
@@ -29,23 +29,9 @@ const subscribedAt = new WeakMap<object, Stack>();
 /** Nothing leads from a socket to the body that `fetch` makes of it, so the nearest read in time stands for it. */
 const webReads: Stack[] = [];
 
-function noteCalls(owner: object, name: PropertyKey, note: (self: object, args: unknown[]) => void): void {
-  const guarded = guard(note);
-  patchMethod(
-    owner,
-    name,
-    (method) =>
-      function (...args) {
-        const result: unknown = Reflect.apply(method, this, args);
-        guarded(this as object, args);
-        return result;
-      },
-  );
-}
-
 export function watchSubscriptions(): void {
   for (const name of ['on', 'addListener']) {
-    noteCalls(builtin('node:stream').Readable.prototype, name, (stream, [event]) => {
+    afterCall(builtin('node:stream').Readable.prototype, name, (stream: object, [event]) => {
       if (!DATA_EVENTS.includes(event) || subscribedAt.has(stream)) return;
       const stack = Stack.now().detach();
       if (userFrame(stack) === undefined) return;
@@ -54,7 +40,7 @@ export function watchSubscriptions(): void {
     });
   }
   for (const name of WEB_READS) {
-    noteCalls(builtin('node:stream/web').ReadableStream.prototype, name, () => {
+    afterCall(builtin('node:stream/web').ReadableStream.prototype, name, () => {
       const stack = Stack.now().detach();
       if (userFrame(stack) === undefined) return;
       webReads.push(stack);

@@ -3,11 +3,9 @@ import type { Socket } from 'node:net';
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { guard } from '../../output/guard.js';
 import { callSite } from '../../stress/call-site.js';
 import { type Identity, nextIdentity } from '../../stress/identity.js';
-import type { Method } from '../../model/method.js';
-import { patchMethod } from '../patch.js';
+import { afterCall } from './after-call.js';
 
 /** Where a socket came from. */
 export interface Origin {
@@ -48,27 +46,16 @@ function noteChild({ stdio, spawnfile }: ChildProcess): void {
   });
 }
 
-function after<Self>(owner: object, name: string, note: (self: Self) => unknown): void {
-  const guarded = guard(note);
-  const wrap = (method: Method): Method =>
-    function (...args) {
-      const result: unknown = Reflect.apply(method, this, args);
-      guarded(this as Self);
-      return result;
-    };
-  patchMethod(owner, name, wrap);
-}
-
 export function watchNet(): void {
   const { Server, Socket } = builtin('node:net');
-  after(Server.prototype, 'listen', (server: object) => listenedAt.set(server, Stack.now().detach()));
-  after(Socket.prototype, 'connect', (socket: object) =>
+  afterCall(Server.prototype, 'listen', (server: object) => listenedAt.set(server, Stack.now().detach()));
+  afterCall(Socket.prototype, 'connect', (socket: object) =>
     origins.set(socket, socketOrigin('a client socket', Stack.now().detach())),
   );
 }
 
 export function watchChildren(): void {
-  after(builtin('node:child_process').ChildProcess.prototype, 'spawn', noteChild);
+  afterCall(builtin('node:child_process').ChildProcess.prototype, 'spawn', noteChild);
 }
 
 /** `undefined` for a socket that is to be left alone. */
