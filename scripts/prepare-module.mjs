@@ -36,12 +36,37 @@ function walk(node, visit, parent, declares = false) {
   }
 }
 
-function isSavedMember(member, parent) {
-  const { object, property, computed } = member;
-  if (computed || object.type !== 'Identifier' || !GLOBALS.has(object.name) || object.name === 'globalThis')
-    return false;
-  if (parent.type === 'CallExpression' && parent.callee === member) return true;
-  return object.name === 'process' && PROCESS_FACTS.has(property.name) && !isAssigned(member, parent);
+/** The names in `Buffer` or `Buffer.prototype`, if `node` is such a global. */
+function ownerPath(node) {
+  if (node?.type === 'Identifier')
+    return GLOBALS.has(node.name) && node.name !== 'globalThis' ? [node.name] : undefined;
+  const isPrototype = node?.type === 'MemberExpression' && !node.computed && node.property.name === 'prototype';
+  return isPrototype && node.object.type === 'Identifier' ? ownerPath(node.object)?.concat('prototype') : undefined;
+}
+
+/** Whether a property that is only read may be saved. Those of `Error` are settings, which must be read afresh. */
+function isFixed([owner, ...rest], key) {
+  if (owner === 'process') return PROCESS_FACTS.has(key);
+  const holder = rest.length === 0 ? globalThis[owner] : globalThis[owner].prototype;
+  return owner !== 'Error' && typeof Object.getOwnPropertyDescriptor(holder, key)?.value === 'function';
+}
+
+/** For `Object.keys` and for `const { keys } = Object`: the edit that uses saved values, and their names. */
+function savedUse(node, parent) {
+  if (node.type === 'MemberExpression' && !node.computed && node.property.name !== 'prototype') {
+    const path = ownerPath(node.object);
+    if (path === undefined || isAssigned(node, parent)) return undefined;
+    const isCalled = parent.type === 'CallExpression' && parent.callee === node;
+    if (isCalled ? path.length > 1 : !isFixed(path, node.property.name)) return undefined;
+    const name = [...path, node.property.name].join('$');
+    return { start: node.start, end: node.end, text: name, owner: path[0], names: [name] };
+  }
+  const path = node.type === 'VariableDeclarator' && node.id.type === 'ObjectPattern' && ownerPath(node.init);
+  const keys = path ? node.id.properties.map((property) => (property.computed ? undefined : property.key?.name)) : [];
+  if (!path || !keys.every((key) => isFixed(path, key))) return undefined;
+  const names = keys.map((key) => [...path, key].join('$'));
+  const text = `{ ${keys.map((key, at) => `${key}: ${names[at]}`).join(', ')} }`;
+  return { start: node.init.start, end: node.init.end, text, owner: path[0], names };
 }
 
 function edited(source, edits) {
@@ -57,27 +82,27 @@ function edited(source, edits) {
 export function prepareModule(source) {
   const declared = new Set();
   const used = new Set();
-  const members = new Set();
+  const uses = [];
   const marks = [];
   const requests = [];
   walk(parse(source, { ecmaVersion: 'latest' }), (node, parent, declares) => {
-    if (node.type === 'Identifier' && !members.has(parent)) (declares ? declared : used).add(node.name);
-    else if (node.type === 'MemberExpression' && isSavedMember(node, parent)) members.add(node);
+    const use = savedUse(node, parent);
+    if (use !== undefined) uses.push(use);
+    else if (node.type === 'Identifier') (declares ? declared : used).add(node.name);
     else if (node.type === 'ThrowStatement' && node.argument.type !== 'NewExpression')
       marks.push({ start: node.end, end: node.end, text: NO_HEADER });
     else if (node.callee?.name === 'require' && node.arguments[0]?.type === 'Literal')
       requests.push(node.arguments[0].value);
   });
   // A name that the module declares anywhere may not be the global.
-  const saved = [...members]
-    .filter(({ object }) => !declared.has(object.name))
-    .map(({ start, end, object, property }) => ({ start, end, name: `${object.name}$${property.name}` }));
-  const renames = saved.map(({ start, end, name }) => ({ start, end, text: name.padEnd(end - start) }));
+  const saved = uses.filter(({ owner }) => !declared.has(owner));
   const free = [...used].filter((name) => !declared.has(name));
+  const paddings = saved.map((use) => ({ ...use, text: source.slice(use.start, use.end).padEnd(use.text.length) }));
+  const renames = saved.map((use) => ({ ...use, text: use.text.padEnd(use.end - use.start) }));
   return {
-    text: edited(source, marks),
+    text: edited(source, [...marks, ...paddings]),
     packed: edited(source, [...marks, ...renames]),
-    globals: [...new Set([...free.filter((name) => GLOBALS.has(name)), ...saved.map(({ name }) => name)])],
+    globals: [...new Set([...free.filter((name) => GLOBALS.has(name)), ...saved.flatMap(({ names }) => names)])],
     unsaved: free.filter((name) => name in globalThis && !GLOBALS.has(name) && !UNSAVED.has(name)),
     requests,
   };

@@ -5,7 +5,8 @@ import type * as SharedEngine from './instrument/setup/shared-engine.js';
 
 declare const Deno: { permissions: { querySync(wanted: object): { state: string } } };
 
-const isSupported = typeof process.getBuiltinModule === 'function';
+const isBrowser = typeof process !== 'object' || process.versions === undefined || !process.versions.node;
+const isSupported = !isBrowser && typeof process.getBuiltinModule === 'function';
 
 /** Without permission Deno would ask the user, or throw. It may not even load host.ts, which knows the same. */
 function isPermitted(name: 'env' | 'read', variable?: string): boolean {
@@ -35,7 +36,7 @@ function runUnchecked(reason: string): void {
   }
 }
 
-if (!/^\s*(?:0|false|off|no)?\s*$/i.test(flagText() || '')) {
+if (!isBrowser && !/^\s*(?:0|false|off|no)?\s*$/i.test(flagText() || '')) {
   if (!isSupported)
     runUnchecked(`A process ran on Node ${process.versions.node}. iosan needs Node 20.19, or 22.3 or later.`);
   else if (!isPermitted('env') || !isPermitted('read'))

@@ -1,4 +1,4 @@
-import { builtin } from './builtins.js';
+import { builtin, otherRuntime } from './builtins.js';
 import type { Finding } from './finding.js';
 import { createReport, type Report } from './report.js';
 import { replayCommand } from './wording.js';
@@ -38,7 +38,8 @@ export function withInvocation(
   { command, node, replay }: { command: string; node: readonly string[]; replay: (seed: number) => string },
 ): Report {
   const os = builtin('node:os');
-  const system = `${os.type()} ${os.release()} ${process.arch}`;
+  // Deno would ask for permission.
+  const system = `${otherRuntime === 'Deno' ? process.platform : `${os.type()} ${os.release()}`} ${process.arch}`;
   const findings = report.findings.map((finding) => {
     const seed = seedNeededBy(finding);
     return seed === undefined ? finding : { ...finding, replay: replay(seed) };

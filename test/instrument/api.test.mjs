@@ -83,6 +83,25 @@ describe('checked()', () => {
   });
 });
 
+describe('a misspelt option', () => {
+  it('of checked() is ignored, with one warning that gives the nearest name', async () => {
+    const program = (require) => {
+      for (const _ of [1, 2])
+        require('iosan').checked({ write() {} }, { mode: 'log', dialekt: 'go', stress: { sead: 1 } });
+    };
+    expect(await run(program)).to.include({
+      status: 0,
+      stderr:
+        'iosan: checked() has no "dialekt" option, so it is ignored. The nearest is "dialect".\n' +
+        'iosan: "stress" has no "sead" option, so it is ignored. The nearest is "seed".\n',
+    });
+  });
+
+  it('of configure() throws, with the nearest name', () => {
+    expect(() => configure({ stres: true })).to.throw(TypeError, 'The nearest is "stress".');
+  });
+});
+
 describe('capture()', () => {
   it('gives the findings, with their counts, and keeps them out of findings()', async () => {
     const before = findings().length;

@@ -1,4 +1,5 @@
 import { Stack } from '../../report/blame/stack.js';
+import { EXIT_FAULT } from '../../report/choices.js';
 import { closeOutputs, fault, openOutputs } from './outputs.js';
 import { disguise, patchMethod } from '../dialects/patch.js';
 import type { Method } from '../model/method.js';
@@ -53,8 +54,13 @@ function finish(code: number): number | undefined {
   runJudges({ drained, code, at: drained || judges.length === 0 ? undefined : Stack.now() });
   // Only now, since Node freezes after the preloads have run.
   if (Object.isFrozen(Error)) fault(NO_STACKS);
-  const replacement = closeOutputs(code);
-  return code === 0 ? replacement : undefined;
+  try {
+    const replacement = closeOutputs(code);
+    return code === 0 ? replacement : undefined;
+  } catch (error) {
+    fault(error);
+    return code === 0 ? EXIT_FAULT : undefined;
+  }
 }
 
 function finishAndSetCode(): void {

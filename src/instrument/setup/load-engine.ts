@@ -44,14 +44,15 @@ function readPack(): { pack: Buffer; folder?: string } {
   }
 }
 
-/** These methods use their `this`. */
+/** Their functions use their `this`. */
 const BOUND_OWNER = /^(?:process|Promise|.+Array)$/;
 
 function saveGlobal(name: string): unknown {
-  const [ownerName = '', key] = name.split('$');
+  const [ownerName = '', key, method] = name.split('$');
   const owner = (ownerName === 'Buffer' ? Buffer : Reflect.get(globalThis, ownerName)) as Exports | undefined;
   if (key === undefined) return owner;
   const value = owner?.[key];
+  if (method !== undefined) return (value as Exports | undefined)?.[method];
   return typeof value === 'function' && BOUND_OWNER.test(ownerName) ? value.bind(owner) : value;
 }
 

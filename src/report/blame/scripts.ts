@@ -38,11 +38,11 @@ function frameOf(session: Session, fn: Runtime.RemoteObject | undefined, outerNa
 }
 
 function findFunction(session: Session, fn: object, variable?: string): Frame | undefined {
-  Object.defineProperty(globalThis, Symbol.for(PROBE), { value: fn, configurable: true });
+  Object.defineProperty(globalThis, PROBE, { value: fn, configurable: true });
   const found = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', {
-    expression: `globalThis[Symbol.for('${PROBE}')]`,
+    expression: `this['${PROBE}']`,
   });
-  Reflect.deleteProperty(globalThis, Symbol.for(PROBE));
+  Reflect.deleteProperty(globalThis, PROBE);
   // The first scope is the innermost.
   const way = variable === undefined ? [] : ['[[Scopes]]', '0', variable];
   return frameOf(

@@ -1,0 +1,66 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'chai';
+import { projectWithCopy } from '../../support/installed.mjs';
+import { node } from '../../support/program.mjs';
+
+const MAIN = `new (require('node:stream').PassThrough)().on('error', () => {}).end().write('late');`;
+
+describe('the code cache', () => {
+  let cwd, folder, file, good;
+
+  async function run(...options) {
+    const env = { IOSAN: '1', NODE_V8_COVERAGE: '' };
+    const { status, stderr } = await node([...options, '-r', 'iosan/register', 'main.cjs'], { cwd, env });
+    expect(status, stderr).to.equal(66);
+    expect(stderr).to.include('main.cjs:1').and.not.include('fault');
+  }
+
+  async function isReplaced() {
+    // The link keeps the old file's number from being used again.
+    const link = path.join(cwd, 'old-cache');
+    fs.linkSync(file, link);
+    await run();
+    const replaced = fs.statSync(file).ino !== fs.statSync(link).ino;
+    fs.unlinkSync(link);
+    return replaced;
+  }
+
+  before(async () => {
+    cwd = projectWithCopy({ 'main.cjs': MAIN });
+    folder = path.join(cwd, 'node_modules', '.cache', 'iosan');
+    await Promise.all([run(), run(), run()]);
+    file = path.join(folder, fs.readdirSync(folder)[0]);
+    good = fs.readFileSync(file);
+  });
+
+  it('is one private file after processes have raced for it, which the next one uses', async () => {
+    expect([fs.readdirSync(folder).length, fs.statSync(file).mode & 0o777]).to.deep.equal([1, 0o600]);
+    expect(await isReplaced()).to.equal(false);
+  });
+
+  const spoilers = {
+    'is damaged': () => fs.writeFileSync(file, Buffer.from(good).fill(0xff, good.length >> 3, good.length >> 2)),
+    'is of another build': () =>
+      fs.writeFileSync(file, good.toString('latin1').replaceAll('{"hash":"', '{"hash":"0'), 'latin1'),
+    'others can write to': () => fs.chmodSync(file, 0o666),
+  };
+  for (const [problem, spoil] of Object.entries(spoilers)) {
+    it(`replaces a file that ${problem}`, async () => {
+      spoil();
+      expect(await isReplaced()).to.equal(true);
+    });
+  }
+
+  it("keeps a file apart for other flags of V8's", async () => {
+    await run('--expose-gc');
+    expect(fs.readdirSync(folder)).to.have.length(2);
+  });
+
+  it('is done without where its folder cannot be made', async () => {
+    fs.rmSync(folder, { recursive: true });
+    fs.writeFileSync(folder, 'in the way');
+    await run();
+    expect(fs.readFileSync(folder, 'utf8')).to.equal('in the way');
+  });
+});
