@@ -12,7 +12,7 @@ import { originalFrame } from '../../report/blame/source-map.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
-import type { Finding, Party, Severity, Sink, WaitStep } from '../../report/finding.js';
+import type { Finding, Party, Severity, Sink, TimelineEntry, WaitStep } from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
 import { stressHasActed } from '../stress/acted.js';
 import { callSink } from './call-sink.js';
@@ -35,8 +35,11 @@ export interface Violation {
   blame: readonly Suspect[];
   /** By label, in the order to show them. Where the subject was made is added. */
   stacks?: Readonly<Record<string, Stack | undefined>>;
-  /** Which timeline entry broke the contract: the last of this name. Default: the last of all. */
-  call?: string;
+  /**
+   * The timeline entry that broke the contract: the last with this name, or with these fields. Leave it out unless that
+   * is sure to be the one: the fault may be in an earlier call, in one that is not noted yet, or in none.
+   */
+  call?: string | Partial<TimelineEntry>;
   /** Set when it is judged long after the fact, at exit or on collection. */
   late?: boolean;
   /** The next step. Default: the catalogue's. */
@@ -74,6 +77,12 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
   return identified;
 }
 
+function markBroken(timeline: TimelineEntry[], wanted: Partial<TimelineEntry>): void {
+  const fields = Object.keys(wanted) as (keyof TimelineEntry)[];
+  const broken = timeline.findLast((entry) => fields.every((field) => entry[field] === wanted[field]));
+  if (broken !== undefined) broken.broke = true;
+}
+
 function toFinding(subject: Subject, violation: Violation, severity: Severity, identified: Identified): Finding {
   const { rule, message, call, chain } = violation;
   const { identity, comment } = identified;
@@ -83,8 +92,7 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
     .map(([label, stack]) => ({ label, frames: stack ? displayFrames(stack, root) : [] }))
     .filter(({ frames }) => frames.length > 0);
   const timeline = subject.timeline();
-  const broken = timeline.findLast((entry) => call === undefined || entry.call === call);
-  if (broken !== undefined) broken.broke = true;
+  if (call !== undefined) markBroken(timeline, typeof call === 'string' ? { call } : call);
   const test = culprit(subject.test, violation.late === true)?.name;
   return {
     rule,

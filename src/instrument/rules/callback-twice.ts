@@ -18,5 +18,6 @@ export function reportRepeatedCallback(
     message: `The callback of one ${name}() call was called ${times} times. It is due exactly once.`,
     blame: [now, fn],
     stacks: { 'Called again at': now, 'First called at': first },
+    call: `${name} callback`,
   });
 }

@@ -27,6 +27,7 @@ function checkOwnWork(stream: NodeStream, at: Stack | undefined): boolean {
     message: `'finish' was emitted by hand while ${work} still pending.`,
     blame: [at],
     stacks: { 'Emitted at': at },
+    call: "'finish'",
   });
   return true;
 }

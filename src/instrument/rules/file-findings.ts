@@ -3,7 +3,7 @@ import type { Violation } from '../output/violation.js';
 
 // Wording that several rules share for files.
 
-type Wording = Pick<Violation, 'message' | 'blame' | 'stacks'>;
+type Wording = Pick<Violation, 'message' | 'blame' | 'stacks' | 'call'>;
 
 export function afterClose({ file, method, stack, caller }: LateCall): Wording {
   const when = file.state === 'closing' ? 'while its close was under way' : 'after it was closed';
@@ -12,6 +12,7 @@ export function afterClose({ file, method, stack, caller }: LateCall): Wording {
     // Node's own code owned the descriptor, so the fault is in whoever closed it first.
     blame: caller === 'program' ? [stack, file.closedAt] : [file.closedAt, stack],
     stacks: { 'Called at': stack, 'Closed at': file.closedAt },
+    call: { call: method, result: 'EBADF' },
   };
 }
 

@@ -18,5 +18,6 @@ export function checkLatePush(stream: NodeStream, chunk: unknown): ContractError
     message: `push(${describeChunk(chunk)}) came after push(null). The data was lost.`,
     blame: [now, stream.pending('transform')?.fn],
     stacks: { 'Pushed at': now, 'Ended at': stream.pushEndedAt },
+    call: 'push',
   });
 }

@@ -26,7 +26,13 @@ function reportCall(call: Call, what: string, violation: Omit<Violation, 'messag
 export function blameImplementer(call: Call, rule: RuleId, what: string): void {
   const stack = call.stack ?? (needsStack(call.method, rule) ? Stack.now() : undefined);
   const stacks = { 'Called at': stack };
-  reportCall(call, what, { rule, party: 'implementer', blame: [call.method.fn, stack], stacks });
+  reportCall(call, what, {
+    rule,
+    party: 'implementer',
+    blame: [call.method.fn, stack],
+    stacks,
+    call: call.method.name,
+  });
 }
 
 /** Reports a fault in making the call. */
@@ -34,12 +40,12 @@ export function blameCaller(
   call: Call,
   rule: RuleId,
   what: string,
-  { severity, stacks }: Pick<Violation, 'severity' | 'stacks'> = {},
+  { stacks, ...rest }: Pick<Violation, 'severity' | 'stacks' | 'call'> = {},
 ): void {
   const stack = call.stack ?? Stack.now();
   reportCall(call, what, {
     rule,
-    severity,
+    ...rest,
     party: 'caller',
     blame: [stack],
     stacks: { 'Called at': stack, ...stacks },

@@ -42,6 +42,7 @@ export function checkRefusedWrite(
       message: `${lost} end(). The data was lost.`,
       blame: [endedUnderPipe ? endedAt : pipe?.at, now],
       stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt },
+      call,
     });
   }
   // A pipe lets go on 'close', a tick later. And a consumer may hang up on a duplex stream, as a peer does.
@@ -54,5 +55,6 @@ export function checkRefusedWrite(
     message: `${lost} destroy(). The data was lost.`,
     blame: [now],
     stacks: { 'Written at': now, 'Destroyed at': destroyedAt },
+    call,
   });
 }

@@ -56,7 +56,6 @@ export class StandIn {
   #written: Snapshot | undefined;
   readonly #subject: Subject;
   readonly #method: FunctionRef;
-  readonly #name: string;
   readonly #label: string;
   readonly #captured: boolean;
   #reported = false;
@@ -67,7 +66,6 @@ export class StandIn {
     this.size = content.length;
     this.#subject = call.subject;
     this.#method = call.methodRef;
-    this.#name = call.method.name;
     this.#label = call.label;
     this.#captured = call.captured;
     this.#written = directionOf(call.method.kind) === 'write' ? Snapshot.of(content) : undefined;
@@ -118,7 +116,6 @@ export class StandIn {
       message: `${this.#label} kept the buffer, and ${what} after the call was over.`,
       blame: [this.#method, usedAt],
       stacks: { 'Used at': usedAt },
-      call: this.#name,
       late: late || this.#captured,
     });
   }

@@ -10,5 +10,6 @@ export function checkDoubleClose(call: Call, { closedAt }: Closing): void {
     // An object may define what a second close does.
     severity: threw ? 'error' : 'warning',
     stacks: { 'Closed at': closedAt },
+    call: call.method.name,
   });
 }

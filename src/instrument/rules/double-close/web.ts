@@ -13,5 +13,6 @@ export function reportSecondClose(subject: Subject, closedAt: Stack | undefined)
     message: 'close() was called on a stream that was already closed, and failed.',
     blame: [stack],
     stacks: { 'Called at': stack, 'Closed at': closedAt },
+    call: 'close',
   });
 }

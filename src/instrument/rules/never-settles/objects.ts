@@ -17,7 +17,6 @@ export function judgeObjectCall(endpoint: Endpoint, pending: PendingCall, proof:
     // Thousands of abandoned objects may share one finding, and only that one needs the method's place.
     blame: [method instanceof FunctionRef ? method : method.frame(), at],
     stacks: { 'Called at': at },
-    call: pending.name,
     advice: 'Resolve or reject the promise on every path, also when something that it waits for fails or is closed.',
   };
 }

@@ -119,7 +119,7 @@ export class ShortReads {
           message: `${gap.call} read ${gap.count}, before the end. ${event} with ${counted(gap.withheld, 'byte')} of that read still missing.`,
           blame: [frame],
           stacks: { 'Short read at': gap.stack, [ending ? 'Closed at' : 'Next read at']: now },
-          call: gap.method,
+          call: { call: gap.method, result: gap.count },
         };
       },
     });

@@ -172,7 +172,7 @@ export class ShortWrites {
           message: `${call} wrote ${count}. ${dropped ? lost : (misused ?? lost)}`,
           blame: [frame],
           stacks: { 'Short write at': stack, [ending ? 'Closed at' : 'Next write at']: now },
-          call: method,
+          call: { call: method, result: count },
         };
       },
     });

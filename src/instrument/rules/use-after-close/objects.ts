@@ -10,5 +10,6 @@ export function checkUseAfterClose(call: Call, { closedAt }: Closing): void {
     // An object may define what such a call does.
     severity: threw ? 'error' : 'warning',
     stacks: { 'Closed at': closedAt },
+    call: call.method.name,
   });
 }

@@ -27,6 +27,7 @@ export function reportUseAfterClose({ subject, call, size, endedAt }: RefusedCal
     message: `${call}() was called on a stream that was already closed, and failed. ${chunk} was lost.`,
     blame: [stack],
     stacks: { 'Called at': stack, 'Closed at': endedAt },
+    call,
   });
 }
 

@@ -42,6 +42,5 @@ export function reportReuse(holder: NodeStream, { bytes, change, call, fromSourc
     message: `A buffer given to ${call}() changed while ${pushed ? 'it was queued' : 'the write was pending'}: ${change}.${doubt}`,
     blame: [again, at],
     stacks: { 'Used again at': again, [pushed ? 'Pushed at' : 'Written at']: at },
-    call,
   });
 }
