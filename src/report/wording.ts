@@ -48,7 +48,7 @@ export function placeOf({ file, line, column }: Location | Frame): string {
 }
 
 export function frameText(frame: Frame): string {
-  return `${frame.function} (${placeOf(frame)})`;
+  return frame.function === '<anonymous>' ? placeOf(frame) : `${frame.function} (${placeOf(frame)})`;
 }
 
 /** As in `some-saver 2.1.0`, or `undefined` for the project's own code. */
