@@ -12,11 +12,14 @@ import type { Exit } from '../output/exit.js';
 import { Postponed } from '../output/postponed.js';
 import { report } from '../output/violation.js';
 import { judgeFlagSetByHand } from './event-order.js';
+import { judgeAbandonedSource } from './never-closed/web.js';
+import { judgeFetchBody } from './never-read/fetch-body.js';
 import { judgeNeverRead } from './never-read/index.js';
 import { judgeNeverSettles, judgeStarved } from './never-settles/index.js';
 import type { EndpointViolation, Proof } from './report-on.js';
 import { judgeStalledDestination, judgeStalledSource } from './stalled-pipe.js';
 import { judgeUnflushedStream } from './unflushed/streams.js';
+import { judgeUnflushedWebStream } from './unflushed/web.js';
 
 // Asks the rules that judge what an endpoint was left with: at exit, or once what it owes is collected.
 
@@ -27,9 +30,14 @@ const HANGS: readonly ((endpoint: Endpoint, proof: Proof) => EndpointViolation |
   judgeStalledSource,
   judgeNeverSettles,
   judgeNeverRead,
+  judgeAbandonedSource,
 ];
 /** The rules on what is lost however the thread ends. */
-const LOSSES: readonly ((endpoint: Endpoint, exit: Exit) => EndpointViolation | undefined)[] = [judgeUnflushedStream];
+const LOSSES: readonly ((endpoint: Endpoint, exit: Exit) => EndpointViolation | undefined)[] = [
+  judgeUnflushedStream,
+  judgeUnflushedWebStream,
+  judgeFetchBody,
+];
 
 const DRAINED: Exit = { drained: true, code: 0 };
 

@@ -32,7 +32,7 @@ describe('never-settles: a stream whose supplier has stopped', () => {
     void filter.end('a').toArray();
   });
 
-  fires('fires for a web stream that adapts a failed Node stream', 'warning never-settles', ({ PassThrough }) => {
+  fires('fires for a web stream that adapts a failed Node stream', 'error never-settles', ({ PassThrough }) => {
     const source = (globalThis.source = new PassThrough().on('error', () => {}));
     const adapted = new ReadableStream({
       start(controller) {

@@ -16,9 +16,9 @@ export function fires(title, seen, program, options) {
   });
 }
 
-export function quiet(title, program) {
+export function quiet(title, program, options) {
   it(title, async () => {
-    const { seen, status, stderr } = await runChecked(program);
+    const { seen, status, stderr } = await runChecked(program, options);
     expect({ seen, status, stderr }).to.deep.equal({ seen: [], status: 0, stderr: '' });
   });
 }

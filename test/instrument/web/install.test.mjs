@@ -76,7 +76,25 @@ describe('web streams: the whole process', () => {
       await worker.terminate();
     }));
 
-  quiet('fetch bodies that are read, cloned, cancelled, aborted and dropped', async (require) => {
+  it('works with methods removed or replaced, and calls none of them', () =>
+    plainAndChecked(async () => {
+      for (const key of ['values', Symbol.asyncIterator, 'tee']) delete ReadableStream.prototype[key];
+      delete ReadableStream.from;
+      const { readable, writable } = new TransformStream();
+      const calls = [];
+      for (const { prototype } of [ReadableStreamDefaultController, WritableStreamDefaultController])
+        prototype.error = () => calls.push('error');
+      class Named extends ReadableStream {
+        static get name() {
+          return calls.push('name');
+        }
+      }
+      void new Named({ start: (controller) => (controller.enqueue('x'), controller.close()) }).pipeTo(writable);
+      const reader = readable.getReader();
+      console.log(await reader.read(), await reader.read(), calls);
+    }));
+
+  quiet('fetch bodies that are read, cloned, cancelled and aborted', async (require) => {
     const server = require('node:http').createServer((request, response) => {
       if (request.method === 'POST') request.pipe(response);
       else response.end(Buffer.alloc(1 << 20));
@@ -88,7 +106,6 @@ describe('web streams: the whole process', () => {
     await response.arrayBuffer();
     await copy.text();
     await (await get()).body.cancel();
-    await get();
     const abort = new AbortController();
     const reader = (await get({ signal: abort.signal })).body.getReader({ mode: 'byob' });
     await reader.read(new Uint8Array(10));

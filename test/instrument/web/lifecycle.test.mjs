@@ -36,6 +36,12 @@ describe('web streams: use-after-close', () => {
     } catch {}
   });
 
+  fires('a close after cancel that becomes an unhandled rejection', ERROR, async () => {
+    process.on('unhandledRejection', () => {});
+    const start = (controller) => void new Promise(setImmediate).then(() => controller.close()); // blamed
+    await new ReadableStream({ type: 'bytes', start }).cancel();
+  });
+
   fires('write after close', ERROR, async () => {
     const writer = new WritableStream().getWriter();
     void writer.close();

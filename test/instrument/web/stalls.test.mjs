@@ -135,6 +135,27 @@ describe('web streams: never-settles', () => {
     { args: ['--expose-gc'] },
   );
 
+  fires('a write whose promise is lost, while the process lives', ERROR, () => {
+    globalThis.writer = new WritableStream({
+      write: () => new Promise(() => {}), // blamed
+    }).getWriter();
+    void globalThis.writer.write(1);
+    setTimeout(() => process.exit(0), 1200);
+  });
+
+  fires('a pull whose stream is lost, while the process lives', ERROR, () => {
+    const stream = new ReadableStream({
+      pull: () => new Promise(() => {}), // blamed
+    });
+    void stream.getReader().read();
+    setTimeout(() => process.exit(0), 1200);
+  });
+
+  quiet('a pull that parks while a timer holds its controller', async () => {
+    const pull = (controller) => new Promise(() => void setTimeout(() => controller.enqueue('late'), 1000));
+    await new ReadableStream({ pull }).getReader().read();
+  });
+
   quiet('idle sources, and what waits on them', async (require) => {
     let push;
     const events = new ReadableStream({ start: (controller) => (push = controller), pull() {} });
@@ -183,6 +204,25 @@ describe('web streams: never-read', () => {
   fires('a cancel that waits for the other branch', ERROR, async () => {
     const [left] = new ReadableStream().tee();
     await left.cancel(); // blamed
+  });
+
+  fires('a write that nobody reads and nobody awaits', WARNING, () => {
+    void new TransformStream().writable.getWriter().write('x'); // blamed
+  });
+
+  fires('a cancel that waits for a clone', ERROR, async () => {
+    const response = new Response(new ReadableStream());
+    response.clone(); // blamed
+    await response.body.cancel();
+  });
+
+  quiet('a clone that is read later, and a cancel of one that is not awaited', async () => {
+    const [first, second] = [new Response('body'), new Request('http://a.test', { method: 'PUT', body: 'body' })];
+    const copy = first.clone();
+    setTimeout(() => copy.text());
+    await first.body.cancel();
+    second.clone();
+    void second.body.cancel();
   });
 
   quiet('a transform that is read later', async () => {

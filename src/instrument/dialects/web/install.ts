@@ -1,6 +1,8 @@
 import { builtin } from '../../../report/builtins.js';
 import { fault } from '../../output/outputs.js';
 import { soon } from '../../model/microtasks.js';
+import { observeAdapters } from './adapters.js';
+import { observeDownloads } from './downloads.js';
 import { type Classes, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
 import { newSubject } from './monitors.js';
 import { learnStateKey, missingHook, setOwn, whenControlled } from './node-state.js';
@@ -10,6 +12,7 @@ import { observeFrom } from './readable-methods.js';
 const STREAM_MODULE = /^internal\/webstreams\/(?:readable|writable)stream$/;
 
 let installed = false;
+const loaded = { stream: false, duplex: false, channels: false };
 let trappedKey: symbol | undefined;
 
 /**
@@ -44,6 +47,7 @@ function watchAll(): void {
     const classes = builtin('node:stream/web');
     // The transform comes first, so that the sides of its probe are not counted as the program's streams.
     for (const name of FAMILY_NAMES.toReversed()) watchNewStreams(name, classes);
+    if (loaded.stream) observeAdapters(true);
   } catch (error) {
     fault(error);
   }
@@ -82,13 +86,24 @@ function awaitFirstStream(): void {
 export function installWebStreams(): void {
   let sampling = false;
   const hooked = onBuiltinLoad((id) => {
-    if (id === 'stream/web') watchAll();
+    if (id === 'internal/streams/duplex') loaded.duplex = true;
+    else if (id === 'stream') {
+      loaded.stream = true;
+      // Newer versions of Node load Duplex when it is first asked for.
+      observeAdapters(installed || loaded.duplex);
+    } else if (id === 'diagnostics_channel') {
+      loaded.channels = true;
+      observeDownloads();
+    } else if (id === 'stream/web') watchAll();
     else if (!installed && !sampling && trappedKey === undefined && STREAM_MODULE.test(id)) {
       sampling = true;
       awaitFirstStream();
       sampling = false;
     }
-    return installed;
+    return installed && loaded.stream && loaded.channels;
   });
-  if (!hooked) watchAll();
+  if (hooked) return;
+  loaded.stream = true;
+  watchAll();
+  observeDownloads();
 }

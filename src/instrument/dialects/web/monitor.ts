@@ -51,6 +51,7 @@ export abstract class WebMonitor extends Monitor {
   protected stopping: string | undefined = undefined;
   readonly #controller: object;
   #lock: Lock | undefined = undefined;
+  #lockedAt: Stack | undefined = undefined;
   #chunkStack: Stack | undefined = undefined;
   /** What the last call gave. It is held only until the status is read. */
   #result: unknown = undefined;
@@ -90,8 +91,13 @@ export abstract class WebMonitor extends Monitor {
     return at === undefined ? [...firstUses] : [at.detach(), ...firstUses];
   }
 
-  isOutstanding(): boolean {
+  /** Whether a promise that it gave out is pending. */
+  get waits(): boolean {
     return this.busy || this.stopping !== undefined;
+  }
+
+  isOutstanding(): boolean {
+    return this.waits;
   }
 
   readStatus(): WebStatus {
@@ -99,7 +105,7 @@ export abstract class WebMonitor extends Monitor {
     this.#watchesState = true;
     if (this.#result !== undefined) this.#reply = isPromise(this.#result) ? new WeakRef(this.#result) : undefined;
     this.#result = undefined;
-    const waits = this.isOutstanding();
+    const { waits } = this;
     return {
       ...UNKNOWN,
       dialect: 'web',
@@ -108,7 +114,12 @@ export abstract class WebMonitor extends Monitor {
       waitedAt: waits ? this.lockStacks : [],
       waitingCalls: 0,
       wasRead: false,
+      locked: this.holder !== undefined,
+      lockedAt: this.#lockedAt?.detach(),
       piped: this.piped,
+      abandoned: false,
+      hasSink: false,
+      connection: undefined,
       mayBeIdle: false,
       endedAt: this.endedAt?.detach(),
       unreadBranch: undefined,
@@ -138,7 +149,8 @@ export abstract class WebMonitor extends Monitor {
   locked(at: Stack | undefined, pipe?: Lock['pipe']): void {
     const { lock } = this;
     if (lock === undefined) return;
-    lock.at = at;
+    lock.at = this.#lockedAt = at;
+    this.markChanged();
     lock.pipe = pipe;
     // A pipe has made its first read by now.
     lock.firstUses.length = 0;
@@ -202,10 +214,10 @@ export abstract class WebMonitor extends Monitor {
     );
   }
 
-  /** A source can answer its reads through its controller, so there the loss of its promise proves nothing. */
+  /** A source can answer its reads through its controller, so there only the loss of that controller is proof. */
   protected pendingCall(name: string, role: PendingCall['role'], owes: 'promise' | 'data' = 'promise'): PendingCall {
     if (this.#methodRef?.name !== name) this.#methodRef = new MethodRef(name, this.methods[name], this.subject.created);
-    const reply = role === 'read' || role === 'open' ? undefined : this.#reply;
+    const reply = role === 'read' || role === 'open' ? new WeakRef(this.#controller) : this.#reply;
     return { name, size: undefined, role, owes, reply, method: this.#methodRef };
   }
 }

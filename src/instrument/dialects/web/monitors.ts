@@ -1,8 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
 import { judgeEndpoints } from '../../rules/endpoints.js';
+import { takeDownload } from './downloads.js';
 import type { WebMonitor } from './monitor.js';
 import {
+  ownValue,
   type ReadableState,
   requireFields,
   type SinkState,
@@ -35,11 +37,6 @@ export function writableOf(stream: unknown): WritableMonitor | undefined {
   return monitor instanceof WritableMonitor ? monitor : undefined;
 }
 
-/** It runs none of the program's getters. */
-function ownValue(owner: unknown, key: string): unknown {
-  return Object(owner) === owner ? Reflect.getOwnPropertyDescriptor(owner as object, key)?.value : undefined;
-}
-
 function classNameOf(stream: object): string {
   const name = ownValue(ownValue(Object.getPrototypeOf(stream), 'constructor'), 'name');
   return typeof name === 'string' && name !== '' ? name.replace(/^Internal(?=Readable|Writable)/, '') : 'stream';
@@ -67,6 +64,7 @@ export function watchReadable(controller: object, subject: (stream: object) => S
   const cancelName = ownValue(source.cancelAlgorithm, 'name');
   const monitor = new ReadableMonitor(subject(source.stream), state, controller, source);
   monitors.set(state, monitor);
+  if (!('sizeAlgorithm' in source)) monitor.becomeBodyOf(takeDownload());
   // In newer versions of Node, `clone()` goes round the public `tee()`.
   if (cancelName === 'cancel2Algorithm' && firstBranch !== undefined) pairBranches(firstBranch, monitor);
   firstBranch = cancelName === 'cancel1Algorithm' ? monitor : undefined;

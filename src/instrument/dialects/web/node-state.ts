@@ -149,6 +149,11 @@ export function watchField<State extends object>(state: State, field: keyof Stat
   Object.defineProperty(state, field, accessors.get(field) as PropertyDescriptor);
 }
 
+/** It runs none of the program's getters. */
+export function ownValue(owner: unknown, key: string): unknown {
+  return Object(owner) === owner ? Reflect.getOwnPropertyDescriptor(owner as object, key)?.value : undefined;
+}
+
 export function setOwn(target: object, key: PropertyKey, value: unknown): void {
   Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
 }
@@ -165,5 +170,7 @@ export function whenControlled(state: { controller?: object }, ready: (controlle
 
 /** Whether an algorithm stands for a method that the source, sink or transformer does not have. */
 export function isAbsent(algorithm: Method | undefined): boolean {
-  return algorithm === undefined || /^(?:nonOp[A-Z]|defaultTransformAlgorithm$)/.test(algorithm.name);
+  return (
+    algorithm === undefined || /^(?:nonOp[A-Z]|defaultTransformAlgorithm$)/.test(String(ownValue(algorithm, 'name')))
+  );
 }

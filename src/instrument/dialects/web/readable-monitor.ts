@@ -5,12 +5,14 @@ import { sizeOf } from '../../model/chunk-bytes.js';
 import { context } from '../../model/context.js';
 import type { Method } from '../../model/method.js';
 import type { PendingCall } from '../../model/status.js';
+import { currentTurn } from '../../model/turn.js';
 import { calledByNode } from '../../model/web-callers.js';
 import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
 import { HeldChunk, isWatched, watchChunk } from '../../rules/buffer-reused/web.js';
 import { reportSecondClose } from '../../rules/double-close/web.js';
 import { reportUseAfterClose, useAfterCancel } from '../../rules/use-after-close/web.js';
+import type { Download } from './downloads.js';
 import { WebMonitor } from './monitor.js';
 import { isAbsent, type ReadableState, type ReaderState, type SourceState, stateOf, watchField } from './node-state.js';
 import { intercept } from './observe.js';
@@ -18,6 +20,7 @@ import { findRelay, noteDelivery } from './relays.js';
 import { ifUncaught } from './uncaught.js';
 
 const RELAY_CHUNKS = 4;
+const ABANDONED_TURNS = 4;
 
 /** The writable side of a TransformStream, as its readable side sees it. */
 interface TransformInput extends WebMonitor {
@@ -43,6 +46,10 @@ export class ReadableMonitor extends WebMonitor {
   #gaveOutside = false;
   /** The chunks that have come since the pending `pull` returned its promise. */
   #lateChunks = 0;
+  /** In how many turns chunks have come unasked since the last read, and the last of those turns. */
+  #unreadTurns = 0;
+  #unreadTurn = -1;
+  #download: Download | undefined = undefined;
   /** Node's queue, once it is followed. Node discards a queue by replacing it. */
   #followed: object | undefined = undefined;
 
@@ -57,7 +64,8 @@ export class ReadableMonitor extends WebMonitor {
         (self, args) => Reflect.apply(size, self, args),
       );
     if (!isAbsent(pull)) source.pullAlgorithm = this.#watchPull(pull as Method);
-    if (cancel !== undefined) source.cancelAlgorithm = this.watchStop('cancel', cancel, () => this.#cancelling());
+    if (cancel !== undefined)
+      source.cancelAlgorithm = this.watchStop('cancel', cancel, (reason) => this.#cancelling(reason));
   }
 
   get holder(): object | undefined {
@@ -85,6 +93,24 @@ export class ReadableMonitor extends WebMonitor {
     return this.#state.state === 'readable';
   }
 
+  get #isAbandoned(): boolean {
+    if (this.#unreadTurns < ABANDONED_TURNS || this.#source.queue.length < this.#unreadTurns) return false;
+    const goesOn = this.#isOpen && !this.#source.closeRequested && this.filledBy === undefined;
+    return goesOn && this.wasRead && !this.piped && !isAbsent(this.methods.cancel);
+  }
+
+  override isOutstanding(): boolean {
+    return this.waits || this.#download?.isOver === false || this.#isAbandoned;
+  }
+
+  becomeBodyOf(download: Download | undefined): void {
+    if (download === undefined) return;
+    this.#download = download;
+    download.body = this;
+    this.subject.title = 'body of a fetch() response';
+    this.markChanged();
+  }
+
   becomeOutputOf(input: TransformInput): void {
     this.otherSide = this.input = input;
     this.filledBy = 'stream';
@@ -95,13 +121,15 @@ export class ReadableMonitor extends WebMonitor {
   reading(): void {
     this.subject.note('read');
     this.queue.head?.check('queued');
-    if (this.#source.queue.length > 0) this.requested();
+    if (this.#source.queue.length > 0 || !this.#isOpen) this.requested();
   }
 
   /** Every read that has to wait comes here, those of pipes and iterators too. */
   requested(): void {
     if (this.#source.queue.length > 0) noteDelivery(this);
     if (this.sibling?.stopping !== undefined) this.sibling.markChanged();
+    this.#unreadTurns = 0;
+    this.#download?.used();
     this.used('read');
   }
 
@@ -171,25 +199,33 @@ export class ReadableMonitor extends WebMonitor {
     const { closeRequested, queue: chunks } = this.#source;
     const open = this.#isOpen;
     const heldBack = open && !busy && this.input?.heldBack === true;
+    const readFull = heldBack || (open && !busy && queue.isFull);
     const pending = this.#pending();
+    const mayBeIdle = pending?.role === 'read' && this.#mayBeIdle(pending);
     const waitsForSibling = this.stopping !== undefined && sibling !== undefined && !sibling.wasRead;
     queue.trim(chunks.length);
     return {
       open,
       failed: state === 'errored' || this.#cancelled,
       errorHeard: state === 'errored',
-      blocksWriter: heldBack,
+      // A branch of `tee` queues without bound.
+      blocksWriter:
+        this.input === undefined ? readFull && this.filledBy === 'stream' && sibling === undefined : heldBack,
       pushEnded: closeRequested,
       readEnded: state === 'closed' && !this.#cancelled && !busy,
       unread: queue.bytes || chunks.length,
       readUnit: queue.bytes > 0 ? 'byte' : 'item',
-      readFull: heldBack || (open && !busy && queue.isFull),
+      readFull,
       flowing: busy,
       consumed: busy || this.piped,
-      pending,
+      // No collection is forced for the sake of a warning.
+      pending: mayBeIdle ? { ...pending, reply: undefined } : pending,
+      remote: this.#download !== undefined,
       waitingCalls: this.#waitingReads,
       wasRead: disturbed,
-      mayBeIdle: pending?.role === 'read' && this.#mayBeIdle(pending),
+      mayBeIdle,
+      abandoned: this.#isAbandoned,
+      connection: busy || this.piped ? undefined : this.#download?.status(),
       unreadBranch: waitsForSibling ? this.#origin() : undefined,
     };
   }
@@ -206,6 +242,7 @@ export class ReadableMonitor extends WebMonitor {
       const { endedAt } = this;
       return { ...this.pendingCall('close', 'close', 'data'), reply: undefined, method: frameOf(endedAt) };
     }
+    if (this.#download !== undefined) return undefined;
     if (this.filledBy !== undefined) return this.filledBy === 'iterator' ? this.pendingCall('next', 'read') : undefined;
     if (!this.#source.started) return this.pendingCall('start', 'read');
     if (this.#gaveOutside) return undefined;
@@ -228,10 +265,15 @@ export class ReadableMonitor extends WebMonitor {
     else if (started) this.#gaveOutside = true;
     else this.#gaveInStart = true;
     if (context.implementer !== this) this.#lateChunks++;
+    if (!pulling && !this.busy && this.#unreadTurn !== currentTurn()) {
+      this.#unreadTurn = currentTurn();
+      this.#unreadTurns++;
+    }
     return !pulling;
   }
 
-  #cancelling(): void {
+  #cancelling(reason: unknown): void {
+    this.#download?.cancelled(reason);
     this.#cancelled = true;
     this.endedAt ??= Stack.ifCheap();
     this.queue.trim(0);

@@ -142,7 +142,7 @@ export class WritableMonitor extends WebMonitor {
     const writes = writeRequests.length + Number(this.#writing);
     const bytes = queue.bytes + (this.#writing ? (this.#inFlightSize ?? 0) : 0);
     // `pipeThrough` gives the program no promise to wait for.
-    const writerWaits = this.isOutstanding() && this.lock?.pipe !== 'pipeThrough';
+    const writerWaits = this.waits && this.lock?.pipe !== 'pipeThrough';
     return {
       open: state === 'writable',
       failed,
@@ -157,6 +157,7 @@ export class WritableMonitor extends WebMonitor {
       writerWaits,
       waiter: writerWaits ? 'awaited' : 'none',
       waitingCalls: writes,
+      hasSink: this.otherSide === undefined && !isAbsent(this.methods.write),
     };
   }
 

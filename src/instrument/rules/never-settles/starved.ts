@@ -15,6 +15,8 @@ export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined 
   return {
     endpoint,
     rule: 'never-settles',
+    // A web stream that several sources supply in turn looks the same when one of them ends.
+    severity: endpoint.status.dialect === 'web' && !from.status.errorHeard ? 'warning' : 'error',
     message: `${what} Something still waits for it.`,
     blame: [at],
     stacks: { 'Data passed on at': at },
