@@ -5,6 +5,7 @@ export type { ConformanceOptions } from './conformance/open-port.js';
 export { testReader } from './conformance/test-reader.js';
 export { testWriter } from './conformance/test-writer.js';
 export {
+  type GeneratorTransform,
   testTransform,
   type TestTransformOptions,
   type TransformLike,

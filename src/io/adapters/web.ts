@@ -3,8 +3,20 @@ import { type AdaptedReader, chunkBytes, ChunkReader } from './chunk-reader.js';
 import { type AdaptedWriter, ChunkWriter } from './chunk-writer.js';
 import { ReaderOutlet, WriterOutlet } from './outlet.js';
 
+/** `Uint8Array<ArrayBuffer>`, which the DOM's types ask for, spelt so that TypeScript before 5.7 can read it too. */
+type OwnBytes = ReturnType<Uint8Array['slice']>;
+
+/** What the DOM's `ReadableStream` and the one of `node:stream/web` have in common. Their types do not fit each other. */
+interface WebReadable {
+  getReader(): {
+    read(): Promise<{ done: false; value: Uint8Array | string } | { done: true; value?: unknown }>;
+    cancel(reason?: unknown): Promise<void>;
+    releaseLock(): void;
+  };
+}
+
 /** A reader of a web stream, which it keeps locked until the end, an error or `close`. `close` cancels the stream. */
-export function fromWebReadable(stream: ReadableStream<Uint8Array> | ReadableStream<string>): AdaptedReader {
+export function fromWebReadable(stream: WebReadable): AdaptedReader {
   const reader = stream.getReader();
   let locked = true;
   const release = (): void => {
@@ -27,11 +39,11 @@ export function fromWebReadable(stream: ReadableStream<Uint8Array> | ReadableStr
 }
 
 /** A writer to a web stream, which it keeps locked until `close`. A write waits until the sink has taken it. */
-export function fromWebWritable(stream: WritableStream<Uint8Array>): AdaptedWriter {
+export function fromWebWritable(stream: WritableStream<OwnBytes>): AdaptedWriter {
   const writer = stream.getWriter();
   const release = (): void => writer.releaseLock();
   return new ChunkWriter({
-    write: (chunk) => writer.write(chunk),
+    write: (chunk) => writer.write(chunk as OwnBytes),
     // Closing a stream that has failed rejects with a TypeError, while `closed` has the cause.
     end: () =>
       writer
@@ -43,7 +55,7 @@ export function fromWebWritable(stream: WritableStream<Uint8Array>): AdaptedWrit
 }
 
 /** A web byte stream of `r`, which reads only on demand. It closes `r` when it ends, fails or is cancelled. */
-export function toWebReadable(r: Reader): ReadableStream<Uint8Array> {
+export function toWebReadable(r: Reader): ReadableStream<OwnBytes> {
   const outlet = new ReaderOutlet(r);
   let cancelled = false;
   return new ReadableStream({
@@ -60,7 +72,7 @@ export function toWebReadable(r: Reader): ReadableStream<Uint8Array> {
       cancelled = true;
       return outlet.close(reason);
     },
-  });
+  }) as ReadableStream<OwnBytes>;
 }
 
 /** A web stream into `w`. Closing it flushes `w`, if `w` has `flush`, and closes it. An abort or error closes `w` too. */

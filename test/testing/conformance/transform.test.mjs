@@ -38,6 +38,45 @@ function webLines({ carry }) {
   });
 }
 
+describe('testTransform of an async generator function', () => {
+  async function* lines(source) {
+    const decoder = new StringDecoder();
+    let rest = '';
+    for await (const chunk of source) {
+      const parts = (rest + decoder.write(chunk)).split('\r\n');
+      rest = parts.pop();
+      yield* parts;
+    }
+    yield rest;
+  }
+
+  it('passes one that carries over what a chunk cuts, given as it is or by a factory', async () => {
+    await testTransform(lines, TEXT);
+    await testTransform(() => lines, Buffer.from(TEXT));
+  });
+
+  it('blames one that decodes each chunk alone', async () => {
+    async function* shout(source) {
+      for await (const chunk of source) yield chunk.toString().toUpperCase();
+    }
+    const { findings: found, message } = await rejection(shout, 'café');
+    expect(found.map(({ rule, snippet }) => [rule, snippet.trim()])).to.eql([
+      ['chunk-dependent', 'async function* shout(source) {'],
+    ]);
+    expect(message).to.include('cut at byte 4 of 5');
+  });
+
+  it('finds one that hangs, and aborts its signal', async () => {
+    let given;
+    async function* stuck(_source, { signal }) {
+      given = signal;
+      yield await new Promise(() => {});
+    }
+    expect((await rejection(stuck, 'a', QUICK)).rules).to.eql(['never-settles']);
+    expect(given.aborted).to.equal(true);
+  });
+});
+
 describe('testTransform', () => {
   const healthy = {
     'a decoding Transform': () => {

@@ -90,17 +90,43 @@ function webDriver({ readable, writable }: ReadableWritablePair<unknown, unknown
   };
 }
 
+type Generate = (source: AsyncIterable<unknown>, options: { signal: AbortSignal }) => AsyncIterable<unknown>;
+
+function generatorDriver(generate: Generate): Driver {
+  const controller = new AbortController();
+
+  async function* feed(pieces: readonly (Buffer | string)[], progress: () => void): AsyncGenerator<Buffer | string> {
+    for (const piece of pieces) {
+      yield piece;
+      progress();
+      await nextTurn();
+    }
+  }
+
+  return {
+    async run(pieces, output, progress) {
+      for await (const chunk of generate(feed(pieces, progress), { signal: controller.signal })) {
+        if (controller.signal.aborted) return;
+        progress();
+        if (take(output, chunk)) await nextTurn();
+      }
+    },
+    abandon: () => controller.abort(),
+  };
+}
+
 function hasMethods(value: unknown, ...names: string[]): boolean {
   return Object(value) === value && names.every((name) => typeof Reflect.get(value as object, name) === 'function');
 }
 
 export function driverFor(transform: unknown): Driver {
+  if (typeof transform === 'function') return generatorDriver(transform as Generate);
   if (hasMethods(transform, 'write', 'end', 'on', 'pipe')) return nodeDriver(transform as Duplex);
   const pair = Object(transform) as ReadableWritablePair<unknown, unknown>;
   if (hasMethods(pair.readable, 'getReader') && hasMethods(pair.writable, 'getWriter')) return webDriver(pair);
   const got =
     transform === null || transform === undefined ? String(transform) : `something else (${typeof transform})`;
   throw new TypeError(
-    `iosan: testTransform() needs make() to return a Node Transform or Duplex, or a web TransformStream. It returned ${got}.`,
+    `iosan: testTransform() needs make() to return a Node Transform or Duplex, a web TransformStream, or an async generator function. It returned ${got}.`,
   );
 }

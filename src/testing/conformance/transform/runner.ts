@@ -46,9 +46,10 @@ export class Runner {
           'iosan: testTransform() needs a fresh transform from each call of make(). It got one twice.',
         );
       }
-      if (Object(transform) === transform) check(transform);
+      if (typeof transform === 'object' && transform !== null) check(transform);
       const driver = driverFor(transform);
-      this.#used.add(transform);
+      // A generator function starts afresh with each call.
+      if (typeof transform !== 'function') this.#used.add(transform);
       try {
         hung =
           (await unlessHung((progress) => driver.run(sample.pieces(cut), output, progress), this.#timeout)) === HUNG;
@@ -65,6 +66,7 @@ export class Runner {
 
   /** A finding about the transform of `run`. */
   report({ transform, hung }: Run, rule: RuleId, message: string): Promise<Finding[]> {
-    return engine().capture(() => engine().reportOnTransform(transform, this.#make, { rule, message }, hung));
+    const maker = typeof transform === 'function' ? (transform as () => unknown) : this.#make;
+    return engine().capture(() => engine().reportOnTransform(transform, maker, { rule, message }, hung));
   }
 }

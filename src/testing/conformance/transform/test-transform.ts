@@ -8,6 +8,14 @@ import { type Run, Runner } from './runner.js';
 /** A Node Transform or Duplex of any stream library, or a web TransformStream or other pair of web streams. */
 export type TransformLike = { write(chunk: never): unknown; end(): unknown } | { readable: object; writable: object };
 
+/** An async generator function, as `pipeline()` takes one between two streams. */
+export type GeneratorTransform<Chunk = Buffer> = (
+  source: AsyncIterable<Chunk>,
+  options: { signal: AbortSignal },
+) => AsyncIterable<unknown>;
+
+type Made = TransformLike | GeneratorTransform<never>;
+
 export interface TestTransformOptions {
   /** Chooses the random cuts. Default: 1. */
   seed?: number;
@@ -21,7 +29,7 @@ function validate(make: unknown, sample: unknown, { seed, compare, timeout }: Te
   const need = (holds: boolean, what: string): void => {
     if (!holds) throw new TypeError(`iosan: testTransform() needs ${what}.`);
   };
-  need(typeof make === 'function', 'a function that makes a fresh transform');
+  need(typeof make === 'function', 'an async generator function, or a function that makes a fresh transform');
   need(typeof sample === 'string' || isBytes(sample), 'a sample that is a string or a Uint8Array');
   need(seed === undefined || Number.isInteger(seed), 'a whole number as its "seed" option');
   need([undefined, 'joined', 'items'].includes(compare), '"joined" or "items" as its "compare" option');
@@ -44,17 +52,28 @@ async function runWhole(runner: Runner, content: Uint8Array | string): Promise<[
 
 /**
  * Tests that a transform's output does not depend on how its input is cut, and that it keeps the stream contracts.
- * `make` must give a fresh transform each time. It works whether `IOSAN` is on or off.
+ * `make` must give a fresh transform each time, or be an async generator function that is the transform. It works whether `IOSAN` is on or off.
  *
  * @throws ContractError with the findings; its message shows both outputs.
  */
+export function testTransform<Chunk = Buffer>(
+  transform: GeneratorTransform<Chunk>,
+  sample: Uint8Array | string,
+  options?: TestTransformOptions,
+): Promise<void>;
+export function testTransform(
+  make: () => Made | PromiseLike<Made>,
+  sample: Uint8Array | string,
+  options?: TestTransformOptions,
+): Promise<void>;
 export async function testTransform(
-  make: () => TransformLike | PromiseLike<TransformLike>,
+  make: (...args: never[]) => unknown,
   sample: Uint8Array | string,
   options: TestTransformOptions = {},
 ): Promise<void> {
   validate(make, sample, options);
-  const runner = new Runner(make, options.timeout);
+  const isGenerator = Reflect.get(make, Symbol.toStringTag) === 'AsyncGeneratorFunction';
+  const runner = new Runner(isGenerator ? () => make : make, options.timeout);
   await withRealTicks(async () => {
     await new Examination(runner, ...(await runWhole(runner, sample)), options.compare).examine(options.seed ?? 1);
   });
