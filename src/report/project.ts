@@ -10,6 +10,7 @@ export interface Package {
   folder: string;
 }
 
+const roots = new Map<string, string>();
 const packages = new Map<string, Package | undefined>();
 
 /** The folder itself, and then each one above it. */
@@ -58,7 +59,9 @@ function declaresWorkspaces(folder: string): boolean {
 
 /** The repository's root. A copy without `.git`, as in a container, still has its list of workspaces. */
 export function projectRoot(folder: string): string {
-  return gitRoot(folder) ?? foldersUpFrom(folder).find(declaresWorkspaces) ?? folder;
+  const root = roots.get(folder) ?? gitRoot(folder) ?? foldersUpFrom(folder).find(declaresWorkspaces) ?? folder;
+  if (!roots.has(folder) && !fsIsMocked()) roots.set(folder, root);
+  return root;
 }
 
 /** The files of this name from `folder` up to the project's root, nearest first. */

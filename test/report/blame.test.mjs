@@ -39,6 +39,61 @@ describe('blame', () => {
     expect(places(await runChecked(program, { files: { 'src/sink.typed': '' } }))).to.deep.equal(IN_SOURCE);
   });
 
+  it('finds the source however the map names it', async () => {
+    const text = '// one\nlate();\n';
+    const plain = (sources, more) => ({ version: 3, names: [], mappings: 'AACA', sources, ...more });
+    const withText = { sourcesContent: [text] };
+    const cases = [
+      ['src/a.ts:2', plain(['webpack://@acme/app/./src/a.ts?1f2e'], withText)],
+      ['src/b c.ts:2', plain(['../src/b%20c.ts', null])],
+      ['src/d.ts:2', plain(['d.ts'], { sourceRoot: '../src' })],
+      ['src/e.ts:2', { version: 3, sections: [{ offset: { line: 0, column: 0 }, map: plain(['../src/e.ts']) }] }],
+      ['out/4.js:1', plain(['webpack:///./src/d.ts'], { sourcesContent: ['another file\nof that name'] })],
+      ['out/5.js:1', plain([null])],
+      ['out/6.js:1', plain(['../src/not-shipped.ts'])],
+    ];
+    const files = Object.fromEntries([
+      ...['a', 'b c', 'd', 'e'].map((name) => [`src/${name}.ts`, text]),
+      ...cases.flatMap(([, map], index) => [
+        [`out/${index}.js`, `${LATE_WRITE}//# sourceMappingURL=${index}.map\n`],
+        [`out/${index}.map`, JSON.stringify(map)],
+      ]),
+    ]);
+    const result = await runChecked(cases.map((_, index) => `require('./out/${index}.js');`).join(''), { files });
+    expect(places(result)).to.eql(cases.map(([place]) => `write-after-end ${place}`));
+  });
+
+  it('tells a file from a compiled copy of it that is loaded too', async () => {
+    const source = `// one\n\n// two\nexports.late = () => {\n\n  ${LATE_WRITE}};\n`;
+    const { code } = transformSync(source, { sourcemap: 'inline', sourcefile: 'lib.js' });
+    const program = `
+      const file = require.resolve('./lib.js');
+      const copy = new module.constructor(file);
+      copy._compile(${JSON.stringify(code)}, file);
+      const original = require(file);
+      copy.exports.late();
+      original.late();`;
+    const result = await runChecked(program, { files: { 'lib.js': source } });
+    expect(places(result)).to.eql(['write-after-end lib.js:6']);
+    expect(result.findings[0].context).to.eql({ before: ['exports.late = () => {', ''], after: ['};'] });
+  });
+
+  it('does not start the debugger, which stops a large program, for code that is on disk', async () => {
+    const { code } = compile('inline', 'sink.ts');
+    const program = `
+      const { prototype } = require('node:inspector').Session;
+      const { post } = prototype;
+      prototype.post = function (method, ...rest) {
+        if (method.startsWith('Debugger.')) console.log(method);
+        return post.call(this, method, ...rest);
+      };
+      require('./src/sink.js');
+      new WritableStream({ write: () => new Promise(() => {}) }).getWriter().write('a');`;
+    const result = await runChecked(program, { files: { 'src/sink.js': code } });
+    expect(places(result)).to.have.members([...IN_SOURCE, 'never-settles main.cjs:9']);
+    expect(result.stdout).to.equal('');
+  });
+
   it('stays in the built file when the map is broken', async () => {
     const files = { 'built.js': `${LATE_WRITE}//# sourceMappingURL=built.js.map`, 'built.js.map': '{' };
     expect(places(await runChecked("require('./built.js')", { files }))).to.deep.equal(['write-after-end built.js:1']);

@@ -74,6 +74,9 @@ describe('files as people save them', () => {
   for (const [content, message] of [
     ['\n\nnever-setles a', ':3: unknown rule "never-setles". Did you mean "never-settles"?'],
     ['backpressure a', ':1: unknown rule "backpressure". Did you mean "backpressure-ignored"?'],
+    ['src/legacy/*.js # why', ':1: "src/legacy/*.js" lacks a rule before it. Write "RULE src/legacy/*.js"'],
+    ['some-saver', ':1: "some-saver" lacks a rule before it'],
+    ['unflushd', ':1: unknown rule "unflushd". Did you mean "unflushed"?'],
     ['unflushed # why', ':1: "unflushed" needs a package name or a path glob'],
     [Buffer.from('* größe', 'latin1'), ':1: this is not UTF-8 or UTF-16 text'],
   ]) {

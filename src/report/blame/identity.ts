@@ -1,4 +1,4 @@
-import { fsIsMocked } from '../builtins.js';
+import { builtin, fsIsMocked } from '../builtins.js';
 import type { Frame } from '../finding.js';
 import { packageAround, pathFrom, projectRoot } from '../project.js';
 import { fingerprintOf } from './fingerprint.js';
@@ -26,7 +26,7 @@ export function identityOf(rule: string, { file, line, column }: Frame, root: st
   try {
     const site = syntax && siteAt(syntax.program, offset + spaces);
     if (site === undefined) return undefined;
-    const call = fingerprintOf(rule, portableName(file, root), site.call);
+    const call = fingerprintOf(rule, portableName(builtin('node:path').resolve(root, file), root), site.call);
     return `${call}-${fingerprintOf(site.branch).slice(0, 8)}${site.alone ? '-1' : ''}`;
   } catch (error) {
     // The program's stack may be nearly full, or the code nested very deeply.

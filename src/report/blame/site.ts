@@ -12,6 +12,8 @@ export interface Site {
 
 interface Placed {
   node: SyntaxNode;
+  /** A method starts at its name, where some source maps place it. */
+  start: number;
   scope: string;
   branches: string;
 }
@@ -72,9 +74,10 @@ function collect(placed: Placed, names: string, all: Placed[]): Placed[] {
     const name = nameGiven(node, field);
     const inner = name === '' ? names : `${names}/${name}`;
     if (FUNCTION.test(child.type)) {
-      collect({ node: child, scope: `${scope}${inner}/${wordsOf(child.id)}()`, branches }, '', all);
+      const start = field === 'value' ? node.start : child.start;
+      collect({ node: child, start, scope: `${scope}${inner}/${wordsOf(child.id)}()`, branches }, '', all);
     } else {
-      collect({ node: child, scope, branches: branches + branchTaken(node, field) }, inner, all);
+      collect({ node: child, start: child.start, scope, branches: branches + branchTaken(node, field) }, inner, all);
     }
   }
   return all;
@@ -83,9 +86,9 @@ function collect(placed: Placed, names: string, all: Placed[]): Placed[] {
 const placedByProgram = new WeakMap<SyntaxNode, Placed[]>();
 
 export function siteAt(program: SyntaxNode, offset: number): Site | undefined {
-  const all = placedByProgram.get(program) ?? collect({ node: program, scope: '', branches: '' }, '', []);
+  const all = placedByProgram.get(program) ?? collect({ node: program, start: 0, scope: '', branches: '' }, '', []);
   placedByProgram.set(program, all);
-  const blamed = all.findLast(({ node }) => node.start <= offset && offset < node.end);
+  const blamed = all.findLast(({ node, start }) => start <= offset && offset < node.end);
   if (blamed === undefined) return undefined;
   const words = wordsOf(blamed.node);
   const equal = all.filter(
