@@ -1,8 +1,10 @@
 import { STRESS_KINDS } from '../../report/choices.js';
 import { say } from '../../report/terminal.js';
+import { installFileDelays } from '../dialects/files/delays.js';
 import { stressSocket, stressSockets } from '../dialects/network/install.js';
+import { watchSubscriptions } from '../dialects/stream-readers.js';
 import { isMainThread } from '../output/main-thread.js';
-import { readPlan } from '../stress/changes.js';
+import { explaining, readPlan } from '../stress/changes.js';
 import type { CheckOptions, Configuration } from './config/options.js';
 import {
   configure as changeSettings,
@@ -24,18 +26,24 @@ function announce(): void {
   if (isMainThread && flag.mode !== 'record') say(`stress is on${kinds}, with seed ${settings.seed}.`);
 }
 
-/** For a thread that is checked as a whole. Without stress the network has no hooks. */
+function hookAll(): void {
+  stressSockets();
+  if (stressKinds.includes('timing')) installFileDelays();
+}
+
+/** For a thread that is checked as a whole. Without stress none of these hooks is there. */
 export function installStress(): void {
   wholeThread = true;
   if (!settings.stress) return;
   announce();
   readPlan();
-  stressSockets();
+  if (explaining) watchSubscriptions();
+  hookAll();
 }
 
 export function configure(configuration: Configuration): void {
   changeSettings(configuration);
-  if (wholeThread && settings.stress) stressSockets();
+  if (wholeThread && settings.stress) hookAll();
 }
 
 /** Claims nothing, since a socket is checked as a stream. */

@@ -59,7 +59,7 @@ describe('stress on the network does only what a network could', () => {
   holds('has queued the whole body of a complete request', async ({ assert, http, once, listen, sleep }) => {
     const server = http.createServer(async (request, response) => {
       while (!request.complete) await sleep(0);
-      response.end(request.read());
+      response.end(request.read(request.readableLength));
     });
     const request = http.request({ ...(await listen(server)), method: 'POST', agent: false }).end('the whole body');
     const [response] = await once(request, 'response');
@@ -150,6 +150,16 @@ describe('stress on the network does only what a network could', () => {
       await sleep(1);
     }
     assert(Buffer.concat(got).equals(sent));
+  });
+
+  holds("keeps a child's stdout and stderr in the order in which they came", async ({ assert, once, require }) => {
+    const child = require('node:child_process').spawn('sh', ['-c', 'read go; printf one; printf two >&2']);
+    let all = '';
+    for (const pipe of [child.stdout, child.stderr]) pipe.on('data', (chunk) => (all += chunk));
+    // Only pipes that are being polled are reported in the order in which they were written to.
+    setTimeout(() => child.stdin.end('\n'), 5);
+    await once(child, 'close');
+    assert.equal(all, 'onetwo');
   });
 
   holds('leaves a socket that reads into its own buffer alone', async ({ assert, net, listen, once }) => {

@@ -4,11 +4,13 @@ import type { DescriptorCall } from '../../model/file.js';
 import { startAlike } from '../../model/same-bytes.js';
 import { stressKinds } from '../../setup/config/settings.js';
 import { callSite } from '../../stress/call-site.js';
+import type { Target } from '../../stress/changes.js';
 import { SEARCH_BYTES } from '../../stress/cut-point.js';
 import { Cuts } from '../../stress/cuts.js';
 import { keepContent, MAX_COPY_BYTES } from '../../stress/kept-originals.js';
 import { existedBefore, isStressPath, statIfThere } from '../../stress/run-files.js';
 import { shortCount } from '../../stress/whole-writes.js';
+import { watchDescriptorReaders } from '../stream-readers.js';
 import type { OpenFile } from './open-file.js';
 import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
 
@@ -65,6 +67,10 @@ function mayBeCut(file: OpenFile): boolean {
   return !forUpdate || file.stressRequested || isStressPath(currentPath(file, stats));
 }
 
+function targetOf({ fd, subject: { name, created } }: OpenFile): Target {
+  return { name, created, watchConsumers: () => watchDescriptorReaders(fd) };
+}
+
 /** The site of a call whose turn it is to be cut. */
 function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | undefined {
   if ((call.length ?? 0) < 2 || !(file.stressRequested || stressKinds.includes('files'))) return undefined;
@@ -73,9 +79,7 @@ function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | u
   if (caller === 'node' || (caller === 'stream' && call.writing) || !(file.cuttable ??= mayBeCut(file)))
     return undefined;
   const site = caller === 'stream' ? caller : callSite(call.takeStack());
-  return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, { name: file.subject.name })).isDue(site)
-    ? site
-    : undefined;
+  return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
 }
 
 /** The count to report for a write once all of it is written, or `undefined` to report the true one. */

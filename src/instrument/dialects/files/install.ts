@@ -58,7 +58,8 @@ function patchAll(owner: object, label: string, wrappers: Record<string, Wrap>, 
     for (const name of suffixes.map((suffix) => base + suffix)) {
       const wrap = wrappers[name];
       const carriesData = base === 'writeFile' || base === 'appendFile';
-      wrappers[name] = (original, method) => wrapPathCall(wrap?.(original, method) ?? original, uses, carriesData);
+      wrappers[name] = (original, method) =>
+        wrapPathCall(wrap?.(original, method) ?? original, uses, carriesData, method);
     }
   }
   for (const [name, wrap] of Object.entries(wrappers)) patch(owner, label, name, wrap);

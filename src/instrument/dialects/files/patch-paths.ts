@@ -3,6 +3,7 @@ import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
 import { keepContent, keepCopyTargets, keepEntry } from '../../stress/kept-originals.js';
 import { existedBefore, notePath, statIfThere } from '../../stress/run-files.js';
+import { callWithDelay } from './delays.js';
 import { FileRests } from './file-rests.js';
 import { pathText } from './open-file.js';
 import type { PathUse, Uses } from './path-calls.js';
@@ -35,9 +36,10 @@ const beforeStressedCall = guard((uses: Uses, args: unknown[], carriesData: bool
 });
 
 /** The one hook that every function in `PATH_CALLS` goes through. `carriesData` is for `writeFile` and `appendFile`. */
-export function wrapPathCall(original: Method, uses: Uses, carriesData: boolean): Method {
+export function wrapPathCall(original: Method, uses: Uses, carriesData: boolean, method: string): Method {
+  const asynchronous = !method.endsWith('Sync');
   return function (...args) {
     if (settings.stress || FileRests.any) beforeStressedCall(uses, args, carriesData);
-    return apply(original, this, args);
+    return settings.stress && asynchronous ? callWithDelay(method, original, this, args) : apply(original, this, args);
   };
 }

@@ -26,6 +26,11 @@ export function expectOpen(stream: object, stack: Stack | undefined): void {
   nextTick(nextTick, forget, entry);
 }
 
+/** Where the stream was made that is about to open `path`. */
+export function unopenedStreamStack(path: unknown): Stack | undefined {
+  return unopened.find(({ stream }) => stream.path === path)?.stack;
+}
+
 export function takeUnopenedStream(path: unknown): Unopened | undefined {
   const index = unopened.findIndex(({ stream }) => stream.path === path);
   return index === -1 ? undefined : unopened.splice(index, 1)[0];

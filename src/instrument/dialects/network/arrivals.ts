@@ -5,10 +5,11 @@ import { guard } from '../../output/guard.js';
 import { explainAgain } from '../../stress/changes.js';
 import { later } from '../../stress/later.js';
 import type { Piece } from '../../stress/pieces.js';
-import { type Handle, type ReadState, socketOf } from './handle.js';
+import { type Handle, handleOf, type ReadState, socketOf } from './handle.js';
+import { pipesBeside } from './origins.js';
 
 /** Data, or the code of the end or an error that came behind it. */
-type Held = Piece | { code: number; waitMs?: undefined };
+type Held = (Piece | { code: number; waitMs?: undefined }) & { order: number };
 
 /** Gives the pieces for one read, or `undefined` to leave it as it is. */
 export type Splitter = (socket: Socket, bytes: Uint8Array) => Piece[] | undefined;
@@ -18,10 +19,16 @@ export type Controls = Pick<Handle, 'readStart' | 'readStop'>;
 
 const { Uint8Array: Bytes } = globalThis;
 const afterDelivery = guard(explainAgain);
+/** About what the kernel holds of a pipe. */
+const PIPE_BYTES = 64 * 1024;
+
+export const arrivals = new WeakMap<Handle, Arrivals>();
+let reads = 0;
 
 /**
  * Stands between a handle and its socket, and holds bytes as if they were still on their way. Meanwhile the handle is
- * stopped, so all that follows them, the end too, stays in the kernel.
+ * stopped, so all that follows them, the end too, stays in the kernel. A child's pipes go on reading for a while, so that
+ * its stdout and stderr keep the order in which they were written.
  */
 export class Arrivals {
   readonly #handle: Handle;
@@ -70,17 +77,21 @@ export class Arrivals {
     if (socket === undefined || (idle && (buffer === undefined || count <= 0))) {
       return Reflect.apply(this.#onread, this.#handle, [buffer]);
     }
+    const order = reads++;
     if (buffer !== undefined && count > 0) {
       const bytes = new Bytes(buffer, streamBaseState[kArrayBufferOffset], count);
-      this.#held.push(...(this.#split(socket, bytes) ?? [{ bytes, waitMs: undefined }]));
+      const pieces = this.#split(socket, bytes) ?? [{ bytes, waitMs: undefined }];
+      for (const piece of pieces) this.#held.push({ ...piece, order });
     } else if (count < 0) {
-      this.#held.push({ code: count });
+      this.#held.push({ code: count, order });
+    }
+    const atOnce = idle && this.#held[0]?.waitMs === undefined && !this.#isBehindSibling(socket);
+    if (atOnce && this.#held.length === 1) return this.#deliver();
+    if (pipesBeside(socket) === undefined || this.heldBytes >= PIPE_BYTES) {
+      Reflect.apply(this.#controls.readStop, this.#handle, []);
     }
     if (!idle) return undefined;
-    const atOnce = this.#held[0]?.waitMs === undefined;
-    if (atOnce && this.#held.length === 1) return this.#deliver();
     this.#context = new (builtin('node:async_hooks').AsyncResource)('IOSAN_ARRIVAL');
-    Reflect.apply(this.#controls.readStop, this.#handle, []);
     // Before the listeners run, since one may throw.
     this.#schedule(atOnce ? 1 : 0);
     return atOnce ? this.#deliver() : undefined;
@@ -109,19 +120,30 @@ export class Arrivals {
 
   #arrive(): void {
     this.#scheduled = false;
+    const socket = socketOf(this.#handle);
     // Closing a socket discards what the kernel holds for it.
-    if (socketOf(this.#handle) === undefined) this.#held.length = 0;
+    if (socket === undefined) this.#held.length = 0;
     const [next] = this.#held;
-    if (next === undefined) return;
-    if (!this.#wanted) {
-      next.waitMs = undefined;
-      return;
+    if (next === undefined || socket === undefined) return;
+    if (!this.#wanted || this.#isBehindSibling(socket)) {
+      next.waitMs = this.#wanted ? 1 : undefined;
+      return this.#proceed();
     }
     try {
       this.#deliver();
     } finally {
       this.#proceed();
     }
+  }
+
+  /** A pipe that nobody reads holds up no other. */
+  #isBehindSibling(socket: Socket): boolean {
+    const order = this.#held[0]?.order ?? 0;
+    return (pipesBeside(socket) ?? []).some((pipe) => {
+      const handle = handleOf(pipe);
+      const other = handle && arrivals.get(handle);
+      return other !== undefined && other.#wanted && (other.#held[0]?.order ?? order) < order;
+    });
   }
 
   #proceed(): void {

@@ -19,19 +19,6 @@ export interface ReadState {
   kArrayBufferOffset: number;
 }
 
-/** Throws where the runtime has no such binding, or the permission model denies it. */
-export function binding(name: string): unknown {
-  const before = Reflect.getOwnPropertyDescriptor(process, 'noDeprecation');
-  // Under --pending-deprecation the program would get a warning that it did not cause.
-  Reflect.defineProperty(process, 'noDeprecation', { value: true, configurable: true });
-  try {
-    return (Reflect.get(process, 'binding') as (name: string) => unknown)(name);
-  } finally {
-    if (before === undefined) Reflect.deleteProperty(process, 'noDeprecation');
-    else Reflect.defineProperty(process, 'noDeprecation', before);
-  }
-}
-
 let ownerKey: symbol | undefined;
 
 /** The socket that reads from this handle, unless it has let go of it. */

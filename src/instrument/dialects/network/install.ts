@@ -5,10 +5,11 @@ import type { CheckOptions } from '../../setup/config/options.js';
 import { isEnabled, settings, stressKinds } from '../../setup/config/settings.js';
 import { explaining } from '../../stress/changes.js';
 import { Pieces } from '../../stress/pieces.js';
+import { binding } from '../binding.js';
 import { onBuiltinLoad } from '../on-builtin-load.js';
 import type { Splitter } from './arrivals.js';
-import { watchConsumers, watchSubscriptions } from './consumers.js';
-import { binding, type Handle, handleOf, type ReadState, socketOf } from './handle.js';
+import { watchConsumers, watchWebReads } from './consumers.js';
+import { type Handle, handleOf, type ReadState, socketOf } from './handle.js';
 import { intercept, watchHandles } from './intercept.js';
 import { originOf, watchChildren, watchNet } from './origins.js';
 
@@ -61,7 +62,7 @@ function hookHandles(): void {
   }
   watchHandles(native.kernelHandle, stressHandle);
   watchNet();
-  if (explaining) watchSubscriptions();
+  if (explaining) watchWebReads();
 }
 
 function hookTls(): void {

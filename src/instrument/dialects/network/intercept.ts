@@ -1,12 +1,10 @@
 import { guard } from '../../output/guard.js';
 import type { Method } from '../../model/method.js';
 import { originalOf, patchMethod } from '../patch.js';
-import { Arrivals, type Controls, type Splitter } from './arrivals.js';
+import { Arrivals, arrivals, type Controls, type Splitter } from './arrivals.js';
 import type { Handle, ReadState } from './handle.js';
 
 const LAST_STDIO = 2;
-
-const arrivals = new WeakMap<Handle, Arrivals>();
 
 function onread(this: Handle, buffer?: ArrayBufferLike): unknown {
   return arrivals.get(this)?.read(buffer);

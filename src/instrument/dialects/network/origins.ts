@@ -5,7 +5,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { callSite } from '../../stress/call-site.js';
 import { type Identity, nextIdentity } from '../../stress/identity.js';
-import { afterCall } from './after-call.js';
+import { afterCall } from '../after-call.js';
 
 /** Where a socket came from. */
 export interface Origin {
@@ -13,6 +13,7 @@ export interface Origin {
   created: Stack | undefined;
   identity: Identity;
   maxDelayMs: number;
+  pipes?: readonly object[];
 }
 
 const SOCKET_DELAY_MS = 5;
@@ -38,11 +39,13 @@ function noteChild({ stdio, spawnfile }: ChildProcess): void {
   const own = isRunner && userFrame(created) === undefined;
   const site = callSite(created);
   // A spawn that found no free descriptor has no `stdio`.
-  (stdio as ChildProcess['stdio'] | undefined)?.forEach((socket, fd) => {
+  const sockets = (stdio as ChildProcess['stdio'] | undefined) ?? [];
+  const pipes = sockets.filter(Boolean) as object[];
+  sockets.forEach((socket, fd) => {
     if (!socket) return;
     const name = `${STDIO_NAMES[fd] ?? `pipe ${fd}`} of ${builtin('node:path').basename(spawnfile)}`;
     const identity = nextIdentity(`child ${fd} ${site}`);
-    origins.set(socket, own ? null : { name, created, identity, maxDelayMs: CHILD_DELAY_MS });
+    origins.set(socket, own ? null : { name, created, identity, maxDelayMs: CHILD_DELAY_MS, pipes });
   });
 }
 
@@ -56,6 +59,11 @@ export function watchNet(): void {
 
 export function watchChildren(): void {
   afterCall(builtin('node:child_process').ChildProcess.prototype, 'spawn', noteChild);
+}
+
+/** The pipes of the child that this socket is one of. */
+export function pipesBeside(socket: Socket): readonly object[] | undefined {
+  return origins.get(socket)?.pipes;
 }
 
 /** `undefined` for a socket that is to be left alone. */
