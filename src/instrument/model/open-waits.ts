@@ -54,6 +54,15 @@ export function openChains(minAge: number): Chain[] {
   return [...byCause.values()].sort((one, other) => sinceOf(one) - sinceOf(other));
 }
 
+/** The chain through `endpoint` that starts furthest from its cause. A callee has no link back to its callers. */
+export function longestChain(endpoint: Endpoint): Chain {
+  const chains = [...outstanding].filter(({ calls }) => calls.length > 0).map(walk);
+  return chains.reduce(
+    (longest, chain) => (chain.path.length > longest.path.length && chain.path.includes(endpoint) ? chain : longest),
+    walk(endpoint),
+  );
+}
+
 /** Words the chains. Those that differ only in their numbers are one, with a count. */
 export function describeChains(chains: readonly Chain[]): WaitChain[] {
   const time = now();

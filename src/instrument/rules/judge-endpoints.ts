@@ -5,9 +5,10 @@ import { linkAwaitedCalls } from '../model/awaited-calls.js';
 import { reviewChanges } from '../model/changes.js';
 import { describeChain } from '../model/describe-chain.js';
 import type { Endpoint, Monitor } from '../model/endpoint.js';
+import { longestChain } from '../model/open-waits.js';
 import { outstanding, refresh } from '../model/registry.js';
 import { atEndOfTurn } from '../model/turn.js';
-import { hasLostReply, walk } from '../model/walk.js';
+import { hasLostReply } from '../model/walk.js';
 import type { Exit } from '../output/exit.js';
 import { Postponed } from '../output/postponed.js';
 import { report } from '../output/violation.js';
@@ -45,7 +46,7 @@ const postponed = new Postponed();
 let collected: Endpoint[] = [];
 
 function withChain(waiter: Endpoint, violation: EndpointViolation): EndpointViolation {
-  return { chain: () => describeChain(walk(waiter)), ...violation };
+  return { chain: () => describeChain(longestChain(waiter)), ...violation };
 }
 
 function isError({ rule, severity }: EndpointViolation): boolean {

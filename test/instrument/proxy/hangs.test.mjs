@@ -53,4 +53,44 @@ describe('never-settles, across objects and streams', () => {
       expect(findings[0].chain.filter(({ cause }) => cause)).to.have.length(1);
     });
   }
+
+  it('shows the chain from the first waiter to the cause', async () => {
+    const { findings } = await runChecked(
+      `${PRELUDE}checked(io.fromNodeWritable(io.toNodeWritable(deadWriter())), { name: 'log' }).write(p).then(() => {});`,
+    );
+    expect(findings[0].chain.map(({ name, state }) => `${name}: ${state}`)).to.eql([
+      'log: writing 5 bytes',
+      `Writable made at main.cjs:${BODY}: writing 5 bytes`,
+      `Object made at main.cjs:${WRITER}: write(5 bytes) has not settled`,
+    ]);
+  });
+});
+
+describe('never-settles, for an object in a process that lives on', () => {
+  it('fires for each promise that nothing can settle, and for none that is only slow', async () => {
+    /* oxlint-disable unicorn/no-thenable -- thenables are under test */
+    const { findings } = await runChecked((require) => {
+      const { checked, findings: found } = require('iosan');
+      const kept = (globalThis.kept = []);
+      function start(name, write, options) {
+        const writer = checked({ write }, { name, ...options });
+        kept.push(writer);
+        const writing = writer.write(Buffer.from('hello'));
+        writing.then(() => {});
+        return writing;
+      }
+      start('dead', () => new Promise(() => {}));
+      start('dead under stress', async () => await new Promise(() => {}), { stress: true });
+      kept.push(start('dead in throw mode', () => new Promise(() => {}), { mode: 'throw' }));
+      start('dead thenable', () => ({ then() {} }));
+      start('slow', () => new Promise((resolve) => kept.push(resolve)));
+      start('slow in throw mode', async () => await new Promise((resolve) => kept.push(resolve)), { mode: 'throw' });
+      start('slow thenable', () => ({ then: (resolve) => kept.push(resolve) }));
+      start('failing thenable', () => ({ then: (_resolve, reject) => kept.push(reject) }));
+      setInterval(() => found().length >= 4 && process.exit(), 20);
+    });
+    expect(findings.map(({ severity, subject }) => `${severity} ${subject}`)).to.have.members(
+      ['dead', 'dead under stress', 'dead in throw mode', 'dead thenable'].map((name) => `error ${name}`),
+    );
+  });
 });
