@@ -52,7 +52,7 @@ describe('the lines before it', () => {
   const OPEN = "const fs = require('node:fs'); const fd = fs.openSync('out.txt', 'w');\n";
   const CLOSE_TWICE = 'fs.closeSync(fd); try { fs.closeSync(fd); } catch {}\n';
   const DROP = (name) =>
-    `{ const fd = fs.openSync('${name}', 'w'); fs.writeSync(fd, Buffer.alloc(99)); fs.closeSync(fd); }\n`;
+    `{ const fd = fs.openSync('${name}', 'w'); fs.writeSync(fd, 'the quick brown fox jumps over a lazy dog'); fs.closeSync(fd); }\n`;
 
   it('give the replay command once, and only for findings that came after stress had acted', async () => {
     const [plain, stressed] = await Promise.all(
