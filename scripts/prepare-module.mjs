@@ -77,9 +77,10 @@ function edited(source, edits) {
 
 /**
  * Gives the module's text for `dist` and for the pack, and the names that the loader must supply. In the pack,
- * `Object.keys(x)` is `Object$keys(x)`. The two texts are equally long, so coverage and source maps hold for both.
+ * `Object.keys(x)` is `Object$keys(x)`, and `require` takes the number that `numberOf` gives a module.
+ * The two texts are equally long, so coverage and source maps hold for both.
  */
-export function prepareModule(source) {
+export function prepareModule(source, numberOf = () => undefined) {
   const declared = new Set();
   const used = new Set();
   const uses = [];
@@ -91,19 +92,20 @@ export function prepareModule(source) {
     else if (node.type === 'Identifier') (declares ? declared : used).add(node.name);
     else if (node.type === 'ThrowStatement' && node.argument.type !== 'NewExpression')
       marks.push({ start: node.end, end: node.end, text: NO_HEADER });
-    else if (node.callee?.name === 'require' && node.arguments[0]?.type === 'Literal')
-      requests.push(node.arguments[0].value);
+    else if (node.callee?.name === 'require' && node.arguments[0]?.type === 'Literal') requests.push(node.arguments[0]);
   });
   // A name that the module declares anywhere may not be the global.
   const saved = uses.filter(({ owner }) => !declared.has(owner));
   const free = [...used].filter((name) => !declared.has(name));
   const paddings = saved.map((use) => ({ ...use, text: source.slice(use.start, use.end).padEnd(use.text.length) }));
-  const renames = saved.map((use) => ({ ...use, text: use.text.padEnd(use.end - use.start) }));
+  const numbers = requests
+    .map(({ start, end, value }) => ({ start, end, text: numberOf(value)?.toString() }))
+    .filter(({ text }) => text !== undefined);
+  const renames = [...saved, ...numbers].map((use) => ({ ...use, text: use.text.padEnd(use.end - use.start) }));
   return {
     text: edited(source, [...marks, ...paddings]),
     packed: edited(source, [...marks, ...renames]),
     globals: [...new Set([...free.filter((name) => GLOBALS.has(name)), ...saved.flatMap(({ names }) => names)])],
     unsaved: free.filter((name) => name in globalThis && !GLOBALS.has(name) && !UNSAVED.has(name)),
-    requests,
   };
 }

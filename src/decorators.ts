@@ -4,7 +4,7 @@ import type { CheckOptions, ContractKind } from './instrument/setup/config/optio
 import type { ObjectOptions } from './instrument/dialects/proxy/check-object.js';
 import { type MethodKey, needContractKind } from './instrument/dialects/proxy/contract-names.js';
 import { DECLARATIONS, withDeclarations } from './instrument/dialects/proxy/declarations.js';
-import { engineIfPossible } from './instrument/setup/shared-engine.js';
+import { engineIfPossible } from './instrument/setup/host.js';
 
 export type { CheckOptions, ContractKind };
 

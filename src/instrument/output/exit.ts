@@ -1,5 +1,6 @@
 import { Stack } from '../../report/blame/stack.js';
 import { EXIT_FAULT } from '../../report/choices.js';
+import { saveCodeCache } from '../setup/code-cache.js';
 import { closeOutputs, fault, openOutputs } from './outputs.js';
 import { disguise, patchMethod } from '../dialects/patch.js';
 import type { Method } from '../model/method.js';
@@ -56,6 +57,7 @@ function finish(code: number): number | undefined {
   if (Object.isFrozen(Error)) fault(NO_STACKS);
   try {
     const replacement = closeOutputs(code);
+    saveCodeCache();
     return code === 0 ? replacement : undefined;
   } catch (error) {
     fault(error);

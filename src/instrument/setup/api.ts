@@ -3,8 +3,8 @@ import type { WaitChain } from '../../report/waiting.js';
 import { parseFlag } from './config/flag.js';
 import type { CheckOptions, Configuration } from './config/options.js';
 import { withDeclarations } from '../dialects/proxy/declarations.js';
-import { readFlag } from './host.js';
-import { engineIfPossible, runningEngine } from './shared-engine.js';
+import { engineIfPossible, readFlag } from './host.js';
+import { runningEngine } from './shared-engine.js';
 
 let flagIsOn: boolean | undefined;
 

@@ -1,7 +1,6 @@
 import { otherRuntime } from '../../report/builtins.js';
-import { onExit, watchExit } from '../output/exit.js';
+import { watchExit } from '../output/exit.js';
 import { fault } from '../output/outputs.js';
-import { saveCodeCache } from './code-cache.js';
 import { run } from './config/settings.js';
 import { reachDescendants } from './descendants/install.js';
 import { leaveProcess } from './other-runtime.js';
@@ -21,7 +20,6 @@ export function checkProcess(): void {
   installed = true;
   watchExit();
   if (otherRuntime !== undefined) return leaveProcess();
-  onExit(saveCodeCache);
   if (run !== undefined) reachDescendants();
   for (const install of INSTALLERS) {
     try {

@@ -7,22 +7,23 @@ import type * as Engine from './engine.js';
 import type * as Starter from './start.js';
 
 type Exports = Record<PropertyKey, unknown>;
-type Range = [start: number, end: number];
 
-/** The pack's first line. scripts/pack-engine.mjs writes it. */
-interface Index {
-  hash: string;
-  /** All that the modules use. `Object$keys` stands for `Object.keys`. */
-  globals: string[];
-  ranges: Record<string, Range>;
-}
+// scripts/pack-engine.mjs writes the pack. Its tables are lists, which V8 parses several times faster than objects.
 
-/** A module's first line. */
-interface Header {
-  globals: string[];
-  /** The id of the module behind each `require`. */
-  imports: Record<string, string | undefined>;
-}
+/** The first line. Module `n` has its header at `offsets[2n]`, and its text at `offsets[2n + 1]`. */
+type Index = [
+  hash: string,
+  globals: [owner: string, key?: string, method?: string][],
+  offsets: number[],
+  libraries: number[],
+];
+
+/** A module's text is a function. After the parameters of CommonJS, it takes these places of the index's list. */
+type Header = [id: string, encoding: 'latin1' | 'utf8', globals: number[]];
+
+const ENGINE = 0;
+const STARTER = 1;
+const CODE_CACHE = 2;
 
 // This file goes on working after the program has started, so it saves its own globals by hand.
 const NativeProxy = Proxy;
@@ -32,65 +33,64 @@ const { parse } = JSON;
 const builtin = process.getBuiltinModule;
 const { Buffer } = builtin('node:buffer');
 const { compileFunction } = builtin('node:vm');
-const { dirname, join, resolve, sep } = builtin('node:path');
+const { dirname, sep } = builtin('node:path');
 
 /** In an application's bundle there is no file beside this code, so the bundler is given the pack as a string. */
 function readPack(): { pack: Buffer; folder?: string } {
   try {
-    const pack = builtin('node:fs').readFileSync(join(__dirname, 'engine.pack'));
-    return { pack, folder: resolve(__dirname, '..', '..') };
+    const pack = builtin('node:fs').readFileSync(`${__dirname}${sep}engine.pack`);
+    return { pack, folder: dirname(dirname(__dirname)) };
   } catch {
     return { pack: Buffer.from(require('./engine.pack.js') as string) };
   }
 }
 
-/** Their functions use their `this`. */
-const BOUND_OWNER = /^(?:process|Promise|.+Array)$/;
-
-function saveGlobal(name: string): unknown {
-  const [ownerName = '', key, method] = name.split('$');
-  const owner = (ownerName === 'Buffer' ? Buffer : Reflect.get(globalThis, ownerName)) as Exports | undefined;
+function saveGlobal([ownerName, key, method]: Index[1][number]): unknown {
+  const owner = (ownerName === 'Buffer' ? Buffer : (globalThis as Exports)[ownerName]) as Exports | undefined;
   if (key === undefined) return owner;
   const value = owner?.[key];
   if (method !== undefined) return (value as Exports | undefined)?.[method];
-  return typeof value === 'function' && BOUND_OWNER.test(ownerName) ? value.bind(owner) : value;
+  const needsThis = ownerName === 'process' || ownerName === 'Promise' || ownerName.endsWith('Array');
+  return needsThis && typeof value === 'function' ? value.bind(owner) : value;
 }
 
 const { pack, folder } = readPack();
 /** The checker's frames have file names of their own even in a bundle, which is how blame tells them from the user's. */
 const DIST = folder ?? `${sep}iosan-in-bundle`;
 const bodyStart = pack.indexOf('\n') + 1;
-const index = parse(pack.toString('utf8', 0, bodyStart)) as Index;
-const globals = new Map(index.globals.map((name) => [name, saveGlobal(name)]));
-const modules = new Map<string, Exports>();
+const [hash, globalNames, offsets, libraries] = parse(pack.toString('latin1', 0, bodyStart)) as Index;
+const globals = globalNames.map(saveGlobal);
+const modules: unknown[] = [];
 
-let compile: CodeCache.Compiler = (source, parameters, filename) => compileFunction(source, parameters, { filename });
+/** Compiles only the function's body, so that coverage has the offsets of the module's file. */
+let compile: CodeCache.Compiler = (source, filename) => {
+  const parameters = source.slice('(function ('.length, source.indexOf(')')).split(',');
+  return compileFunction(source.slice(source.indexOf('{') + 1, -'})'.length), parameters, { filename });
+};
 
-function evaluate(id: string, exports: Exports): unknown {
-  const [start, end] = index.ranges[id] as Range;
-  const text = pack.toString('utf8', bodyStart + start, bodyStart + end);
-  const headerEnd = text.indexOf('\n');
-  const header = parse(text.slice(0, headerEnd)) as Header;
+function part(at: number, encoding: BufferEncoding): string {
+  return pack.toString(encoding, bodyStart + (offsets[at] as number), bodyStart + (offsets[at + 1] as number));
+}
+
+function evaluate(number: number, exports: Exports): unknown {
+  const [id, encoding, places] = parse(part(2 * number, 'latin1')) as Header;
   const filename = DIST + sep + id.replaceAll('/', sep);
   const module = { exports };
-  const requireFromHere = (request: string): unknown => {
-    const imported = header.imports[request];
-    return imported === undefined ? builtin(request) : load(imported);
-  };
-  const parameters = ['exports', 'require', 'module', '__filename', '__dirname', ...header.globals];
-  const values = header.globals.map((name) => globals.get(name));
-  const body = compile(text.slice(headerEnd + 1), parameters, filename, id);
-  apply(body, undefined, [exports, requireFromHere, module, filename, dirname(filename), ...values]);
+  const values: unknown[] = [exports, load, module, filename, filename.slice(0, filename.lastIndexOf(sep))];
+  for (const place of places) values.push(globals[place]);
+  // A library is large and seldom needed, and every process reads the whole cache.
+  const isCached = !libraries.includes(number);
+  apply(compile(part(2 * number + 1, encoding), filename, isCached ? number : undefined), undefined, values);
   return module.exports;
 }
 
 /** Until a module has run, its exports inherit from a trap that runs it. After that they are a plain object. */
-function lazyExports(id: string): Exports {
+function lazyExports(number: number): Exports {
   const trap: object = new NativeProxy(prototype, {
     get(_target, key) {
       setPrototypeOf(exports, prototype);
       try {
-        evaluate(id, exports);
+        evaluate(number, exports);
       } catch (error) {
         // The next use must fail in the same way, not find half a module.
         for (const name of keys(exports)) deleteProperty(exports, name);
@@ -105,16 +105,14 @@ function lazyExports(id: string): Exports {
 }
 
 /** A library may put a function in place of its exports, so it runs with the first module that imports it. */
-function load(id: string): unknown {
-  if (!modules.has(id)) modules.set(id, id.startsWith('library:') ? (evaluate(id, {}) as Exports) : lazyExports(id));
-  return modules.get(id);
+function load(request: number | string): unknown {
+  if (typeof request === 'string') return builtin(request);
+  return (modules[request] ??= libraries.includes(request) ? evaluate(request, {}) : lazyExports(request));
 }
 
-if (folder !== undefined) {
-  compile = (load('instrument/setup/code-cache.js') as typeof CodeCache).openCodeCache(folder, index.hash) ?? compile;
-}
+if (folder !== undefined) compile = (load(CODE_CACHE) as typeof CodeCache).openCodeCache(folder, hash) ?? compile;
 
-export const engine = load('instrument/setup/engine.js') as typeof Engine;
+export const engine = load(ENGINE) as typeof Engine;
 
 /** All that `iosan/register` needs, without the engine's list of exports. */
-export const starter = load('instrument/setup/start.js') as typeof Starter;
+export const starter = load(STARTER) as typeof Starter;

@@ -2,7 +2,8 @@ import type { Finding, Sink } from '../../report/finding.js';
 import type { ReportFormat } from '../../report/formats/index.js';
 import type { Report } from '../../report/report.js';
 import type { TerminalSinkOptions } from '../../report/sinks.js';
-import { engine, engineIfPossible } from './shared-engine.js';
+import { engineIfPossible } from './host.js';
+import { engine } from './shared-engine.js';
 
 /** A sink that keeps what it gets. */
 export type MemorySink = Sink & { readonly findings: Finding[] };

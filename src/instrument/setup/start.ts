@@ -5,6 +5,8 @@ import { checkProcess } from './check-process.js';
 import { isEnabled } from './config/settings.js';
 import { reachDescendants } from './descendants/install.js';
 
+const NAME_PARTS = ['np', 'yarn', 'corepack'];
+
 /** A package manager's launcher, or any script inside its own package, such as a worker. */
 const PACKAGE_MANAGER = [
   /[\\/](?:bin|\.bin)[\\/](?:npm|npx|yarn|yarnpkg|pnpm|pnpx|corepack)(?:-cli)?(?:\.[cm]?js)?$/,
@@ -15,7 +17,8 @@ const PACKAGE_MANAGER = [
 /** Checks the whole thread if `IOSAN` is on, unless it is a package manager that only starts the program. */
 export function start(): void {
   const script = process.argv[1] ?? '';
-  if (PACKAGE_MANAGER.some((pattern) => pattern.test(script))) {
+  // The first test spares most processes the compiling of the patterns.
+  if (NAME_PARTS.some((part) => script.includes(part)) && PACKAGE_MANAGER.some((pattern) => pattern.test(script))) {
     // Only under a run: elsewhere, a wrong word in `IOSAN` is for the program to refuse.
     if (process.env[RUN_VARIABLE] !== undefined) reachDescendants();
     return;

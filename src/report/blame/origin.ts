@@ -1,6 +1,6 @@
 import type { Frame } from '../finding.js';
 import { builtin, readTextIfThere } from '../builtins.js';
-import { scriptPath, type Stack } from './stack.js';
+import { OWN_FOLDER, scriptPath, type Stack } from './stack.js';
 
 /** Whose code a script is. Only `user` code, which includes dependencies, is ever blamed. */
 export interface Origin {
@@ -30,8 +30,7 @@ const BASE_LIBRARIES = new Set([
 const RUNTIME_SCRIPT = /^(?:$|native$|(?:node|wasm|ext|internal|bun):)/;
 const PACKAGE_FOLDER = /^(.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+))[\\/](.*)$/;
 const TEST_FILE = /(^|[\\/])tests?([\\/]|\.[cm]?js$)/;
-const { resolve, sep } = builtin('node:path');
-const OWN_FOLDER = resolve(__dirname, '..', '..') + sep;
+const { resolve } = builtin('node:path');
 
 const origins = new Map<string, Origin>();
 

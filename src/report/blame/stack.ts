@@ -10,6 +10,9 @@ const MAX_SEEN_SCRIPTS = 2000;
 /** Ordinary programs never use it up. */
 const GENERAL = new StackBudget(4000, 2);
 
+/** Where iosan's own scripts are, with a separator at the end. */
+export const OWN_FOLDER = __dirname.slice(0, -'report/blame'.length);
+
 /** The loader makes this folder up for a checker that has none. */
 const IS_BUNDLED = __dirname.startsWith('iosan-in-bundle', 1);
 
@@ -54,9 +57,13 @@ export interface ScriptFrame extends Frame {
 export const seenScripts = new Map<string, ScriptFrame>();
 
 function toFrame(site: NodeJS.CallSite): Frame {
+  const file = site.getFileName() ?? '';
+  const name = site.getFunctionName() ?? '<anonymous>';
+  // Our own frames are never shown, and V8 would compile the function again to learn a position.
+  if (file.startsWith(OWN_FOLDER)) return { function: name, file, line: 0, column: 0 };
   const frame = {
-    function: site.getFunctionName() ?? '<anonymous>',
-    file: site.getFileName() ?? '',
+    function: name,
+    file,
     line: site.getLineNumber() ?? 0,
     column: site.getColumnNumber() ?? 0,
     [OFFSET]: site.getPosition?.(),

@@ -72,9 +72,8 @@ describe('a program that tampers with the globals', () => {
 
   it('meets no module of the checker that uses a global which is not saved', () => {
     const pack = fs.readFileSync(path.join(PROJECT, 'dist', 'instrument', 'setup', 'engine.pack'), 'utf8');
-    const ids = Object.keys(JSON.parse(pack.slice(0, pack.indexOf('\n'))).ranges).filter((id) =>
-      /^[^:]+\.js$/.test(id),
-    );
+    const ids = pack.match(/(?<=\[")[^"]+(?=","(?:latin1|utf8)")/gm).filter((id) => /^[^:]+\.js$/.test(id));
+    expect(ids).to.include('instrument/setup/engine.js');
     const unsavedIn = (id) => prepareModule(fs.readFileSync(path.join(PROJECT, 'dist', id), 'utf8')).unsaved;
     expect(ids.flatMap((id) => unsavedIn(id).map((name) => `${id}: ${name}`))).to.deep.equal([]);
   });
