@@ -1,4 +1,4 @@
-import { builtin, readTextIfThere } from '../builtins.js';
+import { builtin, readTextIfThere, statSync } from '../builtins.js';
 import { listedScript, refreshScripts } from './script-list.js';
 import { fileText, ScriptText } from './script-text.js';
 import { scriptPath, seenScripts } from './stack.js';
@@ -18,6 +18,10 @@ interface Script {
 
 const { basename, isAbsolute } = builtin('node:path');
 
+/** Beyond these, searching costs as much as asking V8 for its list. */
+const MAX_FILE_BYTES = 1024 * 1024;
+const MAX_UNSEEN_FILES = 300;
+
 const scripts = new Map<string, Script>();
 
 function holds(source: string | undefined, { line, column, text }: FunctionPlace): boolean {
@@ -27,12 +31,20 @@ function holds(source: string | undefined, { line, column, text }: FunctionPlace
   return offset !== undefined && start >= 0 && offset < start + text.length;
 }
 
+function readIfSmall(path: string): string | undefined {
+  try {
+    return statSync(path).size <= MAX_FILE_BYTES ? readTextIfThere(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function loadedFiles(): string[] {
   return Object.keys((Reflect.get(builtin('node:module'), '_cache') as object | undefined) ?? {});
 }
 
 function amongFiles(paths: readonly string[], place: FunctionPlace): Script | undefined {
-  const inFile = (path: string): boolean => holds(readTextIfThere(path), place);
+  const inFile = (path: string): boolean => holds(readIfSmall(path), place);
   const [path, ...others] = paths.filter(inFile);
   if (path === undefined || others.length > 0) return undefined;
   // A package may be installed twice.
@@ -61,7 +73,10 @@ function amongListed({ scriptId }: FunctionPlace): Script | undefined {
 
 function amongLoaded(place: FunctionPlace): Script | undefined {
   const seen = new Set([...seenScripts.keys()].map(scriptPath).filter(isAbsolute));
-  const unseen = (): string[] => loadedFiles().filter((path) => !seen.has(path) && !/\.(?:json|node)$/.test(path));
+  const unseen = (): string[] =>
+    loadedFiles()
+      .filter((path) => !seen.has(path) && !path.includes('node_modules'))
+      .slice(-MAX_UNSEEN_FILES);
   return amongFiles([...seen], place) ?? amongNodesOwn(place) ?? amongFiles(unseen(), place);
 }
 
