@@ -2,6 +2,7 @@ import { Stack } from '../../report/blame/stack.js';
 import { StackBudget } from '../../report/blame/stack-budget.js';
 import type { Subject } from '../output/subject.js';
 import { Monitor } from './endpoint.js';
+import type { Emitter, Extent, SentRequest } from './listeners.js';
 import type { Method } from './method.js';
 import { type Operation, SLOTS } from './operation.js';
 import type { Waiter } from './status.js';
@@ -27,7 +28,7 @@ export function stackFor(builtin: Builtin | undefined): Stack | undefined {
 const NO_RULE_STATES: unknown[] = [];
 
 /** What the rules may ask of a live Node stream, of any library. Only the streams dialect changes it. */
-export abstract class NodeStream extends Monitor {
+export abstract class NodeStream extends Monitor implements Emitter {
   readonly view: StreamView;
   /** Node's own code makes the chunks of such a stream, each in memory that nobody else has. */
   readonly builtin: Builtin | undefined;
@@ -46,6 +47,9 @@ export abstract class NodeStream extends Monitor {
   // Its users' calls.
   /** A pending write, or `end()`, was given a callback. */
   callbackWaits = false;
+  /** These two leave out what went by the fast lane. */
+  chunksWritten = 0;
+  pushes = 0;
   destroyCalled = false;
   endedAt: Stack | undefined = undefined;
   pushEndedAt: Stack | undefined = undefined;
@@ -55,6 +59,8 @@ export abstract class NodeStream extends Monitor {
   /** The chunk that it is emitting goes to one pipe, and nobody else has had it. */
   pipesAlone = false;
   dataEvents = 0;
+  /** How many chunks it has emitted with nobody to take them. */
+  droppedChunks = 0;
   sawEnd = false;
   sawFinish = false;
   sawClose = false;
@@ -73,6 +79,27 @@ export abstract class NodeStream extends Monitor {
     return operation?.pending === true ? operation : undefined;
   }
 
+  describe(): Subject | undefined {
+    this.update();
+    return this.bystander ? undefined : this.subject;
+  }
+
+  pastEvents(): string[] {
+    const events: string[] = [];
+    if (this.sawEnd) events.push('end');
+    if (this.sawFinish) events.push('finish');
+    if (this.sawError) events.push('error');
+    if (this.sawClose) events.push('close');
+    return events;
+  }
+
+  abstract hasListener(event: string, entry: object): boolean;
+  /** 'end' if it is only written, and 'finish' if it is only read. */
+  abstract lacksEvent(event: string): boolean;
+  /** `write()` has returned false since the last 'drain', or the library does not say. */
+  abstract get owesDrain(): boolean;
+  abstract get extent(): Extent;
+  abstract get request(): SentRequest | undefined;
   /** The stream's method of this name, unless it is the library's or one of Node's own. */
   abstract implemented(name: string): Method | undefined;
   abstract listenerCount(event: string): number;

@@ -5,12 +5,19 @@ import { run } from './config/settings.js';
 import { reachDescendants } from './descendants/install.js';
 import { leaveProcess } from './other-runtime.js';
 import { installFiles } from '../dialects/files/install.js';
+import { installListeners } from '../dialects/listeners/install.js';
 import { installStreams } from '../dialects/streams/install.js';
 import { installWebStreams } from '../dialects/web/install.js';
 import { installStress } from './stress.js';
 
 /** Each one makes a dialect check every object of its kind that is made from now on. */
-const INSTALLERS: readonly (() => void)[] = [installStreams, installFiles, installWebStreams, installStress];
+const INSTALLERS: readonly (() => void)[] = [
+  installStreams,
+  installListeners,
+  installFiles,
+  installWebStreams,
+  installStress,
+];
 
 let installed = false;
 

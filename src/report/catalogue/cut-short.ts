@@ -2,6 +2,14 @@ import { forSymptom } from './rule.js';
 
 /** Rules for bytes that are lost. In alphabetical order. */
 export const cutShort = forSymptom('cut-short', {
+  'async-listener': {
+    party: 'caller',
+    severity: 'warning',
+    summary: "'end' came while an async listener was still at work.",
+    detail:
+      "A stream does not wait for the promise of a 'data' listener, nor `readline` for that of a 'line' listener. The calls overlap, and the code that runs at the end finds their work unfinished.",
+    fix: 'Read with `for await`, or keep the promises and await them at the end.',
+  },
   'early-finish': {
     party: 'implementer',
     severity: 'error',
@@ -16,6 +24,14 @@ export const cutShort = forSymptom('cut-short', {
     summary: 'A stream was given an error and told nobody.',
     detail: 'The stream closes as if all were well, so its users think that the data is complete.',
     fix: 'Pass the error on: `callback(error)` in `_destroy`, `super.destroy(error)` in `destroy`.',
+  },
+  'late-consumer': {
+    party: 'caller',
+    severity: 'warning',
+    summary: 'A pipe, listener or loop came after data had gone by.',
+    detail:
+      'A stream gives each chunk once, to the consumers that it has at that moment. One that comes after an `await`, behind a body parser or on a retry gets the rest, or nothing. It is an error if the consumer then hangs, or a request goes out without its body.',
+    fix: "Attach every consumer in the same tick. A 'data' listener, `pipe()` and `resume()` all start the flow.",
   },
   'push-after-end': {
     party: 'implementer',

@@ -2,6 +2,14 @@ import { forSymptom } from './rule.js';
 
 /** Rules for waits that do not end. In alphabetical order. */
 export const hang = forSymptom('hang', {
+  'missed-event': {
+    party: 'caller',
+    severity: 'error',
+    summary: 'Something waits for an event that has passed or cannot come.',
+    detail:
+      "A stream emits 'end', 'finish' and 'close' once, and a child process 'exit' and 'close'. No 'drain' comes after a stream has closed, as when a client leaves. It is an error if a promise is awaited that nothing else can settle, and a warning otherwise.",
+    fix: "Listen before the first `await`, and end the wait on 'close' too. `stream.finished()` and `stream.pipeline()` do both.",
+  },
   'never-read': {
     party: 'caller',
     severity: 'warning',

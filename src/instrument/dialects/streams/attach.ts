@@ -3,6 +3,7 @@ import { stackFor } from '../../model/node-stream.js';
 import { guard } from '../../output/guard.js';
 import { judgeEndpoints } from '../../rules/endpoints.js';
 import { expectOpen } from '../files/unopened-streams.js';
+import { hookListeners } from '../listeners/install.js';
 import type { AnyStream } from './emitter.js';
 import { describeClass, type Profile } from './families/profile.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
@@ -23,6 +24,7 @@ function profileOf(stream: object): Profile | undefined {
     profiles.set(prototype, profile);
     if (profile === null) return undefined;
     judgeEndpoints();
+    hookListeners();
     attachPeersWith(attach);
     hookClass(prototype, profile);
   }

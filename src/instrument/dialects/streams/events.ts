@@ -4,6 +4,8 @@ import { handOverQueuedWrites } from '../../rules/buffer-reused/streams/writes.j
 import { checkFinish } from '../../rules/early-finish.js';
 import { judgeGivenErrorSoon, noteEmittedError } from '../../rules/error-swallowed.js';
 import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } from '../../rules/event-order.js';
+import { settleWaits } from '../../rules/missed-event/waits.js';
+import { checkListenerPromises } from './listeners.js';
 import type { StreamMonitor } from './monitor.js';
 import { notePipe, noteUnpipe } from './pipes.js';
 import { awaitsError } from './waiters.js';
@@ -18,6 +20,12 @@ export function beforeData(monitor: StreamMonitor, chunk: unknown): void {
   checkData(monitor, chunk);
 }
 
+/** 'data' has no listener. In a paused stream, that is so for each chunk that `read()` returns. */
+export function beforeUnheardData(monitor: StreamMonitor): void {
+  const { view, profile } = monitor;
+  if ((view.flowing && view.pipes === 0) || profile.family === 'legacy') monitor.droppedChunks++;
+}
+
 function beforeFinish(monitor: StreamMonitor): void {
   const { view } = monitor;
   if (!view.ownsEvents || !view.hasWriteSide || monitor.remote) return;
@@ -30,6 +38,7 @@ function beforeFinish(monitor: StreamMonitor): void {
 export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unknown): void {
   monitor.noteChange();
   monitor.leaveRoutine();
+  if (name === 'end' || name === 'finish' || name === 'close' || name === 'error') settleWaits(monitor, name);
   switch (name) {
     case 'finish':
       monitor.subject.note("'finish'");
@@ -39,6 +48,7 @@ export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unk
     case 'end':
       monitor.subject.note("'end'");
       checkEnd(monitor);
+      checkListenerPromises(monitor);
       monitor.sawEnd = true;
       return;
     case 'close':

@@ -6,9 +6,11 @@ import { fault } from '../../output/outputs.js';
 import { isShared } from '../../rules/buffer-modified/streams.js';
 import { holdsReads, verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
 import { isPrivate, watchesPushes } from '../../rules/buffer-reused/streams/writes.js';
+import { settleWaits } from '../../rules/missed-event/waits.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
-import { beforeData, beforeEvent } from './events.js';
+import { beforeData, beforeEvent, beforeUnheardData } from './events.js';
+import { emitDataForResults } from './listeners.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
 import { catchUpWithWrite, considerRoutineWrites } from './routine.js';
@@ -178,6 +180,8 @@ export function hookMinipassWrite(write: Method): Method {
 
 const observeData = guard(beforeData);
 const observeEvent = guard(beforeEvent);
+const observeUnheardData = guard(beforeUnheardData);
+const observeDrain = guard(settleWaits);
 const checkConsumed = guard(verifyConsumed);
 
 export function hookEmit(next: { emit: Method }): Method {
@@ -188,10 +192,9 @@ export function hookEmit(next: { emit: Method }): Method {
     const { implementer, source, chunk } = context;
     const data = args[1];
     if (args[0] === 'data') {
-      const routine =
-        monitor.routineData === true &&
-        typeof (monitor.stream._events as { data?: unknown } | undefined)?.data !== 'object' &&
-        !isShared(data);
+      const listeners = (monitor.stream._events as { data?: unknown } | undefined)?.data;
+      const routine = monitor.routineData === true && typeof listeners !== 'object' && !isShared(data);
+      if (listeners === undefined) observeUnheardData(monitor);
       if (!routine) observeData(monitor, data);
       monitor.dataEvents++;
       if (holdsReads(monitor)) checkConsumed(monitor);
@@ -200,7 +203,10 @@ export function hookEmit(next: { emit: Method }): Method {
     } else {
       const name = args[0];
       const flowOnly = name === 'pause' || name === 'resume' || name === 'drain' || name === 'readable';
-      if (name === 'drain') monitor.drains++;
+      if (name === 'drain') {
+        monitor.drains++;
+        observeDrain(monitor, name);
+      }
       if (!flowOnly || (monitor.changed !== true && (monitor.endpoint !== undefined || !monitor.remote)))
         observeEvent(monitor, name, data);
       if (implementer === undefined) return Reflect.apply(next.emit, this, args);
@@ -208,6 +214,7 @@ export function hookEmit(next: { emit: Method }): Method {
     // Listeners are other people's code: what they write to is not fed by the implementer that is running.
     context.implementer = undefined;
     try {
+      if (monitor.followsResults === true && args[0] === 'data') return emitDataForResults(monitor, next.emit, ...args);
       return Reflect.apply(next.emit, this, args);
     } finally {
       context.implementer = implementer;

@@ -3,11 +3,13 @@ import { userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { markChanged } from '../../model/changes.js';
+import type { Extent, SentRequest } from '../../model/listeners.js';
 import type { Method } from '../../model/method.js';
 import { NodeStream } from '../../model/node-stream.js';
 import type { Status, Waiter } from '../../model/status.js';
 import { Subject } from '../../output/subject.js';
-import { type AnyStream, listenersOf } from './emitter.js';
+import { type AnyStream, type Listener, listenersOf } from './emitter.js';
+import { extentOf, requestOf } from './extent.js';
 import { ClassicView } from './families/classic-view.js';
 import { MinipassView } from './families/minipass-view.js';
 import { OutgoingView } from './families/outgoing-view.js';
@@ -37,11 +39,12 @@ export class StreamMonitor extends NodeStream {
   wrappedWrite: unknown = null;
   wrappedTransform: unknown = null;
   writes = 0;
-  pushes = 0;
   drains = 0;
   /** A refused `end(chunk)` is running. */
   insideEnd = false;
   errorAwaited = false;
+  /** A 'data' listener may return promises. */
+  followsResults = false;
   /** The first write that had a callback. */
   waitedAt: Stack | undefined = undefined;
   corkedAt: Stack | undefined = undefined;
@@ -84,6 +87,30 @@ export class StreamMonitor extends NodeStream {
 
   listenerCount(event: string): number {
     return listenersOf(this.stream, event).length;
+  }
+
+  hasListener(event: string, entry: object): boolean {
+    return listenersOf(this.stream, event).includes(entry as Listener);
+  }
+
+  lacksEvent(event: string): boolean {
+    const { readBase, writeBase, family } = this.profile;
+    return (
+      family !== 'legacy' && (event === 'end' ? readBase === undefined : event === 'finish' && writeBase === undefined)
+    );
+  }
+
+  get owesDrain(): boolean {
+    const state = this.stream._writableState as { needDrain?: boolean } | null | undefined;
+    return (this.builtin === 'outgoing' ? this.stream.writableNeedDrain : state?.needDrain) !== false;
+  }
+
+  get extent(): Extent {
+    return extentOf(this);
+  }
+
+  get request(): SentRequest | undefined {
+    return this.builtin === 'outgoing' ? requestOf(this.stream) : undefined;
   }
 
   waiter(): Waiter {

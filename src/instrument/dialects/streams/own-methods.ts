@@ -3,7 +3,7 @@ import { originalOf } from '../patch.js';
 import type { Profile } from './families/profile.js';
 
 /** The object in the prototype chain of `start` that defines `name`. */
-export function ownerOf(start: object, name: string): object | undefined {
+export function ownerOf(start: object, name: PropertyKey): object | undefined {
   for (let link: object | null = start; link !== null; link = Reflect.getPrototypeOf(link)) {
     if (Object.hasOwn(link, name)) return link;
   }

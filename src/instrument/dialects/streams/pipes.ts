@@ -3,6 +3,7 @@ import { context } from '../../model/context.js';
 import { disconnect } from '../../model/link-lists.js';
 import { connect, linkBetween, relay } from '../../model/links.js';
 import { NETWORK_STACKS } from '../../model/node-stream.js';
+import { checkPipe, noteEarlyUnpipe } from '../../rules/late-consumer/streams.js';
 import { MinipassView } from './families/minipass-view.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
@@ -36,6 +37,7 @@ export function notePipe(source: unknown, destination: unknown, ends: boolean): 
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
   // A pipe's stack is its blame, so it is always taken.
   const at = Stack.keep(from.remote || to.remote ? NETWORK_STACKS : undefined);
+  checkPipe(from, to, at);
   connect(from, to, 'pipe', at, ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
 }
@@ -47,6 +49,7 @@ export function noteUnpipe(source: unknown, destination: unknown): void {
   if (from === undefined || to === undefined || pipe === undefined) return;
   // `pipe()` itself lets go when the destination fails, closes or finishes, and leaves the source as it is.
   disconnect(pipe, !from.sawEnd && (to.sawError || to.sawClose || to.sawFinish));
+  noteEarlyUnpipe(from, to);
   from.leaveRoutine();
   from.noteChange();
 }

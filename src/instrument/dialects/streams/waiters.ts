@@ -42,7 +42,7 @@ export function plainListeners(emitter: AnyStream, stream: NodeStream): object[]
 }
 
 /** A promise's own `resolve` or `reject`. */
-function settlesPromise(listener: Listener): boolean {
+export function settlesPromise(listener: Listener): boolean {
   return listener.name === '' && Reflect.apply(toString, listener, []).includes('[native code]');
 }
 

@@ -1,0 +1,11 @@
+import fs from 'node:fs';
+import readline from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+async function printLines(file) {
+  const lines = readline.createInterface({ input: fs.createReadStream(file) });
+  await sleep(500);
+  for await (const line of lines) console.log(line);
+}
+
+printLines(import.meta.filename);

@@ -1,0 +1,62 @@
+import type { Listening } from '../../model/listeners.js';
+import type { Method } from '../../model/method.js';
+import { RuleState } from '../../model/node-stream.js';
+import { ListenerPromises } from '../../rules/async-listener/pending.js';
+import { checkConsumer } from '../../rules/late-consumer/streams.js';
+import { checkStreamListener } from '../../rules/missed-event/waits.js';
+import { isPlumbing, listeningOf, ownListeners } from '../listeners/listening.js';
+import { emitForResults, expectPromises } from '../listeners/results.js';
+import { type Listener, listenersOf } from './emitter.js';
+import type { StreamMonitor } from './monitor.js';
+
+// What a stream's listeners tell the rules.
+
+const promisesOf = new RuleState(() => new ListenerPromises('data'));
+
+function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
+  // A pipe is judged as a pipe.
+  if (entry.name === 'ondata' && monitor.view.pipes > 0) return;
+  const listening = listeningOf('data', entry);
+  if (monitor.dataEvents > 0 || monitor.sawEnd) checkConsumer(monitor, listening);
+  // The end of a connection does not say that its messages have been handled.
+  if (monitor.builtin === 'socket' && monitor.view.hasWriteSide && !monitor.isStdio) return;
+  expectPromises(() => promisesOf.of(monitor), listening);
+  monitor.followsResults = true;
+}
+
+export function beforeStreamListener(monitor: StreamMonitor, event: string, entry: Listener): void {
+  if (event === 'data') return beforeDataListener(monitor, entry);
+  if (event === 'readable') {
+    // By these names Node and streamx listen for `for await`.
+    if (entry.name === 'next' || entry.name === 'onreadable') checkConsumer(monitor, listeningOf(event, entry));
+    return;
+  }
+  if (event === 'line' || event === 'exit' || isPlumbing(entry.listener ?? entry)) return;
+  // Minipass repeats its last events for a listener that comes late.
+  if (monitor.profile.family === 'minipass' && event !== 'drain') return;
+  checkStreamListener(monitor, listeningOf(event, entry));
+}
+
+/** Emits 'data'. Listeners that are not `async` and return no promise for their first chunk are left alone after it. */
+export function emitDataForResults(monitor: StreamMonitor, emit: Method, ...args: unknown[]): unknown {
+  // Minipass writes to its pipes before it looks its listeners up.
+  if (monitor.profile.family === 'minipass' && monitor.view.pipes > 0) return Reflect.apply(emit, monitor.stream, args);
+  monitor.followsResults = false;
+  try {
+    return emitForResults(monitor.stream, () => promisesOf.of(monitor), emit, ...args);
+  } finally {
+    monitor.followsResults ||= promisesOf.peek(monitor)?.isInUse === true;
+  }
+}
+
+/** The stream is about to emit 'end'. */
+export function checkListenerPromises(monitor: StreamMonitor): void {
+  const promises = promisesOf.peek(monitor);
+  if (promises === undefined) return;
+  const { stream } = monitor;
+  const waiters = [...ownListeners(stream, 'end'), ...ownListeners(stream, 'close')];
+  // `finished()` or `pipeline()` waits. With a pipe, it waits for that, and the listener only looks on.
+  const finished = monitor.view.pipes === 0 && listenersOf(stream, 'end').find(({ name }) => name === 'onend');
+  if (finished) waiters.push(finished as Listening['listener']);
+  promises.checkEnd(monitor, 'end', waiters);
+}

@@ -1,0 +1,161 @@
+import { Stack } from '../../../report/blame/stack.js';
+import { counted } from '../../../report/counted.js';
+import { CallSite } from '../../../report/waits/call-site.js';
+import { checksState } from '../../../report/waits/listen-call.js';
+import { readWait } from '../../../report/waits/read-wait.js';
+import { context } from '../../model/context.js';
+import type { Listening } from '../../model/listeners.js';
+import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import type { Violation } from '../../output/violation.js';
+import { severityOf } from '../missed-event/verdict.js';
+import { judgeAfterTurn, judgeBySource } from '../suspects.js';
+
+/** A consumer that has come late in this turn. */
+interface Latecomer {
+  /** In a message's words. */
+  name: 'pipe()' | "A 'data' listener" | 'A loop over the stream';
+  at: Stack;
+  afterEnd: boolean;
+  /** How many chunks it missed. */
+  chunks: number;
+  before: string[];
+  destination?: NodeStream;
+  /** It repeats a pipe into an HTTP request, which was made there. */
+  sentAt?: Stack | undefined;
+  listening?: Listening;
+  /** Where it listened for 'end' as well. */
+  endAt?: Stack;
+}
+
+interface History {
+  latecomer?: Latecomer | undefined;
+  sentAt?: Stack | undefined;
+  /** How its last pipe was taken off before the end. */
+  unpiped?: 'on purpose' | 'by a failure';
+}
+
+const histories = new RuleState((): History => ({}));
+
+const REUSE = 'A stream can be read only once. Make a new one for each attempt, or keep its data and send that again.';
+
+/** A socket carries a conversation, in which each listener takes the next reply. Only what nobody got is missed. */
+function mayHaveMissed(source: NodeStream): boolean {
+  if (source.builtin === 'socket' || source.isStdio) return source.sawEnd && source.droppedChunks > 0;
+  if (source.sawEnd) return source.dataEvents > 0 || source.pushes > 0;
+  // One that joins in a 'data' listener has the chunk in hand, and a destroyed stream fails its consumers.
+  return source.dataEvents > 0 && context.source !== source && !source.view.destroyed;
+}
+
+/** Chunks were let go by, not taken with `read()` or by a listener that has made way since. */
+function flowsPast(source: NodeStream): boolean {
+  return source.droppedChunks > 0 || (source.view.flowing && source.listenerCount('data') > 0);
+}
+
+function messageOf({ name, afterEnd, chunks }: Latecomer, dropped: number): string {
+  const amount = chunks > 0 ? counted(chunks, 'chunk') : 'its data';
+  const gone = `${amount} had gone ${dropped >= chunks && chunks > 0 ? 'by unread' : 'to another consumer'}`;
+  return afterEnd
+    ? `${name} came after the stream had ended, and got nothing: ${gone}.`
+    : `${name} came after ${gone}.`;
+}
+
+/** What became of an HTTP request that a spent stream was piped into. */
+function shortBody({ destination, afterEnd, sentAt }: Latecomer): string | undefined {
+  const request = destination?.request;
+  if (!afterEnd || request === undefined || destination?.view.destroyed) return undefined;
+  const { method, length = 0 } = request;
+  if (length > 0) return ` The request went out with 0 of ${counted(length, 'byte')}.`;
+  return sentAt !== undefined && /^(?:POST|PUT|PATCH)$/.test(method) ? ' The request lost its body.' : undefined;
+}
+
+function isPutRight(source: NodeStream, { destination, listening, chunks, afterEnd, endAt }: Latecomer): boolean {
+  // The chunks that had gone by were replayed.
+  if (destination !== undefined) return destination.chunksWritten > source.dataEvents - chunks;
+  if (listening?.event !== 'data') return false;
+  if (afterEnd) return !source.hasListener('data', listening.entry);
+  // Without a listener for 'end' it only looks on, as for a progress bar.
+  return endAt === undefined;
+}
+
+function judge(source: NodeStream, late: Latecomer): void {
+  const history = histories.of(source);
+  if (history.latecomer !== late) return;
+  history.latecomer = undefined;
+  if (isPutRight(source, late)) return;
+  const { afterEnd, sentAt, before } = late;
+  const harm = shortBody(late);
+  const site = new CallSite(late.at);
+  const violation: Violation = {
+    rule: 'late-consumer',
+    severity: harm === undefined ? 'warning' : 'error',
+    message: messageOf(late, source.droppedChunks) + (harm ?? ''),
+    ...((sentAt !== undefined || (afterEnd && source.droppedChunks === 0)) && { advice: REUSE }),
+    blame: [site.stack],
+    stacks: { 'Came at': site.stack, 'First sent at': sentAt },
+  };
+  const endSite = afterEnd && late.endAt !== undefined ? new CallSite(late.endAt) : undefined;
+  const miss = { event: 'end', why: 'passed', before, after: source.pastEvents() } as const;
+  const excusable = afterEnd && late.destination === undefined;
+  judgeBySource(source.describe(), endSite ?? site, `${late.name} ${violation.severity}`, (calls) => {
+    if (endSite !== undefined && severityOf(readWait(calls), miss) === 'error')
+      return { ...violation, severity: 'error', message: `${violation.message} Its wait for 'end' can never end.` };
+    return excusable && calls[0] !== undefined && checksState(calls[0].tree, calls[0].node) ? undefined : violation;
+  });
+}
+
+function suspect(source: NodeStream, name: Latecomer['name'], more: Partial<Latecomer>): void {
+  const { sawEnd: afterEnd, dataEvents: chunks } = source;
+  const late = { name, at: Stack.now(), afterEnd, chunks, before: source.pastEvents(), ...more };
+  histories.of(source).latecomer = late;
+  judgeAfterTurn(() => judge(source, late));
+}
+
+function pipeMissesData(source: NodeStream, isRetry: boolean): boolean {
+  const unpiped = histories.peek(source)?.unpiped;
+  // The data is being split over several destinations.
+  if (unpiped === 'on purpose') return false;
+  const { extent } = source;
+  // Viewers join a feed at any time.
+  if (source.view.pipes > 0) return extent === 'fixed' || (isRetry && extent === 'finite');
+  return isRetry || (extent !== 'open' && (unpiped !== undefined || flowsPast(source)));
+}
+
+/** Call it before the pipe is made. `at` is where. */
+export function checkPipe(source: NodeStream, destination: NodeStream, at: Stack): void {
+  const isRequest = destination.request !== undefined;
+  const sentAt = isRequest ? histories.peek(source)?.sentAt : undefined;
+  if (isRequest) histories.of(source).sentAt ??= at;
+  if (!mayHaveMissed(source)) return;
+  // An old-style pipe has added its listener by now.
+  withdrawLatecomer(source);
+  if (destination.chunksWritten > 0 || (destination.isStdio && !source.sawEnd)) return;
+  if (source.sawEnd || pipeMissesData(source, sentAt !== undefined)) suspect(source, 'pipe()', { destination, sentAt });
+}
+
+export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }: NodeStream): void {
+  if (source.sawEnd) return;
+  const failed = !view.writeEnded && (view.destroyed || sawError || sawClose);
+  histories.of(source).unpiped = failed ? 'by a failure' : 'on purpose';
+}
+
+/** A 'data' listener, or an iterator's 'readable' listener, is being added. */
+export function checkConsumer(source: NodeStream, listening: Listening): void {
+  const isLoop = listening.event === 'readable';
+  // A listener that takes no chunk only drains the stream.
+  if (!mayHaveMissed(source) || (!isLoop && listening.listener.length === 0 && !source.sawEnd)) return;
+  if (histories.peek(source)?.latecomer !== undefined) return;
+  if (source.sawEnd || (flowsPast(source) && source.extent !== 'open'))
+    suspect(source, isLoop ? 'A loop over the stream' : "A 'data' listener", { listening });
+}
+
+/** Says whether a listener for 'end' belongs to a consumer that has just come late, and is judged with it. */
+export function adoptEndListener(source: NodeStream): boolean {
+  const late = histories.peek(source)?.latecomer;
+  if (late !== undefined) late.endAt ??= Stack.now();
+  return late !== undefined;
+}
+
+/** The consumer that has just come is judged in another way. */
+export function withdrawLatecomer(source: NodeStream): void {
+  if (histories.peek(source) !== undefined) histories.of(source).latecomer = undefined;
+}
