@@ -47,8 +47,9 @@ export abstract class NodeStream extends Monitor implements Emitter {
   // Its users' calls.
   /** A pending write, or `end()`, was given a callback. */
   callbackWaits = false;
-  /** These two leave out what went by the fast lane. */
+  /** These three leave out what went by the fast lane. */
   chunksWritten = 0;
+  sizeWritten = 0;
   pushes = 0;
   destroyCalled = false;
   endedAt: Stack | undefined = undefined;
@@ -61,6 +62,10 @@ export abstract class NodeStream extends Monitor implements Emitter {
   dataEvents = 0;
   /** How many chunks it has emitted with nobody to take them. */
   droppedChunks = 0;
+  /** An object counts as 1. */
+  firstChunkSize = 1;
+  /** It has had a pipe, a 'data' listener or a loop, which take all that comes. */
+  hadConsumer = false;
   sawEnd = false;
   sawFinish = false;
   sawClose = false;

@@ -18,6 +18,8 @@ export interface Wait {
   kind: 'awaited' | 'returned' | 'kept' | 'callback';
   /** The other events of the same emitter that would end the wait. */
   otherEvents: string[];
+  /** Those of them that would resolve the same promise, and were listened for first. */
+  earlierEvents?: (string | undefined)[];
   /** Something else, such as a timer or another stream, can reject the promise. */
   mayReject: boolean;
 }
@@ -103,7 +105,8 @@ function promiseWait(call: Call, own: ListenCall, executor: FunctionNode, caller
     : useOf(tree, made, madeAt === -1 ? [] : callers.slice(madeAt + 1));
   if (inLoop || kind === undefined) return undefined;
   const otherEvents = [resolving, rejecting].flat().filter((event) => event !== undefined);
-  return { frame, kind, otherEvents, mayReject: rejecting?.includes(undefined) === true };
+  const earlierEvents = resolvers.filter((other) => other !== undefined && other.end < node.end).map(eventOf);
+  return { frame, kind, otherEvents, earlierEvents, mayReject: rejecting?.includes(undefined) === true };
 }
 
 /** What waits for the listener that `calls` added. Nothing, if it has a way out or a library added it for its own ends. */

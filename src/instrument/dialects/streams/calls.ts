@@ -44,7 +44,10 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   if (!wrapped) wrapMethods(monitor);
   noteChunk(monitor, chunk);
   monitor.writes++;
-  if (chunk != null) monitor.chunksWritten++;
+  if (chunk != null) {
+    monitor.chunksWritten++;
+    monitor.sizeWritten += sizeOf(chunk) ?? 1;
+  }
   monitor.callbackWaits = hasCallback || (queued > 0 && monitor.callbackWaits);
   if (hasCallback && !monitor.remote) monitor.waitedAt ??= Stack.ifCheap();
   // Chunks that reached the implementer in another form were never matched.

@@ -1,4 +1,5 @@
 import { markClosed } from '../../model/changes.js';
+import { sizeOf } from '../../model/chunk.js';
 import { noteConsumers } from '../../rules/buffer-modified/streams.js';
 import { handOverQueuedWrites } from '../../rules/buffer-reused/streams/writes.js';
 import { checkFinish } from '../../rules/early-finish.js';
@@ -14,6 +15,7 @@ import { awaitsError } from './waiters.js';
 
 export function beforeData(monitor: StreamMonitor, chunk: unknown): void {
   monitor.noteChange();
+  if (monitor.dataEvents === 0) monitor.firstChunkSize = sizeOf(chunk) ?? 1;
   const shared = noteConsumers(monitor, chunk);
   monitor.pipesAlone = monitor.view.pipes === 1 && !shared;
   monitor.routineData = !shared && monitor.profile.family === 'classic';

@@ -18,6 +18,7 @@ function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
   if (entry.name === 'ondata' && monitor.view.pipes > 0) return;
   const listening = listeningOf('data', entry);
   if (monitor.dataEvents > 0 || monitor.sawEnd) checkConsumer(monitor, listening);
+  monitor.hadConsumer = true;
   // The end of a connection does not say that its messages have been handled.
   if (monitor.builtin === 'socket' && monitor.view.hasWriteSide && !monitor.isStdio) return;
   expectPromises(() => promisesOf.of(monitor), listening);
@@ -28,7 +29,9 @@ export function beforeStreamListener(monitor: StreamMonitor, event: string, entr
   if (event === 'data') return beforeDataListener(monitor, entry);
   if (event === 'readable') {
     // By these names Node and streamx listen for `for await`.
-    if (entry.name === 'next' || entry.name === 'onreadable') checkConsumer(monitor, listeningOf(event, entry));
+    if (entry.name !== 'next' && entry.name !== 'onreadable') return;
+    checkConsumer(monitor, listeningOf(event, entry));
+    monitor.hadConsumer = true;
     return;
   }
   if (event === 'line' || event === 'exit' || isPlumbing(entry.listener ?? entry)) return;

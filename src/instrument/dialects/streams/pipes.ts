@@ -38,6 +38,7 @@ export function notePipe(source: unknown, destination: unknown, ends: boolean): 
   // A pipe's stack is its blame, so it is always taken.
   const at = Stack.keep(from.remote || to.remote ? NETWORK_STACKS : undefined);
   checkPipe(from, to, at);
+  from.hadConsumer = true;
   connect(from, to, 'pipe', at, ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
 }

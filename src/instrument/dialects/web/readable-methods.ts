@@ -57,7 +57,14 @@ export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
     if (monitor === undefined || monitor.holder !== undefined) return monitor?.needsLock(call);
     // An iterator may take what is queued with no further call.
     if (call === 'values') noteDelivery(monitor);
-    return { returned: () => monitor.locked(Stack.keep()) };
+    const source = readableOf(stream);
+    source?.consuming(call);
+    return {
+      returned: () => {
+        monitor.locked(Stack.keep());
+        if (call === 'values') source?.iterating();
+      },
+    };
   };
 }
 
@@ -67,6 +74,7 @@ function piping(call: 'pipeTo' | 'pipeThrough'): Observer {
     const sink = call === 'pipeTo' ? writableOf(target) : undefined;
     source?.needsLock(call);
     sink?.needsLock(call);
+    source?.consuming(call);
     if (source?.holder !== undefined || sink?.holder !== undefined) return undefined;
     return {
       returned: (result) => {

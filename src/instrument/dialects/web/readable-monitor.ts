@@ -11,6 +11,7 @@ import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
 import { HeldChunk, isWatched, watchChunk } from '../../rules/buffer-reused/web.js';
 import { reportSecondClose } from '../../rules/double-close/web.js';
+import { reportSpentStream } from '../../rules/late-consumer/web.js';
 import { reportUseAfterClose, useAfterCancel } from '../../rules/use-after-close/web.js';
 import type { Download } from './downloads.js';
 import { WebMonitor } from './monitor.js';
@@ -40,6 +41,9 @@ export class ReadableMonitor extends WebMonitor {
   readonly #state: ReadableState;
   readonly #source: SourceState;
   #cancelled = false;
+  /** Its last consumer: whether it is one that takes everything, and how often it called `read()`. */
+  #takenWhole = false;
+  #reads = 0;
   /** Where the source has enqueued. One that does so outside its methods may be idle for as long as it likes. */
   #gaveInStart = false;
   #gaveInPull = false;
@@ -117,9 +121,31 @@ export class ReadableMonitor extends WebMonitor {
     this.subject = input.subject;
   }
 
+  override locked(at: Stack | undefined, pipe?: 'pipeTo' | 'pipeThrough' | 'tee'): void {
+    super.locked(at, pipe);
+    this.#takenWhole = pipe !== undefined;
+    this.#reads = 0;
+  }
+
+  /** A reader, a loop or a pipe is about to take the lock. */
+  consuming(call: string): void {
+    const isSpent = this.#state.state === 'closed' && !this.#cancelled && this.holder === undefined;
+    // A reader that took the last chunk and let go has not been told of the end, and the next one may ask for it.
+    const sawEnd = this.#takenWhole || (this.chunks > 0 && this.#reads > this.chunks);
+    // Node fills a stream past the hook that counts chunks.
+    if (isSpent && sawEnd && (this.chunks > 0 || this.filledBy !== undefined))
+      reportSpentStream(this.subject, call, this.chunks);
+  }
+
+  /** A `for await` has taken the lock. */
+  iterating(): void {
+    this.#takenWhole = true;
+  }
+
   /** Call it before `read()`, so that in `throw` mode that very read fails. */
   reading(): void {
     this.subject.note('read');
+    this.#reads++;
     this.queue.head?.check('queued');
     if (this.#source.queue.length > 0 || !this.#isOpen) this.requested();
   }

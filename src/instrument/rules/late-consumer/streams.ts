@@ -20,6 +20,8 @@ interface Latecomer {
   chunks: number;
   before: string[];
   destination?: NodeStream;
+  /** How many chunks that had been given before. */
+  written?: number;
   /** It repeats a pipe into an HTTP request, which was made there. */
   sentAt?: Stack | undefined;
   listening?: Listening;
@@ -36,12 +38,14 @@ interface History {
 
 const histories = new RuleState((): History => ({}));
 
-const REUSE = 'A stream can be read only once. Make a new one for each attempt, or keep its data and send that again.';
+export const REUSE =
+  'A stream can be read only once. Make a new one for each attempt, or keep its data and send that again.';
 
 /** A socket carries a conversation, in which each listener takes the next reply. Only what nobody got is missed. */
 function mayHaveMissed(source: NodeStream): boolean {
   if (source.builtin === 'socket' || source.isStdio) return source.sawEnd && source.droppedChunks > 0;
-  if (source.sawEnd) return source.dataEvents > 0 || source.pushes > 0;
+  // What `read()` took may be a header with nothing behind it.
+  if (source.sawEnd) return source.droppedChunks > 0 || (source.hadConsumer && source.dataEvents + source.pushes > 0);
   // One that joins in a 'data' listener has the chunk in hand, and a destroyed stream fails its consumers.
   return source.dataEvents > 0 && context.source !== source && !source.view.destroyed;
 }
@@ -62,15 +66,17 @@ function messageOf({ name, afterEnd, chunks }: Latecomer, dropped: number): stri
 /** What became of an HTTP request that a spent stream was piped into. */
 function shortBody({ destination, afterEnd, sentAt }: Latecomer): string | undefined {
   const request = destination?.request;
-  if (!afterEnd || request === undefined || destination?.view.destroyed) return undefined;
+  if (!afterEnd || request === undefined || destination?.view.destroyed || destination?.sizeWritten !== 0)
+    return undefined;
   const { method, length = 0 } = request;
   if (length > 0) return ` The request went out with 0 of ${counted(length, 'byte')}.`;
   return sentAt !== undefined && /^(?:POST|PUT|PATCH)$/.test(method) ? ' The request lost its body.' : undefined;
 }
 
-function isPutRight(source: NodeStream, { destination, listening, chunks, afterEnd, endAt }: Latecomer): boolean {
+function isPutRight(source: NodeStream, late: Latecomer): boolean {
+  const { destination, written = 0, listening, chunks, afterEnd, endAt } = late;
   // The chunks that had gone by were replayed.
-  if (destination !== undefined) return destination.chunksWritten > source.dataEvents - chunks;
+  if (destination !== undefined) return destination.chunksWritten - written > source.dataEvents - chunks;
   if (listening?.event !== 'data') return false;
   if (afterEnd) return !source.hasListener('data', listening.entry);
   // Without a listener for 'end' it only looks on, as for a progress bar.
@@ -128,8 +134,11 @@ export function checkPipe(source: NodeStream, destination: NodeStream, at: Stack
   if (!mayHaveMissed(source)) return;
   // An old-style pipe has added its listener by now.
   withdrawLatecomer(source);
-  if (destination.chunksWritten > 0 || (destination.isStdio && !source.sawEnd)) return;
-  if (source.sawEnd || pipeMissesData(source, sentAt !== undefined)) suspect(source, 'pipe()', { destination, sentAt });
+  // It has been given what went by, and not only a few bytes of its own.
+  const isReplayed = destination.sizeWritten * 2 >= Math.max(1, source.firstChunkSize);
+  if (isReplayed || (destination.isStdio && !source.sawEnd)) return;
+  if (source.sawEnd || pipeMissesData(source, sentAt !== undefined))
+    suspect(source, 'pipe()', { destination, written: destination.chunksWritten, sentAt });
 }
 
 export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }: NodeStream): void {

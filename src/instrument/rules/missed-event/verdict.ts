@@ -80,7 +80,9 @@ export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Mi
   judgeBySource(subject, site, JSON.stringify(miss), (calls) => {
     const wait = readWait(calls);
     const severity = severityOf(wait, miss);
-    if (severity === undefined) return undefined;
+    // One finding is enough for a promise that has missed several events.
+    const isRepeat = wait?.earlierEvents?.some((event = '') => event !== 'error' && miss.before.includes(event));
+    if (severity === undefined || isRepeat) return undefined;
     const { what, advice } = explain(miss);
     return {
       rule: 'missed-event',

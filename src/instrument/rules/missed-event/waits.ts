@@ -7,8 +7,6 @@ import { adoptEndListener } from '../late-consumer/streams.js';
 import { judgeAfterTurn, judgeAtExit } from '../suspects.js';
 import { judgeMiss, type Miss } from './verdict.js';
 
-/** Enough for `once()`, a promise and the function that awaits it. */
-const DEPTH = 12;
 const MAX_WAITS = 4;
 const MAX_UNDUE = 200;
 
@@ -41,7 +39,7 @@ function suspect(emitter: Emitter, entry: object, at: Stack | CallSite, miss: Om
 /** The emitter has emitted the event already, or has stopped without it. */
 export function checkLateListener(emitter: Emitter, { event, entry }: Listening): void {
   const before = emitter.pastEvents();
-  suspect(emitter, entry, Stack.now(DEPTH), { event, before, why: before.includes(event) ? 'passed' : 'overtaken' });
+  suspect(emitter, entry, Stack.now(), { event, before, why: before.includes(event) ? 'passed' : 'overtaken' });
 }
 
 function keepUndue(stream: NodeStream, at: Stack, event: string, before: string[]): UndueWait | undefined {
@@ -78,7 +76,7 @@ export function checkStreamListener(stream: NodeStream, listening: Listening): v
   // Each request of a server adds plain listeners, and a client that leaves makes leftovers of them.
   const mayWait = resolves || foreign || (event === 'drain' ? isOnce : event !== 'close' && !stream.remote);
   if (!mayWait) return;
-  const [at, before] = [Stack.now(DEPTH), stream.pastEvents()];
+  const [at, before] = [Stack.now(), stream.pastEvents()];
   const isUndue = event === 'drain' ? !stream.owesDrain : event === 'close' && view.ownsEvents && !view.closesItself;
   const undue = isUndue && (resolves || !stream.remote) ? keepUndue(stream, at, event, before) : undefined;
   const waits = open.of(stream);
