@@ -224,10 +224,7 @@ describe('short-write-ignored on files', () => {
       });
     }
 
-    for (const [cases, severity] of [
-      [MISUSES, 'error'],
-      [UNFOLLOWED, 'warning'],
-    ]) {
+    for (const [severity, cases] of Object.entries({ error: MISUSES, warning: UNFOLLOWED })) {
       for (const name of Object.keys(cases)) {
         it(`gives ${severity}: ${name}`, () => {
           for (const run of runs) {
