@@ -1,4 +1,5 @@
 import type { Stack } from '../../report/blame/stack.js';
+import type { ContractError } from '../../report/contract-error.js';
 import type { Subject } from '../output/subject.js';
 
 /** Who gets a call's result: Node's file streams, other code of Node's, or the program. */
@@ -43,6 +44,11 @@ export interface LateCall {
   method: string;
   stack: Stack;
   caller: Caller;
+}
+
+/** Two calls were found to get in each other's way. `error` is to be raised in place of the later one. */
+export interface Overlap {
+  error: ContractError | undefined;
 }
 
 /** How many places two ranges share. It is 0 or less if they share none. */

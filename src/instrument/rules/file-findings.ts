@@ -1,5 +1,5 @@
-import type { DescriptorCall, LateCall } from '../model/file.js';
-import type { Violation } from '../output/violation.js';
+import type { DescriptorCall, LateCall, Overlap } from '../model/file.js';
+import { report, type Violation } from '../output/violation.js';
 
 // Wording that several rules share for files.
 
@@ -17,11 +17,18 @@ export function afterClose({ file, method, stack, caller }: LateCall): Wording {
 }
 
 /** `shared` is a sentence on what the two calls have in common. */
-export function whilePending(earlier: DescriptorCall, later: DescriptorCall, shared: string): Wording {
+export function reportOverlap(
+  earlier: DescriptorCall,
+  later: DescriptorCall,
+  grade: Pick<Violation, 'rule' | 'severity'>,
+  shared: string,
+): Overlap {
   const stack = later.takeStack();
-  return {
+  const error = report(later.file.subject, {
+    ...grade,
     message: `${later.describe()} was called while ${earlier.describe()} was pending. ${shared}`,
     blame: [stack, earlier.stack],
     stacks: { 'Called at': stack, 'Pending since': earlier.stack },
-  };
+  });
+  return { error };
 }

@@ -38,14 +38,19 @@ function isPeriod(data: Uint8Array, period: number): boolean {
  * when the data repeats itself so that no rest could be told from new data. Call it only if `cuts.isDue(site)`.
  */
 export function shortCount(cuts: Cuts, site: string, data: Uint8Array): number {
+  return permittedCount(cuts, site, data) ?? data.length;
+}
+
+/** As `shortCount`, but `undefined` if the run permits no cut here. So the whole length means that the data has no place for one. */
+export function permittedCount(cuts: Cuts, site: string, data: Uint8Array): number | undefined {
   const { length } = data;
   const first = Math.max(1, length - MAX_REST);
   const last = Math.max(1, length - TELLING_BYTES);
   const tail = data.subarray(first - 1);
   const point = cuts.take(site, tail.length, tail);
-  if (point === tail.length) return length;
+  if (point === tail.length) return undefined;
   const wanted = Math.min(last, first - 1 + point);
-  const candidates = [wanted, first].flatMap((near) => NEARBY.map((step) => near + step));
+  const candidates = [wanted, first, last].flatMap((near) => NEARBY.map((step) => near + step));
   return candidates.find((at) => at >= first && at <= last && at < length && !looksLikeNewData(data, at)) ?? length;
 }
 

@@ -255,7 +255,7 @@ describe('short-write-ignored on files', () => {
     });
   });
 
-  it('does not cut where a rest could not be told from the next chunk', async () => {
+  it('finds a drop, and leaves the file whole, when every chunk is the same', async () => {
     const cases = {
       drop: async ({ fs, file }) => {
         const fd = fs.openSync(file, 'w');
@@ -269,7 +269,7 @@ describe('short-write-ignored on files', () => {
       },
     };
     const { drop, fill } = await runCases(cases, { flag: 'record stress seed=1' });
-    expect(drop).to.deep.include({ seen: [], written: 'a'.repeat(900) });
+    expect(drop).to.deep.include({ seen: ['error short-write-ignored'], written: 'a'.repeat(900) });
     expect(fill).to.deep.include({ seen: [], written: 'a'.repeat(900) });
   });
 

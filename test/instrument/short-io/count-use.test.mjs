@@ -73,7 +73,7 @@ describe('the use of a count', () => {
       const note = (stack, callback) => (found ??= new Receiver('write', stack, callback));
       const io = { self: () => io, other() {}, write: makeWrite(note, Stack) };
       await createRequire(import.meta.url)(path.join(folder, `${index}.cjs`))(io, 'ab', 2).catch(() => {});
-      expect([...found.usage(false).uses].sort().join(' ') || 'dropped').to.equal(use);
+      expect([...found.usage(false).uses].map(String).sort().join(' ') || 'dropped').to.equal(use);
     });
   });
 });

@@ -6,6 +6,7 @@ import { guard } from '../../output/guard.js';
 import { closedAgain } from '../../rules/double-close/files.js';
 import { usedAfterClose } from '../../rules/use-after-close/files.js';
 import { callerOf } from './caller.js';
+import { FileRests } from './file-rests.js';
 import { keepOpenFile } from './file-stress.js';
 import { OpenFile } from './open-file.js';
 import { isSameFile, statOf } from './system.js';
@@ -56,6 +57,13 @@ export const beginClose = guard((file: OpenFile, method: string): ContractError 
   file.closedAt = file.pending.size > 0 ? Stack.now().detach() : Stack.ifCheap();
   file.state = 'closing';
   return error;
+});
+
+/** Call it when the program asks for the size of a descriptor or a path, which is another way to learn a count. */
+export const measured = guard((target: unknown): void => {
+  const writes = typeof target === 'number' ? descriptors.get(target)?.writes : undefined;
+  if (writes?.pending) writes.measured();
+  if (FileRests.any) FileRests.measured(target);
 });
 
 /** Call it before a truncation through a descriptor. */

@@ -1,10 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import type { Caller, DescriptorCall } from '../../model/file.js';
+import type { Caller, DescriptorCall, Overlap } from '../../model/file.js';
 import type { ShortCall } from '../../model/short-call.js';
 import { fault } from '../../output/outputs.js';
-import { report, type Violation } from '../../output/violation.js';
 import { sharedMemory, WrittenBuffers } from '../../rules/buffer-reused/files.js';
 import { concurrentCalls } from '../../rules/concurrent-call/files.js';
 import { closedWhilePending } from '../../rules/use-after-close/files.js';
@@ -77,9 +76,8 @@ export class FileCall implements DescriptorCall {
       if (asynchronous) this.#identify();
       // Stress will need it, and each frame of ours on a stack costs time.
       else if (file.subject.seed !== undefined) this.stack = Stack.now();
-      const overlap = file.pending.size > 0 ? this.#findOverlap() : undefined;
-      const refusal = overlap && report(file.subject, overlap);
-      if (refusal !== undefined) return refusal;
+      const overlap = file.pending.size > 0 ? this.#checkOverlap() : undefined;
+      if (overlap?.error !== undefined) return overlap.error;
       if (transfer !== undefined && (file.subject.seed !== undefined || FileRests.any)) {
         this.stressed = new StressedCall(this, file, transfer, overlap !== undefined);
       }
@@ -108,7 +106,7 @@ export class FileCall implements DescriptorCall {
       if (file.state !== 'open') return (file.handle ? undefined : closedWhilePending(this, code)) ?? changed;
       if (count === undefined || length === undefined) return changed;
       if (this.position === undefined && this.stressed === undefined) file.cursor += count;
-      if (count < length) this.#cameShort(count);
+      if (count < length || this.stressed?.spared) this.#cameShort(count);
       return changed;
     } catch (error) {
       fault(error);
@@ -129,14 +127,14 @@ export class FileCall implements DescriptorCall {
     file.probed = this.#caller !== 'stream';
   }
 
-  #findOverlap(): Violation | undefined {
+  #checkOverlap(): Overlap | undefined {
     let compared = 0;
     for (const earlier of this.file.pending) {
       if (++compared > MAX_COMPARED) break;
-      const violation = concurrentCalls(earlier, this) ?? sharedMemory(earlier, this);
-      if (violation === undefined) continue;
+      const overlap = concurrentCalls(earlier, this) ?? sharedMemory(earlier, this);
+      if (overlap === undefined) continue;
       earlier.stressed?.overtaken();
-      return violation;
+      return overlap;
     }
     return undefined;
   }
@@ -163,6 +161,7 @@ export class FileCall implements DescriptorCall {
     };
     const given = this.#transfer?.given;
     if (gap !== undefined) file.reads.short({ ...call, ...gap });
+    else if (this.stressed?.spared) file.writes.spared(call);
     else
       file.writes.short({
         ...call,

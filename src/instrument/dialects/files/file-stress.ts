@@ -9,8 +9,8 @@ import { SEARCH_BYTES } from '../../stress/cut-point.js';
 import { Cuts } from '../../stress/cuts.js';
 import { keepContent, MAX_COPY_BYTES } from '../../stress/kept-originals.js';
 import { existedBefore, isStressPath, statIfThere } from '../../stress/run-files.js';
-import { shortCount } from '../../stress/whole-writes.js';
 import { watchDescriptorReaders } from '../stream-readers.js';
+import { permittedCount } from '../../stress/whole-writes.js';
 import type { OpenFile } from './open-file.js';
 import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
 
@@ -82,11 +82,10 @@ function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | u
   return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
 }
 
-/** The count to report for a write once all of it is written, or `undefined` to report the true one. */
+/** The count to report for a write once all of it is written, if it is its turn to be cut. It may be the whole length. */
 export function cutWrite(call: DescriptorCall, file: OpenFile, seed: number): number | undefined {
   const site = file.rests?.canCut === false ? undefined : dueSite(call, file, seed);
-  const count = site === undefined ? undefined : shortCount(file.cuts as Cuts, site, call.data());
-  return count === call.length ? undefined : count;
+  return site === undefined ? undefined : permittedCount(file.cuts as Cuts, site, call.data());
 }
 
 export function cutRead(call: DescriptorCall, file: OpenFile, seed: number): ReadCut | undefined {

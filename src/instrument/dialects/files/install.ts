@@ -7,8 +7,7 @@ import type { Method } from '../../model/method.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
 import { runOriginals } from '../../stress/run-files.js';
-import { beginTruncate } from './descriptors.js';
-import { FileRests } from './file-rests.js';
+import { beginTruncate, measured } from './descriptors.js';
 import { wrapPathCall } from './patch-paths.js';
 import { PATH_CALLS } from './path-calls.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
@@ -47,7 +46,7 @@ function wrapPromisesWholeFile(original: Method, name: string): Method {
 
 function wrapStat(original: Method): Method {
   return function (...args) {
-    if (FileRests.any) FileRests.measured(args[0]);
+    measured(args[0]);
     return apply(original, this, args);
   };
 }

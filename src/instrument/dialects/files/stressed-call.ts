@@ -36,6 +36,8 @@ export class StressedCall {
   given: unknown;
   /** Set by `count` for a read that left bytes unread. */
   gap: { withheld: number; sample: boolean } | undefined = undefined;
+  /** Set by `count` for a write that was due to be cut, but whose data has no place for it. */
+  spared = false;
   readonly #call: DescriptorCall;
   readonly #file: OpenFile;
   #known = 0;
@@ -109,6 +111,9 @@ export class StressedCall {
     const stats = count !== undefined && file.state === 'open' ? statOf(file.fd) : undefined;
     // The kernel's own files take each write as a message, and do not grow by it.
     if (count === undefined || stats === undefined || stats.size < whole) return whole;
+    // A caller that has just sent a rest does look at counts.
+    this.spared = count === whole && this.#known === 0;
+    if (count === whole) return whole;
     const { position } = this.#call;
     const rests = (file.rests ??= new FileRests(file, stats));
     rests.add(this.#call.data().subarray(count), position === undefined ? undefined : position + count, stats.size);

@@ -1,21 +1,21 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import { type DescriptorCall, overlap } from '../../model/file.js';
+import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
 import { Snapshot } from '../../model/snapshot.js';
-import { report, type Violation } from '../../output/violation.js';
-import { whilePending } from '../file-findings.js';
+import { report } from '../../output/violation.js';
+import { reportOverlap } from '../file-findings.js';
 
 const rule = 'buffer-reused';
 
 /** Two pending reads that fill the same memory. */
-export function sharedMemory(earlier: DescriptorCall, later: DescriptorCall): Violation | undefined {
+export function sharedMemory(earlier: DescriptorCall, later: DescriptorCall): Overlap | undefined {
   const first = earlier.parts[0];
   const second = later.parts[0];
   if (earlier.writing || later.writing || first === undefined || first.buffer !== second?.buffer) return undefined;
   const bytes = overlap(first.byteOffset, first.length, second.byteOffset, second.length);
   if (bytes <= 0) return undefined;
   const shared = `Both fill the same ${counted(bytes, 'byte')} of memory.`;
-  return { rule, severity: 'warning', ...whilePending(earlier, later, shared) };
+  return reportOverlap(earlier, later, { rule, severity: 'warning' }, shared);
 }
 
 /** The buffers of a pending write, as they were when it began. */

@@ -1,9 +1,8 @@
 import { counted } from '../../../report/counted.js';
 import type { Severity } from '../../../report/finding.js';
-import { type DescriptorCall, overlap } from '../../model/file.js';
+import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
 import { startAlike } from '../../model/same-bytes.js';
-import type { Violation } from '../../output/violation.js';
-import { whilePending } from '../file-findings.js';
+import { reportOverlap } from '../file-findings.js';
 
 const rule = 'concurrent-call';
 const LAST_STDIO = 2;
@@ -29,14 +28,14 @@ function contested(earlier: DescriptorCall, later: DescriptorCall): number {
     : length;
 }
 
-/** What is wrong with making `later` while `earlier` is pending on the same descriptor, if anything. */
-export function concurrentCalls(earlier: DescriptorCall, later: DescriptorCall): Violation | undefined {
+/** Judges `later`, which is made while `earlier` is pending on the same descriptor. */
+export function concurrentCalls(earlier: DescriptorCall, later: DescriptorCall): Overlap | undefined {
   if (earlier.position === undefined && later.position === undefined) {
     const severity = sharedCursor(earlier, later);
-    return severity && { rule, severity, ...whilePending(earlier, later, 'Both use the cursor, in no set order.') };
+    return severity && reportOverlap(earlier, later, { rule, severity }, 'Both use the cursor, in no set order.');
   }
   const bytes = contested(earlier, later);
   if (bytes === 0) return undefined;
   const shared = `They put different data in the same ${counted(bytes, 'byte')}.`;
-  return { rule, severity: 'error', ...whilePending(earlier, later, shared) };
+  return reportOverlap(earlier, later, { rule, severity: 'error' }, shared);
 }

@@ -41,6 +41,7 @@ interface Outcome {
   ending?: Ending;
 }
 
+const rule = 'short-write-ignored';
 /** How many of the written bytes are kept, to know a retry that starts too early. */
 const LOOK_BACK = 64 * 1024;
 
@@ -52,14 +53,15 @@ const LOOK_BACK = 64 * 1024;
 export class ShortWrites {
   readonly #subject: Subject;
   #writes: Unfinished[] = [];
+  #spared: (ShortCall & { receiver: Receiver }) | undefined;
 
   constructor(subject: Subject) {
     this.#subject = subject;
   }
 
-  /** While this is false, only `short` has anything to do. */
+  /** While this is false, only `short` and `spared` have anything to do. */
   get pending(): boolean {
-    return this.#writes.length > 0;
+    return this.#writes.length > 0 || this.#spared !== undefined;
   }
 
   /** Call it just before the caller learns a short count. */
@@ -72,6 +74,18 @@ export class ShortWrites {
     endAtExit(this, true);
     if (this.#writes.length <= MAX_UNFINISHED) return;
     this.#judge(this.#writes[0] as Unfinished, { event: 'Other writes went on', excused: true });
+  }
+
+  /**
+   * Call it for a write that stress would have cut, had its data not repeated itself. A caller that drops the count
+   * cannot tell a short one from a whole one, so it is found all the same.
+   */
+  spared({ callback, ...write }: ShortCall): void {
+    const receiver = new Receiver(write.method, write.stack, callback);
+    // Only the latest is kept back, to see whether the caller asks for the size.
+    this.#judgeSpared();
+    this.#spared = { ...write, receiver };
+    endAtExit(this, true);
   }
 
   /** Call it before each write. A retry counts as done from here on, so one that fails is correct. */
@@ -102,11 +116,31 @@ export class ShortWrites {
   /** Call it when the caller asks for the size of what it writes to. */
   measured(): void {
     for (const write of this.#writes) write.measured = true;
+    this.#spared = undefined;
+    endAtExit(this, this.pending);
   }
 
   /** Call it before the close. Exit needs no call. */
   end(ending: Ending): ContractError | undefined {
-    return this.#each((write) => this.#judge(write, { event: describeEnding(ending), ending }));
+    const error = this.#judgeSpared(ending);
+    return this.#each((write) => this.#judge(write, { event: describeEnding(ending), ending })) ?? error;
+  }
+
+  #judgeSpared(ending?: Ending): ContractError | undefined {
+    if (this.#spared === undefined) return undefined;
+    const { receiver, call, method, stack } = this.#spared;
+    this.#spared = undefined;
+    endAtExit(this, this.pending);
+    const message = `${call} may write only some of its bytes, and its count is never looked at.`;
+    return suspect({
+      subject: this.#subject,
+      receiver,
+      kind: 'spared',
+      slight: true,
+      ending,
+      grade: ({ uses, frame }) =>
+        uses.size > 0 ? undefined : { rule, message, blame: [frame], stacks: { 'Written at': stack }, call: method },
+    });
   }
 
   #each(judge: (write: Unfinished) => ContractError | undefined): ContractError | undefined {
@@ -167,7 +201,7 @@ export class ShortWrites {
         if (!dropped && (excused || (uses.has('raises') && !countsCharacters))) return undefined;
         const misused = countsCharacters ? `${lost} The count is of bytes, and was compared with characters.` : misuse;
         return {
-          rule: 'short-write-ignored',
+          rule,
           severity: (dropped ? !measured : misused !== undefined) ? 'error' : 'warning',
           message: `${call} wrote ${count}. ${dropped ? lost : (misused ?? lost)}`,
           blame: [frame],
