@@ -113,7 +113,7 @@ batch('late-consumer', ({ fires, quiet }) => {
   quiet('lets a header be read first, with nothing behind it', async ({ PassThrough, once, drain }) => {
     const source = new PassThrough().end('HEAD');
     await once(source, 'finish');
-    source.read(4);
+    source.read();
     await once(source, 'end');
     await drain(source.pipe(new PassThrough()));
   });

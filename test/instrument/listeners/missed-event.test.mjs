@@ -8,8 +8,7 @@ batch('missed-event', ({ fires, quiet }) => {
       'error',
       async ({ PassThrough, once, sleep }) => {
         const out = new PassThrough();
-        out.end();
-        await once(out, 'finish');
+        await new Promise((resolve) => out.on('finish', resolve).end());
         await sleep(1);
         await once(out, 'finish'); // here
       },
