@@ -2,7 +2,7 @@
 // it there as a user would.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -79,6 +79,7 @@ try {
     JSON.stringify({ private: true, scripts: { test: 'node export.js' } }),
   );
   run('npm', ['install', '--save-dev', '--no-audit', '--no-fund', source]);
+  assert.ok(existsSync(path.join(folder, 'node_modules', manifest.name, 'docs', 'api.md')), 'The docs are missing.');
   checkEntries();
   checkTypes();
   checkCommand();
