@@ -41,7 +41,8 @@ export async function repeat(job: Job, listeners: Listeners): Promise<Outcome & 
   let failure: Failure | undefined;
   for (let index = 0; index < options.runs; index++) {
     if (relay.received !== undefined) return { code: code || exitCodeOf(relay.received), failure };
-    const seed = firstSeed === undefined ? undefined : (firstSeed + index) % (MAX_SEED + 1);
+    // The ids of `--replay` stand for other cuts under another seed.
+    const seed = firstSeed === undefined || options.replay ? firstSeed : (firstSeed + index) % (MAX_SEED + 1);
     const stressPlan =
       seed === undefined ? undefined : { ...newPlan(run.spool, options.replay), logAll: options.shrink };
     const result = await runOnce({ ...job, run: { ...run, seed, stressPlan } }, { onTimeout });
@@ -57,5 +58,6 @@ export async function repeat(job: Job, listeners: Listeners): Promise<Outcome & 
     if (result.timedOut) return { code: result.code, failure };
     code ||= result.code;
   }
+  if (options.shrink && failure === undefined) say('shrink: no run failed, so there is nothing to shrink.');
   return { code, failure };
 }

@@ -21,7 +21,8 @@ const MAX_LIMIT_MS = 2 ** 31 - 1;
 /** Ends the search. Its message says why. */
 class GiveUp extends Error {}
 
-const countOf = (changes: readonly Change[]): string => counted(changes.length, 'cut or delay', 'cuts and delays');
+const countOf = (changes: readonly Change[]): string =>
+  changes.length === 0 ? 'no cuts or delays' : counted(changes.length, 'cut or delay', 'cuts and delays');
 
 /** Runs the failed command again. The findings of these runs are not kept. */
 class Reruns {

@@ -36,6 +36,21 @@ describe('chunk-dependent, with --shrink', () => {
     expect([same.status, other.status]).to.eql([1, 0]);
   });
 
+  it('finds the cut of a file stream, and names each of its listeners', async () => {
+    const program = (require) => {
+      const stream = require('node:fs').createReadStream(process.argv[1]);
+      stream.once('data', (chunk) => (process.exitCode = chunk.includes(');\n', -3) ? 0 : 1)); // here
+      stream.on('data', () => {});
+    };
+    const { findings, stderr } = await run(program, ['--stress-only', 'files', '--seed', '1', '--shrink']);
+    expect(
+      findings.map(({ rule }) => rule),
+      stderr,
+    ).to.eql(['chunk-dependent']);
+    expect(findings[0].snippet).to.include('// here');
+    expect(findings[0].message).to.match(/from main\.cjs is split at byte \d+, .* also goes to main\.cjs:\d+/);
+  });
+
   it('blames nothing in a command that fails without stress too', async () => {
     const { status, stderr, findings } = await run('process.exitCode = 3', ['--shrink']);
     expect([status, findings]).to.eql([3, []]);
@@ -59,7 +74,7 @@ describe('what a stressed run says', () => {
     const options = ['--stress-only', 'network', '--stress-path', '*.db', '--seed', '4', '--runs', '2'];
     const { stderr } = await run(oneChunkPerMessage, options);
     const lines = stderr.split('\n').filter((line) => line.startsWith('iosan: '));
-    expect(lines.slice(0, -1).map((line) => line.slice('iosan: '.length).replace(/ in [\d.]+ s/, ''))).to.eql([
+    expect(lines.slice(0, -2).map((line) => line.slice('iosan: '.length).replace(/ in [\d.]+ s/, ''))).to.eql([
       'stress is on (network), with seed 4 for the first run.',
       'run 1 of 2, seed 4: exited with 1.',
       'run 2 of 2, seed 5: exited with 1.',

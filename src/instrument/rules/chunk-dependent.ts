@@ -1,8 +1,11 @@
-import type { Suspect } from '../../report/blame/blame.js';
+import { blame, describePlace, type Suspect } from '../../report/blame/blame.js';
+import { originOf } from '../../report/blame/origin.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { FindingSet } from '../../report/finding-set.js';
-import type { Finding } from '../../report/finding.js';
+import type { Finding, Frame } from '../../report/finding.js';
+import { placeOf } from '../../report/wording.js';
 import { Subject } from '../output/subject.js';
+import { root } from '../setup/config/settings.js';
 import { report } from '../output/violation.js';
 
 /** What stress did. `offset` counts the bytes of the stream that came before it. */
@@ -11,6 +14,8 @@ export type ChangeFacts =
   | { kind: 'view'; offset: number }
   | { kind: 'delay'; offset: number; ms: number }
   | { kind: 'delay'; call: string; ms: number };
+
+const MAX_OTHERS = 3;
 
 const ADVICE = {
   cut: 'A chunk can end anywhere. Keep what is incomplete, and join it with the next chunk.',
@@ -23,11 +28,25 @@ function describe(stream: string, facts: ChangeFacts): string {
   if (facts.kind === 'cut') {
     return facts.offset === undefined
       ? `a call on ${stream} moves ${facts.point} of its ${facts.length} bytes`
-      : `the data of ${stream} is split at byte ${facts.offset}`;
+      : `the data from ${stream} is split at byte ${facts.offset}`;
   }
   return 'call' in facts
     ? `${facts.call}() on ${stream} starts ${facts.ms} ms later`
-    : `the data from byte ${facts.offset} of ${stream} arrives ${facts.ms} ms later`;
+    : `the data from ${stream} is held up for ${facts.ms} ms at byte ${facts.offset}`;
+}
+
+/** Any of a stream's listeners may be at fault. The project's own is blamed first, and the others are named. */
+function sortOut(consumers: readonly Suspect[]): { first: Frame | undefined; others: string[] } {
+  const readers = consumers.flatMap((consumer) => {
+    const frame = blame([consumer]);
+    return frame === undefined ? [] : [{ frame, isFunction: typeof consumer === 'function' }];
+  });
+  const functions = readers.filter(({ isFunction }) => isFunction).map(({ frame }) => frame);
+  const first = functions.find(({ file }) => originOf(file).package === undefined) ?? readers[0]?.frame;
+  const places = functions
+    .filter((frame) => frame !== first)
+    .flatMap((frame) => describePlace(frame, root).location ?? []);
+  return { first, others: places.slice(0, MAX_OTHERS).map(placeOf) };
 }
 
 /** The finding that holds if the run fails. Only `iosan run` learns whether it does, so nothing is published here. */
@@ -37,13 +56,15 @@ export function chunkDependent(
   consumers: readonly Suspect[],
   created: Stack | undefined,
 ): Finding | undefined {
+  const { first, others } = sortOut(consumers);
+  const also = others.length > 0 ? ` The data also goes to ${others.join(' and ')}.` : '';
   const capture = new FindingSet();
   report(Object.assign(new Subject(stream, created), { capture }), {
     rule: 'chunk-dependent',
     party: 'caller',
-    message: `The command fails when ${describe(stream, facts)}, and passes otherwise.`,
+    message: `The command fails when ${describe(stream, facts)}, and passes otherwise.${also}`,
     advice: ADVICE[facts.kind],
-    blame: consumers,
+    blame: [first],
     late: true,
   });
   return capture.list()[0];

@@ -19,7 +19,7 @@ export interface Origin {
 const SOCKET_DELAY_MS = 5;
 /** Long enough for a child to exit in, so that its 'exit' can come before its output. */
 const CHILD_DELAY_MS = 20;
-const STDIO_NAMES = ['stdin', 'stdout', 'stderr'];
+const STDIO_NAMES = ['the stdin', 'the stdout', 'the stderr'];
 
 /** `null` for a socket that is to be left alone. */
 const origins = new WeakMap<object, Origin | null>();
