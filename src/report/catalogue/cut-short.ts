@@ -33,6 +33,14 @@ export const cutShort = forSymptom('cut-short', {
       'A stream gives each chunk once, to the consumers that it has at that moment. One that comes after an `await`, behind a body parser or on a retry gets the rest, or nothing. It is an error if the consumer then hangs, or a request goes out without its body.',
     fix: "Attach every consumer in the same tick. A 'data' listener, `pipe()` and `resume()` all start the flow.",
   },
+  'length-mismatch': {
+    party: 'caller',
+    severity: 'error',
+    summary: "An HTTP message's body differs from its `Content-Length`.",
+    detail:
+      'Node sends the header as it is given. The other end cuts a longer body short, and waits for the rest of a shorter one. Answers to HEAD, 204 and 304 answers, and messages whose peer has left are not compared.',
+    fix: 'Set `Content-Length` to the bytes that you send, or leave it out. If the body fails halfway, call `destroy()`, not `end()`.',
+  },
   'push-after-end': {
     party: 'implementer',
     severity: 'error',

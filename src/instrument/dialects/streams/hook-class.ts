@@ -1,6 +1,7 @@
 import type { Method } from '../../model/method.js';
 import { fault } from '../../output/outputs.js';
 import { verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
+import { hookHttpClass } from '../http/install.js';
 import { disguise, patchMethod } from '../patch.js';
 import { beforeCork, beforeDestroy } from './calls.js';
 import type { AnyStream } from './emitter.js';
@@ -54,6 +55,7 @@ function hookEmitOn(base: object): void {
 export function hookClass(prototype: object, profile: Profile): void {
   const { family, writeBase, readBase } = profile;
   hookEmitOn(profile.emitBase);
+  if (profile.builtin === 'outgoing' || profile.builtin === 'http2') hookHttpClass(prototype, profile);
   if (family === 'legacy') return;
   wrapClassMethods(profile);
   hook(writeBase, 'end', hookEnd);

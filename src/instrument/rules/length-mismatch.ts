@@ -1,0 +1,52 @@
+import { isUserFrame, originOf } from '../../report/blame/origin.js';
+import { Stack } from '../../report/blame/stack.js';
+import { StackBudget } from '../../report/blame/stack-budget.js';
+import { counted } from '../../report/counted.js';
+import type { Frame } from '../../report/finding.js';
+import { type NodeStream, RuleState } from '../model/node-stream.js';
+import { reportOn } from './report-on.js';
+
+/** What the dialect knows of a message's body. It calls the rule only once that differs from the header. */
+export interface Body {
+  declared: number;
+  sent: number;
+  /** What `sent` would be if each string had one byte for each character. */
+  characters: number;
+  ended: boolean;
+}
+
+/** A framework's `res.set()` or a wrapper of `writeHead()` only passes on what it was given. */
+const HEADER_SETTER = /head|(?:^|\.)(?:set|append)$|^set /i;
+const HEADER_STACKS = new StackBudget(200, 50);
+
+const states = new RuleState(() => ({ declaredAt: undefined as Stack | undefined, reported: false }));
+
+/** The running call sets the message's `Content-Length`. */
+export function noteDeclaredLength(message: NodeStream): void {
+  states.of(message).declaredAt = Stack.ifCheap(HEADER_STACKS);
+}
+
+function choseLength(frame: Frame): boolean {
+  return isUserFrame(frame) && (originOf(frame.file).package === undefined || !HEADER_SETTER.test(frame.function));
+}
+
+export function reportLength(message: NodeStream, { declared, sent, characters, ended }: Body): void {
+  const state = states.of(message);
+  if (state.reported) return;
+  state.reported = true;
+  const now = Stack.now();
+  const outcome =
+    sent > declared
+      ? `${counted(sent, 'byte')} were written. The other end does not take the last ${sent - declared} as part of the body.`
+      : `the body ended after ${counted(sent, 'byte')}. The other end waits for the rest, or fails.`;
+  reportOn(message, {
+    rule: 'length-mismatch',
+    message: `Content-Length is ${declared}, but ${outcome}`,
+    blame: [state.declaredAt?.find(choseLength), state.declaredAt, message.subject.created, now, message.endedAt],
+    stacks: { 'Length set at': state.declaredAt, [ended ? 'Ended at' : 'Written at']: now },
+    advice:
+      characters === declared
+        ? 'The header counts characters. Use `Buffer.byteLength(text)`, not `text.length`.'
+        : undefined,
+  });
+}
