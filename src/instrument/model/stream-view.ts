@@ -5,6 +5,8 @@ export type Refusal = 'ended' | 'destroyed' | undefined;
 export interface StreamView {
   readonly hasWriteSide: boolean;
   readonly hasReadSide: boolean;
+  /** What is written to it comes out of its read side. */
+  readonly transforms: boolean;
   readonly destroyed: boolean;
   readonly errored: boolean;
 
@@ -15,6 +17,8 @@ export interface StreamView {
   readonly finished: boolean;
   /** How much was written and is not yet done. */
   readonly queuedWrites: number;
+  /** How much of that the implementer has been given. */
+  readonly writeInProgress: number;
   readonly writeMark: number;
   readonly writeUnit: 'byte' | 'item';
   /** A writer that heeds backpressure is being held up. */
@@ -45,6 +49,8 @@ export interface StreamView {
   readonly storesError: boolean;
   /** Whether the library emits 'close' by itself once the stream is done. */
   readonly closesItself: boolean;
+  /** The library has yet to emit a 'close' of its own, and its state shows that. */
+  readonly owesClose: boolean;
   /** Whether the library, and not the implementer, emits 'end' and 'finish', and its state shows when. */
   readonly ownsEvents: boolean;
 }

@@ -1,18 +1,37 @@
 import type { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
 import { titleOf } from '../model/describe-chain.js';
+import type { Method } from '../model/method.js';
 import { NodeStream } from '../model/node-stream.js';
 import { reportOn } from './report-on.js';
+
+/** An older library's Transform emits 'finish' without waiting for `_flush`. That misleads only where nobody reads on. */
+function checkUnawaitedFlush(stream: NodeStream, flush: Method): boolean {
+  const isRead = stream.view.consumers > 0 || stream.view.flowing || stream.listenerCount('readable') > 0;
+  if (isRead || stream.listenerCount('finish') === 0 || stream.waiter() === 'none') return false;
+  reportOn(stream, {
+    rule: 'early-finish',
+    severity: 'warning',
+    message: "'finish' came while _flush() was pending. Nobody reads the stream, so its waiter takes it for done.",
+    blame: [flush],
+    call: "'finish'",
+    advice:
+      "Before version 4, readable-stream does not wait for `_flush`. Wait for the work in `_final`, or call `resume()` and wait for 'end'.",
+  });
+  return true;
+}
 
 function checkOwnWork(stream: NodeStream, at: Stack | undefined): boolean {
   const { view } = stream;
   const pending = stream.pending('transform') ?? stream.pending('write');
   if (at === undefined) {
+    if (pending?.name === '_flush' && !view.closesItself) return checkUnawaitedFlush(stream, pending.fn);
     // A Transform waits for `_flush` in its own `_final`, so one that replaces `_final` no longer does.
-    const final = pending?.name === '_flush' && view.closesItself ? stream.implemented('_final') : undefined;
+    const final = pending?.name === '_flush' ? stream.implemented('_final') : undefined;
     if (final === undefined) return false;
     const message = "'finish' came while _flush() was pending, because _final() was replaced and does not wait for it.";
-    reportOn(stream, { rule: 'early-finish', severity: 'warning', message, blame: [final] });
+    const advice = "Move the work of `_final` into `_flush`, or call the Transform's own `_final` from yours.";
+    reportOn(stream, { rule: 'early-finish', severity: 'warning', message, blame: [final], call: "'finish'", advice });
     return true;
   }
   const queued = view.queuedWrites;
@@ -66,6 +85,8 @@ function checkFedStreams(stream: NodeStream, at: Stack | undefined): boolean {
       message: `'finish' came while a stream that this one writes to (${titleOf(lagging.subject)}) still held ${left}.`,
       blame: [at, stream.implemented('_final'), fedAt, stream.implemented('_write')],
       stacks: { 'Emitted at': at, 'Written to at': fedAt, 'Other stream created at': lagging.subject.created },
+      call: "'finish'",
+      advice: "In `_final`, end the other stream and call back only after its 'finish'.",
     });
     return true;
   }

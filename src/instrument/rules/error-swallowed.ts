@@ -1,19 +1,25 @@
 import { blame } from '../../report/blame/blame.js';
+import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { NodeStream } from '../model/node-stream.js';
 import { atEndOfTurn } from '../model/turn.js';
 import { onExit } from '../output/exit.js';
 import { reportOn } from './report-on.js';
 
-// Only an implementer's own `destroy` or `_destroy` can lose an error.
+// An implementer loses an error in its own `destroy` or `_destroy`, or by destroying the stream before it calls back.
 
 /** Errors that say the caller has lost interest. Nobody needs to hear of those. */
 const CANCELLATIONS = new Set<unknown>(['ABORT_ERR', 'ERR_STREAM_PREMATURE_CLOSE', 'UND_ERR_ABORTED']);
+
+/** How far a `destroy()` may stand above the callback that it silences. */
+const NEARBY_LINES = 10;
 
 interface GivenError {
   error: unknown;
   at: Stack;
   awaited: boolean;
+  /** The method whose callback was given it, if `destroy()` was not. */
+  method?: string;
 }
 
 /** Errors that `destroy()` was given and that have not been emitted. */
@@ -29,8 +35,44 @@ function isObject(value: unknown): value is { code?: unknown; name?: unknown } {
   return typeof value === 'object' && value !== null;
 }
 
+function isCancellation(error: unknown): boolean {
+  return isObject(error) && (CANCELLATIONS.has(error.code) || error.name === 'AbortError');
+}
+
+function codeOf(error: unknown): string {
+  return isObject(error) && typeof error.code === 'string' && /^[A-Z_\d]+$/.test(error.code) ? ` (${error.code})` : '';
+}
+
+/** The callback of `method` is being given `error`. After somebody else's `destroy()` it is dropped by design. */
+export function noteFailedCall(stream: NodeStream, method: string, error: unknown): void {
+  const { view } = stream;
+  if (!view.destroyed || view.errored || stream.sawError || stream.callbackWaits || isCancellation(error)) return;
+  if (unheard.has(stream) || stream.implemented('emit') !== undefined) return;
+  const at = Stack.now().detach();
+  const [destroyer, failer] = [userFrame(stream.destroyedAt), userFrame(at)];
+  if (destroyer === undefined || destroyer.file !== failer?.file || destroyer.function !== failer.function) return;
+  if (failer.line < destroyer.line || failer.line > destroyer.line + NEARBY_LINES) return;
+  unheard.set(stream, { error, at, awaited: stream.waiter() === 'awaited', method });
+  judgeGivenErrorSoon(stream);
+}
+
+function judgeFailedCall(stream: NodeStream, { error, at, awaited, method }: GivenError): void {
+  // `pipeline` and `finished` find the error in the stream's state, if 'close' comes.
+  const closes = stream.sawClose || stream.implemented('destroy') === undefined;
+  if (awaited && closes) return;
+  reportOn(stream, {
+    rule: 'error-swallowed',
+    severity: closes ? 'warning' : 'error',
+    message: `${method}() destroyed the stream and then called back with an error${codeOf(error)}, so the stream never emitted 'error'.`,
+    blame: [stream.destroyedAt, at],
+    stacks: { 'Destroyed at': stream.destroyedAt, 'Called back at': at },
+    call: 'destroy',
+    advice: 'Pass the error to the callback alone, which destroys the stream. Clean up in `_destroy`.',
+  });
+}
+
 export function noteGivenError(stream: NodeStream, error: unknown): void {
-  if (isObject(error) && (CANCELLATIONS.has(error.code) || error.name === 'AbortError')) return;
+  if (isCancellation(error)) return;
   // A failed write has told its callback. An overridden `emit` may deliver the error out of our sight.
   if ((stream.callbackWaits && stream.view.errored) || stream.implemented('emit') !== undefined) return;
   if ((stream.implemented('_destroy') ?? stream.implemented('destroy')) === undefined) return;
@@ -49,17 +91,17 @@ function judgeGivenError(stream: NodeStream): void {
   if (given === undefined) return;
   const { error, at, awaited } = given;
   const stored = stream.view.storesError;
-  if ((isObject(error) && emitted.has(error)) || (awaited && stored)) return;
+  if (isObject(error) && emitted.has(error)) return;
+  if (given.method !== undefined) return judgeFailedCall(stream, given);
+  if (awaited && stored) return;
   const [outer, inner] = [stream.implemented('destroy'), stream.implemented('_destroy')];
   const culprit = blame(stored ? [inner, outer] : [outer, inner]);
   if (culprit === undefined) return;
-  const kind =
-    isObject(error) && typeof error.code === 'string' && /^[A-Z_\d]+$/.test(error.code) ? ` (${error.code})` : '';
   reportOn(stream, {
     rule: 'error-swallowed',
     // Node lets `_destroy` deal with the error itself, and call back without it.
     severity: inner !== undefined && (stored || outer === undefined) ? 'warning' : 'error',
-    message: `destroy() was given an error${kind}, and the stream never emitted 'error'.`,
+    message: `destroy() was given an error${codeOf(error)}, and the stream never emitted 'error'.`,
     blame: [culprit],
     stacks: { 'Destroyed at': at },
     call: 'destroy',

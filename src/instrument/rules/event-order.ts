@@ -18,13 +18,23 @@ function byHand(): Stack | undefined {
   return isDirectCall(now) ? now.detach() : undefined;
 }
 
+const ADVICE = {
+  end: "Call `push(null)` after the last chunk, and let the stream emit 'end'.",
+  finish: "Do the last work in `_final`, and let the stream emit 'finish'.",
+  close: "Remove the `emit('close')`. The stream emits it by itself, once it is done or destroyed.",
+};
+
+/** Each message begins with the event that it is about. */
 function reportOrder(stream: NodeStream, severity: Severity, message: string, at: Stack, now?: Stack): void {
+  const event = message.split("'", 2)[1] as keyof typeof ADVICE;
   reportOn(stream, {
     rule: 'event-order',
     severity,
     message,
     blame: [at],
     stacks: { 'Emitted at': at, 'Followed at': now },
+    call: now === undefined && at !== emitted.peek(stream)?.close ? `'${event}'` : undefined,
+    advice: event === 'close' && !stream.view.closesItself ? undefined : ADVICE[event],
   });
 }
 
@@ -76,13 +86,25 @@ export function checkData(stream: NodeStream, chunk: unknown): void {
   );
 }
 
+/** Listeners that were added with `on` run again, and free or count what they already have. */
+function checkRepeatedClose(stream: NodeStream): void {
+  const at = stream.listenerCount('close') > 0 ? byHand() : undefined;
+  if (at !== undefined) reportOrder(stream, 'warning', "'close' was emitted by hand, a second time.", at);
+}
+
 export function checkClose(stream: NodeStream): void {
   const { view } = stream;
   const earlier = emitted.peek(stream)?.close;
   if (!view.ownsEvents || stream.remote) return;
   if (earlier !== undefined && view.closesItself && stream.listenerCount('close') > 0) {
+    reportOrder(stream, 'warning', "'close' was emitted by hand, and then again by the stream.", earlier);
     emitted.of(stream).close = undefined;
-    return reportOrder(stream, 'warning', "'close' was emitted by hand, and then again by the stream.", earlier);
+    return;
+  }
+  if (stream.sawClose) return checkRepeatedClose(stream);
+  if (view.destroyed && view.owesClose) {
+    emitted.of(stream).close = byHand();
+    return;
   }
   // Older libraries leave 'close' to the implementer, after a failure, a destroy() or the end.
   if (view.destroyed || stream.destroyCalled || stream.hidesDestroy || stream.sawError) return;
@@ -116,5 +138,6 @@ export function judgeFlagSetByHand(endpoint: Endpoint): EndpointViolation | unde
     blame: [flaggedAt],
     stacks: { 'Ended at': flaggedAt },
     call: 'push(null)',
+    advice: 'Leave `destroyed` to the stream. Keep a flag of your own, or call `destroy()`.',
   };
 }

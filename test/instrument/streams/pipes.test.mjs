@@ -133,11 +133,6 @@ describe('unflushed (Node streams)', () => {
     process.exit();
   });
 
-  fires('is a warning when process.exit() cuts a file stream off', 'warning unflushed', ({ require }) => {
-    require('node:fs').createWriteStream('out.txt').end('abc'); // here
-    process.exit();
-  });
-
   quiet('allows uncork(), end(), an empty cork, and a flush in an exit handler', ({ Writable }) => {
     const corked = () => {
       const out = new Writable({ write: (chunk, _, done) => done() });

@@ -9,6 +9,7 @@ import { describeClass, type Profile } from './families/profile.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
 import { StreamMonitor } from './monitor.js';
 import { monitorOf, MonitorSlot } from './monitor-slot.js';
+import { rememberOutlet, watchOutlets } from './outlets.js';
 import { attachPeersWith } from './pipes.js';
 import { wrapMethods } from './wrap-methods.js';
 
@@ -24,6 +25,7 @@ function profileOf(stream: object): Profile | undefined {
     profiles.set(prototype, profile);
     if (profile === null) return undefined;
     judgeEndpoints();
+    watchOutlets();
     hookListeners();
     attachPeersWith(attach);
     hookClass(prototype, profile);
@@ -46,6 +48,7 @@ export function attach(stream: object, inConstructor: boolean): StreamMonitor | 
     monitor = new StreamMonitor(stream as AnyStream, profile, created);
     MonitorSlot.fill(stream, monitor);
     if (inConstructor && profile.builtin === 'file') expectOpen(stream, created);
+    if (profile.builtin === 'file' || profile.builtin === 'stdio') rememberOutlet(monitor);
     monitor.noteChange();
   }
   if (profile.family === 'streamx') {

@@ -63,6 +63,8 @@ function keepsWrites(monitor: StreamMonitor): boolean {
 export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unknown, queued: number): void {
   monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
   holdIfQueued(monitor, chunk, keepsWrites);
+  if (queued === 0 && monitor.builtin === 'socket' && monitor.view.queuedWrites > 0 && monitor.isStdio)
+    monitor.backedUpAt = stackFor(monitor.builtin) ?? monitor.backedUpAt;
   // The backlog of a socket under HTTP is its message's.
   if (result !== false || monitor.carriesHttp) return;
   markChanged(monitor);

@@ -47,6 +47,8 @@ export class StreamMonitor extends NodeStream {
   followsResults = false;
   /** The first write that had a callback. */
   waitedAt: Stack | undefined = undefined;
+  /** The last write to stdout or stderr that began a backlog. */
+  backedUpAt: Stack | undefined = undefined;
   corkedAt: Stack | undefined = undefined;
   /** Where the end was pushed while `destroyed` was set by hand. */
   flaggedAt: Stack | undefined = undefined;

@@ -13,7 +13,7 @@ import {
   expectsDispatch,
 } from '../../rules/buffer-reused/streams/writes.js';
 import { reportRepeatedCallback } from '../../rules/callback-twice.js';
-import { judgeGivenErrorSoon } from '../../rules/error-swallowed.js';
+import { judgeGivenErrorSoon, noteFailedCall } from '../../rules/error-swallowed.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
 
@@ -52,6 +52,7 @@ const settle = guard((monitor: StreamMonitor, operation: Operation, error: unkno
   if (operation.returned) monitor.noteChange();
   // Older libraries emit no 'close'.
   if (operation.implementation.role === 'close') judgeGivenErrorSoon(monitor);
+  else if (error && !operation.native) noteFailedCall(monitor, operation.name, error);
   const telling = error || monitor.operations <= FIRST_STACKS;
   return telling && !operation.implementation.native ? Stack.ifCheap() : undefined;
 });

@@ -8,6 +8,15 @@ import { QueueGrowth } from './queue-growth.js';
 const writeGrowth = new RuleState(() => new QueueGrowth());
 const readGrowth = new RuleState(() => new QueueGrowth());
 
+function adviceFor({ builtin, view }: NodeStream, call: 'write' | 'push'): string {
+  if (builtin === 'outgoing')
+    return "The peer reads slowly, or not at all. While `writableNeedDrain` is true, wait for 'drain', skip updates or close the connection.";
+  if (call === 'write') return "When `write()` returns false, wait for 'drain'. `stream.pipeline()` does that for you.";
+  return view.transforms
+    ? 'When `push()` has returned false, keep the callback of `_transform` until the next `_read`.'
+    : 'When `push()` returns false, stop the source until `_read` is called again.';
+}
+
 function judge(stream: NodeStream, call: 'write' | 'push', growth: string | undefined): void {
   if (growth === undefined) return;
   const now = Stack.now();
@@ -19,6 +28,7 @@ function judge(stream: NodeStream, call: 'write' | 'push', growth: string | unde
     blame: [now],
     stacks: { [call === 'write' ? 'Written at' : 'Pushed at']: now },
     call,
+    advice: adviceFor(stream, call),
   });
 }
 
@@ -51,5 +61,6 @@ export function checkReadQueue(stream: NodeStream, chunk: unknown, before: numbe
   const growth = readGrowth.of(stream);
   // A transform must put out all that one chunk gives. The library then holds back the next.
   if (stream.pending('transform') !== undefined) growth.excuseTurns();
+  if (view.hasWriteSide) growth.noteInput(stream.operations);
   judge(stream, view.queuedBy, grow(growth, chunk, view.queuedReads, mark, view.readUnit));
 }

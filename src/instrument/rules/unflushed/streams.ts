@@ -1,21 +1,118 @@
-import { isDirectCall } from '../../../report/blame/callers.js';
+import { isDirectCall, packageAt } from '../../../report/blame/callers.js';
+import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
+import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
+import type { Frame } from '../../../report/finding.js';
+import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
+import type { NodeStream } from '../../model/node-stream.js';
+import type { Outlet } from '../../model/outlet.js';
 import type { Exit } from '../../output/exit.js';
+import { report } from '../../output/violation.js';
 import type { EndpointViolation } from '../report-on.js';
+import { type Held, heldFor, heldInMemory } from './held-output.js';
 
-export function judgeUnflushedStream(
-  endpoint: Endpoint,
-  { drained, code, early }: Exit,
-): EndpointViolation | undefined {
-  const { dialect, open, corked, corkedAt, unwritten, writeUnit, kind } = endpoint.status;
-  if (dialect !== 'stream' || unwritten === 0 || !open) return undefined;
-  const held = counted(unwritten, writeUnit);
-  if (corked && (corkedAt === undefined ? drained : isDirectCall(corkedAt))) {
-    const message = `cork() was never undone, so ${held} stayed in the stream.`;
-    return { endpoint, rule: 'unflushed', message, blame: [corkedAt], stacks: { 'Corked at': corkedAt } };
+const ADVICE = {
+  stdio:
+    'Set `process.exitCode` and let the process end by itself, or exit in the callback of a last `write()`. A pipe takes only so much at once.',
+  file: "End the first stream, and exit only after the file stream's 'close'. Or set `process.exitCode` and let the process end by itself.",
+  socket: "End the stream and wait for its 'finish' before you exit, or destroy it if the rest is not wanted.",
+  logger: 'End the logger or stream, and wait until its file is written before you exit.',
+  leftover: "Something else ends the process, such as a test runner. End the stream and wait for its 'close' first.",
+};
+
+export function judgeUnflushedStream(endpoint: Endpoint, { drained }: Exit): EndpointViolation | undefined {
+  const { dialect, open, corked, corkedAt, unwritten, writeUnit } = endpoint.status;
+  if (dialect !== 'stream' || unwritten === 0 || !open || !corked) return undefined;
+  if (corkedAt === undefined ? !drained : !isDirectCall(corkedAt)) return undefined;
+  return {
+    endpoint,
+    rule: 'unflushed',
+    message: `cork() was never undone, so ${counted(unwritten, writeUnit)} stayed in the stream.`,
+    blame: [corkedAt],
+    stacks: { 'Corked at': corkedAt },
+  };
+}
+
+interface ExitCall {
+  code: number;
+  at: Stack;
+  /** Missing where Node itself called it. */
+  caller: Frame | undefined;
+}
+
+/** A crash is no call. And the frames inside the call belong to whoever has wrapped `process.emit`. */
+function exitCall({ at, code }: Exit): ExitCall | undefined {
+  const start = at?.frames.findIndex(({ file }) => file === 'node:internal/process/per_thread') ?? -1;
+  return at === undefined || start === -1 ? undefined : { code, at, caller: at.frames.slice(start).find(isUserFrame) };
+}
+
+interface Loss {
+  stream: NodeStream;
+  what: string;
+  isSure: boolean;
+  advice: string;
+  writtenAt?: Stack | undefined;
+}
+
+function reportLoss({ code, at, caller }: ExitCall, { stream, what, isSure, advice, writtenAt }: Loss): void {
+  if (stream.bystander) return;
+  const origin = writtenAt ?? stream.subject.created;
+  const exiter = packageAt(caller);
+  // A program answers for all of its output. A test runner, or any other dependency, knows only of its own.
+  const isOwn = caller !== undefined && (exiter === undefined || exiter === packageAt(userFrame(origin)));
+  const opener = isOwn ? undefined : origin?.find((frame) => isUserFrame(frame) && packageAt(frame) === undefined);
+  report(stream.subject, {
+    rule: 'unflushed',
+    severity: isSure && isOwn && code === 0 ? 'error' : 'warning',
+    message: `process.exit(${code === 0 ? '' : code}) came while ${what}.`,
+    blame: [stream.isStdio ? undefined : opener, caller, origin],
+    stacks: { 'Exited at': at, 'Written at': writtenAt },
+    advice: opener === undefined || stream.isStdio ? advice : ADVICE.leftover,
+    late: true,
+  });
+}
+
+function nameOf(stream: NodeStream): string {
+  stream.update();
+  return titleOf(stream.subject);
+}
+
+function wordHeld({ stream, amount, unit }: Held): string {
+  if (amount > 0) return `${nameOf(stream)} still held ${counted(amount, unit)}`;
+  return `${nameOf(stream)} had not put out its last bytes`;
+}
+
+function lossAt(outlet: Outlet, held: readonly Held[]): Loss | undefined {
+  const { stream, kind, unsent, writtenAt } = outlet;
+  const before = held.find(({ isSure }) => isSure) ?? held[0];
+  if (unsent <= 0 && before === undefined) return undefined;
+  const name = nameOf(stream);
+  const own = unsent > 0 ? [`${name} had yet to write ${counted(unsent, 'byte')}`] : [];
+  const upstream = before === undefined ? [] : [`${wordHeld(before)} for ${unsent > 0 ? 'it' : name}`];
+  // A server that shuts down cuts its slow peers off on purpose, but `end()` says that all was meant to arrive.
+  const isWanted = kind !== 'socket' || (stream.builtin === 'socket' && stream.view.writeEnded);
+  const isSure = isWanted && (unsent > 0 || before?.isSure === true);
+  return { stream, what: [...own, ...upstream].join(', and '), isSure, advice: ADVICE[kind], writtenAt };
+}
+
+/** The thread is exiting, and its 'exit' listeners have run. `usesFiles` says that some `fs` call is under way. */
+export function checkOutputAtExit(exit: Exit, outlets: readonly Outlet[], usesFiles: boolean): void {
+  const call = exitCall(exit);
+  if (call === undefined) return;
+  const judged = new Set<NodeStream>();
+  for (const outlet of outlets) {
+    const held = heldFor(outlet);
+    const streams = [outlet, ...held].map(({ stream }) => stream);
+    for (const stream of streams) judged.add(stream);
+    // A forgotten cork() is the cause.
+    if (streams.some(({ endpoint }) => endpoint?.reported?.includes('unflushed'))) continue;
+    const loss = lossAt(outlet, held);
+    if (loss !== undefined) reportLoss(call, loss);
   }
-  if (drained || early !== undefined || code !== 0 || kind !== 'file') return undefined;
-  const message = `process.exit() came while the file stream had yet to write ${held}.`;
-  return { endpoint, rule: 'unflushed', severity: 'warning', message, blame: [] };
+  for (const held of usesFiles ? heldInMemory() : []) {
+    if (judged.has(held.stream)) continue;
+    const what = `${wordHeld(held)}, and file work was under way`;
+    reportLoss(call, { stream: held.stream, what, isSure: false, advice: ADVICE.logger });
+  }
 }

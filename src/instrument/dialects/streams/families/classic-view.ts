@@ -9,6 +9,7 @@ interface SideState {
   errored?: unknown;
   errorEmitted?: boolean;
   closed?: boolean;
+  closeEmitted?: boolean;
   emitClose?: boolean;
   autoDestroy?: boolean;
 }
@@ -16,6 +17,7 @@ interface SideState {
 interface WriteState extends SideState {
   ending: boolean;
   finished: boolean;
+  writelen?: number;
   corked?: number;
   writable?: boolean;
 }
@@ -83,6 +85,10 @@ export class ClassicView extends PublicView {
     return this.writeState?.length ?? 0;
   }
 
+  override get writeInProgress(): number {
+    return this.writeState?.writelen ?? 0;
+  }
+
   override get writeMark(): number {
     return this.writeState?.highWaterMark ?? Infinity;
   }
@@ -135,6 +141,11 @@ export class ClassicView extends PublicView {
   override get closesItself(): boolean {
     const state = this.writeState ?? this.readState;
     return state?.emitClose === true && state.autoDestroy === true;
+  }
+
+  override get owesClose(): boolean {
+    const state = this.writeState ?? this.readState;
+    return state?.emitClose === true && state.closeEmitted === false;
   }
 
   override get ownsEvents(): boolean {

@@ -19,6 +19,10 @@ export class MinipassView extends PublicView {
     return true;
   }
 
+  override get transforms(): boolean {
+    return true;
+  }
+
   override get writeEnded(): boolean {
     return this.endCalled || this.readEnded;
   }

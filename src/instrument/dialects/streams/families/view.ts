@@ -25,6 +25,10 @@ export class PublicView implements StreamView {
     return false;
   }
 
+  get transforms(): boolean {
+    return '_transform' in this.stream;
+  }
+
   get destroyed(): boolean {
     return this.stream.destroyed === true;
   }
@@ -47,6 +51,10 @@ export class PublicView implements StreamView {
   }
 
   get queuedWrites(): number {
+    return 0;
+  }
+
+  get writeInProgress(): number {
     return 0;
   }
 
@@ -120,6 +128,10 @@ export class PublicView implements StreamView {
   }
 
   get closesItself(): boolean {
+    return false;
+  }
+
+  get owesClose(): boolean {
     return false;
   }
 

@@ -1,0 +1,87 @@
+import { builtin, fsIsMocked, fstatSync, statSync } from '../../../report/builtins.js';
+import type { Outlet } from '../../model/outlet.js';
+import { onCollection } from '../../model/registry.js';
+import { type Exit, onExit } from '../../output/exit.js';
+import { checkOutputAtExit } from '../../rules/unflushed/streams.js';
+import { type AnyStream, dataOf } from './emitter.js';
+import type { StreamMonitor } from './monitor.js';
+import { monitorOf } from './monitor-slot.js';
+
+// Finds the streams that lead out of the thread, and what each still holds, when `process.exit()` is called.
+
+type Listing = (() => unknown[]) | undefined;
+
+// Sockets and pipes are not remembered: Node lists them, less those that were unref'd and are not to be waited for.
+const activeHandles = Reflect.get(process, '_getActiveHandles') as Listing;
+const activeRequests = Reflect.get(process, '_getActiveRequests') as Listing;
+const { dirname } = builtin('node:path');
+
+/** File streams, and stdio that has no handle. */
+const remembered = new Set<WeakRef<StreamMonitor>>();
+let watching = false;
+
+export function rememberOutlet(monitor: StreamMonitor): void {
+  if (monitor.profile.writeBase === undefined) return;
+  const ref = new WeakRef(monitor);
+  remembered.add(ref);
+  onCollection(monitor, remembered.delete.bind(remembered, ref));
+}
+
+function hasOwnFileSystem(stream: AnyStream): boolean {
+  const key = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kFs');
+  return key !== undefined && dataOf(stream, key) !== builtin('node:fs');
+}
+
+/** Nobody wants the rest of a file that was deleted, or of `/dev/null`. */
+function isKept(stream: AnyStream): boolean {
+  const [fd, path] = [dataOf(stream, 'fd'), dataOf(stream, 'path')];
+  if (fsIsMocked()) return false;
+  try {
+    if (typeof fd !== 'number' && (typeof path !== 'string' || hasOwnFileSystem(stream))) return false;
+    const stats = typeof fd === 'number' ? fstatSync(fd) : statSync(path as string, { throwIfNoEntry: false });
+    if (stats === undefined) return statSync(dirname(path as string)).isDirectory();
+    return !stats.isCharacterDevice() && (stats.nlink > 0 || !stats.isFile());
+  } catch {
+    return false;
+  }
+}
+
+/** A file write that has begun is finished before the process ends. Of a socket's, libuv knows what is left. */
+function unsentBy({ stream, view, builtin: kind }: StreamMonitor): number {
+  const behind = view.queuedWrites - view.writeInProgress;
+  if (kind !== 'socket') return behind;
+  if (dataOf(stream, 'connecting') === true) return view.queuedWrites;
+  const handle = stream._handle as { writeQueueSize?: number } | null;
+  return behind + (view.writeInProgress > 0 ? (handle?.writeQueueSize ?? 0) : 0);
+}
+
+function toOutlet(monitor: StreamMonitor | undefined): Outlet[] {
+  if (monitor === undefined || monitor.profile.family !== 'classic') return [];
+  const { view, isStdio, stream } = monitor;
+  if (!view.hasWriteSide || view.destroyed || view.errored || view.finished || monitor.sawError) return [];
+  const kind = isStdio ? 'stdio' : monitor.builtin;
+  // A peer that has hung up wants no more.
+  if (kind !== 'stdio' && !(kind === 'file' ? isKept(stream) : kind === 'socket' && !view.pushEnded)) return [];
+  const named = monitorOf(dataOf(stream, '_httpMessage')) ?? monitor;
+  return [{ stream: named, kind: kind as Outlet['kind'], unsent: unsentBy(monitor), writtenAt: monitor.backedUpAt }];
+}
+
+function list(listing: Listing): unknown[] {
+  return typeof listing === 'function' ? Reflect.apply(listing, process, []) : [];
+}
+
+function isFileRequest(request: unknown): boolean {
+  const maker = dataOf(request as object, 'constructor');
+  return typeof maker === 'function' && /^FSReq/.test(String(dataOf(maker, 'name')));
+}
+
+function atExit(exit: Exit): void {
+  if (exit.at === undefined) return;
+  const monitors = new Set([...[...remembered].map((ref) => ref.deref()), ...list(activeHandles).map(monitorOf)]);
+  checkOutputAtExit(exit, [...monitors].flatMap(toOutlet), list(activeRequests).some(isFileRequest));
+}
+
+export function watchOutlets(): void {
+  if (!watching) onExit(atExit);
+  watching = true;
+}

@@ -1,0 +1,78 @@
+import type { Endpoint } from '../../model/endpoint.js';
+import { NodeStream } from '../../model/node-stream.js';
+import type { Outlet } from '../../model/outlet.js';
+import { outstanding } from '../../model/registry.js';
+
+// What the streams in front of a file, a socket or stdout still hold for it.
+
+export interface Held {
+  stream: NodeStream;
+  /** 0 where data is held that cannot be counted, as by a compressor. */
+  amount: number;
+  unit: 'byte' | 'item';
+  /** It was on its way out, and the program had no more to do for it than wait. */
+  isSure: boolean;
+}
+
+function live(endpoints: Iterable<Endpoint>): NodeStream[] {
+  return [...endpoints].flatMap(({ monitor }) =>
+    monitor instanceof NodeStream && !monitor.view.destroyed && !monitor.sawError ? [monitor] : [],
+  );
+}
+
+/** The implementer may have stored the chunk that it was given, so that one is left out. */
+function backlogOf(stream: NodeStream): number {
+  const { view } = stream;
+  return stream.builtin === 'zlib' ? view.queuedWrites : view.queuedWrites - view.writeInProgress;
+}
+
+/** What is written to it comes out of it. */
+function passesOn(stream: NodeStream): boolean {
+  return stream.view.transforms || !stream.view.hasReadSide;
+}
+
+/** The streams that are piped to `stream`, and the sinks that wait for a write of theirs to it. */
+function feeders(stream: NodeStream, followsCalls: boolean): NodeStream[] {
+  const { endpoint, view } = stream;
+  if (endpoint === undefined) return [];
+  const piped = endpoint.inputs.filter(({ kind }) => kind === 'pipe').map(({ from }) => from);
+  if (!followsCalls || !endpoint.written || !view.blocksWriter) return live(piped);
+  const callers = [...outstanding].filter(({ calls }) => calls.some(({ to }) => to === endpoint));
+  return [...live(piped), ...live(callers).filter((caller) => !caller.view.hasReadSide && caller.pending('write'))];
+}
+
+function heldBy(stream: NodeStream): Held[] {
+  const { view, builtin } = stream;
+  const backlog = passesOn(stream) ? backlogOf(stream) : 0;
+  if (backlog > 0) return [{ stream, amount: backlog, unit: view.writeUnit, isSure: true }];
+  // A source that reads ahead holds what nobody has asked for yet.
+  const isSure = view.transforms || view.pushEnded;
+  if (view.queuedReads > 0) return [{ stream, amount: view.queuedReads, unit: view.readUnit, isSure }];
+  const compresses =
+    builtin === 'zlib' && stream.chunksWritten > 0 && /Gzip|Deflate|Compress/.test(stream.subject.name);
+  if (view.pushEnded || !(compresses || builtin === 'file')) return [];
+  return [{ stream, amount: 0, unit: 'byte', isSure: compresses && view.writeEnded }];
+}
+
+/** Nearest first. */
+export function heldFor({ stream, kind }: Outlet): Held[] {
+  const found = new Set(feeders(stream, kind === 'file'));
+  for (const feeder of found)
+    if (passesOn(feeder)) for (const next of feeders(feeder, kind === 'file')) found.add(next);
+  found.delete(stream);
+  return [...found].flatMap(heldBy);
+}
+
+/**
+ * What streams hold that lead to no outlet yet, or to one by plain `fs` calls: a sink's backlog, and a buffer that
+ * another stream fills until its file is open.
+ */
+export function heldInMemory(): Held[] {
+  return live(outstanding).flatMap((stream): Held[] => {
+    const { view, endpoint } = stream;
+    if (stream.builtin !== undefined || view.corked) return [];
+    const isBuffer = view.transforms && endpoint?.written === true && view.consumers === 0 && !stream.hadConsumer;
+    const held = isBuffer || (!view.hasReadSide && stream.pending('write') !== undefined) ? heldBy(stream) : [];
+    return held.map((one) => ({ ...one, isSure: false }));
+  });
+}
