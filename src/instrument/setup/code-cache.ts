@@ -25,6 +25,8 @@ let stored: Buffer = Buffer.alloc(0);
 let offsets: number[] = [];
 let isStale = false;
 
+const v8Key = (): string => new vm.Script('').createCachedData().toString('hex', 0, V8_HEADER_BYTES);
+
 /** Not the temporary or the home folder: tests point those at folders whose content they check. */
 function cacheFolder(dist: string): string {
   const installedAt = dist.indexOf(`${sep}node_modules${sep}`);
@@ -78,8 +80,7 @@ const compile: Compiler = (source, filename, number) => {
 export function openCodeCache(dist: string, hash: string): Compiler | undefined {
   // Cached bytecode has no counters for coverage, and other runtimes only imitate this part of `vm`.
   if (process.env.NODE_V8_COVERAGE || 'bun' in process.versions || 'deno' in process.versions) return undefined;
-  const v8 = new vm.Script('').createCachedData().toString('hex', 0, V8_HEADER_BYTES);
-  file = `${cacheFolder(dist)}${sep}${process.version}-${process.arch}-${process.geteuid?.() ?? 'user'}-${v8}`;
+  file = `${cacheFolder(dist)}${sep}${process.version}-${process.arch}-${process.geteuid?.() ?? 'user'}-${v8Key()}`;
   buildHash = hash;
   try {
     read();
@@ -107,9 +108,11 @@ function serialize(): Buffer {
 export function saveCodeCache(): void {
   if (!isStale) return;
   isStale = false;
-  const draft = `${file}.${process.pid}.draft`;
+  const draft = `${file}.${process.pid}-${process.hrtime()[1]}.draft`;
   let fd: number | undefined;
   try {
+    // After a change of V8's flags, the next process would refuse this bytecode.
+    if (!file.endsWith(v8Key())) return;
     mkdirSync(dirname(file), { recursive: true });
     fd = openSync(draft, 'wx', 0o600);
     const bytes = serialize();

@@ -57,8 +57,18 @@ describe('the code cache', () => {
     expect(fs.readdirSync(folder)).to.have.length(2);
   });
 
-  it('is done without where its folder cannot be made', async () => {
+  it("is not written once the program has changed V8's flags", async () => {
     fs.rmSync(folder, { recursive: true });
+    fs.writeFileSync(
+      path.join(cwd, 'flags.cjs'),
+      `require('iosan/register'); require('v8').setFlagsFromString('--expose-gc');`,
+    );
+    await run('-r', './flags.cjs');
+    expect(fs.existsSync(folder)).to.equal(false);
+  });
+
+  it('is done without where its folder cannot be made', async () => {
+    fs.rmSync(folder, { recursive: true, force: true });
     fs.writeFileSync(folder, 'in the way');
     await run();
     expect(fs.readFileSync(folder, 'utf8')).to.equal('in the way');
