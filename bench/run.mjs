@@ -67,6 +67,7 @@ compare('on: gzip round trip', workload('gzip'));
 compare('on: HTTP echo', workload('http-echo'));
 compare('on: small chunks', workload('small-chunks'));
 compare('on: web streams', workload('web-streams'));
+compare('on: fetch', workload('fetch'));
 compare("on: busboy's test suite", wholeProcess(SUITE));
 
 console.log();

@@ -1,5 +1,6 @@
 import { originOf } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
+import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { builtin } from '../../../report/builtins.js';
 import { atEndOfTurn, now } from '../../model/turn.js';
 import type { HeldConnection } from '../../model/web-status.js';
@@ -11,6 +12,8 @@ import { ownValue } from './node-state.js';
 
 /** The caller of `fetch` is below some twenty frames of undici's. */
 const STACK_DEPTH = 36;
+/** Such a stack costs a tenth of a whole request on loopback. */
+const REQUEST_STACKS = new StackBudget(500, 20);
 const FETCH_FRAME = 'httpNetworkFetch';
 /** undici cancels the body of a response that is collected, and gives this reason. */
 const COLLECTED = 'Response object has been garbage collected';
@@ -23,7 +26,7 @@ interface Message {
 
 /** The transfer behind the body of a `fetch`. Until it is complete, it holds a connection. */
 export class Download {
-  readonly #requestedAt = Stack.now(STACK_DEPTH);
+  readonly #requestedAt = REQUEST_STACKS.spend() ? Stack.now(STACK_DEPTH) : undefined;
   #lastUse = 0;
   /** Set once somebody other than the program has closed the connection, with who held the body's lock then. */
   #dropped: { at: number; holder: object | undefined } | undefined = undefined;
@@ -66,7 +69,7 @@ export class Download {
   status(): HeldConnection | undefined {
     const dropped = this.#dropped;
     if (this.isOver || (dropped !== undefined && dropped.holder !== this.body?.holder)) return undefined;
-    const { frames } = this.#requestedAt;
+    const frames = this.#requestedAt?.frames ?? [];
     const library = frames.find((frame) => frame.function === FETCH_FRAME)?.file;
     if (library === undefined) return undefined;
     const { package: name } = originOf(library);
@@ -86,7 +89,7 @@ let answered: Download | undefined;
 export function takeDownload(): Download | undefined {
   const last = answered;
   answered = undefined;
-  return last?.isOver === false ? last : undefined;
+  return last;
 }
 
 function onHeaders(download: Download, status = 0): void {

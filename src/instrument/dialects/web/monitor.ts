@@ -1,4 +1,5 @@
 import { Stack } from '../../../report/blame/stack.js';
+import type { StackBudget } from '../../../report/blame/stack-budget.js';
 import { builtin } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { markChanged } from '../../model/changes.js';
@@ -44,6 +45,8 @@ export abstract class WebMonitor extends Monitor {
   protected otherSide: WebMonitor | undefined = undefined;
   protected readonly queue: ChunkQueue;
   protected readonly growth = new WebQueueGrowth();
+  /** Set where stacks of the lock are to be taken more rarely than others. */
+  budget: StackBudget | undefined = undefined;
   protected chunks = 0;
   protected progress = 0;
   protected endedAt: Stack | undefined = undefined;
@@ -161,7 +164,7 @@ export abstract class WebMonitor extends Monitor {
     const { lock } = this;
     if (lock !== undefined && lock.pipe === undefined) {
       noteCaller(this, kind);
-      const stack = lock.uses++ < FIRST_CALLS ? Stack.ifCheap() : undefined;
+      const stack = lock.uses++ < FIRST_CALLS ? Stack.ifCheap(this.budget) : undefined;
       if (stack !== undefined) lock.firstUses.push(stack);
     }
     this.markChanged();

@@ -62,9 +62,10 @@ export function watchReadable(controller: object, subject: (stream: object) => S
   requireFields(source, 'started', 'pulling', 'queue', 'queueTotalSize', 'pullAlgorithm', 'cancelAlgorithm');
   judgeEndpoints();
   const cancelName = ownValue(source.cancelAlgorithm, 'name');
-  const monitor = new ReadableMonitor(subject(source.stream), state, controller, source);
+  const download = 'sizeAlgorithm' in source ? undefined : takeDownload();
+  const monitor = new ReadableMonitor(download ? new Subject('ReadableStream', undefined) : subject(source.stream), state, controller, source);
   monitors.set(state, monitor);
-  if (!('sizeAlgorithm' in source)) monitor.becomeBodyOf(takeDownload());
+  if (download !== undefined) monitor.becomeBodyOf(download);
   // In newer versions of Node, `clone()` goes round the public `tee()`.
   if (cancelName === 'cancel2Algorithm' && firstBranch !== undefined) pairBranches(firstBranch, monitor);
   firstBranch = cancelName === 'cancel1Algorithm' ? monitor : undefined;

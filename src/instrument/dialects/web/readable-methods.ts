@@ -61,7 +61,7 @@ export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
     source?.consuming(call);
     return {
       returned: () => {
-        monitor.locked(Stack.keep());
+        monitor.locked(monitor.budget ? Stack.ifCheap(monitor.budget) : Stack.keep());
         if (call === 'values') source?.iterating();
       },
     };

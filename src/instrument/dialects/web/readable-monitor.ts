@@ -1,5 +1,6 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
+import { StackBudget } from '../../../report/blame/stack-budget.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { sizeOf } from '../../model/chunk-bytes.js';
 import { context } from '../../model/context.js';
@@ -22,6 +23,8 @@ import { ifUncaught } from './uncaught.js';
 
 const RELAY_CHUNKS = 4;
 const ABANDONED_TURNS = 4;
+/** The body of a `fetch` is mostly locked and read by Node itself, where a stack is of no use. */
+const BODY_STACKS = new StackBudget(200, 50);
 
 /** The writable side of a TransformStream, as its readable side sees it. */
 interface TransformInput extends WebMonitor {
@@ -36,7 +39,7 @@ export class ReadableMonitor extends WebMonitor {
   input: TransformInput | undefined = undefined;
   /** The other branch, if `tee` or `clone` made this stream. */
   sibling: ReadableMonitor | undefined = undefined;
-  /** Node fills it from an iterator, or from another stream. */
+  /** Node fills it from an iterator, or from another stream or a connection. */
   filledBy: 'iterator' | 'stream' | undefined = undefined;
   readonly #state: ReadableState;
   readonly #source: SourceState;
@@ -107,11 +110,13 @@ export class ReadableMonitor extends WebMonitor {
     return this.waits || this.#download?.isOver === false || this.#isAbandoned;
   }
 
-  becomeBodyOf(download: Download | undefined): void {
-    if (download === undefined) return;
+  becomeBodyOf(download: Download): void {
+    this.filledBy = 'stream';
+    this.budget = BODY_STACKS;
     this.#download = download;
-    download.body = this;
     this.subject.title = 'body of a fetch() response';
+    if (download.isOver) return;
+    download.body = this;
     this.markChanged();
   }
 
@@ -192,7 +197,8 @@ export class ReadableMonitor extends WebMonitor {
     if (!this.#isOpen || this.#source.closeRequested) return;
     this.queue.tail?.check('queued');
     this.subject.note('close');
-    this.endedAt = this.queue.ofBytes && this.busy ? Stack.keep() : Stack.ifCheap();
+    const mayOweResponse = stateOf<ReaderState>(this.holder)?.readIntoRequests !== undefined;
+    if (this.#download === undefined) this.endedAt = mayOweResponse ? Stack.keep() : Stack.ifCheap();
     this.markChanged();
   }
 
@@ -268,7 +274,6 @@ export class ReadableMonitor extends WebMonitor {
       const { endedAt } = this;
       return { ...this.pendingCall('close', 'close', 'data'), reply: undefined, method: frameOf(endedAt) };
     }
-    if (this.#download !== undefined) return undefined;
     if (this.filledBy !== undefined) return this.filledBy === 'iterator' ? this.pendingCall('next', 'read') : undefined;
     if (!this.#source.started) return this.pendingCall('start', 'read');
     if (this.#gaveOutside) return undefined;
