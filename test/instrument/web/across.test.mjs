@@ -42,6 +42,13 @@ describe('web streams: hangs that cross to Node streams', () => {
     await new Promise((resolve) => new (require('node:stream').Writable)({ write }).end('x', resolve));
   });
 
+  fires('a source in front of a codec', ERROR, async () => {
+    const source = new ReadableStream({
+      pull: () => new Promise(() => {}), // blamed
+    });
+    await source.pipeThrough(new CompressionStream('gzip')).pipeTo(new WritableStream());
+  });
+
   fires('the source of a cloned body', ERROR, async () => {
     const source = new ReadableStream({
       pull: () => new Promise(() => {}), // blamed

@@ -62,6 +62,23 @@ describe('web streams: never-closed', () => {
       await new Promise((resolve) => setTimeout(resolve, 1)).then(() => feed.enqueue(count));
   });
 
+  fires('a loop that writes on to a destination that has closed', 'warning never-closed', async (require) => {
+    const destination = new (require('node:stream').PassThrough)();
+    let timer;
+    const start = (controller) => (timer = setInterval(() => controller.enqueue('tick'), 1));
+    let left = 20;
+    await new Promise((resolve) =>
+      destination
+        .on('close', resolve)
+        .destroy(new Error('gone'))
+        .on('error', () => {}),
+    );
+    for await (const chunk of new ReadableStream({ start, cancel: () => clearInterval(timer) })) {
+      destination.write(chunk); // blamed
+      if (--left === 0) break;
+    }
+  });
+
   quiet('a reader that catches up, and one that cancels', async () => {
     const feeds = [];
     const start = (controller) => (feeds.push(controller), controller.enqueue(0));

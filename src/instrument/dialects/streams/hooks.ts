@@ -7,6 +7,7 @@ import { isShared } from '../../rules/buffer-modified/streams.js';
 import { holdsReads, verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
 import { isPrivate, watchesPushes } from '../../rules/buffer-reused/streams/writes.js';
 import { settleWaits } from '../../rules/missed-event/waits.js';
+import { checkDiscardedChunk } from '../../rules/never-closed/web.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
 import { beforeData, beforeEvent, beforeUnheardData } from './events.js';
@@ -50,6 +51,7 @@ function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[])
       queued = view.queuedWrites;
       beforeWrite(monitor, chunk, args.length > 1 && typeof args[args.length - 1] === 'function', queued);
     } else if (!monitor.insideEnd) broken = checkRefusedWrite(monitor, 'write', chunk, refusal);
+    if (refusal === 'destroyed') checkDiscardedChunk(chunk);
   } catch (error) {
     fault(error);
   }

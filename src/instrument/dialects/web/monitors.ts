@@ -63,7 +63,12 @@ export function watchReadable(controller: object, subject: (stream: object) => S
   judgeEndpoints();
   const cancelName = ownValue(source.cancelAlgorithm, 'name');
   const download = 'sizeAlgorithm' in source ? undefined : takeDownload();
-  const monitor = new ReadableMonitor(download ? new Subject('ReadableStream', undefined) : subject(source.stream), state, controller, source);
+  const monitor = new ReadableMonitor(
+    download ? new Subject('ReadableStream', undefined) : subject(source.stream),
+    state,
+    controller,
+    source,
+  );
   monitors.set(state, monitor);
   if (download !== undefined) monitor.becomeBodyOf(download);
   // In newer versions of Node, `clone()` goes round the public `tee()`.

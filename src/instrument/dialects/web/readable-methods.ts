@@ -6,9 +6,11 @@ import { context } from '../../model/context.js';
 import { connect } from '../../model/links.js';
 import { Subject } from '../../output/subject.js';
 import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
+import type { WebMonitor } from './monitor.js';
 import { monitorOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
 import {
   missingHook,
+  ownValue,
   type ReadableState,
   type ReaderState,
   type SourceState,
@@ -23,6 +25,8 @@ const { isProxy } = builtin('node:util').types;
 
 export type ReadableClasses = Pick<
   typeof Web,
+  | 'CompressionStream'
+  | 'DecompressionStream'
   | 'ReadableStream'
   | 'ReadableStreamDefaultReader'
   | 'ReadableStreamBYOBReader'
@@ -68,6 +72,21 @@ export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
   };
 }
 
+/** Node's own getters for the writable side of a codec. A pair's getters are otherwise the program's, and not called. */
+const codecInputs = new Map<object | null, unknown>();
+
+/** The writable side of a pair that is no TransformStream. */
+function inputOfPair(pair: unknown, readable: unknown): WebMonitor | undefined {
+  if (isProxy(pair)) return undefined;
+  const getter = codecInputs.get(Reflect.getPrototypeOf(pair as object));
+  if (typeof getter !== 'function') return writableOf(ownValue(pair, 'writable'));
+  const [input, output] = [writableOf(Reflect.apply(getter, pair, [])), readableOf(readable)];
+  if (input === undefined || output === undefined) return input;
+  output.filledBy = 'stream';
+  connect(input, output, 'adapter');
+  return input;
+}
+
 function piping(call: 'pipeTo' | 'pipeThrough'): Observer {
   return (stream, target) => {
     const source = readableOf(stream);
@@ -78,7 +97,8 @@ function piping(call: 'pipeTo' | 'pipeThrough'): Observer {
     if (source?.holder !== undefined || sink?.holder !== undefined) return undefined;
     return {
       returned: (result) => {
-        const destination = sink ?? readableOf(result)?.input;
+        const destination =
+          sink ?? readableOf(result)?.input ?? (call === 'pipeTo' ? undefined : inputOfPair(target, result));
         if ((source ?? destination)?.holder === undefined) return;
         const at = Stack.keep().detach();
         source?.locked(at, call);
@@ -153,6 +173,8 @@ export function observeReadableMethods(web: ReadableClasses): void {
   observe(prototype, 'pipeThrough', piping('pipeThrough'));
   observe(prototype, 'tee', teeing);
   observeFrom(web.ReadableStream);
+  for (const { prototype: codec } of [web.CompressionStream, web.DecompressionStream])
+    codecInputs.set(codec, Reflect.getOwnPropertyDescriptor(codec, 'writable')?.get);
 
   for (const Reader of [web.ReadableStreamDefaultReader, web.ReadableStreamBYOBReader]) {
     observe(Reader.prototype, 'read', (reader) => ownerOf(reader)?.reading());

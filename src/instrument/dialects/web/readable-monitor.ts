@@ -6,23 +6,23 @@ import { sizeOf } from '../../model/chunk-bytes.js';
 import { context } from '../../model/context.js';
 import type { Method } from '../../model/method.js';
 import type { PendingCall } from '../../model/status.js';
-import { currentTurn } from '../../model/turn.js';
 import { calledByNode } from '../../model/web-callers.js';
 import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
 import { HeldChunk, isWatched, watchChunk } from '../../rules/buffer-reused/web.js';
 import { reportSecondClose } from '../../rules/double-close/web.js';
 import { reportSpentStream } from '../../rules/late-consumer/web.js';
+import { noteEventChunk } from '../../rules/never-closed/web.js';
 import { reportUseAfterClose, useAfterCancel } from '../../rules/use-after-close/web.js';
 import type { Download } from './downloads.js';
 import { WebMonitor } from './monitor.js';
 import { isAbsent, type ReadableState, type ReaderState, type SourceState, stateOf, watchField } from './node-state.js';
 import { intercept } from './observe.js';
 import { findRelay, noteDelivery } from './relays.js';
+import { SourceActivity } from './source-activity.js';
 import { ifUncaught } from './uncaught.js';
 
 const RELAY_CHUNKS = 4;
-const ABANDONED_TURNS = 4;
 /** The body of a `fetch` is mostly locked and read by Node itself, where a stack is of no use. */
 const BODY_STACKS = new StackBudget(200, 50);
 
@@ -43,19 +43,12 @@ export class ReadableMonitor extends WebMonitor {
   filledBy: 'iterator' | 'stream' | undefined = undefined;
   readonly #state: ReadableState;
   readonly #source: SourceState;
+  readonly #hasCancel: boolean;
   #cancelled = false;
   /** Its last consumer: whether it is one that takes everything, and how often it called `read()`. */
   #takenWhole = false;
   #reads = 0;
-  /** Where the source has enqueued. One that does so outside its methods may be idle for as long as it likes. */
-  #gaveInStart = false;
-  #gaveInPull = false;
-  #gaveOutside = false;
-  /** The chunks that have come since the pending `pull` returned its promise. */
-  #lateChunks = 0;
-  /** In how many turns chunks have come unasked since the last read, and the last of those turns. */
-  #unreadTurns = 0;
-  #unreadTurn = -1;
+  readonly #activity: SourceActivity;
   #download: Download | undefined = undefined;
   /** Node's queue, once it is followed. Node discards a queue by replacing it. */
   #followed: object | undefined = undefined;
@@ -64,12 +57,14 @@ export class ReadableMonitor extends WebMonitor {
     super(subject, controller, source);
     this.#state = state;
     this.#source = source;
+    this.#activity = new SourceActivity(source);
     const { sizeAlgorithm: size, pullAlgorithm: pull, cancelAlgorithm: cancel } = source;
     if (size !== undefined)
       source.sizeAlgorithm = intercept(
         (chunk) => this.#queuing(chunk),
         (self, args) => Reflect.apply(size, self, args),
       );
+    this.#hasCancel = !isAbsent(cancel);
     if (!isAbsent(pull)) source.pullAlgorithm = this.#watchPull(pull as Method);
     if (cancel !== undefined)
       source.cancelAlgorithm = this.watchStop('cancel', cancel, (reason) => this.#cancelling(reason));
@@ -100,10 +95,13 @@ export class ReadableMonitor extends WebMonitor {
     return this.#state.state === 'readable';
   }
 
+  get #canBeStopped(): boolean {
+    return this.filledBy === undefined && this.#hasCancel;
+  }
+
   get #isAbandoned(): boolean {
-    if (this.#unreadTurns < ABANDONED_TURNS || this.#source.queue.length < this.#unreadTurns) return false;
-    const goesOn = this.#isOpen && !this.#source.closeRequested && this.filledBy === undefined;
-    return goesOn && this.wasRead && !this.piped && !isAbsent(this.methods.cancel);
+    if (!this.#activity.goesOnUnread || !this.#isOpen) return false;
+    return this.wasRead && !this.piped && this.#canBeStopped;
   }
 
   override isOutstanding(): boolean {
@@ -159,7 +157,7 @@ export class ReadableMonitor extends WebMonitor {
   requested(): void {
     if (this.#source.queue.length > 0) noteDelivery(this);
     if (this.sibling?.stopping !== undefined) this.sibling.markChanged();
-    this.#unreadTurns = 0;
+    this.#activity.noteRead();
     this.#download?.used();
     this.used('read');
   }
@@ -176,6 +174,7 @@ export class ReadableMonitor extends WebMonitor {
       watchChunk(chunk, 'enqueue', this.chunkStack());
     if (!this.busy) return;
     noteDelivery(this);
+    if (isOutside && this.#canBeStopped) noteEventChunk(this.subject, chunk);
     if (!ofBytes) HeldChunk.of(chunk, this)?.deliver();
   }
 
@@ -232,8 +231,7 @@ export class ReadableMonitor extends WebMonitor {
     const open = this.#isOpen;
     const heldBack = open && !busy && this.input?.heldBack === true;
     const readFull = heldBack || (open && !busy && queue.isFull);
-    const pending = this.#pending();
-    const mayBeIdle = pending?.role === 'read' && this.#mayBeIdle(pending);
+    const [pending, mayBeIdle = false] = this.#pending();
     const waitsForSibling = this.stopping !== undefined && sibling !== undefined && !sibling.wasRead;
     queue.trim(chunks.length);
     return {
@@ -251,7 +249,7 @@ export class ReadableMonitor extends WebMonitor {
       flowing: busy,
       consumed: busy || this.piped,
       // No collection is forced for the sake of a warning.
-      pending: mayBeIdle ? { ...pending, reply: undefined } : pending,
+      pending: pending && mayBeIdle ? { ...pending, reply: undefined } : pending,
       remote: this.#download !== undefined,
       waitingCalls: this.#waitingReads,
       wasRead: disturbed,
@@ -267,40 +265,21 @@ export class ReadableMonitor extends WebMonitor {
     return { madeBy: at === undefined || calledByNode(at) ? 'clone' : 'tee', at };
   }
 
-  #pending(): PendingCall | undefined {
-    if (this.stopping !== undefined) return this.pendingCall('cancel', 'close');
-    if (!this.busy) return undefined;
-    if (!this.#isOpen) {
-      const { endedAt } = this;
-      return { ...this.pendingCall('close', 'close', 'data'), reply: undefined, method: frameOf(endedAt) };
-    }
-    if (this.filledBy !== undefined) return this.filledBy === 'iterator' ? this.pendingCall('next', 'read') : undefined;
-    if (!this.#source.started) return this.pendingCall('start', 'read');
-    if (this.#gaveOutside) return undefined;
-    if (this.#source.pulling) return this.pendingCall('pull', 'read');
-    if (this.methods.pull !== undefined) return this.pendingCall('pull', 'read', 'data');
-    return this.#gaveInStart ? this.pendingCall('start', 'read', 'data') : undefined;
+  #pending(): [pending?: PendingCall, mayBeIdle?: boolean] {
+    if (this.stopping !== undefined) return [this.pendingCall('cancel', 'close')];
+    if (!this.busy || this.filledBy === 'stream') return [];
+    if (!this.#isOpen)
+      return [{ ...this.pendingCall('close', 'close', 'data'), reply: undefined, method: frameOf(this.endedAt) }];
+    if (this.filledBy === 'iterator') return [this.pendingCall('next', 'read'), true];
+    const owed = this.#activity.owed(this.methods.pull !== undefined);
+    return owed === undefined ? [] : [this.pendingCall(owed.name, 'read', owed.owes), owed.mayBeIdle];
   }
 
-  /** A method that has given chunks, and goes on, may be a loop over events. */
-  #mayBeIdle({ name, owes }: PendingCall): boolean {
-    if (name === 'pull') return owes === 'promise' ? this.#lateChunks > 1 : this.#gaveInStart && !this.#gaveInPull;
-    return name === 'next' || this.#gaveInStart;
-  }
-
-  /** Notes where the source is as it gives a chunk. Says whether that is outside `pull`. */
+  /** Says whether the chunk comes from outside `pull`. */
   #gave(): boolean {
-    const { started, pulling } = this.#source;
     this.progress++;
-    if (pulling) this.#gaveInPull = true;
-    else if (started) this.#gaveOutside = true;
-    else this.#gaveInStart = true;
-    if (context.implementer !== this) this.#lateChunks++;
-    if (!pulling && !this.busy && this.#unreadTurn !== currentTurn()) {
-      this.#unreadTurn = currentTurn();
-      this.#unreadTurns++;
-    }
-    return !pulling;
+    this.#activity.noteChunk(context.implementer === this, this.busy);
+    return !this.#source.pulling;
   }
 
   #cancelling(reason: unknown): void {
@@ -333,7 +312,7 @@ export class ReadableMonitor extends WebMonitor {
     return intercept(
       () => {
         this.subject.note('pull');
-        this.#lateChunks = 0;
+        this.#activity.notePull();
         if (this.sibling !== undefined) this.sibling.#siblingPulled();
       },
       (self, args) => this.run(algorithm, self, args),
