@@ -69,7 +69,7 @@ export const cutShort = forSymptom('cut-short', {
     severity: 'error',
     summary: 'The program exited with bytes still in a buffer.',
     detail:
-      'Bytes behind a `cork()` or in a buffered writer go nowhere until they are flushed. It is a warning when `process.exit()` cuts off a file stream that was still writing.',
+      'Bytes behind a `cork()` or in a buffered writer go nowhere until they are flushed. It is a warning when `process.exit()` cuts off a file stream that was still writing. It is an error when `process.exit(0)` leaves writes in a web stream that its sink never got.',
     fix: 'Call `uncork()`, `flush()` or `end()`, and wait for it before the program exits.',
   },
   'write-after-end': {

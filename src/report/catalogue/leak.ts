@@ -13,9 +13,9 @@ export const leak = forSymptom('leak', {
   'never-closed': {
     party: 'caller',
     severity: 'warning',
-    summary: 'A file was opened and never closed.',
+    summary: 'A file or stream was left open.',
     detail:
-      'Each open file holds a descriptor, and a process that leaks them ends in `EMFILE`. It is reported when an open file is garbage-collected, or when one line leaves several open.',
-    fix: 'Close the file on every path, in a `finally` block.',
+      'Each open file holds a descriptor, and a process that leaks them ends in `EMFILE`. It is reported when an open file is garbage-collected, or when one line leaves several open. A web stream is reported when its reader leaves without `cancel()` and its source goes on producing.',
+    fix: 'Close the file on every path, in a `finally` block. Cancel a web stream that you stop reading.',
   },
 });

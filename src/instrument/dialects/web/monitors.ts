@@ -37,7 +37,7 @@ export function writableOf(stream: unknown): WritableMonitor | undefined {
   return monitor instanceof WritableMonitor ? monitor : undefined;
 }
 
-function classNameOf(stream: object): string {
+export function classNameOf(stream: object): string {
   const name = ownValue(ownValue(Object.getPrototypeOf(stream), 'constructor'), 'name');
   return typeof name === 'string' && name !== '' ? name.replace(/^Internal(?=Readable|Writable)/, '') : 'stream';
 }

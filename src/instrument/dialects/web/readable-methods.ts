@@ -7,7 +7,7 @@ import { connect } from '../../model/links.js';
 import { Subject } from '../../output/subject.js';
 import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
 import type { WebMonitor } from './monitor.js';
-import { monitorOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
+import { classNameOf, monitorOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
 import {
   missingHook,
   ownValue,
@@ -82,6 +82,8 @@ function inputOfPair(pair: unknown, readable: unknown): WebMonitor | undefined {
   if (typeof getter !== 'function') return writableOf(ownValue(pair, 'writable'));
   const [input, output] = [writableOf(Reflect.apply(getter, pair, [])), readableOf(readable)];
   if (input === undefined || output === undefined) return input;
+  if (!input.subject.named) input.subject.name = classNameOf(pair as object);
+  output.subject = input.subject;
   output.filledBy = 'stream';
   connect(input, output, 'adapter');
   return input;
