@@ -1,3 +1,4 @@
+import { StackBudget } from '../../report/blame/stack-budget.js';
 import type { Call, CallSite } from '../../report/waits/call-site.js';
 import { atEndOfTurn } from '../model/turn.js';
 import { type Exit, onExit } from '../output/exit.js';
@@ -11,6 +12,9 @@ import { report, type Violation } from '../output/violation.js';
 type Verdict = (calls: Call[]) => Violation | undefined;
 
 const MAX_UNREAD = 500;
+
+/** A busy server may do the same late thing for each request, and a look at one costs far more than the request. */
+const LOOKS = new StackBudget(1000, 10);
 
 let due: (() => void)[] = [];
 /** Those whose source only the debugger has, which would stall the program. */
@@ -37,6 +41,10 @@ function watchExit(): void {
     for (const { subject, site, verdict, count } of unread.values()) deliver(subject, verdict(site.calls(true)), count);
     unread.clear();
   });
+}
+
+export function mayLook(): boolean {
+  return LOOKS.spend();
 }
 
 /** Runs `judge` when this turn of the event loop ends, or the thread does. */

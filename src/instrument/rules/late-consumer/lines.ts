@@ -3,7 +3,7 @@ import { counted } from '../../../report/counted.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import { checksState } from '../../../report/waits/listen-call.js';
 import type { LineReader } from '../../model/listeners.js';
-import { judgeAfterTurn, judgeBySource } from '../suspects.js';
+import { judgeAfterTurn, judgeBySource, mayLook } from '../suspects.js';
 
 const NAMES = { loop: 'A loop over the lines', listener: "A 'line' listener", question: 'question()' };
 
@@ -16,7 +16,7 @@ export function checkLineConsumer(reader: LineReader, kind: keyof typeof NAMES):
   const { droppedLines, closed, inputWasSpent, hadListener } = reader;
   // The next line of a feed, such as a child's log, is all that a later listener wants.
   const missesLines = droppedLines > 0 && (!hadListener || reader.extent !== 'open' || kind === 'question');
-  if (!closed && !inputWasSpent && !missesLines) return;
+  if (!(closed || inputWasSpent || missesLines) || !mayLook()) return;
   const at = Stack.now();
   const lost = droppedLines > 0 ? `${counted(droppedLines, 'line')} had gone by unread` : '';
   const over = inputWasSpent ? 'its input had ended' : closed ? 'the interface had closed' : '';

@@ -8,7 +8,7 @@ import type { Listening } from '../../model/listeners.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Violation } from '../../output/violation.js';
 import { severityOf } from '../missed-event/verdict.js';
-import { judgeAfterTurn, judgeBySource } from '../suspects.js';
+import { judgeAfterTurn, judgeBySource, mayLook } from '../suspects.js';
 
 /** A consumer that has come late in this turn. */
 interface Latecomer {
@@ -110,6 +110,7 @@ function judge(source: NodeStream, late: Latecomer): void {
 }
 
 function suspect(source: NodeStream, name: Latecomer['name'], more: Partial<Latecomer>): void {
+  if (!mayLook()) return;
   const { sawEnd: afterEnd, dataEvents: chunks } = source;
   const late = { name, at: Stack.now(), afterEnd, chunks, before: source.pastEvents(), ...more };
   histories.of(source).latecomer = late;

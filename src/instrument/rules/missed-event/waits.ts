@@ -1,14 +1,18 @@
 import { Stack } from '../../../report/blame/stack.js';
+import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import type { Emitter, Listening } from '../../model/listeners.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Subject } from '../../output/subject.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
-import { judgeAfterTurn, judgeAtExit } from '../suspects.js';
+import { judgeAfterTurn, judgeAtExit, mayLook } from '../suspects.js';
 import { judgeMiss, type Miss } from './verdict.js';
 
 const MAX_WAITS = 4;
 const MAX_UNDUE = 200;
+/** Nearly every wait ends well, so a busy program has only some of them watched. */
+const WAITS = new StackBudget(2000, 1);
+const MESSAGE_WAITS = new StackBudget(400, 20);
 
 /** A listener whose event has yet to come. Its stack is resolved only if the event does not. */
 interface OpenWait extends Pick<Miss, 'event' | 'before'> {
@@ -38,6 +42,7 @@ function suspect(emitter: Emitter, entry: object, at: Stack | CallSite, miss: Om
 
 /** The emitter has emitted the event already, or has stopped without it. */
 export function checkLateListener(emitter: Emitter, { event, entry }: Listening): void {
+  if (!mayLook()) return;
   const before = emitter.pastEvents();
   suspect(emitter, entry, Stack.now(), { event, before, why: before.includes(event) ? 'passed' : 'overtaken' });
 }
@@ -75,7 +80,7 @@ export function checkStreamListener(stream: NodeStream, listening: Listening): v
   const isOnce = entry !== listener;
   // Each request of a server adds plain listeners, and a client that leaves makes leftovers of them.
   const mayWait = resolves || foreign || (event === 'drain' ? isOnce : event !== 'close' && !stream.remote);
-  if (!mayWait) return;
+  if (!mayWait || !(stream.remote && event !== 'drain' ? MESSAGE_WAITS : WAITS).spend()) return;
   const [at, before] = [Stack.now(), stream.pastEvents()];
   const isUndue = event === 'drain' ? !stream.owesDrain : event === 'close' && view.ownsEvents && !view.closesItself;
   const undue = isUndue && (resolves || !stream.remote) ? keepUndue(stream, at, event, before) : undefined;
