@@ -89,15 +89,7 @@ export abstract class NodeStream extends Monitor implements Emitter {
     return this.bystander ? undefined : this.subject;
   }
 
-  pastEvents(): string[] {
-    const events: string[] = [];
-    if (this.sawEnd) events.push('end');
-    if (this.sawFinish) events.push('finish');
-    if (this.sawError) events.push('error');
-    if (this.sawClose) events.push('close');
-    return events;
-  }
-
+  abstract pastEvents(): string[];
   abstract hasListener(event: string, entry: object): boolean;
   /** 'end' if it is only written, and 'finish' if it is only read. */
   abstract lacksEvent(event: string): boolean;

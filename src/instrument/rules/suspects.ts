@@ -32,14 +32,19 @@ function deliver(subject: Subject, violation: Violation | undefined, count: numb
   if (violation !== undefined) report(subject, { ...violation, count, late: true });
 }
 
+function judgeUnread(): void {
+  for (const { subject, site, verdict, count } of unread.values()) deliver(subject, verdict(site.calls(true)), count);
+  unread.clear();
+}
+
 function watchExit(): void {
   if (watchesExit) return;
   watchesExit = true;
   onExit((exit) => {
     judgeDue();
+    judgeUnread();
     for (const judge of exitJudges) judge(exit);
-    for (const { subject, site, verdict, count } of unread.values()) deliver(subject, verdict(site.calls(true)), count);
-    unread.clear();
+    judgeUnread();
   });
 }
 

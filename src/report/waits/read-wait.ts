@@ -26,7 +26,10 @@ export interface Wait {
 
 const RACE = /^(?:race|any)$|timeout/i;
 
-function isRaced({ tree, node }: Call): boolean {
+function isRaced({ tree, node, frame }: Call): boolean {
+  // After a function's first `await`, the race that it was started in is no longer on the stack.
+  const name = /^\w+$/.exec(frame.function)?.[0];
+  if (name !== undefined && new RegExp(`\\.(?:race|any)\\(\\s*\\[[^\\]]*\\b${name}\\(`).test(tree.text)) return true;
   for (const outer of tree.around(node)) {
     if (isFunction(outer)) return false;
     if (outer.type === 'CallExpression' && RACE.test(nameOf(outer.callee))) return true;
@@ -76,7 +79,9 @@ function executorsAround({ tree, node }: Call): FunctionNode[] {
 }
 
 function callbackWait({ tree, node, frame }: Call, own: ListenCall): Wait | undefined {
-  if (checksState(tree, node)) return undefined;
+  // A wrapper repeats all events of a stream, whether or not anybody wants them.
+  const passesOn = /\.emit\b/.test(tree.text.slice(own.listener?.start, own.listener?.end));
+  if (passesOn || checksState(tree, node)) return undefined;
   const others = [...nodesIn(scopeOf(tree, node))].flatMap(
     (other) => (other !== node && asListenCall(tree, other)) || [],
   );

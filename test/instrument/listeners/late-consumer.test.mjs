@@ -10,7 +10,7 @@ batch('late-consumer', ({ fires, quiet }) => {
         const source = new PassThrough();
         source.end('payload');
         await drain(source);
-        source.pipe(new PassThrough()); // here
+        source.pipe(new PassThrough()).resume(); // here
       },
       { library, message: /^pipe\(\) came after the stream had ended/ },
     );
@@ -98,8 +98,19 @@ batch('late-consumer', ({ fires, quiet }) => {
     const old = new Stream();
     old.emit('data', 'a');
     old.emit('end');
-    old.pipe(new PassThrough()); // here
+    old.pipe(new PassThrough()).resume(); // here
   });
+
+  quiet(
+    'leaves alone a wrapper that repeats events, and a copy that nobody reads',
+    async ({ PassThrough, Stream, drain }) => {
+      const [source, wrapper] = [new PassThrough().end('payload'), new Stream()];
+      await drain(source);
+      source.on('data', wrapper.emit.bind(wrapper, 'data'));
+      source.on('data', (chunk) => wrapper.emit('data', chunk)).on('end', () => wrapper.emit('end'));
+      source.pipe(new PassThrough());
+    },
+  );
 
   quiet('lets a viewer join a feed', async ({ PassThrough, sleep, drain }) => {
     const feed = new PassThrough().on('data', () => {});
@@ -129,8 +140,8 @@ batch('late-consumer', ({ fires, quiet }) => {
     await drain(source);
     const early = new PassThrough();
     early.write('payload');
-    source.pipe(early);
-    source.pipe(new PassThrough()).write('payload');
+    source.pipe(early).resume();
+    source.pipe(new PassThrough()).resume().write('payload');
   });
 
   quiet('lets a file be split over two destinations', async ({ PassThrough, require, once, drain }) => {

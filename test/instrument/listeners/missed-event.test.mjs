@@ -131,6 +131,30 @@ batch('missed-event', ({ fires, quiet }) => {
     await Promise.race([stored, Promise.resolve()]);
   });
 
+  quiet('leaves the loser of a race alone in a later turn', async ({ PassThrough, once, closed }) => {
+    const out = new PassThrough();
+    async function pump() {
+      await null;
+      await once(out, 'finish');
+    }
+    setImmediate(() => out.destroy());
+    await Promise.race([pump(), closed(out)]);
+  });
+
+  quiet('lets a stream emit an event by hand, much later', async ({ Writable, once }) => {
+    const upload = new Writable().on('close', () => setTimeout(() => upload.emit('end'), 20));
+    await once(upload.end(), 'end');
+  });
+
+  quiet('lets a socket be connected again', async ({ require, serve, once, sleep }) => {
+    const address = await serve(() => {});
+    const socket = new (require('node:net').Socket)();
+    for (let attempt = 0; attempt < 2; attempt++) {
+      socket.connect(address, () => sleep(20).then(() => socket.destroy()));
+      await once(socket, 'close');
+    }
+  });
+
   quiet('lets another event end the wait', async ({ PassThrough }) => {
     const out = new PassThrough({ highWaterMark: 1 });
     out.write('abc');

@@ -6,11 +6,13 @@ import { settlesPromise } from '../streams/waiters.js';
 const PLUMBING = new Set(
   `onend onfinish onclose ondrain onlegacyfinish onrequest unpipe cleanup endFn pipeOnDrainFunctionResult prefinish
   onReadableStreamEnd responseOnEnd requestOnFinish socketOnEnd socketCloseListener socketOnDrain onServerResponseClose
-  onSelfCloseWithTerminal onSelfCloseWithoutTerminal ontermend closeHandler`.split(/\s+/),
+  onSelfCloseWithTerminal onSelfCloseWithoutTerminal ontermend closeHandler clearIncoming`.split(/\s+/),
 );
 
+const BOUND_PLUMBING = /^bound (?:emit|socketOn\w+|resOnFinish|finished|done|afterDrain)$/;
+
 export function isPlumbing({ name }: Listener): boolean {
-  return typeof name === 'string' && name !== '' && (PLUMBING.has(name) || name.startsWith('bound '));
+  return typeof name === 'string' && name !== '' && (PLUMBING.has(name) || BOUND_PLUMBING.test(name));
 }
 
 export function listeningOf(event: string, entry: Listener): Listening {

@@ -11,6 +11,9 @@ import type { StreamMonitor } from './monitor.js';
 
 // What a stream's listeners tell the rules.
 
+/** By these names the versions of Node, and streamx, listen on behalf of `for await`. */
+const LOOP_LISTENERS = ['next', 'wakeup', 'onreadable'];
+
 const promisesOf = new RuleState(() => new ListenerPromises('data'));
 
 function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
@@ -28,8 +31,7 @@ function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
 export function beforeStreamListener(monitor: StreamMonitor, event: string, entry: Listener): void {
   if (event === 'data') return beforeDataListener(monitor, entry);
   if (event === 'readable') {
-    // By these names Node and streamx listen for `for await`.
-    if (entry.name !== 'next' && entry.name !== 'onreadable') return;
+    if (!LOOP_LISTENERS.includes(entry.name)) return;
     checkConsumer(monitor, listeningOf(event, entry));
     monitor.hadConsumer = true;
     return;

@@ -91,6 +91,19 @@ export class StreamMonitor extends NodeStream {
     return listenersOf(this.stream, event).length;
   }
 
+  /** An event that the state does not bear out was emitted by hand, or the stream is in use again. It may come anew. */
+  pastEvents(): string[] {
+    const { view, stream } = this;
+    const { ownsEvents } = view;
+    const events: string[] = this.sawError ? ['error'] : [];
+    const isOldStyle = this.profile.family === 'legacy' && this.builtin === undefined;
+    if (isOldStyle && stream.readable !== false && stream.writable !== false) return events;
+    if (this.sawEnd && (!ownsEvents || view.readEnded || !view.hasReadSide)) events.push('end');
+    if (this.sawFinish && (!ownsEvents || view.finished || !view.hasWriteSide)) events.push('finish');
+    if (this.sawClose && (!ownsEvents || view.destroyed)) events.push('close');
+    return events;
+  }
+
   hasListener(event: string, entry: object): boolean {
     return listenersOf(this.stream, event).includes(entry as Listener);
   }

@@ -36,6 +36,7 @@ interface History {
   unpiped?: 'on purpose' | 'by a failure';
 }
 
+const { toString } = Function.prototype;
 const histories = new RuleState((): History => ({}));
 
 export const REUSE =
@@ -43,6 +44,7 @@ export const REUSE =
 
 /** A socket carries a conversation, in which each listener takes the next reply. Only what nobody got is missed. */
 function mayHaveMissed(source: NodeStream): boolean {
+  if (source.sawEnd && source.view.ownsEvents && !source.view.readEnded) return false;
   if (source.builtin === 'socket' || source.isStdio) return source.sawEnd && source.droppedChunks > 0;
   // What `read()` took may be a header with nothing behind it.
   if (source.sawEnd) return source.droppedChunks > 0 || (source.hadConsumer && source.dataEvents + source.pushes > 0);
@@ -66,7 +68,7 @@ function messageOf({ name, afterEnd, chunks }: Latecomer, dropped: number): stri
 /** What became of an HTTP request that a spent stream was piped into. */
 function shortBody({ destination, afterEnd, sentAt }: Latecomer): string | undefined {
   const request = destination?.request;
-  if (!afterEnd || request === undefined || destination?.view.destroyed || destination?.sizeWritten !== 0)
+  if (!afterEnd || request === undefined || !destination?.view.writeEnded || destination?.sizeWritten !== 0)
     return undefined;
   const { method, length = 0 } = request;
   if (length > 0) return ` The request went out with 0 of ${counted(length, 'byte')}.`;
@@ -75,6 +77,9 @@ function shortBody({ destination, afterEnd, sentAt }: Latecomer): string | undef
 
 function isPutRight(source: NodeStream, late: Latecomer): boolean {
   const { destination, written = 0, listening, chunks, afterEnd, endAt } = late;
+  // A copy that nobody reads has missed nothing.
+  if (destination?.view.hasReadSide && !destination.hadConsumer && !destination.view.flowing && !destination.remote)
+    return destination.listenerCount('readable') === 0;
   // The chunks that had gone by were replayed.
   if (destination !== undefined) return destination.chunksWritten - written > source.dataEvents - chunks;
   if (listening?.event !== 'data') return false;
@@ -148,12 +153,17 @@ export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }
   histories.of(source).unpiped = failed ? 'by a failure' : 'on purpose';
 }
 
+/** A wrapper repeats all events of a stream, whether or not anybody wants them. */
+function passesEventsOn(listener: Listening['listener']): boolean {
+  return listener.name === 'bound emit' || /\.emit(?:\(|\.apply\()/.test(Reflect.apply(toString, listener, []));
+}
+
 /** A 'data' listener, or an iterator's 'readable' listener, is being added. */
 export function checkConsumer(source: NodeStream, listening: Listening): void {
   const isLoop = listening.event === 'readable';
   // A listener that takes no chunk only drains the stream.
   if (!mayHaveMissed(source) || (!isLoop && listening.listener.length === 0 && !source.sawEnd)) return;
-  if (histories.peek(source)?.latecomer !== undefined) return;
+  if (histories.peek(source)?.latecomer !== undefined || passesEventsOn(listening.listener)) return;
   if (source.sawEnd || (flowsPast(source) && source.extent !== 'open'))
     suspect(source, isLoop ? 'A loop over the stream' : "A 'data' listener", { listening });
 }

@@ -2,7 +2,9 @@ import type { Severity } from '../../../report/finding.js';
 import type { CallSite } from '../../../report/waits/call-site.js';
 import { readWait, type Wait } from '../../../report/waits/read-wait.js';
 import type { Subject } from '../../output/subject.js';
+import type { Violation } from '../../output/violation.js';
 import { judgeBySource } from '../suspects.js';
+import type { Overdue } from './overdue.js';
 
 /** An event that a listener will not get. */
 export interface Miss {
@@ -76,7 +78,8 @@ function explain({ event, why, before, after }: Miss): { what: string; advice: s
   };
 }
 
-export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Miss): void {
+export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Miss, overdue?: Overdue): void {
+  if (subject === undefined) return;
   judgeBySource(subject, site, JSON.stringify(miss), (calls) => {
     const wait = readWait(calls);
     const severity = severityOf(wait, miss);
@@ -84,7 +87,7 @@ export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Mi
     const isRepeat = wait?.earlierEvents?.some((event = '') => event !== 'error' && miss.before.includes(event));
     if (severity === undefined || isRepeat) return undefined;
     const { what, advice } = explain(miss);
-    return {
+    const violation: Violation = {
       rule: 'missed-event',
       severity,
       message: severity === 'error' ? `${what} The code that awaits it can never go on.` : what,
@@ -92,5 +95,8 @@ export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Mi
       blame: [wait?.frame],
       stacks: { 'Listened at': site.stack },
     };
+    if (overdue === undefined) return violation;
+    overdue.hold(subject, violation);
+    return undefined;
   });
 }

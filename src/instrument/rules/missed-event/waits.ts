@@ -2,10 +2,11 @@ import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import type { Emitter, Listening } from '../../model/listeners.js';
-import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import { NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Subject } from '../../output/subject.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
 import { judgeAfterTurn, judgeAtExit, mayLook } from '../suspects.js';
+import { Overdue } from './overdue.js';
 import { judgeMiss, type Miss } from './verdict.js';
 
 const MAX_WAITS = 4;
@@ -22,6 +23,7 @@ interface OpenWait extends Pick<Miss, 'event' | 'before'> {
   undue: UndueWait | undefined;
 }
 
+/** A wait for an event that nothing calls for at present. A later write or `destroy()` still may. */
 interface UndueWait {
   subject: Subject | undefined;
   site: CallSite;
@@ -29,14 +31,33 @@ interface UndueWait {
 }
 
 const open = new RuleState((): OpenWait[] => []);
+const overdue = new RuleState((): Overdue[] => []);
+const NONE: readonly Overdue[] = [];
 let undueWaits: Set<UndueWait> | undefined;
 
+/** Nothing, where it is certain that the event will not come. */
+function overdueOn(emitter: Emitter, { event, why }: Omit<Miss, 'after'>): Overdue | undefined {
+  if (!(emitter instanceof NodeStream) || (emitter.builtin !== undefined && (why === 'passed' || event === 'drain')))
+    return undefined;
+  const late = new Overdue(event);
+  const all = overdue.of(emitter);
+  if (all.push(late) > MAX_WAITS) all.shift()?.cancel();
+  return late;
+}
+
+function hasStopped(past: string[], wait: Pick<Miss, 'event' | 'why'>): boolean {
+  return past.some((event) => isDashedBy(event, { event: wait.event, foreign: wait.why === 'foreign' }));
+}
+
 function suspect(emitter: Emitter, entry: object, at: Stack | CallSite, miss: Omit<Miss, 'after'>): void {
+  const late = overdueOn(emitter, miss);
   judgeAfterTurn(() => {
+    const { event, why } = miss;
     const after = emitter.pastEvents();
-    const hasCome = miss.why !== 'passed' && after.includes(miss.event);
-    if (hasCome || !emitter.hasListener(miss.event, entry)) return;
-    judgeMiss(emitter.describe(), at instanceof Stack ? new CallSite(at) : at, { ...miss, after });
+    // A socket can be connected again, and stdout outlives its 'close'.
+    const stands = why === 'passed' ? after.includes(event) : hasStopped(after, miss) && !after.includes(event);
+    if (!stands || !emitter.hasListener(event, entry)) return;
+    judgeMiss(emitter.describe(), at instanceof Stack ? new CallSite(at) : at, { ...miss, after }, late);
   });
 }
 
@@ -63,18 +84,17 @@ function keepUndue(stream: NodeStream, at: Stack, event: string, before: string[
   return wait;
 }
 
-function isOver({ sawClose, sawEnd, sawFinish }: NodeStream, event: string): boolean {
-  return sawClose || (event === 'end' ? sawEnd : event !== 'close' && sawFinish);
+function isOver(stream: NodeStream, event: string): boolean {
+  if (!stream.sawClose && !stream.sawEnd && !stream.sawFinish) return false;
+  const past = stream.pastEvents();
+  return past.includes('close') || past.includes(event === 'drain' ? 'finish' : event);
 }
 
 /** A listener for 'drain', 'end', 'finish' or 'close' is being added. */
 export function checkStreamListener(stream: NodeStream, listening: Listening): void {
   const { event, entry, listener, resolves } = listening;
-  if (isOver(stream, event)) {
-    if (event !== 'end' || !adoptEndListener(stream)) checkLateListener(stream, listening);
-    return;
-  }
-  if (event === 'end') adoptEndListener(stream);
+  if (event === 'end' && adoptEndListener(stream)) return;
+  if (isOver(stream, event)) return checkLateListener(stream, listening);
   const { view } = stream;
   const foreign = stream.lacksEvent(event);
   const isOnce = entry !== listener;
@@ -82,7 +102,10 @@ export function checkStreamListener(stream: NodeStream, listening: Listening): v
   const mayWait = resolves || foreign || (event === 'drain' ? isOnce : event !== 'close' && !stream.remote);
   if (!mayWait || !(stream.remote && event !== 'drain' ? MESSAGE_WAITS : WAITS).spend()) return;
   const [at, before] = [Stack.now(), stream.pastEvents()];
-  const isUndue = event === 'drain' ? !stream.owesDrain : event === 'close' && view.ownsEvents && !view.closesItself;
+  const isUndue =
+    event === 'drain'
+      ? !stream.owesDrain
+      : event === 'close' && view.ownsEvents && !view.closesItself && !stream.remote;
   const undue = isUndue && (resolves || !stream.remote) ? keepUndue(stream, at, event, before) : undefined;
   const waits = open.of(stream);
   if (waits.push({ event, entry, at, before, foreign, undue }) > MAX_WAITS) forget(waits.shift());
@@ -92,21 +115,29 @@ function forget(wait: OpenWait | undefined): void {
   if (wait?.undue !== undefined) undueWaits?.delete(wait.undue);
 }
 
+function isDashedBy(event: string, wait: Pick<OpenWait, 'event' | 'foreign'>): boolean {
+  // An older library's stream is over without 'close'.
+  if (wait.foreign) return event === 'close' || event === 'end' || event === 'finish';
+  return event === 'close' || (event === 'finish' && wait.event === 'drain');
+}
+
 /** The stream is about to emit `event`, which answers some waits and may leave others without hope. */
 export function settleWaits(stream: NodeStream, event: string): void {
+  for (const late of overdue.peek(stream) ?? NONE) if (late.event === event || event === 'error') late.cancel();
   const waits = open.peek(stream);
   if (waits === undefined || waits.length === 0) return;
   for (const wait of waits.splice(0)) {
-    const isLast = event === 'close' || (event === 'finish' && wait.event === 'drain');
-    // An older library's stream is over without 'close'.
-    const isMistaken = wait.foreign && (event === 'end' || event === 'finish');
-    if (wait.event !== event && !isLast && !isMistaken && !(event === 'error' && wait.undue !== undefined)) {
-      waits.push(wait);
-      continue;
-    }
-    forget(wait);
-    if (wait.event === event || event === 'error') continue;
     const { entry, at, undue, before, foreign } = wait;
-    suspect(stream, entry, undue?.site ?? at, { event: wait.event, why: foreign ? 'foreign' : 'overtaken', before });
+    if (wait.event === event || (event === 'error' && undue !== undefined)) forget(wait);
+    else if (!isDashedBy(event, wait)) waits.push(wait);
+    else {
+      forget(wait);
+      if (mayLook())
+        suspect(stream, entry, undue?.site ?? at, {
+          event: wait.event,
+          why: foreign ? 'foreign' : 'overtaken',
+          before,
+        });
+    }
   }
 }
