@@ -6,7 +6,7 @@ import { parse } from 'acorn';
 const CHEAP_NODE_GLOBALS = ['Buffer', 'process', 'queueMicrotask', 'URL'].concat(
   ['Timeout', 'Interval', 'Immediate'].flatMap((timer) => [`set${timer}`, `clear${timer}`]),
 );
-const UNSAVED = new Set(['undefined', 'NaN', 'Infinity', 'eval', 'console', 'WebAssembly', 'Intl']);
+const UNSAVED = new Set(['undefined', 'NaN', 'Infinity', 'eval', 'gc', 'console', 'WebAssembly', 'Intl']);
 const GLOBALS = new Set(
   [...runInNewContext('Object.getOwnPropertyNames(globalThis)'), ...CHEAP_NODE_GLOBALS].filter(
     (name) => !UNSAVED.has(name),
@@ -38,14 +38,14 @@ function walk(node, visit, parent, declares = false) {
 
 /** The names in `Buffer` or `Buffer.prototype`, if `node` is such a global. */
 function ownerPath(node) {
-  if (node?.type === 'Identifier')
-    return GLOBALS.has(node.name) && node.name !== 'globalThis' ? [node.name] : undefined;
+  if (node?.type === 'Identifier') return GLOBALS.has(node.name) ? [node.name] : undefined;
   const isPrototype = node?.type === 'MemberExpression' && !node.computed && node.property.name === 'prototype';
   return isPrototype && node.object.type === 'Identifier' ? ownerPath(node.object)?.concat('prototype') : undefined;
 }
 
 /** Whether a property that is only read may be saved. Those of `Error` are settings, which must be read afresh. */
 function isFixed([owner, ...rest], key) {
+  if (owner === 'globalThis') return GLOBALS.has(key);
   if (owner === 'process') return PROCESS_FACTS.has(key);
   const holder = rest.length === 0 ? globalThis[owner] : globalThis[owner].prototype;
   return owner !== 'Error' && typeof Object.getOwnPropertyDescriptor(holder, key)?.value === 'function';
@@ -56,7 +56,7 @@ function savedUse(node, parent) {
   if (node.type === 'MemberExpression' && !node.computed && node.property.name !== 'prototype') {
     const path = ownerPath(node.object);
     if (path === undefined || isAssigned(node, parent)) return undefined;
-    const isCalled = parent.type === 'CallExpression' && parent.callee === node;
+    const isCalled = parent.type === 'CallExpression' && parent.callee === node && path[0] !== 'globalThis';
     if (isCalled ? path.length > 1 : !isFixed(path, node.property.name)) return undefined;
     const name = [...path, node.property.name].join('$');
     return { start: node.start, end: node.end, text: name, owner: path[0], names: [name] };

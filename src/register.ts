@@ -31,6 +31,7 @@ function runUnchecked(reason: string): void {
     const thread = `${process.pid}-${process.hrtime().join('-')}`;
     if (spool === undefined) fs.writeSync(2, `iosan: not checked: ${reason}\n`);
     else fs.appendFileSync(`${spool}/${thread}.0.ndjson`, `${JSON.stringify({ type: 'unchecked', reason })}\n`);
+    // oxlint-disable-next-line no-unused-vars -- ES2015 needs the name
   } catch (_error) {
     // The run is over, or stderr is closed. The program goes on all the same.
   }

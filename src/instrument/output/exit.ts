@@ -1,6 +1,5 @@
 import { Stack } from '../../report/blame/stack.js';
 import { EXIT_FAULT } from '../../report/choices.js';
-import { saveCodeCache } from '../setup/code-cache.js';
 import { closeOutputs, fault, openOutputs } from './outputs.js';
 import { disguise, patchMethod } from '../dialects/patch.js';
 import type { Method } from '../model/method.js';
@@ -28,6 +27,7 @@ let sawBeforeExit = false;
 let insideExitEvent = false;
 let drained = false;
 let finished = false;
+let lastStep: (() => void) | undefined;
 
 /** `judge` runs after the program's own exit handlers, which may still flush and close, and at any early exit. */
 export function onExit(judge: (exit: Exit) => void): void {
@@ -57,7 +57,7 @@ function finish(code: number): number | undefined {
   if (Object.isFrozen(Error)) fault(NO_STACKS);
   try {
     const replacement = closeOutputs(code);
-    saveCodeCache();
+    lastStep?.();
     return code === 0 ? replacement : undefined;
   } catch (error) {
     fault(error);
@@ -93,7 +93,9 @@ function wrapEmit(emit: Method): Method {
   };
 }
 
-export function watchExit(): void {
+/** `last` runs when all has been judged and written. */
+export function watchExit(last?: () => void): void {
+  lastStep ??= last;
   if (watching) return;
   watching = true;
   openOutputs();

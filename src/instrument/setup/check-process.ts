@@ -1,5 +1,6 @@
 import { otherRuntime } from '../../report/builtins.js';
 import { watchExit } from '../output/exit.js';
+import { saveCodeCache } from './code-cache.js';
 import { fault } from '../output/outputs.js';
 import { run } from './config/settings.js';
 import { reachDescendants } from './descendants/install.js';
@@ -25,7 +26,7 @@ let installed = false;
 export function checkProcess(): void {
   if (installed) return;
   installed = true;
-  watchExit();
+  watchExit(saveCodeCache);
   if (otherRuntime !== undefined) return leaveProcess();
   if (run !== undefined) reachDescendants();
   for (const install of INSTALLERS) {

@@ -1,6 +1,7 @@
 import { otherRuntime } from '../../report/builtins.js';
 import { checkBufioWriter } from '../dialects/bufio/watch-writer.js';
 import { watchExit } from '../output/exit.js';
+import { saveCodeCache } from './code-cache.js';
 import { validateCheckOptions } from './config/validate.js';
 import { checkFileHandle } from '../dialects/files/check-handle.js';
 import type { CheckOptions } from './config/options.js';
@@ -26,7 +27,7 @@ function describe(value: unknown): string {
 
 export function check<T extends object>(target: T, options: CheckOptions): T {
   validateCheckOptions(options);
-  watchExit();
+  watchExit(saveCodeCache);
   if (Object(target) === target) {
     for (const checker of CHECKERS) {
       const result = checker(target, options);

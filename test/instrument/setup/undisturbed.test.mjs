@@ -93,6 +93,9 @@ describe('the build', () => {
     const { text, packed } = prepareModule('const { then } = Promise.prototype, { stackTraceLimit } = Error;');
     expect(packed).to.equal('const { then } = { then: Promise$prototype$then }, { stackTraceLimit } = Error;');
     expect(text).to.have.length(packed.length);
+    expect(prepareModule('const { Map: Own } = globalThis; globalThis.gc();').packed).to.equal(
+      'const { Map: Own } = { Map: globalThis$Map }; globalThis.gc();',
+    );
   });
 });
 
