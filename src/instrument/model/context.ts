@@ -7,7 +7,9 @@ interface Context {
   /** The stream that is emitting 'data', and the chunk. */
   source: NodeStream | undefined;
   chunk: unknown;
+  /** A rule wants to see what is written to Node's own streams. */
+  searchesOutput: boolean;
 }
 
 /** What is on the call stack right now. It relates objects to each other at no cost in stacks. */
-export const context: Context = { implementer: undefined, source: undefined, chunk: undefined };
+export const context: Context = { implementer: undefined, source: undefined, chunk: undefined, searchesOutput: false };

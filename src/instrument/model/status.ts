@@ -38,7 +38,8 @@ export interface PendingCall {
 
 /** An endpoint's state at the end of the last turn in which it changed. Nothing here keeps its object alive. */
 export interface Status {
-  dialect: 'stream' | 'web' | 'object';
+  /** `peer` is a child process or a connection that supplies a stream. */
+  dialect: 'stream' | 'web' | 'object' | 'peer';
   /** Any number that differs once data has moved or a call has completed. A wait is as old as this number. */
   progress: number;
   /** Its state is known, and it is neither destroyed nor closed. */

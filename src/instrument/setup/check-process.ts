@@ -7,6 +7,7 @@ import { reachDescendants } from './descendants/install.js';
 import { leaveProcess } from './other-runtime.js';
 import { installFiles } from '../dialects/files/install.js';
 import { installListeners } from '../dialects/listeners/install.js';
+import { installProcesses } from '../dialects/processes/install.js';
 import { installStreams } from '../dialects/streams/install.js';
 import { installWebStreams } from '../dialects/web/install.js';
 import { installStress } from './stress.js';
@@ -17,6 +18,7 @@ const INSTALLERS: readonly (() => void)[] = [
   installListeners,
   installFiles,
   installWebStreams,
+  installProcesses,
   installStress,
 ];
 

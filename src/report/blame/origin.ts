@@ -11,6 +11,7 @@ export interface Origin {
 
 /** Libraries that only carry other people's calls and callbacks, so the line to fix is in their caller. */
 const BASE_LIBRARIES = new Set([
+  'cross-spawn',
   'end-of-stream',
   'graceful-fs',
   'minipass',

@@ -34,4 +34,12 @@ export const corrupt = forSymptom('corrupt', {
       'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes and a warning elsewhere.',
     fix: 'Wait for each call before you make the next, or give each its own position.',
   },
+  'split-character': {
+    party: 'caller',
+    severity: 'warning',
+    summary: 'A chunk that is cut inside a character was decoded alone.',
+    detail:
+      'A chunk can end between the bytes of one UTF-8 character. `text += chunk`, `chunk.toString()` and `decode(chunk)` then turn both parts into U+FFFD. It is an error when the damaged text is seen on its way to stdout, a file stream or a connection.',
+    fix: "Call `setEncoding('utf8')` on the stream, pass `{ stream: true }` to `decode()`, or join the bytes before you decode them.",
+  },
 });

@@ -25,6 +25,14 @@ export const cutShort = forSymptom('cut-short', {
     detail: 'The stream closes as if all were well, so its users think that the data is complete.',
     fix: 'Pass the error on: `callback(error)` in `_destroy`, `super.destroy(error)` in `destroy`.',
   },
+  'exit-before-close': {
+    party: 'caller',
+    severity: 'warning',
+    summary: "A child's output is collected, and only 'exit' is waited for.",
+    detail:
+      "'exit' says that the process has ended, and its last output may still be in the pipe. A busy machine then gives output that is short or empty. Output that is only logged, and a child that was killed, are left alone.",
+    fix: "Wait for the child's 'close' event, which comes after all of its output.",
+  },
   'late-consumer': {
     party: 'caller',
     severity: 'warning',

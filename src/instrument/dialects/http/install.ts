@@ -1,6 +1,7 @@
 import type { Profile } from '../streams/families/profile.js';
 import { watchHttp2Base, watchRespond } from './http2-lengths.js';
 import { watchLengths } from './lengths.js';
+import { watchResponses } from './responses.js';
 
 const hooked = new WeakSet<object>();
 
@@ -10,5 +11,8 @@ export function hookHttpClass(prototype: object, { builtin, native: [base] }: Pr
   if (base === undefined || hooked.has(base)) return;
   hooked.add(base);
   if (builtin === 'http2') watchHttp2Base(base);
-  else if (builtin === 'outgoing') watchLengths(base);
+  else {
+    watchLengths(base);
+    watchResponses();
+  }
 }

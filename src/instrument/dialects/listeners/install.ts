@@ -2,6 +2,7 @@ import { builtin } from '../../../report/builtins.js';
 import type { Method } from '../../model/method.js';
 import { fault } from '../../output/outputs.js';
 import { patchMethod } from '../patch.js';
+import { noteChildListener } from '../processes/child.js';
 import { beforeReadlineListener } from '../readline/hooks.js';
 import type { AnyStream, Listener } from '../streams/emitter.js';
 import { beforeStreamListener } from '../streams/listeners.js';
@@ -34,8 +35,10 @@ function beforeListener(emitter: AnyStream, event: string, entry: Listener): voi
   const monitor = monitorOf(emitter);
   if (monitor !== undefined) return beforeStreamListener(monitor, event, entry);
   if (!checksAll || (event !== 'close' && event !== 'line' && event !== 'exit')) return;
-  if ('_closesNeeded' in emitter) beforeChildListener(emitter, event, entry);
-  else if ('crlfDelay' in emitter && 'question' in emitter) beforeReadlineListener(emitter, event, entry);
+  if ('_closesNeeded' in emitter) {
+    noteChildListener(emitter, event, entry);
+    beforeChildListener(emitter, event, entry);
+  } else if ('crlfDelay' in emitter && 'question' in emitter) beforeReadlineListener(emitter, event, entry);
 }
 
 function hookAdd(add: Method): Method {

@@ -3,6 +3,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { markChanged } from '../../model/changes.js';
 import { sizeOf } from '../../model/chunk.js';
+import { context } from '../../model/context.js';
 import { noteCaller } from '../../model/links.js';
 import { stackFor } from '../../model/node-stream.js';
 import { checkReadQueue, checkWriteQueue } from '../../rules/backpressure-ignored/streams.js';
@@ -16,6 +17,8 @@ import {
 import { noteGivenError } from '../../rules/error-swallowed.js';
 import { checkLatePush } from '../../rules/push-after-end.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
+import { watchCharacters } from '../text/decoders.js';
+import { watchOutput } from '../text/outputs.js';
 import { MinipassView } from './families/minipass-view.js';
 import { StreamxView } from './families/streamx-view.js';
 import type { StreamMonitor } from './monitor.js';
@@ -53,6 +56,9 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   // Chunks that reached the implementer in another form were never matched.
   if (queued === 0 && monitor.builtin !== 'outgoing') forgetQueuedWrites(monitor);
   if (isUint8Array(chunk)) beforeBytesWritten(monitor, chunk);
+  if (monitor.builtin === undefined) {
+    if (context.chunk !== chunk) watchCharacters(monitor, chunk);
+  } else if (context.searchesOutput) watchOutput(monitor, chunk);
 }
 
 /** An HTTP message hands a chunk to its socket at once, if it has one. Minipass has only a read queue. */

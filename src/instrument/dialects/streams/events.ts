@@ -7,6 +7,7 @@ import { judgeGivenErrorSoon, noteEmittedError } from '../../rules/error-swallow
 import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } from '../../rules/event-order.js';
 import { settleWaits } from '../../rules/missed-event/waits.js';
 import { checkListenerPromises } from './listeners.js';
+import { beforeRemoteClose } from '../http/leaving.js';
 import type { StreamMonitor } from './monitor.js';
 import { notePipe, noteUnpipe } from './pipes.js';
 import { awaitsError } from './waiters.js';
@@ -49,12 +50,15 @@ export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unk
       return;
     case 'end':
       monitor.subject.note("'end'");
+      monitor.beforeLastEvent?.(name);
       checkEnd(monitor);
       checkListenerPromises(monitor);
       monitor.sawEnd = true;
       return;
     case 'close':
       monitor.subject.note("'close'");
+      monitor.beforeLastEvent?.(name);
+      if (monitor.remote && monitor.endpoint !== undefined) beforeRemoteClose(monitor);
       checkClose(monitor);
       monitor.sawClose = true;
       if (monitor.changed) markClosed(monitor);

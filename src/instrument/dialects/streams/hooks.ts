@@ -9,6 +9,8 @@ import { isPrivate, watchesPushes } from '../../rules/buffer-reused/streams/writ
 import { settleWaits } from '../../rules/missed-event/waits.js';
 import { checkDiscardedChunk } from '../../rules/never-closed/web.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
+import { afterRefusedWrite } from '../http/leaving.js';
+import { watchCharacters } from '../text/decoders.js';
 import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
 import { beforeData, beforeEvent, beforeUnheardData } from './events.js';
 import { emitDataForResults } from './listeners.js';
@@ -51,6 +53,7 @@ function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[])
       queued = view.queuedWrites;
       beforeWrite(monitor, chunk, args.length > 1 && typeof args[args.length - 1] === 'function', queued);
     } else if (!monitor.insideEnd) broken = checkRefusedWrite(monitor, 'write', chunk, refusal);
+    if (refusal !== undefined && monitor.remote) afterRefusedWrite(monitor);
     if (refusal === 'destroyed') checkDiscardedChunk(chunk);
   } catch (error) {
     fault(error);
@@ -199,6 +202,7 @@ export function hookEmit(next: { emit: Method }): Method {
       if (listeners === undefined) observeUnheardData(monitor);
       if (!routine) observeData(monitor, data);
       monitor.dataEvents++;
+      if (typeof data === 'object') watchCharacters(monitor, data);
       if (holdsReads(monitor)) checkConsumed(monitor);
       context.source = monitor;
       context.chunk = data;

@@ -52,6 +52,8 @@ export class StreamMonitor extends NodeStream {
   corkedAt: Stack | undefined = undefined;
   /** Where the end was pushed while `destroyed` was set by hand. */
   flaggedAt: Stack | undefined = undefined;
+  /** Set by the dialect of a child's pipe or of a response. */
+  beforeLastEvent: ((name: 'end' | 'close') => void) | undefined = undefined;
 
   // The fast lane of routine.ts.
   routineWrites = false;

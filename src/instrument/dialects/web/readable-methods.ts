@@ -6,6 +6,7 @@ import { context } from '../../model/context.js';
 import { connect } from '../../model/links.js';
 import { Subject } from '../../output/subject.js';
 import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
+import { watchCharacters } from '../text/decoders.js';
 import type { WebMonitor } from './monitor.js';
 import { classNameOf, monitorOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
 import {
@@ -46,6 +47,7 @@ export function enqueuing(monitor: ReadableMonitor | undefined, chunk: unknown):
   const size = sizeOf(chunk);
   const wasFull = monitor.isFull;
   monitor.enqueuing(chunk);
+  watchCharacters(monitor, chunk);
   return { returned: () => monitor.enqueued(size, wasFull), threw: (error) => monitor.refused('enqueue', size, error) };
 }
 

@@ -1,0 +1,64 @@
+import { HeldSource, type Hold, type Moment } from '../../model/held-source.js';
+import type { ChildOutput } from '../../rules/exit-before-close.js';
+import { judgeChildPipe } from '../../rules/never-read/held-sources.js';
+import { ownListeners } from '../listeners/listening.js';
+import { type Listener, listenersOf } from '../streams/emitter.js';
+import type { StreamMonitor } from '../streams/monitor.js';
+
+/** A pipe that a child writes to. */
+export class ChildPipe extends HeldSource implements ChildOutput {
+  declare readonly stream: StreamMonitor;
+  onEnd: (() => void) | undefined = undefined;
+  readonly #nodesListeners: readonly Listener[];
+  #hadWaiter = false;
+  #exited = false;
+
+  constructor(socket: StreamMonitor) {
+    super(socket);
+    this.#nodesListeners = this.#endListeners;
+    socket.beforeLastEvent = (name) => {
+      // A listener that was added with `once()` is about to go.
+      this.#hadWaiter = this.isAwaited;
+      if (name === 'close') this.onEnd?.();
+    };
+  }
+
+  get #endListeners(): Listener[] {
+    return ['end', 'close'].flatMap((event) => listenersOf(this.stream.stream, event));
+  }
+
+  get isAwaited(): boolean {
+    if (this.#hadWaiter) return true;
+    const added = this.#endListeners.filter((entry) => !this.#nodesListeners.includes(entry));
+    // `pipe()` listens once for the end. To the process's own output, it passes nothing on.
+    return added.some(({ listener }) => listener?.name !== 'unpipe');
+  }
+
+  get dataListeners(): ChildOutput['dataListeners'] {
+    return ownListeners(this.stream.stream, 'data');
+  }
+
+  noteWaiter(): void {
+    this.#hadWaiter = true;
+  }
+
+  /** Node is about to drain the pipe. */
+  childExits(wasKilled: boolean): void {
+    if (wasKilled) this.look('cut');
+    this.#exited = true;
+  }
+
+  protected get isOver(): boolean {
+    return this.#exited || this.stream.view.destroyed || this.stream.view.pushEnded;
+  }
+
+  /** A pipe that was handed to another child is read there. */
+  protected holdsUp({ full }: Hold): boolean {
+    const keys = full ? Object.getOwnPropertySymbols(this.stream.stream) : [];
+    return full && !keys.some(({ description }) => description === 'kIsUsedAsStdio');
+  }
+
+  protected judge(hold: Hold, moment: Moment): boolean {
+    return judgeChildPipe(this.stream, hold, moment);
+  }
+}

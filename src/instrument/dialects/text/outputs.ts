@@ -1,0 +1,8 @@
+import { checkOutput } from '../../rules/split-character/damage.js';
+import type { StreamMonitor } from '../streams/monitor.js';
+
+/** A write to one of Node's own streams. What goes to stderr is only a log. */
+export function watchOutput({ builtin, stream, isStdio }: StreamMonitor, chunk: unknown): void {
+  if (builtin === 'zlib' || stream.fd === 2 || (builtin === 'stdio' && stream.fd !== 1)) return;
+  checkOutput(chunk, isStdio ? 'stdout' : builtin === 'file' ? 'a file' : 'a connection');
+}

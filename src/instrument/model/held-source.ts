@@ -1,0 +1,131 @@
+import { setTimeout } from '../../report/builtins.js';
+import { onExit } from '../output/exit.js';
+import { guard } from '../output/guard.js';
+import { markChanged } from './changes.js';
+import { Monitor } from './endpoint.js';
+import { NodeStream } from './node-stream.js';
+import { type Status, UNKNOWN } from './status.js';
+import { now } from './turn.js';
+
+// A child or a connection that nobody reads makes no call and emits no event, and may keep the event loop alive for
+// ever. So it is looked at on a timer.
+
+const LOOK_MS = 200;
+const MAX_SOURCES = 1000;
+const MAX_PIPES = 8;
+
+/** Why a source is looked at: it is still `running`, it was `cut` off by others, or the event loop has `drained`. */
+export type Moment = 'running' | 'cut' | 'drained';
+
+/** Data that nobody takes. */
+export interface Hold {
+  /** The source, or the last of the streams that it is piped through. */
+  end: NodeStream;
+  unread: number;
+  full: boolean;
+  idleMs: number;
+}
+
+const sources = new Set<WeakRef<HeldSource>>();
+let timerIsSet = false;
+let watchesExit = false;
+
+function isFull({ view }: NodeStream): boolean {
+  return view.queuedReads > 0 && view.queuedReads >= view.readMark;
+}
+
+/** Whoever has paused a stream and still listens to it means to go on. */
+function unreadEnd(stream: NodeStream, depth: number): NodeStream | undefined {
+  const { view, endpoint } = stream;
+  if (view.pipes === 0) {
+    return view.flowing || stream.listenerCount('data') + stream.listenerCount('readable') > 0 ? undefined : stream;
+  }
+  for (const { to } of depth < MAX_PIPES ? (endpoint?.outputs ?? []) : []) {
+    const next = to.monitor;
+    const end = next instanceof NodeStream && !next.remote && isFull(next) ? unreadEnd(next, depth + 1) : undefined;
+    if (end !== undefined) return end;
+  }
+  return undefined;
+}
+
+function lookAtAll(moment: Moment): void {
+  for (const ref of sources) if (ref.deref()?.look(moment) !== true) sources.delete(ref);
+}
+
+const onTimer = guard(() => {
+  timerIsSet = false;
+  lookAtAll('running');
+  if (sources.size > 0) setTimer();
+});
+
+function setTimer(): void {
+  if (!timerIsSet) setTimeout(onTimer, LOOK_MS).unref();
+  timerIsSet = true;
+}
+
+/** Stands for whoever supplies a stream from outside the thread, and waits when nobody reads it. */
+export abstract class HeldSource extends Monitor {
+  readonly stream: NodeStream;
+  #hold: Hold | undefined = undefined;
+  #progress = 0;
+  #since = now();
+
+  /** The dialect must tie it to the stream, since nothing here keeps it alive. */
+  constructor(stream: NodeStream) {
+    super(stream.subject);
+    this.stream = stream;
+    if (sources.size < MAX_SOURCES) sources.add(new WeakRef(this));
+    setTimer();
+    if (!watchesExit) onExit(({ drained }) => lookAtAll(drained ? 'drained' : 'cut'));
+    watchesExit = true;
+  }
+
+  /** Nothing is left to judge. */
+  protected abstract get isOver(): boolean;
+
+  /** Whether the unread data holds anybody up. */
+  protected abstract holdsUp(hold: Hold): boolean;
+
+  /** Tells the rule. Says whether that has had its say. */
+  protected abstract judge(hold: Hold, moment: Moment): boolean;
+
+  /** Says whether it needs another look. */
+  look(moment: Moment): boolean {
+    const end = this.isOver ? undefined : unreadEnd(this.stream, 0);
+    const progress = this.stream.dataEvents + (end?.dataEvents ?? 0);
+    const time = now();
+    if (progress !== this.#progress) this.#since = time;
+    this.#progress = progress;
+    const hold = end && { end, unread: end.view.queuedReads, full: isFull(end), idleMs: time - this.#since };
+    const held = hold !== undefined && this.holdsUp(hold) ? hold : undefined;
+    if (held === undefined) this.#since = time;
+    const judged = held !== undefined && this.judge(held, moment);
+    const last = this.#hold;
+    this.#hold = judged || moment === 'drained' ? undefined : held;
+    if ((last === undefined) !== (this.#hold === undefined)) markChanged(this);
+    return !judged && !this.isOver;
+  }
+
+  override update(): void {
+    this.stream.update();
+  }
+
+  /** Where the data is piped on, the pipe's own chain shows the wait. */
+  isOutstanding(): boolean {
+    return this.#hold?.end === this.stream && !this.isOver && unreadEnd(this.stream, 0) !== undefined;
+  }
+
+  readStatus(): Status {
+    const open = this.isOutstanding();
+    return {
+      ...UNKNOWN,
+      dialect: 'peer',
+      progress: this.#progress,
+      open,
+      blocksWriter: open,
+      unread: this.#hold?.unread ?? 0,
+      readFull: open,
+      waiter: 'listener',
+    };
+  }
+}

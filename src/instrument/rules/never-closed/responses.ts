@@ -1,0 +1,79 @@
+import { isDirectCall } from '../../../report/blame/callers.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { setTimeout } from '../../../report/builtins.js';
+import { counted } from '../../../report/counted.js';
+import { context } from '../../model/context.js';
+import { titleOf } from '../../model/describe-chain.js';
+import type { Link } from '../../model/endpoint.js';
+import { NodeStream, RuleState } from '../../model/node-stream.js';
+import { now } from '../../model/turn.js';
+import { guard } from '../../output/guard.js';
+import { report } from '../../output/violation.js';
+import { reportOn } from '../report-on.js';
+
+// A producer that goes on after the client has left. One that finishes the work at hand stops soon.
+
+const rule = 'never-closed';
+const MIN_WRITES = 5;
+const MIN_MS = 250;
+/** When a piped source is looked at, after the client has left. It must have grown in two of the gaps. */
+const LOOKS_MS = [100, 200, 300, 1400, 4000, 24_000, 30_000];
+const ADVICE = "Stop the source on the response's 'close' event: clear its timer, remove its listener or destroy it.";
+
+const lateWrites = new RuleState(() => ({ count: 0, since: now(), judged: false }));
+
+/** The running call writes to a server's response whose client has left. */
+export function checkWriteAfterLeaving(response: NodeStream): void {
+  const late = lateWrites.of(response);
+  if (late.judged || ++late.count < MIN_WRITES || now() - late.since < MIN_MS) return;
+  late.judged = true;
+  const at = Stack.now();
+  const { source } = context;
+  // Data that is also wanted elsewhere, as for a cache, is rightly read to its end.
+  if (!isDirectCall(at) || (source !== undefined && source.view.pipes > 0)) return;
+  const from = source === undefined ? '' : ` from ${titleOf(source.subject)}`;
+  reportOn(response, {
+    rule,
+    message: `The client has left, and data${from} is still being written to its response: ${counted(late.count, 'write')} so far.`,
+    blame: [at],
+    stacks: { 'Written at': at },
+    advice: ADVICE,
+  });
+}
+
+function lookAtSource(pipe: Link, look: number, held: number, growths: number): void {
+  const { from, to, at } = pipe;
+  const source = from.monitor;
+  if (!(source instanceof NodeStream) || from.reported !== undefined) return;
+  const { view } = source;
+  if (view.destroyed || view.pushEnded || view.writeEnded || view.flowing || view.pipes > 0) return;
+  const queued = view.queuedReads + view.queuedWrites;
+  const grown = growths + Number(look > 0 && queued > held);
+  if (grown < 2) return lookLater(pipe, look + 1, queued, grown);
+  // This says all that there is to say about the pipe.
+  from.droppedPipe = undefined;
+  from.reported = [rule];
+  report(source.subject, {
+    rule,
+    message: `The client of the ${titleOf(to.subject)} has left. The stream that was piped to it is still being fed, and holds ${counted(queued, view.readUnit)}.`,
+    blame: [at],
+    stacks: { 'Piped at': at },
+    advice: ADVICE,
+    late: true,
+  });
+}
+
+function lookLater(pipe: Link, look: number, held: number, growths: number): void {
+  const delay = LOOKS_MS[look];
+  if (delay !== undefined) setTimeout(guard(lookAtSource), delay, pipe, look, held, growths).unref();
+}
+
+/** A server's response is closing before its end, and its pipes are about to let go. */
+export function watchPipedSources({ endpoint }: NodeStream): void {
+  for (const pipe of endpoint?.inputs ?? []) {
+    const source = pipe.from.monitor;
+    if (!(source instanceof NodeStream) || source.builtin !== undefined || !pipe.ends) continue;
+    pipe.at?.detach();
+    lookLater(pipe, 0, 0, 0);
+  }
+}

@@ -1,0 +1,74 @@
+import { packageAt } from '../../../report/blame/callers.js';
+import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
+import { counted } from '../../../report/counted.js';
+import { titleOf } from '../../model/describe-chain.js';
+import type { Hold, Moment } from '../../model/held-source.js';
+import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import type { Subject } from '../../output/subject.js';
+import { report } from '../../output/violation.js';
+
+// A child's pipe and an HTTP response. Their reader may only be late, so each gets time, and the finding is a warning.
+
+const rule = 'never-read';
+/** How long somebody may be held up while the program runs on. */
+const BLOCKED_MS = 2000;
+/** The same for a connection that nobody else needs yet. */
+const HELD_MS = 5000;
+/** Less than this before a kill is a program that has read enough. */
+const CHILD_CUT_MS = 400;
+const RESPONSE_CUT_MS = 100;
+
+const said = new RuleState(() => true);
+let hasNamedRequest = false;
+
+function say(source: NodeStream, { end }: Hold, made: Subject, message: string, advice: string): true {
+  if (said.peek(source) || [source, end].some(({ endpoint }) => endpoint?.reported !== undefined)) return true;
+  said.of(source);
+  if (end.endpoint !== undefined) end.endpoint.reported = [rule];
+  // A library that pipes the data into a stream for its caller has left the reading to that caller.
+  const library = end === source ? undefined : packageAt(userFrame(made.created));
+  const caller = library && made.created?.find((frame) => isUserFrame(frame) && packageAt(frame) !== library);
+  report(made, { rule, severity: 'warning', message, blame: [caller || undefined], advice, late: true });
+  return true;
+}
+
+function holding(source: NodeStream, { end, unread }: Hold): string {
+  const holder = end === source ? 'It' : `It is piped to ${titleOf(end.subject)}, which`;
+  return `${holder} holds ${counted(unread, end.view.readUnit)}`;
+}
+
+/** The pipe of a child that has not exited by itself is full. Says whether the rule is done with it. */
+export function judgeChildPipe(pipe: NodeStream, hold: Hold, moment: Moment): boolean {
+  if (moment !== 'drained' && hold.idleMs < (moment === 'cut' ? CHILD_CUT_MS : BLOCKED_MS)) return false;
+  return say(
+    pipe,
+    hold,
+    pipe.subject,
+    `Nobody reads the ${pipe.subject.name}. ${holding(pipe, hold)} and takes no more, so the child blocks once the pipe is full.`,
+    "Read both stdout and stderr while the child runs, call `resume()` on them, or set their `stdio` to 'ignore'.",
+  );
+}
+
+/** `queued` is how many requests wait for the response's connection. Says whether the rule is done with it. */
+export function judgeResponse(
+  response: NodeStream,
+  request: Subject,
+  hold: Hold,
+  moment: Moment,
+  queued: number,
+): boolean {
+  const patience = moment === 'cut' ? RESPONSE_CUT_MS : queued > 0 ? BLOCKED_MS : HELD_MS;
+  if (moment !== 'drained' && hold.idleMs < patience) return false;
+  // A busy process keeps the stacks of only some requests.
+  if (request.created === undefined && hasNamedRequest) return true;
+  hasNamedRequest ||= request.created !== undefined;
+  const what = hold.end.dataEvents > 0 ? 'was read in part, and never destroyed' : 'was neither read nor destroyed';
+  const waiting = queued > 0 ? `, with ${counted(queued, 'request')} waiting for it` : '';
+  return say(
+    response,
+    hold,
+    request,
+    `The response ${what}. ${holding(response, hold)}, and its connection stays in use${waiting}.`,
+    'Read the response to its end, or call `resume()` or `destroy()`, on every path. Redirects and errors have bodies too.',
+  );
+}

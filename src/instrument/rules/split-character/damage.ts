@@ -1,0 +1,99 @@
+import { isUint8Array } from '../../../io/arguments.js';
+import { callerFrame, isUserFrame } from '../../../report/blame/origin.js';
+import { sourceLines } from '../../../report/blame/source-map.js';
+import { scriptPath, Stack } from '../../../report/blame/stack.js';
+import { builtin, setTimeout } from '../../../report/builtins.js';
+import { counted } from '../../../report/counted.js';
+import type { Frame } from '../../../report/finding.js';
+import { context } from '../../model/context.js';
+import type { Subject } from '../../output/subject.js';
+import { guard } from '../../output/guard.js';
+import { report } from '../../output/violation.js';
+import { judgeAtExit } from '../suspects.js';
+
+/** The text on the two sides of a character that was lost. It is only searched for, and never shown. */
+export interface Split {
+  call: string;
+  size: number;
+  before: string;
+  after: string;
+}
+
+interface Damage extends Split {
+  subject: Subject;
+  at: Stack;
+  count: number;
+}
+
+const { Buffer } = builtin('node:buffer');
+const { from, prototype } = Buffer;
+const { includes } = prototype as Buffer;
+
+/** The warning waits this long for the damage to show in output, which would make it an error. */
+const OUTPUT_WAIT_MS = 500;
+/** Fewer intact characters than this could be there by chance. */
+const BEFORE_DAMAGE = /[^\ufffd]{4}\ufffd{2,}/u;
+const AFTER_DAMAGE = /\ufffd+[^\ufffd]{4}/u;
+const MAX_LINE_PART = 160;
+/** What follows a call whose text is only searched. */
+const SCANS =
+  /^(?:toString|decode|String)\([^()]*\)(?:\.(?:trim|toLowerCase)\(\))*\.(?:includes|indexOf|search|startsWith|endsWith|match|split\([^()]*\)\.length)\b/;
+const TESTED = /\.test\((?:[\w$.]*)$/;
+
+/** By line: the first damage there that has no finding yet. */
+const pending = new Map<string, Damage>();
+let watchesExit = false;
+
+function isOnlyScanned({ file, line, column }: Frame): boolean {
+  const text = sourceLines(scriptPath(file))?.[line - 1] ?? '';
+  const at = column - 1;
+  const [before, after] = [text.slice(Math.max(0, at - MAX_LINE_PART), at), text.slice(at, at + MAX_LINE_PART)];
+  return SCANS.test(after) || TESTED.test(before) || after.startsWith('test(');
+}
+
+function say(site: string, { subject, call, size, at, count }: Damage, output?: string): void {
+  pending.delete(site);
+  context.searchesOutput = pending.size > 0;
+  const seen = output === undefined ? '' : ` The damaged text was written to ${output}.`;
+  report(subject, {
+    rule: 'split-character',
+    severity: output === undefined ? 'warning' : 'error',
+    message: `A chunk of ${counted(size, 'byte')} starts inside a UTF-8 character, and ${call} decoded it apart from the chunk before. The character became U+FFFD.${seen}`,
+    blame: [at],
+    stacks: { 'Decoded at': at },
+    count,
+    late: true,
+  });
+}
+
+/** The running call has decoded the second part of a character alone, as was the first. */
+export function reportSplit(subject: Subject, split: Split): void {
+  const at = Stack.now();
+  const caller = callerFrame(at);
+  if (caller === undefined || !isUserFrame(caller)) return;
+  const site = `${caller.file}:${caller.line}:${caller.column}`;
+  const known = pending.get(site);
+  if (known !== undefined) return void known.count++;
+  if (isOnlyScanned(caller)) return;
+  const damage = { ...split, subject, at: at.detach(), count: 1 };
+  pending.set(site, damage);
+  context.searchesOutput = true;
+  const warn = guard(() => pending.get(site) === damage && say(site, damage));
+  setTimeout(warn, OUTPUT_WAIT_MS).unref();
+  if (!watchesExit) judgeAtExit(() => pending.forEach((left, key) => say(key, left)));
+  watchesExit = true;
+}
+
+/** Output may be laid out anew, as JSON is, so the text on either side of the damage will do. */
+function shows(chunk: unknown, { before, after }: Split): boolean {
+  const marks = [BEFORE_DAMAGE, AFTER_DAMAGE].flatMap((pattern) => pattern.exec(before + after)?.[0] ?? []);
+  if (isUint8Array(chunk)) return marks.some((mark) => Reflect.apply(includes, chunk, [from(mark)]));
+  if (typeof chunk !== 'string') return false;
+  // A chunk may also be passed on as soon as it is decoded.
+  return marks.some((mark) => chunk.includes(mark)) || (AFTER_DAMAGE.test(after) && chunk.startsWith(after));
+}
+
+/** `chunk` is leaving the process, for the place that `output` names. */
+export function checkOutput(chunk: unknown, output: string): void {
+  for (const [site, damage] of pending) if (shows(chunk, damage)) say(site, damage, output);
+}

@@ -1,0 +1,114 @@
+import { fires, quiet } from '../../support/scenarios.mjs';
+import { SERVING } from './serve.mjs';
+
+describe('never-read, for an HTTP response', () => {
+  fires(
+    'a large response whose status alone is used',
+    'warning never-read',
+    async ({ http, serve, stop, sleep }) => {
+      const url = await serve((request, response) => response.writeHead(500).end(Buffer.alloc(1 << 20)));
+      const response = await new Promise((resolve) => http.get(`${url}/report`, resolve)); // here
+      while (response.readableLength < response.readableHighWaterMark) await sleep(5);
+      stop();
+    },
+    { ...SERVING, message: /^The response was neither read nor destroyed\. It holds \d+ bytes/ },
+  );
+
+  fires(
+    'a response that is read in part, through a pipe',
+    'warning never-read',
+    async ({ http, serve, require, sleep }) => {
+      const url = await serve((request, response) => response.end(Buffer.alloc(1 << 20)));
+      const response = await new Promise((resolve) => http.get(url, resolve)); // here
+      const body = response.pipe(new (require('node:stream').PassThrough)());
+      await require('node:events').once(body, 'readable');
+      body.read(4);
+      while (response.readableLength < response.readableHighWaterMark) await sleep(5);
+      await sleep(400);
+      process.exit(0);
+    },
+    { ...SERVING, message: /was read in part.* piped to PassThrough made at/ },
+  );
+
+  fires(
+    'a small response that another request waits behind, while the program runs',
+    'warning never-read',
+    async ({ http, serve, stop, require, sleep }) => {
+      const url = await serve((request, response) => response.end('ok'));
+      const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+      const first = new Promise((resolve) => http.get(url, { agent }, resolve)); // here
+      http.get(url, { agent }, (response) => response.resume().on('end', stop));
+      while (require('node:fs').statSync('findings.ndjson').size === 0) await sleep(20);
+      (await first).resume();
+    },
+    { ...SERVING, message: /with 1 request waiting for it/ },
+  );
+
+  quiet(
+    'small, discarded, destroyed, aborted and late responses',
+    async ({ http, serve, stop, sleep, closed }) => {
+      const url = await serve((request, response) => response.end(Buffer.alloc(request.url === '/' ? 1 << 20 : 2)));
+      const get = (path) => new Promise((resolve) => http.get(url + path, resolve).on('error', () => {}));
+      const [discarded, destroyed, aborted, late] = await Promise.all(['/', '/', '/', '/', '/small'].map(get));
+      await closed(discarded.resume());
+      await sleep(300);
+      destroyed.destroy();
+      aborted.req.destroy();
+      await closed(late.resume());
+      stop();
+    },
+    SERVING,
+  );
+});
+
+describe('never-closed, for a client that has left', () => {
+  fires(
+    'a timer that goes on writing to the response',
+    'warning never-closed',
+    async ({ http, serve, stop, require, sleep }) => {
+      let timer;
+      const url = await serve((request, response) => {
+        timer = setInterval(() => response.write('tick\n'), 20); // here
+      });
+      http.get(url, (response) => response.destroy());
+      while (require('node:fs').statSync('findings.ndjson').size === 0) await sleep(20);
+      clearInterval(timer);
+      stop();
+    },
+    { ...SERVING, message: /^The client has left, and data is still being written/ },
+  );
+
+  fires(
+    'a piped stream that is still fed, and no second finding about its pipe',
+    'warning never-closed',
+    async ({ http, serve, stop, require, sleep }) => {
+      const events = new (require('node:stream').PassThrough)();
+      const timer = setInterval(() => events.write('tick\n'), 20);
+      const url = await serve((request, response) => events.pipe(response)); // here
+      http.get(url, (response) => response.destroy());
+      while (require('node:fs').statSync('findings.ndjson').size === 0) await sleep(20);
+      clearInterval(timer);
+      stop();
+    },
+    { ...SERVING, message: /is still being fed/ },
+  );
+
+  quiet(
+    "a producer that stops on 'close', and one that finishes its last few writes",
+    async ({ http, serve, stop, require, sleep }) => {
+      const url = await serve((request, response) => {
+        const events = new (require('node:stream').PassThrough)();
+        const timer = setInterval(() => events.write('tick\n'), 20);
+        events.pipe(response).on('close', () => {
+          clearInterval(timer);
+          events.destroy();
+          for (let row = 0; row < 4; row++) response.write('row\n');
+        });
+      });
+      http.get(url, (response) => response.destroy());
+      await sleep(800);
+      stop();
+    },
+    SERVING,
+  );
+});

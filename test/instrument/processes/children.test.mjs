@@ -1,0 +1,122 @@
+import { expect } from 'chai';
+import { fires, quiet, runScenario } from '../../support/scenarios.mjs';
+
+const CHILDREN = { library: 'node:child_process' };
+
+describe('exit-before-close', () => {
+  fires(
+    "output that is used in the 'exit' listener, whoever wins the race",
+    'warning exit-before-close',
+    ({ spawn }) => {
+      const child = spawn('echo', ['hello']);
+      const parts = [];
+      child.stdout.on('data', (chunk) => parts.push(chunk));
+      child.on('exit', () => Buffer.concat(parts)); // here
+    },
+    { ...CHILDREN, message: /^The stdout of echo is collected, but only the child's 'exit'/ },
+  );
+
+  fires(
+    "an awaited 'exit'",
+    'warning exit-before-close',
+    async ({ spawn, require }) => {
+      const child = spawn('echo', ['hello']);
+      let output = '';
+      child.stdout.on('data', (chunk) => (output += chunk));
+      await require('node:events').once(child, 'exit'); // here
+      return output;
+    },
+    CHILDREN,
+  );
+
+  fires(
+    'output that comes after a listener which does not name it',
+    'warning exit-before-close',
+    ({ spawn }) => {
+      // Node closes the child's stdin when it exits, and only then does the background job print.
+      const child = spawn('sh', ['-c', 'exec 3<&0; (cat <&3; echo late) &']);
+      const result = { output: '' };
+      child.stdout.on('data', (chunk) => (result.output += chunk));
+      child.on('exit', () => console.log(result)); // here
+    },
+    { ...CHILDREN, message: /1 chunk came after that/ },
+  );
+
+  quiet(
+    'a wait for the end, output that is only logged, and a child that is killed',
+    async ({ spawn, exec, require }) => {
+      const { once } = require('node:events');
+      const collect = (child) => {
+        child.text = '';
+        child.stdout.on('data', (chunk) => (child.text += chunk));
+        return child;
+      };
+      const echo = () => collect(spawn('echo', ['hello'], { timeout: 40_000 }));
+      const both = echo();
+      await Promise.all([once(both, 'exit'), once(both, 'close')]);
+      const ended = echo();
+      await Promise.all([once(ended, 'exit'), once(ended.stdout, 'end')]);
+      const afterwards = echo();
+      await once(afterwards, 'exit');
+      await require('node:stream/promises').finished(afterwards.stdout);
+      echo();
+      await once(collect(exec('echo hello')), 'exit');
+      const logged = spawn('echo', ['hello']);
+      logged.stdout.on('data', (chunk) => console.log(`${chunk}`));
+      await once(logged, 'exit');
+      const server = collect(spawn('cat'));
+      server.stdin.write('ready');
+      await once(server.stdout, 'data');
+      server.kill();
+      await once(server, 'exit');
+    },
+    CHILDREN,
+  );
+});
+
+describe('never-read, for a child', () => {
+  it('lists the blocked pipe by name, and reports it while the child is alive', async () => {
+    const { seen, findings, stdout } = await runScenario(async ({ spawn, require, sleep }) => {
+      const child = spawn('head', ['-c', '5000000', '/dev/zero']); // here
+      while (require('iosan').waiting().length === 0) await sleep(20);
+      console.log(JSON.stringify(require('iosan').waiting()[0].steps));
+      while (require('node:fs').statSync('findings.ndjson').size === 0) await sleep(20);
+      child.stdout.resume();
+    }, CHILDREN);
+    expect(seen).to.deep.equal(['warning never-read']);
+    expect(findings[0].snippet).to.include('// here');
+    expect(findings[0].message).to.match(/^Nobody reads the stdout of head\. It holds \d+ bytes/);
+    const [step] = JSON.parse(stdout);
+    expect(step.name).to.equal('stdout of head');
+    expect(step.state).to.match(/that nobody reads$/);
+  });
+
+  fires(
+    'a reader that leaves after the first line, and a child that has to be killed',
+    'warning never-read',
+    async ({ spawn, require, sleep }) => {
+      const child = spawn('yes'); // here
+      const lines = require('node:readline').createInterface(child.stdout);
+      await require('node:events').once(lines, 'line');
+      lines.close();
+      while (require('iosan').waiting().length === 0) await sleep(20);
+      await sleep(450);
+      child.kill();
+    },
+    CHILDREN,
+  );
+
+  quiet(
+    'little output, a reader that has paused, and a pipe that another child reads',
+    async ({ spawn, sleep }) => {
+      const small = spawn('sh', ['-c', 'echo hello; exec cat']);
+      const paused = spawn('yes');
+      paused.stdout.on('data', () => {}).pause();
+      const first = spawn('yes');
+      const second = spawn('sleep', ['30'], { stdio: [first.stdout, 'ignore', 'ignore'] });
+      await sleep(900);
+      for (const child of [small, paused, first, second]) child.kill();
+    },
+    CHILDREN,
+  );
+});
