@@ -14,6 +14,8 @@ export interface Piece {
 export interface Source extends Target {
   readonly identity: Identity;
   readonly maxDelayMs: number;
+  /** No network lies between the writer and the reader. */
+  readonly local?: boolean;
 }
 
 const { Uint8Array: Bytes } = globalThis;
@@ -22,6 +24,9 @@ const { indexOf, latin1Slice } = Buffer.prototype as Buffer & { latin1Slice: (st
 const HTTP_START = /^(?:HTTP\/1\.\d \d|[A-Z]{3,} \S)/;
 const START_BYTES = 16;
 const HEAD_END = '\r\n\r\n';
+const LF = 0x0a;
+/** The least `PIPE_BUF` that POSIX allows. */
+const ATOMIC_BYTES = 512;
 /** A view costs a copy, and code that mishandles one does so on the first. */
 const VIEWS = 4;
 /** As in Node's own pool of buffers, so that typed arrays can still be laid over a chunk. */
@@ -32,6 +37,12 @@ function bodyStart(bytes: Uint8Array): number | undefined {
   if (!HTTP_START.test(Reflect.apply(latin1Slice, bytes, [0, Math.min(START_BYTES, bytes.length)]))) return undefined;
   const end = (Reflect.apply(indexOf, bytes, [HEAD_END]) as number) + HEAD_END.length;
   return end >= HEAD_END.length && end < bytes.length ? end : undefined;
+}
+
+/** The kernel passes a small write on whole, and tests rightly wait for a child's "ready" with one 'data' event. */
+function isShortLine(bytes: Uint8Array): boolean {
+  const last = bytes.length - 1;
+  return last < ATOMIC_BYTES && bytes.every((byte, at) => byte < 0x80 && (byte !== LF || at === last));
 }
 
 function copy(bytes: Uint8Array, margin: number): Uint8Array {
@@ -80,6 +91,7 @@ export class Pieces {
 
   /** A head is longer than most bodies and would draw the cuts, so each gets its own. */
   #cutPoints(bytes: Uint8Array): number[] {
+    if (this.#source.local === true && isShortLine(bytes)) return [];
     const body = bodyStart(bytes);
     const cut = (site: string, start: number, end: number): number[] => {
       const point = start + this.#cuts.cut(site, end - start, bytes.subarray(start, end), this.#offset + start);

@@ -153,13 +153,13 @@ describe('stress on the network does only what a network could', () => {
   });
 
   holds("keeps a child's stdout and stderr in the order in which they came", async ({ assert, once, require }) => {
-    const child = require('node:child_process').spawn('sh', ['-c', 'read go; printf one; printf two >&2']);
+    const child = require('node:child_process').spawn('sh', ['-c', 'read go; echo one; echo two >&2']);
     let all = '';
     for (const pipe of [child.stdout, child.stderr]) pipe.on('data', (chunk) => (all += chunk));
     // Only pipes that are being polled are reported in the order in which they were written to.
     setTimeout(() => child.stdin.end('\n'), 5);
     await once(child, 'close');
-    assert.equal(all, 'onetwo');
+    assert.equal(all, 'one\ntwo\n');
   });
 
   holds('leaves a socket that reads into its own buffer alone', async ({ assert, net, listen, once }) => {
@@ -196,8 +196,8 @@ describe('timing stress', () => {
     expect([...new Set(seen)]).to.have.members(['exit 0:output\n', '0:output\n exit']);
   });
 
-  it('hands out chunks at a byteOffset under network stress', async () => {
+  it("hands out a child's short line whole, but at a byteOffset, under network stress", async () => {
     const seen = JSON.parse((await runChecked(racing, { flag: 'record stress=network' })).stdout);
-    for (const events of seen) expect(events.match(/\d+(?=:)/g)).to.eql(['8', '8']);
+    for (const events of seen) expect(events).to.include('8:output\n');
   });
 });

@@ -13,6 +13,7 @@ export interface Origin {
   created: Stack | undefined;
   identity: Identity;
   maxDelayMs: number;
+  local?: boolean;
   pipes?: readonly object[];
 }
 
@@ -45,7 +46,7 @@ function noteChild({ stdio, spawnfile }: ChildProcess): void {
     if (!socket) return;
     const name = `${STDIO_NAMES[fd] ?? `pipe ${fd}`} of ${builtin('node:path').basename(spawnfile)}`;
     const identity = nextIdentity(`child ${fd} ${site}`);
-    origins.set(socket, own ? null : { name, created, identity, maxDelayMs: CHILD_DELAY_MS, pipes });
+    origins.set(socket, own ? null : { name, created, identity, maxDelayMs: CHILD_DELAY_MS, local: true, pipes });
   });
 }
 
