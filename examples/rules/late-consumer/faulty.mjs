@@ -8,4 +8,4 @@ async function printLines(file) {
   for await (const line of lines) console.log(line);
 }
 
-printLines(import.meta.filename);
+void printLines(import.meta.filename);

@@ -9,4 +9,4 @@ async function save(out) {
   console.log('saved');
 }
 
-save(new PassThrough().resume());
+void save(new PassThrough().resume());

@@ -32,7 +32,7 @@ batch('async-listener', ({ fires, quiet }) => {
   });
 
   quiet('lets a listener finish in time', async ({ PassThrough, once, sleep }) => {
-    const rows = new PassThrough().on('data', async () => await null);
+    const rows = new PassThrough().on('data', async () => await Promise.resolve());
     rows.write('a');
     await sleep(1);
     await once(rows.end(), 'end');

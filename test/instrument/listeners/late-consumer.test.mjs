@@ -39,8 +39,8 @@ batch('late-consumer', ({ fires, quiet }) => {
 
   fires('fires on a second loop', 'warning', async ({ Readable }) => {
     const source = Readable.from(['a', 'b']);
-    for await (const chunk of source) void chunk;
-    for await (const chunk of source) void chunk; // here
+    for await (const chunk of source) String(chunk);
+    for await (const chunk of source) String(chunk); // here
   });
 
   fires(
@@ -106,9 +106,21 @@ batch('late-consumer', ({ fires, quiet }) => {
     async ({ PassThrough, Stream, drain }) => {
       const [source, wrapper] = [new PassThrough().end('payload'), new Stream()];
       await drain(source);
-      source.on('data', wrapper.emit.bind(wrapper, 'data'));
+      source.on('data', wrapper.emit.bind(wrapper, 'data').bind(source));
       source.on('data', (chunk) => wrapper.emit('data', chunk)).on('end', () => wrapper.emit('end'));
       source.pipe(new PassThrough());
+    },
+  );
+
+  fires(
+    'fires on a second pipe from a stream that skips its constructor',
+    'warning',
+    async ({ Stream, PassThrough }) => {
+      const form = Object.create(Stream.prototype);
+      form.pipe(new PassThrough()).resume();
+      form.emit('data', 'a');
+      form.emit('end');
+      form.pipe(new PassThrough()).resume(); // here
     },
   );
 
@@ -167,7 +179,7 @@ batch('late-consumer', ({ fires, quiet }) => {
     async ({ Readable, require, closed }) => {
       const lines = require('node:readline').createInterface({ input: Readable.from(['a\nb\n']) });
       await closed(lines);
-      for await (const line of lines) void line; // here
+      for await (const line of lines) String(line); // here
     },
     { message: /2 lines had gone by unread and the interface had closed/ },
   );
@@ -177,7 +189,7 @@ batch('late-consumer', ({ fires, quiet }) => {
     await drain(input);
     await sleep(1);
     const lines = require('node:readline').createInterface({ input });
-    for await (const line of lines) void line; // here
+    for await (const line of lines) String(line); // here
   });
 
   fires("fires on the first 'line' listener after lost lines", 'warning', async ({ PassThrough, require, sleep }) => {
@@ -207,7 +219,7 @@ batch('late-consumer', ({ fires, quiet }) => {
 
   fires('fires on a web stream that is piped after a loop', 'warning', async () => {
     const source = ReadableStream.from(['a']);
-    for await (const chunk of source) void chunk;
+    for await (const chunk of source) String(chunk);
     await source.pipeTo(new WritableStream()); // here
   });
 

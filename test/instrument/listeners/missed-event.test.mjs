@@ -134,7 +134,7 @@ batch('missed-event', ({ fires, quiet }) => {
   quiet('leaves the loser of a race alone in a later turn', async ({ PassThrough, once, closed }) => {
     const out = new PassThrough();
     async function pump() {
-      await null;
+      await Promise.resolve();
       await once(out, 'finish');
     }
     setImmediate(() => out.destroy());

@@ -9,7 +9,7 @@ const PLUMBING = new Set(
   onSelfCloseWithTerminal onSelfCloseWithoutTerminal ontermend closeHandler clearIncoming`.split(/\s+/),
 );
 
-const BOUND_PLUMBING = /^bound (?:emit|socketOn\w+|resOnFinish|finished|done|afterDrain)$/;
+const BOUND_PLUMBING = /^(?:bound )+(?:emit|socketOn\w+|resOnFinish|finished|done|afterDrain)$/;
 
 export function isPlumbing({ name }: Listener): boolean {
   return typeof name === 'string' && name !== '' && (PLUMBING.has(name) || BOUND_PLUMBING.test(name));

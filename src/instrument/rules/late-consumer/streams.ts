@@ -107,7 +107,9 @@ function judge(source: NodeStream, late: Latecomer): void {
   const endSite = afterEnd && late.endAt !== undefined ? new CallSite(late.endAt) : undefined;
   const miss = { event: 'end', why: 'passed', before, after: source.pastEvents() } as const;
   const excusable = afterEnd && late.destination === undefined;
-  judgeBySource(source.describe(), endSite ?? site, `${late.name} ${violation.severity}`, (calls) => {
+  // An old-style stream may skip EventEmitter's constructor, and is then known only through its pipe.
+  const subject = source.describe() ?? late.destination?.describe();
+  judgeBySource(subject, endSite ?? site, `${late.name} ${violation.severity}`, (calls) => {
     if (endSite !== undefined && severityOf(readWait(calls), miss) === 'error')
       return { ...violation, severity: 'error', message: `${violation.message} Its wait for 'end' can never end.` };
     return excusable && calls[0] !== undefined && checksState(calls[0].tree, calls[0].node) ? undefined : violation;
@@ -155,7 +157,9 @@ export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }
 
 /** A wrapper repeats all events of a stream, whether or not anybody wants them. */
 function passesEventsOn(listener: Listening['listener']): boolean {
-  return listener.name === 'bound emit' || /\.emit(?:\(|\.apply\()/.test(Reflect.apply(toString, listener, []));
+  return (
+    /^(?:bound )+emit$/.test(listener.name) || /\.emit(?:\(|\.apply\()/.test(Reflect.apply(toString, listener, []))
+  );
 }
 
 /** A 'data' listener, or an iterator's 'readable' listener, is being added. */
