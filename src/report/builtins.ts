@@ -6,6 +6,8 @@ export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule
 export const { closeSync, existsSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
 export const { readdirSync, readSync, renameSync, statSync, unlinkSync } = builtin('node:fs');
 export const { constants, copyFileSync, fstatSync, lstatSync, rmSync } = builtin('node:fs');
+export const { accessSync, read, readlinkSync } = builtin('node:fs');
+export const nativeRealpath: (path: string) => string = realpathSync.native;
 export const NativePromise = Promise;
 
 /** Timers may be fake before iosan loads. The fakes of Sinon, Jest and Vitest keep the real ones on their clock. */

@@ -34,6 +34,8 @@ export interface DescriptorCall {
   takeStack(): Stack;
   /** The bytes of a write, in one piece. */
   data(): Uint8Array;
+  /** The bytes of a `writeFile` or `appendFile`, unless it was given an iterable. */
+  wholeData(): Uint8Array | undefined;
   /** As in `fs.write(fd 21, 64 bytes at 0)`. */
   describe(): string;
 }

@@ -34,6 +34,14 @@ export const corrupt = forSymptom('corrupt', {
       'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes and a warning elsewhere.',
     fix: 'Wait for each call before you make the next, or give each its own position.',
   },
+  'path-race': {
+    party: 'caller',
+    severity: 'error',
+    summary: 'A file was used while a write to it was unfinished.',
+    detail:
+      '`writeFile`, `copyFile` and a write stream first empty the file, and fill it in later steps. A read, a rename or another write in between meets half a file. It is a warning for appends, for writes of equal content, and for a write that begins during a read.',
+    fix: 'Wait for the write before you use the file again. If readers cannot wait, write to a new file with a name of its own and rename that into place.',
+  },
   'split-character': {
     party: 'caller',
     severity: 'warning',

@@ -13,7 +13,7 @@ import { binding } from '../binding.js';
 import { patchMethod } from '../patch.js';
 import { callerOf } from './caller.js';
 import { pathText } from './open-file.js';
-import { unopenedStreamStack } from './unopened-streams.js';
+import { outer } from './outer-call.js';
 
 // Timing stress for files. The program's call goes to Node at once, which checks and takes its arguments as usual. Only
 // the step that hands the work to the thread pool is held back, as if the pool were busy.
@@ -44,7 +44,7 @@ let depth = 0;
 const describeCall = guard((method: string, path: unknown): Call | undefined => {
   const stack = Stack.now();
   // Node's own calls load modules.
-  return callerOf(stack) === 'node' ? undefined : { method, path, stack, created: unopenedStreamStack(path) };
+  return callerOf(stack) === 'node' ? undefined : { method, path, stack, created: outer.call?.stream?.stack };
 });
 
 /** Makes an asynchronous path-based call, whose first step may be held back. */

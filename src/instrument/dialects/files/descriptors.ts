@@ -8,6 +8,7 @@ import { usedAfterClose } from '../../rules/use-after-close/files.js';
 import { callerOf } from './caller.js';
 import { FileRests } from './file-rests.js';
 import { keepOpenFile } from './file-stress.js';
+import { accessClosed } from './open-accesses.js';
 import { OpenFile } from './open-file.js';
 import { isSameFile, statOf } from './system.js';
 
@@ -52,9 +53,12 @@ export const calledAfterClose = guard((file: OpenFile, method: string) => usedAf
 export const beginClose = guard((file: OpenFile, method: string): ContractError | undefined => {
   if (file.state !== 'open') return closedAgain(lateCall(file, method));
   file.subject.note(method);
+  accessClosed(file);
   file.reads.end('closed');
   const error = file.writes.end('closed');
-  file.closedAt = file.pending.size > 0 ? Stack.now().detach() : Stack.ifCheap();
+  if (file.openedFor === undefined) file.closedAt = file.pending.size > 0 ? Stack.now().detach() : Stack.ifCheap();
+  // That call's stack is unresolved, and would keep the objects on it alive.
+  else file.openedFor = file.subject.created = undefined;
   file.state = 'closing';
   return error;
 });

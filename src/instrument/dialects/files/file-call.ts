@@ -6,12 +6,15 @@ import type { ShortCall } from '../../model/short-call.js';
 import { fault } from '../../output/outputs.js';
 import { sharedMemory, WrittenBuffers } from '../../rules/buffer-reused/files.js';
 import { concurrentCalls } from '../../rules/concurrent-call/files.js';
+import { checkCursors } from '../../rules/path-race/two-cursors.js';
 import { closedWhilePending } from '../../rules/use-after-close/files.js';
 import { callerOf, isStreamCallback } from './caller.js';
 import { FileRests } from './file-rests.js';
 import type { OpenFile } from './open-file.js';
+import { watchPendingWrites } from './pending-at-exit.js';
 import { StressedCall } from './stressed-call.js';
 import { dataOf, type Transfer } from './transfer.js';
+import { wholeBytes } from './whole-file.js';
 
 /** A new call is compared with this many pending ones, so that thousands in parallel stay cheap. */
 const MAX_COMPARED = 64;
@@ -25,6 +28,8 @@ export class FileCall implements DescriptorCall {
   stack: Stack | undefined = undefined;
   /** Set if stress may change the call's arguments or its result. */
   stressed: StressedCall | undefined = undefined;
+  /** The arguments of a `writeFile` or `appendFile`. */
+  wholeArguments: readonly unknown[] = NO_PARTS;
   readonly #method: string;
   readonly #transfer: Transfer | undefined;
   readonly #callback: object | undefined;
@@ -58,6 +63,10 @@ export class FileCall implements DescriptorCall {
     return (this.#data ??= dataOf(this.#transfer as Transfer));
   }
 
+  wholeData(): Uint8Array | undefined {
+    return wholeBytes(this.wholeArguments[0], this.wholeArguments[1]);
+  }
+
   /** A synchronous call is still on the stack when its result is known, so it pays for one only when it must. */
   takeStack(): Stack {
     return (this.stack ??= Stack.now());
@@ -84,6 +93,8 @@ export class FileCall implements DescriptorCall {
       if (!this.writing && file.reads.pending) file.reads.next(this.length ?? Infinity, this.position);
       const error = this.writing && transfer && file.writes.pending && file.writes.next(this.data(), this.position);
       if (error) return error;
+      const race = this.writing && file.access && checkCursors(file.access, this);
+      if (race) return race;
       if (asynchronous) this.#watch();
     } catch (error) {
       fault(error);
@@ -116,6 +127,11 @@ export class FileCall implements DescriptorCall {
 
   #identify(): void {
     const { file } = this;
+    if (file.openedFor !== undefined) {
+      this.#caller = 'node';
+      this.stack = file.openedFor.stack;
+      return;
+    }
     if (this.#callback !== undefined && isStreamCallback(this.#callback)) {
       this.#caller = 'stream';
       return;
@@ -141,6 +157,7 @@ export class FileCall implements DescriptorCall {
 
   #watch(): void {
     this.file.pending.add(this);
+    if (this.writing) watchPendingWrites();
     // The streams dialect watches the chunks of a file stream.
     if (this.writing && this.#caller !== 'stream' && this.parts.length > 0) this.#buffers = new WrittenBuffers(this);
   }

@@ -91,6 +91,7 @@ export function wholeFileCall(
   const writing = name !== 'readFile';
   if (isRefused(writing, args)) return proceed(args);
   const call = new FileCall(file, method, writing, undefined);
+  call.wholeArguments = args;
   const refusal = (writing ? beforeWholeWrite(file, args, 0) : undefined) ?? call.begin(true);
   return refusal === undefined ? follow(call, proceed(args)) : Promise.reject(refusal);
 }

@@ -57,8 +57,9 @@ function patchAll(owner: object, label: string, wrappers: Record<string, Wrap>, 
     for (const name of suffixes.map((suffix) => base + suffix)) {
       const wrap = wrappers[name];
       const carriesData = base === 'writeFile' || base === 'appendFile';
+      const form = label === 'fsPromises' ? 'promise' : name === base ? 'callback' : 'sync';
       wrappers[name] = (original, method) =>
-        wrapPathCall(wrap?.(original, method) ?? original, uses, carriesData, method);
+        wrapPathCall(wrap?.(original, method) ?? original, { method, name: base, form, uses, carriesData });
     }
   }
   for (const [name, wrap] of Object.entries(wrappers)) patch(owner, label, name, wrap);

@@ -3,6 +3,7 @@ import { builtin, constants } from '../../../report/builtins.js';
 import { root } from '../../setup/config/settings.js';
 import { Subject } from '../../output/subject.js';
 import type { Descriptor, DescriptorCall } from '../../model/file.js';
+import type { PathAccess } from '../../model/path-access.js';
 import { ShortReads } from '../../rules/short-read-ignored/short-reads.js';
 import { ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
 import type { Cuts } from '../../stress/cuts.js';
@@ -42,6 +43,10 @@ export class OpenFile implements Descriptor {
   closedAt: Stack | undefined = undefined;
   handle: WeakRef<{ readonly fd: number }> | undefined = undefined;
   streamed: 'read' | 'write' | undefined = undefined;
+  /** Set while Node has it open for a `writeFile` or `appendFile` by path. */
+  openedFor: { readonly stack: Stack | undefined } | undefined = undefined;
+  /** Set if it uses its path for as long as it is open. */
+  access: PathAccess | undefined = undefined;
   /** Whether one of its calls was asked who made it, so that a stream's later calls are known by their callback. */
   probed = false;
   /** As far as the calls that we saw have moved it. */

@@ -5,8 +5,8 @@ import { guard } from '../../output/guard.js';
 import { beginClose, descriptors, fileOf, calledAfterClose } from './descriptors.js';
 import { watchLeaks } from './leaks.js';
 import { OpenFile, pathText } from './open-file.js';
+import { outer } from './outer-call.js';
 import { unchecked } from './unchecked.js';
-import { takeUnopenedStream } from './unopened-streams.js';
 
 const { apply } = Reflect;
 
@@ -31,11 +31,15 @@ export function wrapOpen(original: Method): Method {
     const last = args.findLastIndex((arg) => typeof arg === 'function');
     if (last < 1) return apply(original, this, args);
     const callback = args[last] as Method;
-    const stream = takeUnopenedStream(args[0]);
-    const stack = stream === undefined ? Stack.ifCheap() : stream.stack;
+    const stream = outer.call?.stream;
+    const openedFor = outer.call?.called.carriesData ? outer.call : undefined;
+    const stack = (stream ?? openedFor)?.stack ?? (stream === undefined ? Stack.ifCheap() : undefined);
     args[last] = function (this: unknown, ...results: unknown[]): unknown {
       const file = results[0] ? undefined : opened(results[1], args, stack, 'fs.open');
-      if (file !== undefined) file.streamed = stream?.kind;
+      if (file !== undefined) {
+        file.streamed = stream?.kind;
+        file.openedFor = openedFor;
+      }
       return apply(callback, this, results);
     };
     return apply(original, this, args);

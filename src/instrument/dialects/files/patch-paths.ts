@@ -1,4 +1,6 @@
+import { builtin, NativePromise, nextTick } from '../../../report/builtins.js';
 import type { Method } from '../../model/method.js';
+import { anyPathPending } from '../../model/pending-paths.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
 import { keepContent, keepCopyTargets, keepEntry } from '../../stress/kept-originals.js';
@@ -6,10 +8,16 @@ import { existedBefore, notePath, statIfThere } from '../../stress/run-files.js'
 import { callWithDelay } from './delays.js';
 import { FileRests } from './file-rests.js';
 import { pathText } from './open-file.js';
+import { outer } from './outer-call.js';
+import { PathCall, type PathFunction } from './path-call.js';
 import type { PathUse, Uses } from './path-calls.js';
+import type { Form } from './transfer.js';
+import { unchecked } from './unchecked.js';
 import { beforeAppend } from './whole-file.js';
 
 const { apply } = Reflect;
+const { then } = NativePromise.prototype;
+const { isPromise } = builtin('node:util').types;
 
 function keepOriginals(use: PathUse): void {
   const { effect, recursive = false } = use;
@@ -35,11 +43,61 @@ const beforeStressedCall = guard((uses: Uses, args: unknown[], carriesData: bool
   }
 });
 
-/** The one hook that every function in `PATH_CALLS` goes through. `carriesData` is for `writeFile` and `appendFile`. */
-export function wrapPathCall(original: Method, uses: Uses, carriesData: boolean, method: string): Method {
-  const asynchronous = !method.endsWith('Sync');
-  return function (...args) {
+function throughCallback(call: PathCall, args: unknown[]): void {
+  const last = args.findLastIndex((arg) => typeof arg === 'function');
+  const callback = args[last] as Method;
+  args[last] = function (this: unknown, ...results: unknown[]): unknown {
+    call.finish(results[1]);
+    // Node may call back before it returns.
+    outer.call = undefined;
+    return apply(callback, this, results);
+  };
+}
+
+/**
+ * Gives a new promise: a handler on Node's own would hide a rejection that the program leaves unhandled. It settles in the
+ * same run of microtasks, which holds nothing else.
+ */
+function throughPromise(call: PathCall, promise: unknown): unknown {
+  const succeed = (result: unknown): unknown => (call.finish(result), result);
+  return apply(then, promise, [succeed, () => (call.finish(undefined), promise)]);
+}
+
+function raise(error: Error, form: Form, args: unknown[]): unknown {
+  if (form === 'sync') throw error;
+  if (form === 'promise') return NativePromise.reject(error);
+  return nextTick(args.findLast((arg) => typeof arg === 'function') as Method, error);
+}
+
+/** The one hook that every function in `PATH_CALLS` goes through. */
+export function wrapPathCall(original: Method, called: PathFunction): Method {
+  const { method, name, form, uses, carriesData } = called;
+  const proceed: Method = function (...args) {
     if (settings.stress || FileRests.any) beforeStressedCall(uses, args, carriesData);
-    return settings.stress && asynchronous ? callWithDelay(method, original, this, args) : apply(original, this, args);
+    return settings.stress && form !== 'sync'
+      ? callWithDelay(method, original, this, args)
+      : apply(original, this, args);
+  };
+  const isBrief = form === 'sync' && name !== 'open';
+  return function (...args) {
+    const next = settings.stress || FileRests.any ? proceed : original;
+    // Modules load this way.
+    if (outer.call !== undefined || unchecked.depth > 0 || (isBrief && !anyPathPending()))
+      return apply(next, this, args);
+    const call = new PathCall(called);
+    const refusal = call.begin(args);
+    if (refusal !== undefined) return raise(refusal, form, args);
+    if (form === 'callback' && call.pending.length > 0) throughCallback(call, args);
+    let result: unknown;
+    let waits = false;
+    outer.call = call;
+    try {
+      result = apply(next, this, args);
+      waits = form === 'callback' || (form === 'promise' && isPromise(result));
+    } finally {
+      outer.call = undefined;
+      if (!waits) call.finish(result);
+    }
+    return form === 'promise' && call.pending.length > 0 ? throughPromise(call, result) : result;
   };
 }

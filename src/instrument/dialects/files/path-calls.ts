@@ -1,16 +1,5 @@
 import { constants } from '../../../report/builtins.js';
-
-/**
- * - `read`: the content is read.
- * - `append`: bytes are added at the end.
- * - `update`: the file is opened to be changed in place, or its length is set.
- * - `overwrite`: the file is emptied and then written.
- * - `create`: a file is made, and the call fails if one is there.
- * - `replace`: another file takes the name.
- * - `move`: the file leaves the name, for another.
- * - `remove`: the name goes.
- */
-export type Effect = 'read' | 'append' | 'update' | 'overwrite' | 'create' | 'replace' | 'move' | 'remove';
+import type { Effect } from '../../model/path-access.js';
 
 /** What one call does to one path. */
 export interface PathUse {

@@ -1,12 +1,17 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { nextTick } from '../../../report/builtins.js';
+import type { NodeStream } from '../../model/node-stream.js';
+import type { PathAccess } from '../../model/path-access.js';
+import { endAccess } from '../../model/pending-paths.js';
+import { type FileStream, startStream } from './open-accesses.js';
 
 // A file stream opens its file a tick after it is made, when the line that made it is on no stack.
 
-interface Unopened {
-  stream: { path?: unknown };
+export interface Unopened {
+  stream: FileStream;
   kind: 'read' | 'write';
   stack: Stack | undefined;
+  access: PathAccess | undefined;
 }
 
 const MAX_UNOPENED = 1000;
@@ -14,24 +19,23 @@ const MAX_UNOPENED = 1000;
 const unopened: Unopened[] = [];
 
 function forget(entry: Unopened): void {
-  if (unopened[0] === entry) unopened.shift();
+  if (unopened[0] !== entry) return;
+  unopened.shift();
+  if (entry.access !== undefined) endAccess(entry.access);
 }
 
 /** Call it from the constructor of a file stream, of any subclass. */
-export function expectOpen(stream: object, stack: Stack | undefined): void {
+export function expectOpen(stream: object, monitor: NodeStream, stack: Stack | undefined): void {
   if (unopened.length >= MAX_UNOPENED) return;
-  const entry: Unopened = { stream, kind: 'write' in stream ? 'write' : 'read', stack };
+  const kind = 'write' in stream ? 'write' : 'read';
+  const entry: Unopened = { stream, kind, stack, access: startStream(stream, monitor, stack) };
   unopened.push(entry);
   // The stream's own tick is yet to be queued. If that opens nothing, as with an `fd` or an `fs` of its own, the entry goes.
   nextTick(nextTick, forget, entry);
 }
 
-/** Where the stream was made that is about to open `path`. */
-export function unopenedStreamStack(path: unknown): Stack | undefined {
-  return unopened.find(({ stream }) => stream.path === path)?.stack;
-}
-
-export function takeUnopenedStream(path: unknown): Unopened | undefined {
-  const index = unopened.findIndex(({ stream }) => stream.path === path);
+/** The stream that an `fs.open` with these arguments is for. */
+export function takeUnopenedStream([path, flags]: readonly unknown[]): Unopened | undefined {
+  const index = unopened.findIndex(({ stream }) => stream.path === path && stream.flags === flags);
   return index === -1 ? undefined : unopened.splice(index, 1)[0];
 }

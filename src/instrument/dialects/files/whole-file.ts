@@ -14,7 +14,7 @@ import { dataOf, parseWrite } from './transfer.js';
 const { isView } = ArrayBuffer;
 const { isEncoding } = Buffer;
 
-function encodingOf(options: unknown): unknown {
+export function encodingOf(options: unknown): unknown {
   return typeof options === 'string' ? options : optionOf(options, 'encoding');
 }
 
@@ -40,7 +40,7 @@ export const isRefused = guard((writing: boolean, args: readonly unknown[]): boo
   );
 });
 
-function bytesOf(data: unknown, options: unknown): Uint8Array | undefined {
+export function wholeBytes(data: unknown, options: unknown): Uint8Array | undefined {
   const transfer = parseWrite(typeof data === 'string' ? [data, null, encodingOf(options)] : [data], 'sync');
   return transfer && dataOf(transfer);
 }
@@ -53,7 +53,7 @@ function withoutKnown(data: unknown, options: unknown, take: (bytes: Uint8Array)
       for await (const chunk of data) yield trim(chunk) ?? chunk;
     })();
   }
-  const bytes = bytesOf(data, options);
+  const bytes = wholeBytes(data, options);
   const known = bytes === undefined ? 0 : take(bytes);
   return known > 0 ? bytes?.subarray(known) : data;
 }
@@ -63,7 +63,7 @@ export const beforeWholeWrite = guard((file: OpenFile, args: unknown[], index: n
   if (file.subject.seed !== undefined && !file.has(constants.O_APPEND | constants.O_TRUNC)) keepOpenFile(file);
   if (!file.writes.pending && !FileRests.any) return undefined;
   const [data, options] = args.slice(index);
-  const bytes = bytesOf(data, options);
+  const bytes = wholeBytes(data, options);
   const error = bytes ? file.writes.next(bytes) : file.writes.forgive('The next write went on to other data');
   // Only the asynchronous forms take an iterable.
   if (error === undefined && FileRests.any && (bytes !== undefined || index === 0)) {

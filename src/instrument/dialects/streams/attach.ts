@@ -47,7 +47,7 @@ export function attach(stream: object, inConstructor: boolean): StreamMonitor | 
     const created = inConstructor && profile.name !== 'ServerResponse' ? stackFor(profile.builtin) : undefined;
     monitor = new StreamMonitor(stream as AnyStream, profile, created);
     MonitorSlot.fill(stream, monitor);
-    if (inConstructor && profile.builtin === 'file') expectOpen(stream, created);
+    if (inConstructor && profile.builtin === 'file') expectOpen(stream, monitor, created);
     if (profile.builtin === 'file' || profile.builtin === 'stdio') rememberOutlet(monitor);
     monitor.noteChange();
   }

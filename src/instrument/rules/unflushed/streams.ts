@@ -2,7 +2,6 @@ import { isDirectCall, packageAt } from '../../../report/blame/callers.js';
 import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import type { Frame } from '../../../report/finding.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import type { NodeStream } from '../../model/node-stream.js';
@@ -10,6 +9,7 @@ import type { Outlet } from '../../model/outlet.js';
 import type { Exit } from '../../output/exit.js';
 import { report } from '../../output/violation.js';
 import type { EndpointViolation } from '../report-on.js';
+import { type ExitCall, exitCall } from './exit-call.js';
 import { type Held, heldFor, heldInMemory } from './held-output.js';
 
 const ADVICE = {
@@ -32,19 +32,6 @@ export function judgeUnflushedStream(endpoint: Endpoint, { drained }: Exit): End
     blame: [corkedAt],
     stacks: { 'Corked at': corkedAt },
   };
-}
-
-interface ExitCall {
-  code: number;
-  at: Stack;
-  /** Missing where Node itself called it. */
-  caller: Frame | undefined;
-}
-
-/** A crash is no call. And the frames inside the call belong to whoever has wrapped `process.emit`. */
-function exitCall({ at, code }: Exit): ExitCall | undefined {
-  const start = at?.frames.findIndex(({ file }) => file === 'node:internal/process/per_thread') ?? -1;
-  return at === undefined || start === -1 ? undefined : { code, at, caller: at.frames.slice(start).find(isUserFrame) };
 }
 
 interface Loss {

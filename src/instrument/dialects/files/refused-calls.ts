@@ -1,0 +1,37 @@
+import { optionOf } from './path-calls.js';
+import type { Form } from './transfer.js';
+import { isRefused } from './whole-file.js';
+
+const FLAGS = /^(?:(?:r|rs|sr|w|wx|xw|a|ax|xa|as|sa)\+?)$/;
+const LARGEST_COPY_MODE = 7;
+
+function isFlag(flag: unknown): boolean {
+  return typeof flag === 'string' ? FLAGS.test(flag) : flag == null || Number.isInteger(flag);
+}
+
+function isMode(mode: unknown): boolean {
+  if (typeof mode === 'string') return /^[0-7]+$/.test(mode);
+  return mode == null || (Number.isInteger(mode) && (mode as number) >= 0);
+}
+
+/** Whether Node turns a call in `PATH_CALLS` down for an argument other than its path. */
+export function isRefusedCall(name: string, form: Form, args: readonly unknown[]): boolean {
+  if (form === 'callback' && !args.some((arg) => typeof arg === 'function')) return true;
+  const [, second, third] = args;
+  switch (name) {
+    case 'readFile':
+      return isRefused(false, [second]) === true || !isFlag(optionOf(second, 'flag') || undefined);
+    case 'writeFile':
+    case 'appendFile':
+      if (form !== 'promise' && typeof second !== 'string' && !ArrayBuffer.isView(second)) return true;
+      if (isRefused(true, [second, third])) return true;
+      return !isFlag(optionOf(third, 'flag') || undefined) || !isMode(optionOf(third, 'mode'));
+    case 'open':
+      return typeof second !== 'function' && (!isFlag(second) || (typeof third !== 'function' && !isMode(third)));
+    case 'copyFile':
+      if (typeof third === 'number') return !(third >= 0 && third <= LARGEST_COPY_MODE);
+      return third != null && typeof third !== 'function';
+    default:
+      return false;
+  }
+}

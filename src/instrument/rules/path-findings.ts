@@ -1,0 +1,29 @@
+import { isUserFrame, originOf } from '../../report/blame/origin.js';
+import type { Stack } from '../../report/blame/stack.js';
+import { builtin } from '../../report/builtins.js';
+import { counted } from '../../report/counted.js';
+import type { Frame } from '../../report/finding.js';
+import { bytesOf, type PathAccess } from '../model/path-access.js';
+import { Subject } from '../output/subject.js';
+import { root } from '../setup/config/settings.js';
+
+// What the rules on calls by path share.
+
+const { resolve, sep } = builtin('node:path');
+/** These stand in for `fs`, so it is their caller who has to wait. */
+const FS_LIBRARIES = new Set(['fs-extra', 'jsonfile', 'mz', 'thenify']);
+
+export function subjectAt(path: string): Subject {
+  const name = resolve(path);
+  return new Subject(name.startsWith(root + sep) ? name.slice(root.length + 1) : name, undefined);
+}
+
+export function describe(access: PathAccess): string {
+  const bytes = bytesOf(access);
+  return bytes === undefined ? access.method : `${access.method} of ${counted(bytes.length, 'byte')}`;
+}
+
+/** Who asked for the file work. */
+export function fileCaller(stack: Stack | undefined): Frame | undefined {
+  return stack?.find((frame) => isUserFrame(frame) && !FS_LIBRARIES.has(originOf(frame.file).package ?? ''));
+}
