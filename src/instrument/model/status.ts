@@ -84,6 +84,8 @@ export interface Status {
   listenedTo: boolean;
 
   pending: PendingCall | undefined;
+  /** What an old-style stream, which has no callbacks, has yet to emit. */
+  owedEvent?: 'drain' | 'end' | undefined;
   /** A write that is not done has a callback, or a promise that is awaited. */
   writerWaits: boolean;
   waiter: Waiter;

@@ -51,6 +51,8 @@ export interface StreamView {
   readonly closesItself: boolean;
   /** The library has yet to emit a 'close' of its own, and its state shows that. */
   readonly owesClose: boolean;
+  /** No library is under it: it implements `write` and `end` itself, and emits every event by hand. */
+  readonly isOldStyle: boolean;
   /** Whether the library, and not the implementer, emits 'end' and 'finish', and its state shows when. */
   readonly ownsEvents: boolean;
 }

@@ -2,7 +2,7 @@ import { isDirectCall } from '../../report/blame/callers.js';
 import { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
 import type { Severity } from '../../report/finding.js';
-import { describeChunk } from '../model/chunk.js';
+import { describeChunk, isData } from '../model/chunk.js';
 import type { Endpoint } from '../model/endpoint.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
 import { type EndpointViolation, reportOn } from './report-on.js';
@@ -49,8 +49,47 @@ export function checkFinishByHand(stream: NodeStream, at: Stack): void {
   reportOrder(stream, 'warning', `'finish' was emitted by hand, ${when}.`, at);
 }
 
+/** An old-style stream's last 'end', until something follows it. */
+const oldStyleEnds = new RuleState((): { piped?: boolean; written?: number } => ({}));
+
+/** A stream that is piped again after its end is being used anew. */
+export function notePipeFromOldStyle(stream: NodeStream): void {
+  if (stream.sawEnd) oldStyleEnds.of(stream).written = undefined;
+}
+
+function reportOldStyle(stream: NodeStream, severity: Severity, message: string, advice: string): void {
+  const now = Stack.now();
+  const stacks = { 'Emitted at': now, 'Ended at': stream.endedAt };
+  reportOn(stream, { rule: 'event-order', severity, message, blame: [now], stacks, advice });
+}
+
+function checkOldStyleEnd(stream: NodeStream): void {
+  const end = oldStyleEnds.of(stream);
+  // With a write in between, as to a parser that starts over, each input has had its own end.
+  if (end.written === stream.chunksWritten && !stream.sawError && stream.listenerCount('end') > 0)
+    reportOldStyle(stream, 'warning', "'end' was emitted a second time.", "Emit 'end' once, on one path.");
+  end.piped = stream.endpoint?.outputs.some(({ ends }) => ends);
+  end.written = stream.chunksWritten;
+}
+
+function checkOldStyleData(stream: NodeStream, chunk: unknown): void {
+  const end = oldStyleEnds.of(stream);
+  const isLate = end.written === stream.chunksWritten && !stream.sawError && isData(chunk, 'byte');
+  end.written = undefined;
+  if (!isLate || stream.destroyedAt !== undefined) return;
+  const isLost = end.piped === true && stream.view.consumers === 0;
+  const message = `'end' was emitted, and ${describeChunk(chunk)} came after it.${isLost ? ' Its pipe had let go, so the data was lost.' : ''}`;
+  reportOldStyle(
+    stream,
+    isLost ? 'error' : 'warning',
+    message,
+    "Emit 'end' only once all pending work has put out its data.",
+  );
+}
+
 export function checkEnd(stream: NodeStream): void {
   const { view, sawEnd } = stream;
+  if (view.isOldStyle) return checkOldStyleEnd(stream);
   const unread = view.queuedReads;
   if (!view.hasReadSide || stream.remote) return;
   // Subclasses of minipass are meant to emit 'end' themselves.
@@ -74,6 +113,7 @@ export function checkEnd(stream: NodeStream): void {
 }
 
 export function checkData(stream: NodeStream, chunk: unknown): void {
+  if (stream.sawEnd && stream.view.isOldStyle) return checkOldStyleData(stream, chunk);
   const at = emitted.peek(stream)?.end;
   if (at === undefined) return;
   emitted.of(stream).end = undefined;

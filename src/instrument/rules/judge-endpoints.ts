@@ -17,6 +17,7 @@ import { judgeAbandonedSource } from './never-closed/web.js';
 import { judgeFetchBody } from './never-read/fetch-body.js';
 import { judgeNeverRead } from './never-read/index.js';
 import { judgeNeverSettles, judgeStarved } from './never-settles/index.js';
+import { judgeOwedEvent } from './never-settles/old-style.js';
 import type { EndpointViolation, Proof } from './report-on.js';
 import { judgeStalledDestination, judgeStalledSource } from './stalled-pipe.js';
 import { judgeUnflushedStream } from './unflushed/streams.js';
@@ -30,6 +31,7 @@ const HANGS: readonly ((endpoint: Endpoint, proof: Proof) => EndpointViolation |
   judgeStalledDestination,
   judgeStalledSource,
   judgeNeverSettles,
+  judgeOwedEvent,
   judgeNeverRead,
   judgeAbandonedSource,
 ];

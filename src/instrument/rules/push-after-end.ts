@@ -15,6 +15,9 @@ export function checkLatePush(stream: NodeStream, chunk: unknown): ContractError
   if (stream.builtin !== undefined && !isDirectCall(now)) return undefined;
   return reportOn(stream, {
     rule: 'push-after-end',
+    // An old-style stream that has had enough may go on taking input, and drop what comes of it.
+    severity:
+      view.isOldStyle && !view.writeEnded && view.hasWriteSide && stream.chunksWritten > 0 ? 'warning' : 'error',
     message: `push(${describeChunk(chunk)}) came after push(null). The data was lost.`,
     blame: [now, stream.pending('transform')?.fn],
     stacks: { 'Pushed at': now, 'Ended at': stream.pushEndedAt },

@@ -32,6 +32,18 @@ export function checkRefusedWrite(
   const direct = isDirectCall(now);
   const pipe = direct || context.chunk !== chunk ? undefined : linkBetween(context.source, stream);
   const lost = `${call}(${describeChunk(chunk)}) came after`;
+  if (view.isOldStyle && !(stream.sawEnd && stream.dataEvents > 0)) {
+    // What it does with the chunk is up to it, as long as it has not passed on its end.
+    if ((pipe ?? writer) === undefined || (pipe !== undefined && refusal === 'destroyed')) return undefined;
+    return reportOn(stream, {
+      rule: 'write-after-end',
+      severity: 'warning',
+      message: `${lost} ${refusal === 'ended' ? 'end' : 'destroy'}(), when the stream was no longer writable.`,
+      blame: [pipe?.at, now],
+      stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt, 'Destroyed at': destroyedAt },
+      call,
+    });
+  }
   if (refusal === 'ended') {
     // Node's own code writes to sockets and stdio, and handles what comes of it.
     if (pipe === undefined && (stream.remote ? !direct && stream.builtin !== 'outgoing' : !writer)) return undefined;
@@ -43,6 +55,8 @@ export function checkRefusedWrite(
       blame: [endedUnderPipe ? endedAt : pipe?.at, now],
       stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt },
       call,
+      advice:
+        pipe && 'A pipe ends its destination. With several sources, pass `{ end: false }` and end it after the last.',
     });
   }
   // A pipe lets go on 'close', a tick later. And a consumer may hang up on a duplex stream, as a peer does.
@@ -56,5 +70,6 @@ export function checkRefusedWrite(
     blame: [now],
     stacks: { 'Written at': now, 'Destroyed at': destroyedAt },
     call,
+    advice: "Stop writing at 'close', or check `destroyed` before each write.",
   });
 }

@@ -22,6 +22,7 @@ const BASE_LIBRARIES = new Set([
   'readable-stream',
   'signal-exit',
   'streamx',
+  'through',
   'through2',
   'universalify',
   'wrappy',

@@ -229,3 +229,69 @@ describe('error-swallowed', () => {
     },
   );
 });
+
+describe("a repeated 'close'", () => {
+  fires("fires when it follows the stream's own", 'warning event-order', ({ Writable }) => {
+    const out = new Writable().on('close', () => {});
+    out.end(() => setImmediate(() => out.emit('close'))); // here
+  });
+
+  fires('fires when _destroy emits it too', 'warning event-order', ({ Writable }) => {
+    const destroy = (error, done) => {
+      out.emit('close'); // here
+      done(error);
+    };
+    const out = new Writable({ destroy }).on('close', () => {}).end();
+  });
+
+  quiet('allows the one that stands in for emitClose', ({ Writable }) => {
+    const destroy = (error, done) => done(error, out.emit('close'));
+    const out = new Writable({ emitClose: false, destroy }).on('close', () => {}).end();
+  });
+});
+
+describe('an error that is called back after destroy()', () => {
+  fires('is lost behind a destroy() that only sets the flag', 'error error-swallowed', ({ Writable }) => {
+    class Slot extends Writable {
+      _write(chunk, _, done) {
+        this.destroy(); // here
+        done(new Error('too big'));
+      }
+      destroy() {
+        this.destroyed = true;
+      }
+    }
+    new Slot().on('error', () => {}).write('abc');
+  });
+
+  quiet('is dropped by design when the user destroyed the stream', ({ Writable }) => {
+    const out = new Writable({ write: (chunk, _, done) => setImmediate(() => done(new Error('closed'))) });
+    out.write('abc');
+    out.destroy();
+  });
+});
+
+describe("'finish' ahead of _flush, in an older library", () => {
+  const options = { library: 'readable-stream-2' };
+
+  fires(
+    'misleads a pipeline that ends in the transform',
+    'warning early-finish',
+    ({ Transform, require }) => {
+      const { pipeline, Readable } = require('node:stream');
+      const flush = (done) => setImmediate(done); // here
+      pipeline(Readable.from(['a']), new Transform({ transform: (chunk, _, done) => done(), flush }), () => {});
+    },
+    options,
+  );
+
+  quiet(
+    'is as it should be where the output is read',
+    ({ Transform, require }) => {
+      const { pipeline, PassThrough, Readable } = require('node:stream');
+      const jobs = new Transform({ transform: (chunk, _, done) => done(), flush: (done) => setImmediate(done) });
+      pipeline(Readable.from(['a']), jobs, new PassThrough(), () => {});
+    },
+    options,
+  );
+});

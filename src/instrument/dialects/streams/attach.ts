@@ -9,19 +9,20 @@ import { describeClass, type Profile } from './families/profile.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
 import { StreamMonitor } from './monitor.js';
 import { monitorOf, MonitorSlot } from './monitor-slot.js';
+import { wrapOldStyle } from './old-style.js';
 import { rememberOutlet, watchOutlets } from './outlets.js';
-import { attachPeersWith } from './pipes.js';
+import { attachPeersWith, checkAllPeers } from './pipes.js';
 import { wrapMethods } from './wrap-methods.js';
 
 /** By prototype; `null` for emitters that are no streams. */
 const profiles = new WeakMap<object, Profile | null>();
 
-function profileOf(stream: object): Profile | undefined {
+function profileOf(stream: object, isPipedTo: boolean): Profile | undefined {
   const prototype = Reflect.getPrototypeOf(stream);
   if (prototype === null) return undefined;
   let profile = profiles.get(prototype);
-  if (profile === undefined) {
-    profile = describeClass(prototype) ?? null;
+  if (profile === undefined || (profile === null && isPipedTo)) {
+    profile = describeClass(prototype, isPipedTo) ?? null;
     profiles.set(prototype, profile);
     if (profile === null) return undefined;
     judgeEndpoints();
@@ -39,9 +40,10 @@ const finishStreamx = guard((monitor: StreamMonitor) => {
 });
 
 /** Starts to watch `stream`, which is `inConstructor` or already in use. Gives nothing for what is no stream. */
-export function attach(stream: object, inConstructor: boolean): StreamMonitor | undefined {
-  const profile = profileOf(stream);
+export function attach(stream: object, inConstructor: boolean, isPipedTo = false): StreamMonitor | undefined {
+  const profile = profileOf(stream, isPipedTo);
   if (profile === undefined) return undefined;
+  if (inConstructor) checkAllPeers();
   let monitor = monitorOf(stream);
   if (monitor === undefined) {
     const created = inConstructor && profile.name !== 'ServerResponse' ? stackFor(profile.builtin) : undefined;
@@ -55,6 +57,9 @@ export function attach(stream: object, inConstructor: boolean): StreamMonitor | 
     // Its constructor takes the options after this point, and it calls none of them before a later microtask.
     if (inConstructor) queueMicrotask(finishStreamx.bind(undefined, monitor));
     else finishStreamx(monitor);
+  } else if (monitor.view.isOldStyle) {
+    if (inConstructor) queueMicrotask(wrapOldStyle.bind(undefined, monitor));
+    else wrapOldStyle(monitor);
   } else if (!inConstructor || (profile.builtin === undefined && monitor.stream._construct != null)) {
     wrapMethods(monitor);
   }

@@ -15,12 +15,3 @@ export function listenersOf(emitter: AnyStream, event: string): readonly Listene
   if (typeof listeners === 'function') return [listeners];
   return Array.isArray(listeners) ? (listeners as Listener[]) : NONE;
 }
-
-/** The value of a data property, own or inherited. A getter may be the program's, so it is not called. */
-export function dataOf(object: object, key: PropertyKey): unknown {
-  for (let link: object | null = object; link !== null; link = Reflect.getPrototypeOf(link)) {
-    const descriptor = Reflect.getOwnPropertyDescriptor(link, key);
-    if (descriptor !== undefined) return descriptor.value;
-  }
-  return undefined;
-}

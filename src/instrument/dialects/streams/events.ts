@@ -9,6 +9,7 @@ import { settleWaits } from '../../rules/missed-event/waits.js';
 import { checkListenerPromises } from './listeners.js';
 import { beforeRemoteClose } from '../http/leaving.js';
 import type { StreamMonitor } from './monitor.js';
+import { beforeOldStyleEvent } from './old-style.js';
 import { notePipe, noteUnpipe } from './pipes.js';
 import { awaitsError } from './waiters.js';
 
@@ -16,6 +17,7 @@ import { awaitsError } from './waiters.js';
 
 export function beforeData(monitor: StreamMonitor, chunk: unknown): void {
   monitor.noteChange();
+  if (monitor.dataEvents === 0 && monitor.view.isOldStyle) beforeOldStyleEvent(monitor, 'data');
   if (monitor.dataEvents === 0) monitor.firstChunkSize = sizeOf(chunk) ?? 1;
   const shared = noteConsumers(monitor, chunk);
   monitor.pipesAlone = monitor.view.pipes === 1 && !shared;
@@ -41,6 +43,7 @@ function beforeFinish(monitor: StreamMonitor): void {
 export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unknown): void {
   monitor.noteChange();
   monitor.leaveRoutine();
+  if (monitor.view.isOldStyle) beforeOldStyleEvent(monitor, name);
   if (name === 'end' || name === 'finish' || name === 'close' || name === 'error') settleWaits(monitor, name);
   switch (name) {
     case 'finish':

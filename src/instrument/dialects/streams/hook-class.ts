@@ -6,6 +6,7 @@ import { disguise, patchMethod } from '../patch.js';
 import { beforeCork, beforeDestroy } from './calls.js';
 import type { AnyStream } from './emitter.js';
 import type { Profile } from './families/profile.js';
+import { fieldOf, trustGetters } from './fields.js';
 import { hookBefore, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
 import { monitorOf } from './monitor-slot.js';
 import { ownerOf } from './own-methods.js';
@@ -20,7 +21,7 @@ const hookCork = hookBefore((monitor) => beforeCork(monitor, true));
 const hookUncork = hookBefore((monitor) => beforeCork(monitor, false));
 const hookPipe = hookBefore((monitor, [target, options]) => {
   countMinipassPipes(monitor, 1);
-  notePipe(monitor.stream, target, (options as { end?: unknown } | null | undefined)?.end !== false);
+  notePipe(monitor.stream, target, fieldOf(options, 'end') !== false);
 });
 const hookMinipassUnpipe = hookBefore((monitor, [target]) => {
   countMinipassPipes(monitor, -1);
@@ -54,6 +55,8 @@ function hookEmitOn(base: object): void {
 
 export function hookClass(prototype: object, profile: Profile): void {
   const { family, writeBase, readBase } = profile;
+  // The root of an old-style class may be the program's.
+  trustGetters(family === 'legacy' ? profile.native : [...profile.library, ...profile.native]);
   hookEmitOn(profile.emitBase);
   if (profile.builtin === 'outgoing' || profile.builtin === 'http2') hookHttpClass(prototype, profile);
   if (family === 'legacy') return;

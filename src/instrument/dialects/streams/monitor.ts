@@ -12,22 +12,30 @@ import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 import { extentOf, requestOf } from './extent.js';
 import { ClassicView } from './families/classic-view.js';
 import { MinipassView } from './families/minipass-view.js';
+import { OldStyleView } from './families/old-style-view.js';
 import { OutgoingView } from './families/outgoing-view.js';
 import type { Family, Profile } from './families/profile.js';
 import { StreamxView } from './families/streamx-view.js';
 import { PublicView } from './families/view.js';
+import { fieldOf } from './fields.js';
 import { nameBuiltin } from './names.js';
 import { implementersMethod } from './own-methods.js';
 import { answeringRead, pendingCallOf } from './pending-call.js';
 import { plainListeners, waiterOn } from './waiters.js';
 
-const VIEWS: Record<Family, new (stream: AnyStream) => PublicView> = {
+const VIEWS: Record<Family, new (stream: AnyStream, profile: Profile) => PublicView> = {
   classic: ClassicView,
   streamx: StreamxView,
   minipass: MinipassView,
   outgoing: OutgoingView,
-  legacy: PublicView,
+  legacy: OldStyleView,
 };
+
+/** Node's HTTP/2 response extends only `Stream`, but has the properties of a Writable. */
+function viewOf(stream: AnyStream, profile: Profile): PublicView {
+  if (profile.family === 'legacy' && profile.builtin !== undefined) return new PublicView(stream);
+  return new VIEWS[profile.family](stream, profile);
+}
 
 /** Watches one Node stream. Only the stream itself keeps it alive. */
 export class StreamMonitor extends NodeStream {
@@ -67,17 +75,18 @@ export class StreamMonitor extends NodeStream {
   inRoutineWrite = false;
 
   constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
-    super(new Subject(profile.name, created), new VIEWS[profile.family](stream), profile.builtin);
+    super(new Subject(profile.name, created), viewOf(stream, profile), profile.builtin);
     this.stream = stream;
     this.profile = profile;
+    if (this.view instanceof OldStyleView) this.view.events = this;
   }
 
   get isStdio(): boolean {
-    return this.stream._isStdio === true || this.stream.fd === 0 || this.builtin === 'stdio';
+    return fieldOf(this.stream, '_isStdio') === true || fieldOf(this.stream, 'fd') === 0 || this.builtin === 'stdio';
   }
 
   get hidesDestroy(): boolean {
-    return Object.hasOwn(this.stream, 'destroy');
+    return !this.view.isOldStyle && Object.hasOwn(this.stream, 'destroy');
   }
 
   /** The calls on such a socket, and its listeners, are Node's own. */
@@ -119,7 +128,7 @@ export class StreamMonitor extends NodeStream {
 
   get owesDrain(): boolean {
     const state = this.stream._writableState as { needDrain?: boolean } | null | undefined;
-    return (this.builtin === 'outgoing' ? this.stream.writableNeedDrain : state?.needDrain) !== false;
+    return (this.builtin === 'outgoing' ? fieldOf(this.stream, 'writableNeedDrain') : state?.needDrain) !== false;
   }
 
   get extent(): Extent {
@@ -173,7 +182,7 @@ export class StreamMonitor extends NodeStream {
     // The fast lane marks no change, so it ends whenever the status is asked for.
     this.leaveRoutine();
     if (view.destroyed) return this.pending('close') !== undefined || this.flaggedAt !== undefined;
-    if (view.blocksWriter) return true;
+    if (view.blocksWriter || view.owedEvent !== undefined) return true;
     if (this.remote) return view.corked;
     if (this.slots.some((slot) => slot?.pending) || answeringRead(this) !== undefined) return true;
     // Unread data may be why another stream of the same package is stuck.
@@ -191,7 +200,7 @@ export class StreamMonitor extends NodeStream {
     const flowing = view.flowing || this.listenerCount('readable') > 0;
     const completed = view.hasReadSide ? readEnded : this.sawFinish || (finished && !remote);
     const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.size ?? 0);
-    const isRequest = remote && !view.hasWriteSide && typeof stream.method === 'string';
+    const isRequest = remote && !view.hasWriteSide && typeof fieldOf(stream, 'method') === 'string';
     return {
       dialect: 'stream',
       progress: this.operations * 2 - Number(pending !== undefined) + this.dataEvents + this.drains + 1,
@@ -218,6 +227,7 @@ export class StreamMonitor extends NodeStream {
       consumed: flowing || view.pipes > 0,
       listenedTo: this.listenerCount('data') > 0,
       pending,
+      owedEvent: view.owedEvent,
       writerWaits: this.callbackWaits && (view.blocksWriter || pending !== undefined),
       waiter: this.waiter(),
       waitedAt: this.waitedAt !== undefined && this.callbackWaits && view.blocksWriter ? [this.waitedAt] : [],

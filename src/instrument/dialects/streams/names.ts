@@ -1,14 +1,15 @@
 import type { Builtin } from '../../model/node-stream.js';
 import type { Subject } from '../../output/subject.js';
 import type { AnyStream } from './emitter.js';
+import { fieldOf } from './fields.js';
 
 const STDIO = ['stdin', 'stdout', 'stderr'];
 const MAX_PATH = 80;
 
 /** As in `GET /users`. The query and any credentials are left out, since they are the user's data. */
 function requestLine(request: unknown): string | undefined {
-  const { method, originalUrl, url, path } = Object(request) as AnyStream;
-  const target = originalUrl ?? url ?? path;
+  const method = fieldOf(request, 'method');
+  const target = fieldOf(request, 'originalUrl') ?? fieldOf(request, 'url') ?? fieldOf(request, 'path');
   if (typeof method !== 'string' || typeof target !== 'string') return undefined;
   return `${method} ${target
     .replace(/[?#].*/s, '')
@@ -19,21 +20,21 @@ function requestLine(request: unknown): string | undefined {
 function messageName(message: AnyStream): string | undefined {
   const own = requestLine(message);
   if (own !== undefined) return `request ${own}`;
-  const answered = requestLine(message.req);
+  const answered = requestLine(fieldOf(message, 'req'));
   return answered && `response to ${answered}`;
 }
 
 /** Node's own streams learn their path or URL only after they are made. */
 export function nameBuiltin(subject: Subject, stream: AnyStream, builtin: Builtin): void {
   if (subject.named || subject.title !== undefined) return;
-  const { fd } = stream;
-  if (builtin === 'file' && typeof stream.path === 'string') {
-    subject.name = stream.path.replace(/^.*[\\/]/s, '');
+  const [fd, path] = [fieldOf(stream, 'fd'), fieldOf(stream, 'path')];
+  if (builtin === 'file' && typeof path === 'string') {
+    subject.name = path.replace(/^.*[\\/]/s, '');
     subject.title = `fs.${'write' in stream ? 'Write' : 'Read'}Stream ${subject.name}`;
   } else if (builtin === 'incoming' || builtin === 'outgoing' || builtin === 'http2') {
     subject.title = messageName(stream);
     subject.name = subject.title ?? subject.name;
-  } else if (typeof fd === 'number' && (fd === 0 || stream._isStdio === true)) {
+  } else if (typeof fd === 'number' && (fd === 0 || fieldOf(stream, '_isStdio') === true)) {
     subject.title = STDIO[fd];
     subject.name = subject.title ?? subject.name;
   }

@@ -3,7 +3,8 @@ import type { Outlet } from '../../model/outlet.js';
 import { onCollection } from '../../model/registry.js';
 import { type Exit, onExit } from '../../output/exit.js';
 import { checkOutputAtExit } from '../../rules/unflushed/streams.js';
-import { type AnyStream, dataOf } from './emitter.js';
+import type { AnyStream } from './emitter.js';
+import { fieldOf } from './fields.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
 
@@ -29,12 +30,12 @@ export function rememberOutlet(monitor: StreamMonitor): void {
 
 function hasOwnFileSystem(stream: AnyStream): boolean {
   const key = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kFs');
-  return key !== undefined && dataOf(stream, key) !== builtin('node:fs');
+  return key !== undefined && fieldOf(stream, key) !== builtin('node:fs');
 }
 
 /** Nobody wants the rest of a file that was deleted, or of `/dev/null`. */
 function isKept(stream: AnyStream): boolean {
-  const [fd, path] = [dataOf(stream, 'fd'), dataOf(stream, 'path')];
+  const [fd, path] = [fieldOf(stream, 'fd'), fieldOf(stream, 'path')];
   if (fsIsMocked()) return false;
   try {
     if (typeof fd !== 'number' && (typeof path !== 'string' || hasOwnFileSystem(stream))) return false;
@@ -50,7 +51,7 @@ function isKept(stream: AnyStream): boolean {
 function unsentBy({ stream, view, builtin: kind }: StreamMonitor): number {
   const behind = view.queuedWrites - view.writeInProgress;
   if (kind !== 'socket') return behind;
-  if (dataOf(stream, 'connecting') === true) return view.queuedWrites;
+  if (fieldOf(stream, 'connecting') === true) return view.queuedWrites;
   const handle = stream._handle as { writeQueueSize?: number } | null;
   return behind + (view.writeInProgress > 0 ? (handle?.writeQueueSize ?? 0) : 0);
 }
@@ -62,7 +63,7 @@ function toOutlet(monitor: StreamMonitor | undefined): Outlet[] {
   const kind = isStdio ? 'stdio' : monitor.builtin;
   // A peer that has hung up wants no more.
   if (kind !== 'stdio' && !(kind === 'file' ? isKept(stream) : kind === 'socket' && !view.pushEnded)) return [];
-  const named = monitorOf(dataOf(stream, '_httpMessage')) ?? monitor;
+  const named = monitorOf(fieldOf(stream, '_httpMessage')) ?? monitor;
   return [{ stream: named, kind: kind as Outlet['kind'], unsent: unsentBy(monitor), writtenAt: monitor.backedUpAt }];
 }
 
@@ -71,8 +72,7 @@ function list(listing: Listing): unknown[] {
 }
 
 function isFileRequest(request: unknown): boolean {
-  const maker = dataOf(request as object, 'constructor');
-  return typeof maker === 'function' && /^FSReq/.test(String(dataOf(maker, 'name')));
+  return String(fieldOf(fieldOf(request, 'constructor'), 'name')).startsWith('FSReq');
 }
 
 function atExit(exit: Exit): void {

@@ -3,16 +3,25 @@ import { context } from '../../model/context.js';
 import { disconnect } from '../../model/link-lists.js';
 import { connect, linkBetween, relay } from '../../model/links.js';
 import { NETWORK_STACKS } from '../../model/node-stream.js';
+import { notePipeFromOldStyle } from '../../rules/event-order.js';
 import { checkPipe, noteEarlyUnpipe } from '../../rules/late-consumer/streams.js';
 import { MinipassView } from './families/minipass-view.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
+import { wrapOldStyle } from './old-style.js';
+import { oldPipeEnds } from './waiters.js';
 
 // The links between Node streams.
 
-type Attach = (stream: object, inConstructor: boolean) => StreamMonitor | undefined;
+type Attach = (stream: object, inConstructor: boolean, isPipedTo: boolean) => StreamMonitor | undefined;
 
 let attach: Attach;
+let checksAll = false;
+
+/** Every stream of the thread is checked, and not only those that `checked()` was given. */
+export function checkAllPeers(): void {
+  checksAll = true;
+}
 
 /** Attaching installs the hooks that call this module, so it cannot be imported here. */
 export function attachPeersWith(attachStream: Attach): void {
@@ -20,26 +29,32 @@ export function attachPeersWith(attachStream: Attach): void {
 }
 
 /** A pipe can only be judged with both sides in view. */
-function watched(stream: unknown): StreamMonitor | undefined {
+function watched(stream: unknown, isPipedTo: boolean): StreamMonitor | undefined {
   const known = monitorOf(stream);
   if (known !== undefined || typeof stream !== 'object' || stream === null) return known;
-  const monitor = attach(stream, false);
-  if (monitor !== undefined) monitor.bystander = true;
+  const monitor = attach(stream, false, isPipedTo);
+  // Many old-style constructors never call that of `Stream`, so this is the first that is seen of them.
+  if (monitor !== undefined) monitor.bystander = !(checksAll && monitor.view.isOldStyle);
   return monitor;
 }
 
 /** Told by `pipe()`, and again by the 'pipe' event, which is all there is when the source's class is not hooked. */
 export function notePipe(source: unknown, destination: unknown, ends: boolean): void {
-  const from = watched(source);
-  const to = watched(destination);
+  const from = watched(source, false);
+  const to = watched(destination, true);
   if (from === undefined || to === undefined || linkBetween(from, to) !== undefined) return;
+  // A wrapper that passes on all events of a stream passes on 'pipe' too.
+  if (to.view.isOldStyle && !to.view.hasWriteSide) return;
+  wrapOldStyle(from);
+  wrapOldStyle(to);
+  if (from.view.isOldStyle) notePipeFromOldStyle(from);
   // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
   // A pipe's stack is its blame, so it is always taken.
   const at = Stack.keep(from.remote || to.remote ? NETWORK_STACKS : undefined);
   checkPipe(from, to, at);
   from.hadConsumer = true;
-  connect(from, to, 'pipe', at, ends && !from.view.pipeCleansUp);
+  connect(from, to, 'pipe', at, from.view.isOldStyle ? oldPipeEnds(from.stream) : ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
 }
 

@@ -1,6 +1,7 @@
 import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
+import { fieldOf } from './fields.js';
 
 // Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
 const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
@@ -10,10 +11,29 @@ const END_OF_STREAM = 'onclose';
 
 const { toString } = Function.prototype;
 
-function classify({ name, listener: once }: Listener): Waiter {
+function nameOf(listener: unknown): string | undefined {
+  const name = fieldOf(listener, 'name');
+  return typeof name === 'string' ? name : undefined;
+}
+
+/** The `pipe()` of old-style streams has a listener of that name too. */
+function isOldPipes(listener: Listener): boolean {
+  return Object.hasOwn(listener, 'prototype') && Reflect.apply(toString, listener, []).includes('didOnEnd');
+}
+
+/** Whether the old-style `pipe()` that has just added its listeners is to end its destination. */
+export function oldPipeEnds(source: AnyStream): boolean {
+  const listener = listenersOf(source, 'close').at(-2);
+  return listener !== undefined && isOldPipes(listener);
+}
+
+function classify(listener: Listener): Waiter {
+  const once = fieldOf(listener, 'listener');
+  const name = nameOf(once ?? listener) ?? '';
+  if (once == null && name === END_OF_STREAM && isOldPipes(listener)) return 'none';
   if (once == null) return name === END_OF_STREAM ? 'awaited' : PLUMBING.test(name) ? 'none' : 'listener';
-  if (once.name === 'resolver') return 'awaited';
-  return PIPE_ONCE.test(once.name) ? 'none' : 'listener';
+  if (name === 'resolver') return 'awaited';
+  return PIPE_ONCE.test(name) ? 'none' : 'listener';
 }
 
 /** The listeners for events that have yet to come. */
@@ -31,7 +51,9 @@ function hopefulListeners(emitter: AnyStream, { view, sawFinish, sawEnd, sawClos
 export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
   let waiter: Waiter = 'none';
   for (const listener of hopefulListeners(emitter, stream)) waiter = strongest(waiter, classify(listener));
-  return waiter;
+  if (!stream.view.isOldStyle) return waiter;
+  // Such a stream listens to itself, and may be over at either event.
+  return waiter === 'awaited' && !stream.sawEnd && !stream.sawFinish ? waiter : 'none';
 }
 
 /** The functions that make `waiterOn` say `listener`. */
@@ -43,7 +65,7 @@ export function plainListeners(emitter: AnyStream, stream: NodeStream): object[]
 
 /** A promise's own `resolve` or `reject`. */
 export function settlesPromise(listener: Listener): boolean {
-  return listener.name === '' && Reflect.apply(toString, listener, []).includes('[native code]');
+  return nameOf(listener) === '' && Reflect.apply(toString, listener, []).includes('[native code]');
 }
 
 /** An 'error' event now would end somebody's wait. */

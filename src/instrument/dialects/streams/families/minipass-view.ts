@@ -1,4 +1,8 @@
+import type { Method } from '../../../model/method.js';
 import type { Refusal } from '../../../model/stream-view.js';
+import type { AnyStream } from '../emitter.js';
+import { fieldOf, getterOf } from '../fields.js';
+import type { Profile } from './profile.js';
 import { PublicView } from './view.js';
 
 /** Minipass has no mark: it pushes back whenever it is not flowing. This stands in when a queue is judged. */
@@ -10,6 +14,18 @@ export class MinipassView extends PublicView {
   // The library keeps these under private symbols, so the hooks tell the view.
   endCalled = false;
   pipeCount = 0;
+  readonly #bufferLength: Method;
+  readonly #destroyed: Method;
+
+  constructor(stream: AnyStream, { writeBase }: Profile) {
+    super(stream);
+    this.#bufferLength = getterOf(writeBase, 'bufferLength');
+    this.#destroyed = getterOf(writeBase, 'destroyed');
+  }
+
+  override get destroyed(): boolean {
+    return Reflect.apply(this.#destroyed, this.stream, []) === true;
+  }
 
   override get transparent(): boolean {
     return true;
@@ -45,11 +61,11 @@ export class MinipassView extends PublicView {
   }
 
   override get readEnded(): boolean {
-    return this.stream.emittedEnd === true;
+    return fieldOf(this.stream, 'emittedEnd') === true;
   }
 
   override get queuedReads(): number {
-    return Number(this.stream.bufferLength ?? 0);
+    return Number(Reflect.apply(this.#bufferLength, this.stream, []) ?? 0);
   }
 
   override get readMark(): number {
@@ -57,7 +73,7 @@ export class MinipassView extends PublicView {
   }
 
   override get readUnit(): 'byte' | 'item' {
-    return this.stream.objectMode === true ? 'item' : 'byte';
+    return fieldOf(this.stream, 'objectMode') === true ? 'item' : 'byte';
   }
 
   override get queuedBy(): 'write' {
@@ -65,11 +81,11 @@ export class MinipassView extends PublicView {
   }
 
   override get decodes(): boolean {
-    return Boolean(this.stream.encoding);
+    return Boolean(fieldOf(this.stream, 'encoding'));
   }
 
   override get flowing(): boolean {
-    return this.stream.flowing === true;
+    return fieldOf(this.stream, 'flowing') === true;
   }
 
   override get pipes(): number {

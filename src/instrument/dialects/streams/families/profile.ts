@@ -1,5 +1,6 @@
 import { builtin } from '../../../../report/builtins.js';
 import type { Builtin } from '../../../model/node-stream.js';
+import { fieldOf } from '../fields.js';
 
 export type Family = 'classic' | 'streamx' | 'minipass' | 'outgoing' | 'legacy';
 
@@ -25,8 +26,8 @@ const EMITTER: object = builtin('node:events').prototype;
 const owns = (prototype: object, ...names: string[]): boolean => names.every((name) => Object.hasOwn(prototype, name));
 
 function nameOf(prototype: object): string {
-  const constructor: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  return typeof constructor === 'function' && typeof constructor.name === 'string' ? constructor.name : '';
+  const name = fieldOf(Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value, 'name');
+  return typeof name === 'string' ? name : '';
 }
 
 function builtinOf(prototype: object): Builtin | undefined {
@@ -50,7 +51,8 @@ function chainOf(leaf: object | null): object[] {
   return [];
 }
 
-export function describeClass(leaf: object): Profile | undefined {
+/** An emitter that `isPipedTo` is a stream, although it may have no more than `write`. */
+export function describeClass(leaf: object, isPipedTo = false): Profile | undefined {
   const chain = chainOf(leaf);
   const [root] = chain;
   if (root === undefined) return undefined;
@@ -71,7 +73,8 @@ export function describeClass(leaf: object): Profile | undefined {
   const streamx = owns(root, '_open', '_predestroy');
   // A class that only looks like a Writable has neither `pipe` above it nor the library's state.
   if ((readBase ?? writeBase) === undefined || !(streamx || owns(root, 'pipe'))) {
-    return owns(root, 'pipe') ? { ...common, family: 'legacy', writeBase: undefined, library: [root] } : undefined;
+    const isStream = isPipedTo || owns(root, 'pipe');
+    return isStream ? { ...common, family: 'legacy', writeBase: undefined, library: [root] } : undefined;
   }
   const afterDuplex = writeBase && chain[chain.indexOf(writeBase) + 1];
   const transformBase = afterDuplex && owns(afterDuplex, '_transform', '_write', '_read') ? afterDuplex : undefined;

@@ -1,3 +1,7 @@
+import type { Method } from '../../../model/method.js';
+import type { AnyStream } from '../emitter.js';
+import { fieldOf, getterOf } from '../fields.js';
+import type { Profile } from './profile.js';
 import { PublicView } from './view.js';
 
 interface SideState {
@@ -11,16 +15,20 @@ interface SideState {
   pipeTo?: unknown;
 }
 
-interface StreamxClass {
-  isPaused?: (stream: object) => boolean;
-}
-
 /** `streamx`. It counts an item that is not a buffer as 1024 bytes, so its queues are always in bytes. */
 export class StreamxView extends PublicView {
   // The library keeps these in private bits, so the hooks tell the view.
   endCalled = false;
   nullPushed = false;
   corkCalled = false;
+  readonly #destroying: Method;
+  readonly #isPaused: unknown;
+
+  constructor(stream: AnyStream, { emitBase, readBase }: Profile) {
+    super(stream);
+    this.#destroying = getterOf(emitBase, 'destroying');
+    this.#isPaused = fieldOf(fieldOf(readBase, 'constructor'), 'isPaused');
+  }
 
   private get writeState(): SideState | undefined {
     return (this.stream._writableState ?? undefined) as SideState | undefined;
@@ -43,13 +51,14 @@ export class StreamxView extends PublicView {
   }
 
   override get destroyed(): boolean {
-    return this.stream.destroying === true;
+    return Reflect.apply(this.#destroying, this.stream, []) === true;
   }
 
   override get errored(): boolean {
-    const error = (this.writeState ?? this.readState)?.error as Error | null | undefined;
+    const error = (this.writeState ?? this.readState)?.error;
+    const message = fieldOf(error, 'message');
     // A plain destroy() stores a stand-in error, which is never emitted.
-    return error != null && !/stream was destroyed/i.test(error.message);
+    return error != null && !(typeof message === 'string' && /stream was destroyed/i.test(message));
   }
 
   override get writeEnded(): boolean {
@@ -98,7 +107,7 @@ export class StreamxView extends PublicView {
   }
 
   override get flowing(): boolean {
-    return (this.stream.constructor as StreamxClass).isPaused?.(this.stream) === false;
+    return typeof this.#isPaused === 'function' && Reflect.apply(this.#isPaused, undefined, [this.stream]) === false;
   }
 
   override get pipes(): number {

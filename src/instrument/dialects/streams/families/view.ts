@@ -1,9 +1,10 @@
 import type { Refusal, StreamView } from '../../../model/stream-view.js';
 import { type AnyStream, listenersOf } from '../emitter.js';
+import { fieldOf } from '../fields.js';
 
 /**
  * Reads a stream's state in one vocabulary, and never changes it. This base knows only public properties, which is all
- * there is for HTTP responses and old-style streams; each library's view knows more.
+ * there is for HTTP/2 responses; each library's view knows more.
  */
 export class PublicView implements StreamView {
   readonly stream: AnyStream;
@@ -14,11 +15,11 @@ export class PublicView implements StreamView {
 
   /** Whether the state is known well enough to say that the stream was left open. */
   get transparent(): boolean {
-    return typeof this.stream.writableEnded === 'boolean';
+    return typeof fieldOf(this.stream, 'writableEnded') === 'boolean';
   }
 
   get hasWriteSide(): boolean {
-    return typeof this.stream.write === 'function';
+    return typeof fieldOf(this.stream, 'write') === 'function';
   }
 
   get hasReadSide(): boolean {
@@ -30,15 +31,15 @@ export class PublicView implements StreamView {
   }
 
   get destroyed(): boolean {
-    return this.stream.destroyed === true;
+    return fieldOf(this.stream, 'destroyed') === true;
   }
 
   get errored(): boolean {
-    return Boolean(this.stream.errored);
+    return Boolean(fieldOf(this.stream, 'errored'));
   }
 
   get writeEnded(): boolean {
-    return this.stream.writableEnded === true;
+    return fieldOf(this.stream, 'writableEnded') === true;
   }
 
   get refusal(): Refusal {
@@ -47,7 +48,7 @@ export class PublicView implements StreamView {
   }
 
   get finished(): boolean {
-    return this.stream.writableFinished === true;
+    return fieldOf(this.stream, 'writableFinished') === true;
   }
 
   get queuedWrites(): number {
@@ -99,7 +100,7 @@ export class PublicView implements StreamView {
   }
 
   get storesError(): boolean {
-    return Boolean(this.stream.errored);
+    return Boolean(fieldOf(this.stream, 'errored'));
   }
 
   get decodes(): boolean {
@@ -133,6 +134,14 @@ export class PublicView implements StreamView {
 
   get owesClose(): boolean {
     return false;
+  }
+
+  get isOldStyle(): boolean {
+    return false;
+  }
+
+  get owedEvent(): 'drain' | 'end' | undefined {
+    return undefined;
   }
 
   get ownsEvents(): boolean {

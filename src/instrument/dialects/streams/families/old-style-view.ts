@@ -1,0 +1,97 @@
+import { sizeOf } from '../../../model/chunk.js';
+import type { NodeStream } from '../../../model/node-stream.js';
+import type { Refusal } from '../../../model/stream-view.js';
+import { fieldOf } from '../fields.js';
+import { PublicView } from './view.js';
+
+/** An old-style stream has no mark. This stands in when a queue is judged. */
+const NOTIONAL_BYTES = 16 * 1024;
+const NOTIONAL_ITEMS = 16;
+
+type Events = Pick<NodeStream, 'sawEnd' | 'sawClose' | 'sawError' | 'dataEvents'> & { drains: number };
+
+/**
+ * A stream that extends only `Stream` or `EventEmitter`, and implements its public methods itself. All that is known of
+ * it comes from its calls, its events, and its `readable` and `writable` flags.
+ */
+export class OldStyleView extends PublicView {
+  // The hooks tell the view.
+  events!: Events;
+  endCalled = false;
+  nullPushed = false;
+  paused = false;
+  /** It has emitted 'abort', which `finished()` takes for its end. */
+  aborted = false;
+  /** How many of its own `write` and `end` calls are running. */
+  depth = 0;
+  /** The call that is running came too late, and has been judged. */
+  refusing = false;
+  #held = 0;
+  #unit: 'byte' | 'item' = 'byte';
+  #drains = 0;
+
+  /** What it takes while it says that it is full counts as queued, until it says otherwise. */
+  noteWrite(chunk: unknown, result: unknown): void {
+    const size = sizeOf(chunk);
+    const unit = size === undefined ? 'item' : 'byte';
+    this.#held = result === false ? (unit === this.#unit ? this.queuedWrites : 0) + (size ?? 1) : 0;
+    this.#unit = unit;
+    this.#drains = this.events.drains;
+  }
+
+  override get isOldStyle(): boolean {
+    return true;
+  }
+
+  /** After a failure there is no telling what it will still do. */
+  override get transparent(): boolean {
+    return !this.events.sawError && !this.aborted && !this.events.sawEnd;
+  }
+
+  override get hasReadSide(): boolean {
+    const { dataEvents, sawEnd } = this.events;
+    return dataEvents > 0 || sawEnd || fieldOf(this.stream, 'readable') === true;
+  }
+
+  override get writeEnded(): boolean {
+    return this.endCalled || super.writeEnded;
+  }
+
+  /** Some are used again after their end, as for a redirect, and stay `writable`. */
+  override get refusal(): Refusal {
+    const { sawEnd, sawClose } = this.events;
+    if (!(this.endCalled || sawEnd || sawClose) || fieldOf(this.stream, 'writable') !== false) return undefined;
+    return this.endCalled || sawEnd ? 'ended' : 'destroyed';
+  }
+
+  override get finished(): boolean {
+    return super.finished || (this.endCalled && !this.hasReadSide);
+  }
+
+  override get queuedWrites(): number {
+    const { drains, sawEnd, sawClose } = this.events;
+    return drains !== this.#drains || this.endCalled || sawEnd || sawClose ? 0 : this.#held;
+  }
+
+  override get writeMark(): number {
+    return this.#unit === 'item' ? NOTIONAL_ITEMS : NOTIONAL_BYTES;
+  }
+
+  override get writeUnit(): 'byte' | 'item' {
+    return this.#unit;
+  }
+
+  override get pushEnded(): boolean {
+    return this.nullPushed || this.events.sawEnd;
+  }
+
+  override get flowing(): boolean {
+    return !this.paused;
+  }
+
+  override get owedEvent(): 'drain' | 'end' | undefined {
+    if (!this.transparent || this.events.sawClose) return undefined;
+    if (this.blocksWriter) return 'drain';
+    return this.endCalled && this.hasReadSide ? 'end' : undefined;
+  }
+}
