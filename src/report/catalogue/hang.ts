@@ -15,7 +15,7 @@ export const hang = forSymptom('hang', {
     severity: 'warning',
     summary: 'A writer waits for a stream that nobody reads.',
     detail:
-      'Once the queue of an unread stream is full, its writes stop completing. The unread body of a `fetch` holds its connection, and `cancel()` on one copy of a cloned body waits for the other. It is an error if the program waits for something that can never come.',
+      'Once the queue of an unread stream is full, its writes stop completing. A child process blocks on an unread pipe. An unread HTTP response or `fetch` body holds its connection, and `cancel()` on one copy of a cloned body waits for the other. It is an error if the program waits for something that can never come.',
     fix: 'Read the stream, pipe it on, or discard its output with `resume()` or `cancel()`.',
   },
   'never-settles': {

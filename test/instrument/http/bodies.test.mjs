@@ -44,6 +44,34 @@ describe('never-read, for an HTTP response', () => {
     { ...SERVING, message: /with 1 request waiting for it/ },
   );
 
+  fires(
+    'small responses from one line that each keep a pooled connection',
+    'warning never-read',
+    async ({ http, serve, stop }) => {
+      const url = await serve((request, response) => response.writeHead(204).end());
+      const agent = new http.Agent({ keepAlive: true });
+      globalThis.kept = [];
+      for (let ping = 0; ping < 6; ping++) {
+        globalThis.kept.push(await new Promise((resolve) => http.get(url, { agent }, resolve))); // here
+      }
+      stop();
+    },
+    { ...SERVING, message: /as do \d more from this line/ },
+  );
+
+  quiet(
+    'many small responses that are read once all have come',
+    async ({ http, serve, stop, sleep, closed }) => {
+      const url = await serve((request, response) => response.end('ok'));
+      const get = () => new Promise((resolve) => http.get(url, resolve));
+      const responses = await Promise.all(Array.from({ length: 8 }, get));
+      await sleep(300);
+      for (const response of responses) await closed(response.resume());
+      stop();
+    },
+    SERVING,
+  );
+
   quiet(
     'small, discarded, destroyed, aborted and late responses',
     async ({ http, serve, stop, sleep, closed }) => {
@@ -76,6 +104,25 @@ describe('never-closed, for a client that has left', () => {
       stop();
     },
     { ...SERVING, message: /^The client has left, and data is still being written/ },
+  );
+
+  fires(
+    'the same on an HTTP/2 stream',
+    'warning never-closed',
+    async ({ serve, stop, require, sleep }) => {
+      const http2 = require('node:http2');
+      let timer;
+      const server = http2.createServer().on('stream', (stream) => {
+        stream.on('error', () => {});
+        timer = setInterval(() => stream.write('tick\n'), 20); // here
+      });
+      const session = http2.connect(await serve(() => {}, server));
+      session.request().on('data', () => session.destroy());
+      while (require('node:fs').statSync('findings.ndjson').size === 0) await sleep(20);
+      clearInterval(timer);
+      stop();
+    },
+    SERVING,
   );
 
   fires(

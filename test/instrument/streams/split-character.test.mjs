@@ -71,6 +71,18 @@ describe('split-character', () => {
     CUTTING,
   );
 
+  for (const decode of ['new StringDecoder().end(chunk)', 'new TextDecoder().decode(chunk, { stream: true })']) {
+    fires(
+      `a new decoder for each chunk: ${decode}`,
+      'warning split-character',
+      `const { StringDecoder } = require('node:string_decoder');
+      const { Readable, cut } = require('./cutting.cjs');
+      const parts = [];
+      Readable.from(cut('naïve', 3)).on('data', (chunk) => parts.push(${decode})); // here`,
+      CUTTING,
+    );
+  }
+
   quiet(
     'decoders that carry the cut over, other encodings, scans and previews',
     async ({ Readable, cut, require }) => {

@@ -1,7 +1,8 @@
 import { builtin } from '../../../report/builtins.js';
 import { HeldSource, type Hold, type Moment } from '../../model/held-source.js';
+import { lineOf } from '../../model/short-call.js';
 import { guard } from '../../output/guard.js';
-import { judgeResponse } from '../../rules/never-read/held-sources.js';
+import { isShortOfConnections, judgeResponse, type Pool } from '../../rules/never-read/held-sources.js';
 import { judgeAfterTurn } from '../../rules/suspects.js';
 import type { AnyStream } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
@@ -9,16 +10,49 @@ import { monitorOf } from '../streams/monitor-slot.js';
 
 type ByOrigin = Record<string, unknown[] | undefined> | undefined;
 
+const MAX_COUNTED = 50;
+
+/** The agent's name for the server that a request's connection leads to, among those that `table` has entries for. */
+function originIn(table: ByOrigin, { agent, socket }: AnyStream): string | undefined {
+  const { sockets } = Object(agent) as { sockets: ByOrigin };
+  return Object.keys(table ?? {}).find((name) => sockets?.[name]?.includes(socket));
+}
+
+/** How many requests wait for a connection to the same server. */
+function queuedBehind(request: AnyStream): number {
+  const { requests } = Object(request.agent) as { requests: ByOrigin };
+  return requests?.[originIn(requests, request) ?? '']?.length ?? 0;
+}
+
+/** All of its response has arrived, and nobody has begun to read that. */
+function isParked(request: AnyStream | null | undefined): boolean {
+  const response = request?.res as AnyStream | null | undefined;
+  return request?.shouldKeepAlive === true && response?.complete === true && response.readableFlowing === null;
+}
+
+/** How many connections of the pool are kept by such responses to requests from the same line. */
+function parkedBeside({ stream, subject: { created } }: StreamMonitor): number {
+  if (created === undefined || !isParked(stream)) return 0;
+  const { sockets } = Object(stream.agent) as { sockets: ByOrigin };
+  const line = lineOf(created);
+  return (sockets?.[originIn(sockets, stream) ?? ''] ?? []).slice(-MAX_COUNTED).filter((socket) => {
+    const other = (socket as AnyStream)._httpMessage as AnyStream | null | undefined;
+    const at = monitorOf(other)?.subject.created;
+    return isParked(other) && at !== undefined && lineOf(at) === line;
+  }).length;
+}
+
 /** A client's response keeps its connection until it has been read to its end. */
 class HeldResponse extends HeldSource {
   declare readonly stream: StreamMonitor;
   readonly #request: StreamMonitor;
-  /** The last look that found other requests waiting. They are gone by the time that the agent is destroyed. */
-  #queue: { hold: Hold; length: number } | undefined = undefined;
+  /** As it was while the connection was open. */
+  readonly #pool: Pool;
 
   constructor(response: StreamMonitor, request: StreamMonitor) {
     super(response);
     this.#request = request;
+    this.#pool = { queued: queuedBehind(request.stream), parked: parkedBeside(request) };
     response.beforeLastEvent = (name) => {
       if (name === 'close') this.look('cut');
     };
@@ -29,33 +63,24 @@ class HeldResponse extends HeldSource {
     return (this.stream.stream.errored as AnyStream | null)?.code === 'ECONNRESET';
   }
 
+  get #isConnected(): boolean {
+    return (this.#request.stream.socket as AnyStream | null)?.destroyed === false;
+  }
+
   protected get isOver(): boolean {
     const { sawEnd, sawClose, view } = this.stream;
     return sawEnd || sawClose || this.#request.destroyCalled || (view.destroyed && !this.#wasCutOff);
   }
 
-  get #queued(): number {
-    const { agent, socket } = this.#request.stream;
-    const { requests, sockets } = Object(agent) as { requests: ByOrigin; sockets: ByOrigin };
-    const origin = Object.keys(requests ?? {}).find((name) => sockets?.[name]?.includes(socket));
-    return origin === undefined ? 0 : (requests?.[origin]?.length ?? 0);
-  }
-
-  protected holdsUp(hold: Hold): boolean {
-    const length = this.#queued;
-    const isClosed = (this.#request.stream.socket as AnyStream | null)?.destroyed === true;
-    if (length > 0) this.#queue = { hold, length };
-    else if (!isClosed) this.#queue = undefined;
-    return this.#queue !== undefined || (hold.full && this.stream.stream.complete !== true);
+  protected holdsUp({ full }: Hold): boolean {
+    if (this.#isConnected) this.#pool.queued = queuedBehind(this.#request.stream);
+    return isShortOfConnections(this.#pool) || (full && this.stream.stream.complete !== true);
   }
 
   protected judge(hold: Hold, moment: Moment): boolean {
-    const isClosed = (this.#request.stream.socket as AnyStream | null)?.destroyed === true;
     this.#request.update();
-    const { subject } = this.#request;
-    if (!isClosed) return judgeResponse(this.stream, subject, hold, moment, this.#queue?.length ?? 0);
-    judgeResponse(this.stream, subject, this.#queue?.hold ?? hold, 'cut', this.#queue?.length ?? 0);
-    return true;
+    const when = moment === 'running' && !this.#isConnected ? 'cut' : moment;
+    return judgeResponse(this.stream, this.#request.subject, hold, when, this.#pool);
   }
 }
 

@@ -4,12 +4,17 @@ import type { Method } from '../../model/method.js';
 import { continuesCharacter } from '../../model/utf8.js';
 import { fault } from '../../output/outputs.js';
 import type { Subject } from '../../output/subject.js';
-import { checkDecoded, hasDamagedEdge, noteChunkEdges } from '../../rules/split-character/cuts.js';
+import { checkDecoded, noteChunkEdges } from '../../rules/split-character/cuts.js';
 import { patchMethod } from '../patch.js';
 
 // Every program decodes, and few ever meet a chunk that is cut inside a character. So nothing is patched until one does.
 
 let hooked = false;
+
+function hasWideEdge(bytes: unknown): bytes is Uint8Array {
+  if (!isUint8Array(bytes) || bytes.length === 0) return false;
+  return (bytes[bytes.length - 1] as number) >= 0x80 || continuesCharacter(bytes[0]);
+}
 
 /** It serves `text += chunk`, `String(chunk)` and template literals too. */
 function hookToString(toString: Method): Method {
@@ -17,8 +22,8 @@ function hookToString(toString: Method): Method {
     const text = Reflect.apply(toString, this, args);
     try {
       // A part of a chunk may be cut anywhere, as for a preview.
-      if (typeof text === 'string' && hasDamagedEdge(text) && args[2] === undefined && isUint8Array(this))
-        checkDecoded('toString()', this, text);
+      if (args[2] === undefined && hasWideEdge(this) && typeof text === 'string')
+        checkDecoded('toString()', this, text, false);
     } catch (error) {
       fault(error);
     }
@@ -26,18 +31,18 @@ function hookToString(toString: Method): Method {
   };
 }
 
-function hookDecode(decode: Method): Method {
-  return function (...args) {
-    const text = Reflect.apply(decode, this, args);
-    try {
-      const bytes = args[0];
-      if (typeof text === 'string' && hasDamagedEdge(text) && isUint8Array(bytes))
-        checkDecoded('decode()', bytes, text);
-    } catch (error) {
-      fault(error);
-    }
-    return text;
-  };
+function hookDecoder(call: string): (decode: Method) => Method {
+  return (decode) =>
+    function (...args) {
+      const text = Reflect.apply(decode, this, args);
+      try {
+        const bytes = args[0];
+        if (hasWideEdge(bytes) && typeof text === 'string') checkDecoded(call, bytes, text, true);
+      } catch (error) {
+        fault(error);
+      }
+      return text;
+    };
 }
 
 function noteEdges(stream: { subject: Subject }, bytes: Uint8Array): void {
@@ -45,7 +50,8 @@ function noteEdges(stream: { subject: Subject }, bytes: Uint8Array): void {
     if (!noteChunkEdges(stream, bytes) || hooked) return;
     hooked = true;
     patchMethod(builtin('node:buffer').Buffer.prototype as object, 'toString', hookToString);
-    patchMethod(builtin('node:util').TextDecoder.prototype, 'decode', hookDecode);
+    patchMethod(builtin('node:util').TextDecoder.prototype, 'decode', hookDecoder('decode()'));
+    patchMethod(builtin('node:string_decoder').StringDecoder.prototype, 'write', hookDecoder('a new StringDecoder'));
   } catch (error) {
     fault(error);
   }
@@ -53,6 +59,5 @@ function noteEdges(stream: { subject: Subject }, bytes: Uint8Array): void {
 
 /** For each chunk that a stream hands to a consumer. It never throws. */
 export function watchCharacters(stream: { subject: Subject }, chunk: unknown): void {
-  if (!isUint8Array(chunk) || chunk.length === 0) return;
-  if ((chunk[chunk.length - 1] as number) >= 0x80 || continuesCharacter(chunk[0])) noteEdges(stream, chunk);
+  if (hasWideEdge(chunk)) noteEdges(stream, chunk);
 }

@@ -18,6 +18,17 @@ const HELD_MS = 5000;
 const CHILD_CUT_MS = 400;
 const RESPONSE_CUT_MS = 100;
 
+/** A check of a status or two may well leave as many small responses unread. */
+const SEVERAL = 5;
+
+/** The connections of a response's agent to the same server. */
+export interface Pool {
+  /** Requests that wait for one. */
+  queued: number;
+  /** Those that are kept by small unread responses to requests from one line. */
+  parked: number;
+}
+
 const said = new RuleState(() => true);
 let hasNamedRequest = false;
 
@@ -49,21 +60,28 @@ export function judgeChildPipe(pipe: NodeStream, hold: Hold, moment: Moment): bo
   );
 }
 
-/** `queued` is how many requests wait for the response's connection. Says whether the rule is done with it. */
+/** Only then does a small unread response matter. */
+export function isShortOfConnections({ queued, parked }: Pool): boolean {
+  return queued > 0 || parked >= SEVERAL;
+}
+
+/** Says whether the rule is done with it. */
 export function judgeResponse(
   response: NodeStream,
   request: Subject,
   hold: Hold,
   moment: Moment,
-  queued: number,
+  { queued, parked }: Pool,
 ): boolean {
   const patience = moment === 'cut' ? RESPONSE_CUT_MS : queued > 0 ? BLOCKED_MS : HELD_MS;
-  if (moment !== 'drained' && hold.idleMs < patience) return false;
+  const isLeak = moment === 'cut' && parked >= SEVERAL;
+  if (moment !== 'drained' && !isLeak && hold.idleMs < patience) return false;
   // A busy process keeps the stacks of only some requests.
   if (request.created === undefined && hasNamedRequest) return true;
   hasNamedRequest ||= request.created !== undefined;
   const what = hold.end.dataEvents > 0 ? 'was read in part, and never destroyed' : 'was neither read nor destroyed';
-  const waiting = queued > 0 ? `, with ${counted(queued, 'request')} waiting for it` : '';
+  const others = parked >= SEVERAL ? `, as do ${parked - 1} more from this line` : '';
+  const waiting = queued > 0 ? `, with ${counted(queued, 'request')} waiting for it` : others;
   return say(
     response,
     hold,

@@ -10,7 +10,7 @@ interface Cut {
   before: string | undefined;
 }
 
-const REPLACEMENT = 0xfffd;
+const REPLACEMENT = '\ufffd';
 const MAX_CUTS = 512;
 const EDGE_BYTES = 12;
 /** Enough text on each side of the damage to know it again. V8 copies so short a slice, and lets the whole go. */
@@ -56,24 +56,25 @@ export function noteChunkEdges(stream: { subject: Subject }, bytes: Uint8Array):
   return true;
 }
 
-export function hasDamagedEdge(text: string): boolean {
-  return text !== '' && (text.charCodeAt(text.length - 1) === REPLACEMENT || text.charCodeAt(0) === REPLACEMENT);
-}
-
 /** A replacement character anywhere but at the edges shows that the bytes were no text. */
 function isText(text: string): boolean {
-  const inner = text.indexOf('\ufffd', 3);
+  const inner = text.indexOf(REPLACEMENT, 3);
   return inner === -1 || inner === text.length - 1;
 }
 
-/** The running `call` has made `text`, which has a damaged edge, of all of `bytes`. */
-export function checkDecoded(call: string, bytes: Uint8Array, text: string): void {
+/**
+ * The running `call` has made `text` of all of `bytes`. A decoder that `carries` keeps a cut character for its next call,
+ * which is in vain if each chunk gets a new one.
+ */
+export function checkDecoded(call: string, bytes: Uint8Array, text: string, carries: boolean): void {
   const key = keyOf(bytes);
   const [first, last] = [cutsBefore.get(key), cutsAfter.get(key)];
   if ((first ?? last) === undefined || !isText(text)) return;
-  if (first?.cut.before !== undefined && text.charCodeAt(0) === REPLACEMENT) {
+  if (first?.cut.before !== undefined && text.startsWith(REPLACEMENT)) {
     const { cut, subject, size } = first;
     reportSplit(subject, { call, size, before: cut.before as string, after: text.slice(0, CONTEXT) });
   }
-  if (last !== undefined && text.charCodeAt(text.length - 1) === REPLACEMENT) last.before = text.slice(-CONTEXT);
+  if (last === undefined) return;
+  if (text.endsWith(REPLACEMENT)) last.before = text.slice(-CONTEXT);
+  else if (carries) last.before ??= text.slice(-CONTEXT) + REPLACEMENT;
 }

@@ -1,5 +1,5 @@
 import { isUint8Array } from '../../../io/arguments.js';
-import { callerFrame, isUserFrame } from '../../../report/blame/origin.js';
+import { isUserFrame, originOf } from '../../../report/blame/origin.js';
 import { sourceLines } from '../../../report/blame/source-map.js';
 import { scriptPath, Stack } from '../../../report/blame/stack.js';
 import { builtin, setTimeout } from '../../../report/builtins.js';
@@ -22,6 +22,7 @@ export interface Split {
 interface Damage extends Split {
   subject: Subject;
   at: Stack;
+  caller: Frame;
   count: number;
 }
 
@@ -34,6 +35,8 @@ const OUTPUT_WAIT_MS = 500;
 /** Fewer intact characters than this could be there by chance. */
 const BEFORE_DAMAGE = /[^\ufffd]{4}\ufffd{2,}/u;
 const AFTER_DAMAGE = /\ufffd+[^\ufffd]{4}/u;
+/** They decode what they are given, so the line to fix is in their caller. */
+const DECODERS = new Set<unknown>(['iconv-lite', 'string_decoder']);
 const MAX_LINE_PART = 160;
 /** What follows a call whose text is only searched. */
 const SCANS =
@@ -51,7 +54,7 @@ function isOnlyScanned({ file, line, column }: Frame): boolean {
   return SCANS.test(after) || TESTED.test(before) || after.startsWith('test(');
 }
 
-function say(site: string, { subject, call, size, at, count }: Damage, output?: string): void {
+function say(site: string, { subject, call, size, at, caller, count }: Damage, output?: string): void {
   pending.delete(site);
   context.searchesOutput = pending.size > 0;
   const seen = output === undefined ? '' : ` The damaged text was written to ${output}.`;
@@ -59,7 +62,7 @@ function say(site: string, { subject, call, size, at, count }: Damage, output?: 
     rule: 'split-character',
     severity: output === undefined ? 'warning' : 'error',
     message: `A chunk of ${counted(size, 'byte')} starts inside a UTF-8 character, and ${call} decoded it apart from the chunk before. The character became U+FFFD.${seen}`,
-    blame: [at],
+    blame: [caller],
     stacks: { 'Decoded at': at },
     count,
     late: true,
@@ -69,13 +72,16 @@ function say(site: string, { subject, call, size, at, count }: Damage, output?: 
 /** The running call has decoded the second part of a character alone, as was the first. */
 export function reportSplit(subject: Subject, split: Split): void {
   const at = Stack.now();
-  const caller = callerFrame(at);
+  const caller = at.find(({ file }) => {
+    const origin = originOf(file);
+    return file !== '' && origin.kind !== 'iosan' && file !== 'node:string_decoder' && !DECODERS.has(origin.package);
+  });
   if (caller === undefined || !isUserFrame(caller)) return;
   const site = `${caller.file}:${caller.line}:${caller.column}`;
   const known = pending.get(site);
   if (known !== undefined) return void known.count++;
   if (isOnlyScanned(caller)) return;
-  const damage = { ...split, subject, at: at.detach(), count: 1 };
+  const damage = { ...split, subject, at: at.detach(), caller, count: 1 };
   pending.set(site, damage);
   context.searchesOutput = true;
   const warn = guard(() => pending.get(site) === damage && say(site, damage));
