@@ -68,12 +68,14 @@ compare('on: HTTP echo', workload('http-echo'));
 compare('on: small chunks', workload('small-chunks'));
 compare('on: web streams', workload('web-streams'));
 compare('on: fetch', workload('fetch'));
+compare('on: small files', workload('small-files'));
 compare("on: busboy's test suite", wholeProcess(SUITE));
 
 console.log();
 row('Peak memory at ten times the work', 'plain', 'checked');
 growth('growth: requests', workload('http-echo'));
 growth('growth: chunks', workload('small-chunks'));
+growth('growth: paths', workload('small-files'));
 growth('growth: abandoned streams', workload('abandoned-streams'));
 
 for (const name of ['proxy', 'io'].filter((part) => part.includes(only))) {

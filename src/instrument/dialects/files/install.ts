@@ -7,6 +7,7 @@ import type { Method } from '../../model/method.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
 import { runOriginals } from '../../stress/run-files.js';
+import { hookChildArguments } from './child-arguments.js';
 import { beginTruncate, measured } from './descriptors.js';
 import { wrapPathCall } from './patch-paths.js';
 import { PATH_CALLS } from './path-calls.js';
@@ -116,5 +117,6 @@ export function installFiles(): void {
   if (settings.stress) runOriginals();
   // Loading fs/promises would add a twentieth to the start-up of a program that never uses it.
   if (!onBuiltinLoad(patchIfPromises)) patchPromises();
+  onBuiltinLoad(hookChildArguments);
   builtin('node:module').syncBuiltinESMExports();
 }

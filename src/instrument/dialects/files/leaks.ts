@@ -22,7 +22,7 @@ function isIdle(file: OpenFile): boolean {
   const openedAt = file.subject.created;
   if (file.state !== 'open' || file.pending.size > 0 || !openedAt || userFrame(openedAt) === undefined) return false;
   // Node closes what it opens for itself.
-  if (!file.streamed && callerOf(openedAt) !== 'program') return false;
+  if (file.openedFor !== undefined || (!file.streamed && callerOf(openedAt) !== 'program')) return false;
   // A socket or terminal that took a descriptor over closes it unseen.
   const stats = statOf(file.fd);
   return file.handle?.deref()?.fd !== -1 && stats !== undefined && (stats.isFile() || stats.isDirectory());

@@ -30,7 +30,11 @@ function progressOfStream(monitor: WeakRef<NodeStream>): Progress | undefined {
   const { view, endpoint } = monitor.deref() ?? {};
   if (view === undefined || view.destroyed || view.errored || view.finished) return undefined;
   if (!view.hasWriteSide) {
-    return { unfinished: !view.pushEnded && (view.flowing || view.pipes > 0), ended: false, piped: false };
+    return {
+      unfinished: !view.pushEnded && (view.flowing || view.pipes > 0 || view.reading),
+      ended: false,
+      piped: false,
+    };
   }
   const piped = !view.writeEnded && endpoint?.inputs.some(({ kind }) => kind === 'pipe') === true;
   return { unfinished: view.queuedWrites > 0, ended: view.writeEnded, piped };

@@ -3,6 +3,7 @@ import type { ContractError } from '../../../report/contract-error.js';
 import { PathAccess } from '../../model/path-access.js';
 import { anyPathPending, anyWriterAtWork, endAccess, forgetName, startAccess } from '../../model/pending-paths.js';
 import { fault } from '../../output/outputs.js';
+import { countCall } from '../../output/totals.js';
 import { checkOverlaps } from '../../rules/path-race/overlaps.js';
 import { absolutePath } from './absolute-path.js';
 import { descriptors } from './descriptors.js';
@@ -91,7 +92,10 @@ export class PathCall {
     }
     // Only now, so that a file that is copied onto itself does not race with itself.
     for (const access of this.pending) startAccess(access);
-    if (this.called.carriesData || this.called.name === 'copyFile') watchPendingWrites();
+    if (this.pending.length > 0 && (this.called.carriesData || this.called.name === 'copyFile')) {
+      countCall();
+      watchPendingWrites();
+    }
     return error;
   }
 
@@ -112,8 +116,7 @@ export class PathCall {
     else access.stack = this.stack ??= Stack.now(STACK_DEPTH);
     if (source !== undefined) access.source = absolutePath(source);
     if (name === 'open' && effect === 'overwrite') {
-      if (form === 'sync') access.stack = Stack.now(STACK_DEPTH);
-      access.kind = 'descriptor';
+      if (form !== 'sync') access.kind = 'descriptor';
       access.progress = OPENING;
     } else if (carriesData && (typeof args[1] === 'string' || isView(args[1]))) {
       const encoding = encodingOf(args[2]);

@@ -12,8 +12,8 @@ function meet(earlier: PathAccess, later: PathAccess): boolean {
   return isSameFile(earlier, later) && !isBoundToFail(earlier) && !isBoundToFail(later);
 }
 
-function emptiesAndStaysOpen({ effect, kind }: PathAccess): boolean {
-  return effect === 'overwrite' && (kind === 'stream' || kind === 'descriptor');
+function emptiesAndStaysOpen({ effect, progress }: PathAccess): boolean {
+  return effect === 'overwrite' && progress !== undefined;
 }
 
 function judge(earlier: PathAccess, later: PathAccess): Verdict | undefined {
@@ -47,4 +47,19 @@ export function checkOverlaps(later: PathAccess): ContractError | undefined {
   const [earlier, verdict] = worst;
   const what = `${describe(later)} was called on a file while ${describe(earlier)} ${stateOf(earlier)}.`;
   return reportRace(earlier, later, what, verdict);
+}
+
+/** `read` is a word on the command line of a child that is being started, which may never open the file. */
+export function checkChildArgument(read: PathAccess): void {
+  for (const earlier of earlierAccesses(read)) {
+    const verdict = verdictOn(earlier, read);
+    if (verdict === undefined || earlier.effect !== 'overwrite' || !meet(earlier, read)) continue;
+    const what = `${read.method} was given the name of a file while ${describe(earlier)} ${stateOf(earlier)}.`;
+    reportRace(earlier, read, what, {
+      ...verdict,
+      severity: 'warning',
+      harm: 'It can find the file missing or cut short.',
+    });
+    return;
+  }
 }

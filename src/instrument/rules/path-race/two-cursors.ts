@@ -40,6 +40,8 @@ export function checkCursors(access: PathAccess, call: DescriptorCall): Contract
   const data = call.length === undefined ? call.wholeData() : call.data();
   if (data !== undefined) own.start = Buffer.from(data.subarray(0, COMPARED_BYTES));
   own.wrote = true;
+  // A busy process keeps no stack of the open.
+  access.stack ??= call.takeStack().detach();
   if (!other.wrote) return undefined;
   pairs.delete(other.access);
   const now = other.access.progress?.();

@@ -34,7 +34,8 @@ function haveEqualContent(first: PathAccess, second: PathAccess): boolean {
 function duringOverwrite(earlier: PathAccess, later: PathAccess): Verdict | undefined {
   switch (later.effect) {
     case 'read':
-      return { severity: 'error', harm: TORN };
+      // A `writeFile` that is fed by an iterable may be a log that somebody follows.
+      return { severity: (earlier.data ?? earlier.source) === undefined ? 'warning' : 'error', harm: TORN };
     case 'overwrite':
       return haveEqualContent(earlier, later) ? EQUAL_CONTENT : DIFFERENT_CONTENT;
     case 'append':

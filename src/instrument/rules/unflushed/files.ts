@@ -121,7 +121,8 @@ export function checkWritesAtExit(
   waitForPool: (files: readonly Place[]) => boolean,
 ): void {
   const call = exitCall(exit);
-  if (call === undefined && !exit.drained) return;
+  // After a crash, nobody expects the work to be complete.
+  if (call === undefined && !exit.drained && exit.code !== 0) return;
   const writes = [...accesses.slice(-MAX_JUDGED).flatMap(byPath), ...calls.slice(-MAX_JUDGED).flatMap(onDescriptor)];
   const settled = writes.length > 0 && waitForPool(writes.map(({ place }) => place));
   for (const write of writes) judge(write, call, exit.code, settled);
