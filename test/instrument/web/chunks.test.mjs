@@ -25,6 +25,17 @@ describe('web streams: buffer-reused', () => {
     for await (const _ of stream) await new Promise(setImmediate);
   });
 
+  fires('reuse that starts late in a long stream', ERROR, async () => {
+    const pool = new Uint8Array(4);
+    const slow = new WritableStream({ write: () => new Promise(setImmediate) });
+    let count = 0;
+    const pull = (controller) => {
+      if (++count === 1200) return controller.close();
+      controller.enqueue(count < 1000 ? new Uint8Array(4) : pool.fill(count).subarray()); // blamed
+    };
+    await new ReadableStream({ pull }, { highWaterMark: 4 }).pipeTo(slow);
+  });
+
   fires('a change to a queued ArrayBuffer', ERROR, async () => {
     const buffer = new ArrayBuffer(4);
     const stream = new ReadableStream({ start: (controller) => controller.enqueue(buffer) }); // blamed
