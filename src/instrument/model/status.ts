@@ -86,6 +86,8 @@ export interface Status {
   pending: PendingCall | undefined;
   /** What an old-style stream, which has no callbacks, has yet to emit. */
   owedEvent?: 'drain' | 'end' | undefined;
+  /** The plain listeners for that 'end'. */
+  owedTo?: readonly SourceRef[] | undefined;
   /** A write that is not done has a callback, or a promise that is awaited. */
   writerWaits: boolean;
   waiter: Waiter;

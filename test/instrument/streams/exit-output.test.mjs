@@ -52,6 +52,25 @@ describe('unflushed (output that process.exit() cuts off)', () => {
     { message: /still held 2 items/ },
   );
 
+  for (const [severity, lines] of [
+    ['error', 2],
+    ['warning', 1],
+  ]) {
+    fires(
+      `knows a sink by the file stream that it has, with ${lines} written`,
+      `${severity} unflushed`,
+      ({ Writable, require }) => {
+        const logger = new Writable({ write: (line, _, done) => queueMicrotask(() => logger.file.write(line, done)) });
+        logger.file = require('node:fs').createWriteStream('out.log');
+        logger.file.on('ready', () => {
+          for (let count = 0; count < process.env.LINES; count++) logger.write('abc');
+          process.exit(); // here
+        });
+      },
+      { env: { LINES: String(lines) } },
+    );
+  }
+
   fires('warns of a sink whose backlog waits for fs', 'warning unflushed', ({ Writable, require }) => {
     const logger = new Writable({ write: (line, _, done) => require('node:fs').stat('.', () => done()) });
     logger.write('a');

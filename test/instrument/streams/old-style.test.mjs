@@ -28,7 +28,6 @@ const files = {
       end() {}
     };`,
 };
-const inLibrary = { files, line: /./ };
 
 describe('old-style streams', () => {
   fires(
@@ -121,24 +120,35 @@ describe('old-style streams', () => {
   );
 
   fires(
+    "warns of an 'end' that a plain listener never gets",
+    'warning never-settles',
+    ({ require }) => {
+      const forgetful = require('old').relay(() => {}); // here
+      forgetful.on('end', () => console.log('done'));
+      setImmediate(() => forgetful.end());
+    },
+    { files },
+  );
+
+  fires(
     "finds an 'end' that never comes",
     'error never-settles',
     ({ Readable, PassThrough, pipeline, require }) => {
-      const forgetful = require('old').relay(() => {});
+      const forgetful = require('old').relay(() => {}); // here
       pipeline(Readable.from(['a']), forgetful, new PassThrough().resume(), () => {});
     },
-    { ...inLibrary, message: /end\(\) was called, and 'end' never came/ },
+    { files, message: /end\(\) was called, and 'end' never came/ },
   );
 
   fires(
     "finds a 'drain' that never comes",
     'warning never-settles',
     ({ Readable, require }) => {
-      const stream = require('old').relay();
+      const stream = require('old').relay(); // here
       Readable.from(['a', 'b']).pipe(stream);
       stream.pause();
     },
-    { ...inLibrary, message: /'drain' never came, since the stream was left paused/ },
+    { files, message: /'drain' never came, since the stream was left paused/ },
   );
 
   quiet(

@@ -21,7 +21,7 @@ import { fieldOf } from './fields.js';
 import { nameBuiltin } from './names.js';
 import { implementersMethod } from './own-methods.js';
 import { answeringRead, pendingCallOf } from './pending-call.js';
-import { plainListeners, waiterOn } from './waiters.js';
+import { endListeners, plainListeners, waiterOn } from './waiters.js';
 
 const VIEWS: Record<Family, new (stream: AnyStream, profile: Profile) => PublicView> = {
   classic: ClassicView,
@@ -192,7 +192,7 @@ export class StreamMonitor extends NodeStream {
 
   readStatus(): Status {
     const { view, stream, sawClose, sawError, remote } = this;
-    const { destroyed, queuedWrites, queuedReads, writeUnit } = view;
+    const { destroyed, queuedWrites, queuedReads, writeUnit, owedEvent } = view;
     const { family } = this.profile;
     const finished = view.finished || this.sawFinish;
     const readEnded = view.readEnded || this.sawEnd;
@@ -227,7 +227,8 @@ export class StreamMonitor extends NodeStream {
       consumed: flowing || view.pipes > 0,
       listenedTo: this.listenerCount('data') > 0,
       pending,
-      owedEvent: view.owedEvent,
+      owedEvent,
+      owedTo: owedEvent === 'end' ? endListeners(stream, this) : undefined,
       writerWaits: this.callbackWaits && (view.blocksWriter || pending !== undefined),
       waiter: this.waiter(),
       waitedAt: this.waitedAt !== undefined && this.callbackWaits && view.blocksWriter ? [this.waitedAt] : [],

@@ -1,3 +1,4 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
@@ -61,6 +62,11 @@ export function plainListeners(emitter: AnyStream, stream: NodeStream): object[]
   return hopefulListeners(emitter, stream)
     .filter((listener) => classify(listener) === 'listener')
     .map((listener) => listener.listener ?? listener);
+}
+
+/** Where the listeners for a stream's 'end' are written. */
+export function endListeners(emitter: AnyStream, { subject }: NodeStream): FunctionRef[] {
+  return listenersOf(emitter, 'end').map((entry) => new FunctionRef(entry.listener ?? entry, subject.created));
 }
 
 /** A promise's own `resolve` or `reject`. */

@@ -1,9 +1,17 @@
+import { packageAt } from '../../../report/blame/callers.js';
+import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
+import type { Frame } from '../../../report/finding.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
 import { isLeftOpen, isUnread } from '../../model/status.js';
 import { waiterAmong } from '../../model/walk.js';
 import type { EndpointViolation } from '../report-on.js';
+
+/** The handler that such a stream is made with is the likelier fault, so the program's line comes first. */
+function ownFrame({ subject: { created } }: Endpoint): Frame | undefined {
+  return created?.find((frame) => isUserFrame(frame) && packageAt(frame) === undefined) ?? userFrame(created);
+}
 
 /** What an old-style stream waits for is out of sight, so any stream that is stuck may be the cause. */
 function mayWaitForAnother(endpoint: Endpoint): boolean {
@@ -16,6 +24,15 @@ function mayWaitForAnother(endpoint: Endpoint): boolean {
   return false;
 }
 
+/** A dependency that listens to its own stream is not waiting for it. */
+function hasOutsideListener({ subject, status: { owedTo = [] } }: Endpoint): boolean {
+  const maker = packageAt(userFrame(subject.created));
+  return owedTo.some((listener) => {
+    const frame = listener.frame();
+    return frame !== undefined && isUserFrame(frame) && (maker === undefined || packageAt(frame) !== maker);
+  });
+}
+
 /** An old-style stream has no callbacks. It owes 'drain' after `write()` gave false, and 'end' after `end()`. */
 export function judgeOwedEvent(endpoint: Endpoint): EndpointViolation | undefined {
   const { status, inputs, outputs } = endpoint;
@@ -26,7 +43,7 @@ export function judgeOwedEvent(endpoint: Endpoint): EndpointViolation | undefine
     owedEvent === 'drain'
       ? inputs.find(({ from }) => from.status.open && !from.status.flowing)
       : outputs.find(({ to, ends }) => ends && isLeftOpen(to.status) && !to.status.writeEnded);
-  if (pipe === undefined && (owedEvent === 'drain' || !isAwaited)) return undefined;
+  if (pipe === undefined && (owedEvent === 'drain' || !(isAwaited || hasOutsideListener(endpoint)))) return undefined;
   const call = owedEvent === 'drain' ? 'write() returned false' : 'end() was called';
   const effect =
     pipe === undefined
@@ -43,7 +60,7 @@ export function judgeOwedEvent(endpoint: Endpoint): EndpointViolation | undefine
     rule: 'never-settles',
     severity: isAwaited ? 'error' : 'warning',
     message: `${call}, and '${owedEvent}' never came${flowing ? '' : ', since the stream was left paused'}. ${effect}`,
-    blame: [endpoint.subject.created, pipe?.at],
+    blame: [ownFrame(endpoint), pipe?.at],
     stacks: { 'Piped at': pipe?.at },
     call: owedEvent === 'drain' ? 'write' : 'end',
     advice: flowing ? usual : 'Call `resume()` on every path after `pause()`.',

@@ -31,14 +31,19 @@ function passesOn(stream: NodeStream): boolean {
   return stream.view.transforms || !stream.view.hasReadSide;
 }
 
-/** The streams that are piped to `stream`, and the sinks that wait for a write of theirs to it. */
-function feeders(stream: NodeStream, followsCalls: boolean): NodeStream[] {
+/** The program's own sinks that are in the middle of a write. */
+export function busySinks(): NodeStream[] {
+  return live(outstanding).filter((sink) => !sink.view.hasReadSide && sink.pending('write')?.native === false);
+}
+
+/** The streams that are piped to `stream`, and those of `sinks` that wait for a write of theirs to it. */
+function feeders(stream: NodeStream, sinks: readonly NodeStream[]): NodeStream[] {
   const { endpoint, view } = stream;
-  if (endpoint === undefined) return [];
-  const piped = endpoint.inputs.filter(({ kind }) => kind === 'pipe').map(({ from }) => from);
-  if (!followsCalls || !endpoint.written || !view.blocksWriter) return live(piped);
-  const callers = [...outstanding].filter(({ calls }) => calls.some(({ to }) => to === endpoint));
-  return [...live(piped), ...live(callers).filter((caller) => !caller.view.hasReadSide && caller.pending('write'))];
+  const piped = live(endpoint?.inputs.filter(({ kind }) => kind === 'pipe').map(({ from }) => from) ?? []);
+  // A write that comes after an `await` leaves no link, so a sink is also known by having the stream as a property.
+  const writesToIt = (sink: NodeStream): boolean =>
+    (view.blocksWriter && sink.endpoint?.calls.some(({ to }) => to === endpoint)) || sink.owns(stream);
+  return [...piped, ...sinks.filter(writesToIt)];
 }
 
 function heldBy(stream: NodeStream): Held[] {
@@ -55,12 +60,17 @@ function heldBy(stream: NodeStream): Held[] {
 }
 
 /** Nearest first. */
-export function heldFor({ stream, kind }: Outlet): Held[] {
-  const found = new Set(feeders(stream, kind === 'file'));
-  for (const feeder of found)
-    if (passesOn(feeder)) for (const next of feeders(feeder, kind === 'file')) found.add(next);
+export function heldFor({ stream, kind }: Outlet, busy: readonly NodeStream[]): Held[] {
+  // Any sink may print a line, but its data is for something else.
+  const sinks = kind === 'file' ? busy : [];
+  const found = new Set(feeders(stream, sinks));
+  for (const feeder of found) if (passesOn(feeder)) for (const next of feeders(feeder, sinks)) found.add(next);
   found.delete(stream);
-  return [...found].flatMap(heldBy);
+  const held = [...found].flatMap(heldBy);
+  const sink = sinks.find((one) => found.has(one));
+  if (held.length > 0 || sink === undefined || stream.view.blocksWriter) return held;
+  // The file is idle, so the sink has yet to pass its chunk on, or only to call back.
+  return [{ stream: sink, amount: sink.view.writeInProgress, unit: sink.view.writeUnit, isSure: false }];
 }
 
 /**

@@ -10,7 +10,7 @@ import type { Exit } from '../../output/exit.js';
 import { report } from '../../output/violation.js';
 import type { EndpointViolation } from '../report-on.js';
 import { type ExitCall, exitCall } from './exit-call.js';
-import { type Held, heldFor, heldInMemory } from './held-output.js';
+import { busySinks, type Held, heldFor, heldInMemory } from './held-output.js';
 
 const ADVICE = {
   stdio:
@@ -88,8 +88,9 @@ export function checkOutputAtExit(exit: Exit, outlets: readonly Outlet[], usesFi
   const call = exitCall(exit);
   if (call === undefined) return;
   const judged = new Set<NodeStream>();
+  const sinks = busySinks();
   for (const outlet of outlets) {
-    const held = heldFor(outlet);
+    const held = heldFor(outlet, sinks);
     const streams = [outlet, ...held].map(({ stream }) => stream);
     for (const stream of streams) judged.add(stream);
     // A forgotten cork() is the cause.
