@@ -15,14 +15,15 @@ export const cutShort = forSymptom('cut-short', {
     severity: 'error',
     summary: "'finish' came while writes were still pending.",
     detail:
-      "'finish' promises that everything written has been handled, and callers exit or read the result on it. It is a warning when the pending writes are in another stream that this one feeds.",
+      "'finish' promises that everything written has been handled, and callers exit or read the result on it. It is a warning when the pending writes are in another stream that this one feeds, or when an unread Transform of an older library is still in `_flush`.",
     fix: "Wait for the pending work in `_final`, and let the stream emit 'finish'.",
   },
   'error-swallowed': {
     party: 'implementer',
     severity: 'error',
     summary: 'A stream was given an error and told nobody.',
-    detail: 'The stream closes as if all were well, so its users think that the data is complete.',
+    detail:
+      'The stream closes as if all were well, so its users think that the data is complete. An error is also lost when `_write` destroys the stream first and then calls back with it.',
     fix: 'Pass the error on: `callback(error)` in `_destroy`, `super.destroy(error)` in `destroy`.',
   },
   'exit-before-close': {
@@ -77,7 +78,7 @@ export const cutShort = forSymptom('cut-short', {
     severity: 'error',
     summary: 'The program exited with bytes still in a buffer.',
     detail:
-      'Bytes behind a `cork()` or in a buffered writer go nowhere until they are flushed. It is a warning when `process.exit()` cuts off a file stream that was still writing. It is an error when `process.exit(0)` leaves writes in a web stream that its sink never got.',
+      'Bytes behind a `cork()` or in a buffered writer go nowhere until they are flushed. `process.exit()` drops what is queued for stdout, a file or a socket, and in the streams in front of them. That is a warning when the exit code is not 0, when a dependency such as a test runner exits under the stream of another, or when the loss is not certain. It is an error when `process.exit(0)` leaves writes in a web stream that its sink never got.',
     fix: 'Call `uncork()`, `flush()` or `end()`, and wait for it before the program exits.',
   },
   'write-after-end': {
@@ -85,7 +86,7 @@ export const cutShort = forSymptom('cut-short', {
     severity: 'error',
     summary: 'Data was written after the end, and was lost.',
     detail:
-      'A stream that was ended or destroyed takes no more data, and once it is closed it emits no error either. It is a warning when another package destroyed a duplex stream under the writer.',
+      'A stream that was ended or destroyed takes no more data, and once it is closed it emits no error either. It is a warning when another package destroyed a duplex stream under the writer, or when an old-style stream may still use the data.',
     fix: 'End the stream only after the last write, or stop writing once it has ended.',
   },
 });

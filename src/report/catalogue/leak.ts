@@ -7,7 +7,7 @@ export const leak = forSymptom('leak', {
     severity: 'warning',
     summary: 'Data kept coming although the stream was full.',
     detail:
-      'The producer goes on although the queue is past its `highWaterMark`, for many turns of the event loop or up to many megabytes. Memory then grows with the input.',
+      'The producer goes on although the queue is past its `highWaterMark`, for many turns of the event loop or up to many megabytes or thousands of items. Memory then grows with the input.',
     fix: "Pause when the queue is full: wait for 'drain', for the next `_read` or `pull`, or for `writer.ready`.",
   },
   'never-closed': {

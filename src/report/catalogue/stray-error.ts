@@ -22,7 +22,7 @@ export const strayError = forSymptom('stray-error', {
     severity: 'warning',
     summary: "'end', 'finish' or 'close' came by hand, twice or out of order.",
     detail:
-      "`pipeline`, `finished` and `for await` trust 'end', 'finish', 'close' and `destroyed`. Emitting or setting one by hand leaves the stream's own state behind. It is an error if data is cut off.",
+      "`pipeline`, `finished` and `for await` trust 'end', 'finish', 'close' and `destroyed`. Emitting or setting one by hand leaves the stream's own state behind. An old-style stream emits them all itself, and must emit 'end' once, after its last 'data'. It is an error if data is cut off.",
     fix: 'Use `push(null)`, `end()` and `destroy()`, and let the stream emit its own events.',
   },
   'lock-not-released': {

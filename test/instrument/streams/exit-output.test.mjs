@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
+import { iosan, project } from '../../support/program.mjs';
 import { fires, quiet, runScenario } from '../../support/scenarios.mjs';
 
 describe('unflushed (output that process.exit() cuts off)', () => {
@@ -95,6 +96,54 @@ describe('unflushed (output that process.exit() cuts off)', () => {
       });
     },
     { files: { 'node_modules/runner/index.js': 'module.exports = (test) => { test(); process.exit(0); };' } },
+  );
+
+  it("counts what a worker has printed and its parent has not, but allows the worker's own exit", async () => {
+    const cwd = project({
+      'main.cjs': `
+        const { Worker } = require('node:worker_threads');
+        const printed = new Int32Array(new SharedArrayBuffer(4));
+        new Worker('console.log(1); console.log(2); process.exit()', { eval: true }).on('exit', () => {
+          const code = 'console.log(3); console.log(4); Atomics.store(require("worker_threads").workerData, 0, 1)';
+          new Worker(code, { eval: true, workerData: printed }).on('online', () => {
+            while (Atomics.load(printed, 0) === 0);
+            process.exit();
+          });
+        });`,
+    });
+    const { stdout, stderr, status } = await iosan(['run', '--', process.execPath, 'main.cjs'], { cwd });
+    expect(stdout).to.equal('1\n2\n');
+    expect(stderr).to.include("a worker's stdout had yet to write 4 bytes").and.include('1 error, 0 warnings');
+    expect(status).to.not.equal(0);
+  });
+
+  const writer = {
+    'node_modules/writer/index.js': `module.exports = class Writer extends require('node:events') {
+      constructor(fd) { super(); this.fd = fd; this._bufs = []; this.on('newListener', () => {}); }
+      write(text) { this._bufs.push(text); }
+      flushSync() { require('node:fs').writeSync(this.fd, this._bufs.splice(0).join('')); }
+    };`,
+  };
+
+  fires(
+    "sees the queue of a logger's writer that is no stream",
+    'error unflushed',
+    ({ require }) => {
+      new (require('writer'))(require('node:fs').openSync('out.log', 'w')).write('abc');
+      process.exit(); // here
+    },
+    { files: writer, message: /still held 3 bytes/ },
+  );
+
+  quiet(
+    "allows that writer to be flushed in an 'exit' listener",
+    ({ require }) => {
+      const log = new (require('writer'))(require('node:fs').openSync('out.log', 'w'));
+      process.on('exit', () => log.flushSync());
+      log.write('abc');
+      process.exit();
+    },
+    { files: writer },
   );
 
   it('allows the one file write that has begun, which is finished', async () => {

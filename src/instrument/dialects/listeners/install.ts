@@ -6,6 +6,7 @@ import { noteChildListener } from '../processes/child.js';
 import { beforeReadlineListener } from '../readline/hooks.js';
 import type { AnyStream, Listener } from '../streams/emitter.js';
 import { beforeStreamListener } from '../streams/listeners.js';
+import { noteLogWriter } from '../streams/log-writers.js';
 import { monitorOf } from '../streams/monitor-slot.js';
 import { beforeChildListener } from './children.js';
 
@@ -25,6 +26,7 @@ function isWatched(event: unknown): event is string {
     case 'close':
     case 'line':
     case 'exit':
+    case 'newListener':
       return true;
     default:
       return false;
@@ -32,6 +34,7 @@ function isWatched(event: unknown): event is string {
 }
 
 function beforeListener(emitter: AnyStream, event: string, entry: Listener): void {
+  if (event === 'newListener') return checksAll ? noteLogWriter(emitter) : undefined;
   const monitor = monitorOf(emitter);
   if (monitor !== undefined) return beforeStreamListener(monitor, event, entry);
   if (!checksAll || (event !== 'close' && event !== 'line' && event !== 'exit')) return;

@@ -24,6 +24,7 @@ import { StreamxView } from './families/streamx-view.js';
 import type { StreamMonitor } from './monitor.js';
 import { noteSelfSupply, noteSocket, noteSupplier } from './pipes.js';
 import { considerRoutinePushes } from './routine.js';
+import { noteReceived, noteSent } from './worker-output.js';
 import { wrapMethods } from './wrap-methods.js';
 
 // What each public call tells the model and the rules. A `ContractError` that comes back is for the hook to throw.
@@ -47,6 +48,7 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   if (!wrapped) wrapMethods(monitor);
   noteChunk(monitor, chunk);
   monitor.writes++;
+  if (monitor.builtin === 'stdio' && monitor.profile.name === 'WritableWorkerStdio') noteSent(stream, chunk);
   if (chunk != null) {
     monitor.chunksWritten++;
     monitor.sizeWritten += sizeOf(chunk) ?? 1;
@@ -101,6 +103,7 @@ export function beforePush(monitor: StreamMonitor, chunk: unknown): ContractErro
   noteChunk(monitor, chunk);
   if (monitor.pushes === 0 && chunk != null) noteSelfSupply(monitor);
   monitor.routinePushes = false;
+  if (monitor.builtin === 'stdio') noteReceived(monitor, chunk);
   if (monitor.view.pushEnded) return checkLatePush(monitor, chunk);
   if (chunk === null) notePushedEnd(monitor);
   else considerRoutinePushes(monitor);

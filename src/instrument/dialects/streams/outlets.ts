@@ -4,9 +4,10 @@ import { onCollection } from '../../model/registry.js';
 import { type Exit, onExit } from '../../output/exit.js';
 import { checkOutputAtExit } from '../../rules/unflushed/streams.js';
 import type { AnyStream } from './emitter.js';
-import { fieldOf } from './fields.js';
+import { fieldOf, getterOf } from './fields.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
+import { receiveCounts, stillInWorker, WORKER_OUTPUTS } from './worker-output.js';
 
 // Finds the streams that lead out of the thread, and what each still holds, when `process.exit()` is called.
 
@@ -22,10 +23,20 @@ const remembered = new Set<WeakRef<StreamMonitor>>();
 let watching = false;
 
 export function rememberOutlet(monitor: StreamMonitor): void {
-  if (monitor.profile.writeBase === undefined) return;
+  if (monitor.builtin === 'file' && monitor.profile.writeBase === undefined) return;
   const ref = new WeakRef(monitor);
   remembered.add(ref);
   onCollection(monitor, remembered.delete.bind(remembered, ref));
+}
+
+/** `shared` is what `shareCounts()` gave for this worker. */
+export function noteWorker(worker: object, prototype: object, shared: Int32Array): void {
+  WORKER_OUTPUTS.forEach((name, index) => {
+    const monitor = monitorOf(Reflect.apply(getterOf(prototype, name), worker, []));
+    if (monitor === undefined) return;
+    monitor.subject.name = monitor.subject.title = `a worker's ${name}`;
+    receiveCounts(monitor, shared, index);
+  });
 }
 
 function hasOwnFileSystem(stream: AnyStream): boolean {
@@ -34,7 +45,7 @@ function hasOwnFileSystem(stream: AnyStream): boolean {
 }
 
 /** Nobody wants the rest of a file that was deleted, or of `/dev/null`. */
-function isKept(stream: AnyStream): boolean {
+export function isKept(stream: AnyStream): boolean {
   const [fd, path] = [fieldOf(stream, 'fd'), fieldOf(stream, 'path')];
   if (fsIsMocked()) return false;
   try {
@@ -59,6 +70,8 @@ function unsentBy({ stream, view, builtin: kind }: StreamMonitor): number {
 function toOutlet(monitor: StreamMonitor | undefined): Outlet[] {
   if (monitor === undefined || monitor.profile.family !== 'classic') return [];
   const { view, isStdio, stream } = monitor;
+  if (monitor.builtin === 'stdio' && view.pipes > 0 && !view.pushEnded)
+    return [{ stream: monitor, kind: 'worker', unsent: stillInWorker(monitor), writtenAt: undefined }];
   if (!view.hasWriteSide || view.destroyed || view.errored || view.finished || monitor.sawError) return [];
   const kind = isStdio ? 'stdio' : monitor.builtin;
   // A peer that has hung up wants no more.

@@ -1,6 +1,7 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { sizeOf } from '../../model/chunk.js';
+import { context } from '../../model/context.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import { reportOn } from '../report-on.js';
 import { QueueGrowth } from './queue-growth.js';
@@ -9,6 +10,8 @@ const writeGrowth = new RuleState(() => new QueueGrowth());
 const readGrowth = new RuleState(() => new QueueGrowth());
 
 function adviceFor({ builtin, view }: NodeStream, call: 'write' | 'push'): string {
+  if (call === 'write' && context.source?.view.isOldStyle === true)
+    return "An old-style source goes on emitting 'data'. It must be paused when `write()` returns false, and must then stop.";
   if (builtin === 'outgoing')
     return "The peer reads slowly, or not at all. While `writableNeedDrain` is true, wait for 'drain', skip updates or close the connection.";
   if (call === 'write') return "When `write()` returns false, wait for 'drain'. `stream.pipeline()` does that for you.";

@@ -7,6 +7,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import type { Outlet } from '../../model/outlet.js';
 import type { Exit } from '../../output/exit.js';
+import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
 import type { EndpointViolation } from '../report-on.js';
 import { type ExitCall, exitCall } from './exit-call.js';
@@ -17,6 +18,9 @@ const ADVICE = {
     'Set `process.exitCode` and let the process end by itself, or exit in the callback of a last `write()`. A pipe takes only so much at once.',
   file: "End the first stream, and exit only after the file stream's 'close'. Or set `process.exitCode` and let the process end by itself.",
   socket: "End the stream and wait for its 'finish' before you exit, or destroy it if the rest is not wanted.",
+  worker:
+    "Let the worker end by itself, and wait for its 'exit' event. Its output reaches the main thread a message at a time.",
+  writer: "Call `flushSync()` once the file is open, or call `end()` and wait for its 'close'.",
   logger: 'End the logger or stream, and wait until its file is written before you exit.',
   leftover: "Something else ends the process, such as a test runner. End the stream and wait for its 'close' first.",
 };
@@ -35,7 +39,7 @@ export function judgeUnflushedStream(endpoint: Endpoint, { drained }: Exit): End
 }
 
 interface Loss {
-  stream: NodeStream;
+  stream: Pick<NodeStream, 'subject' | 'bystander' | 'isStdio'>;
   what: string;
   isSure: boolean;
   advice: string;
@@ -81,6 +85,17 @@ function lossAt(outlet: Outlet, held: readonly Held[]): Loss | undefined {
   const isWanted = kind !== 'socket' || (stream.builtin === 'socket' && stream.view.writeEnded);
   const isSure = isWanted && (unsent > 0 || before?.isSure === true);
   return { stream, what: [...own, ...upstream].join(', and '), isSure, advice: ADVICE[kind], writtenAt };
+}
+
+/** A logger's writer, which is no stream, has `queued` bytes for its file as the thread ends. */
+export function checkWriterAtExit(exit: Exit, subject: Subject, queued: number): void {
+  const what = `${titleOf(subject)} still held ${counted(queued, 'byte')}`;
+  const call = exitCall(exit);
+  const stream = { subject, bystander: false, isStdio: false };
+  if (call !== undefined) return reportLoss(call, { stream, what, isSure: true, advice: ADVICE.writer });
+  if (!exit.drained) return;
+  const message = `The program ended while ${what}.`;
+  report(subject, { rule: 'unflushed', message, blame: [], advice: ADVICE.writer, late: true });
 }
 
 /** The thread is exiting, and its 'exit' listeners have run. `usesFiles` says that some `fs` call is under way. */

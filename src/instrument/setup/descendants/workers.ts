@@ -1,6 +1,8 @@
 import type { WorkerOptions } from 'node:worker_threads';
 import { builtin } from '../../../report/builtins.js';
 import { RUN_VARIABLE } from '../../../report/run-channel.js';
+import { noteWorker } from '../../dialects/streams/outlets.js';
+import { shareCounts } from '../../dialects/streams/worker-output.js';
 import { guard } from '../../output/guard.js';
 import { REGISTER, type RunEnvironment } from './environment.js';
 
@@ -34,11 +36,18 @@ export function reachWorkers(run: RunEnvironment): void {
       get: (_, key) => Reflect.get(Object.hasOwn(changes, key) ? changes : options, key),
     });
   });
+  const beforeWorker = guard(() => shareCounts());
+  const afterWorker = guard((worker: object, prototype: object, counts: Int32Array) =>
+    noteWorker(worker, prototype, counts),
+  );
   const { Worker } = threads;
   const standIn: typeof Worker = new Proxy(Worker, {
     construct(target, args, newTarget) {
       complete(args);
-      return Reflect.construct(target, args, newTarget) as object;
+      const counts = beforeWorker();
+      const worker = Reflect.construct(target, args, newTarget) as object;
+      if (counts !== undefined) afterWorker(worker, target.prototype, counts);
+      return worker;
     },
   });
   Worker.prototype.constructor = standIn;
