@@ -2,6 +2,7 @@ import { stressKinds } from '../setup/config/settings.js';
 import { permit, type Target } from './changes.js';
 import { Cuts } from './cuts.js';
 import { delayOf } from './delays.js';
+import { isAmong, mix } from './hash.js';
 import type { Identity } from './identity.js';
 
 /** A part of what one read from the kernel gave. */
@@ -24,6 +25,7 @@ const { indexOf, latin1Slice } = Buffer.prototype as Buffer & { latin1Slice: (st
 const HTTP_START = /^(?:HTTP\/1\.\d \d|[A-Z]{3,} \S)/;
 const START_BYTES = 16;
 const HEAD_END = '\r\n\r\n';
+const EARLY_READS = 16;
 const LF = 0x0a;
 /** The least `PIPE_BUF` that POSIX allows. */
 const ATOMIC_BYTES = 512;
@@ -67,7 +69,7 @@ export class Pieces {
 
   /** For what one read from the kernel gave. */
   ofBytes(bytes: Uint8Array): Piece[] {
-    const ends = [...(stressKinds.includes('network') ? this.#cutPoints(bytes) : []), bytes.length];
+    const ends = [...(this.#mayCut() ? this.#cutPoints(bytes) : []), bytes.length];
     const margin = this.#isView() ? VIEW_MARGIN : 0;
     const pieces = ends.map((end, index) => ({
       bytes: ends.length === 1 && margin === 0 ? bytes : copy(bytes.subarray(ends[index - 1] ?? 0, end), margin),
@@ -80,13 +82,15 @@ export class Pieces {
   /** For a TLS record, which comes whole however the network cuts it. A cut only parts it from the record before. */
   ofRecord(bytes: Uint8Array): Piece[] {
     // The cut is in two bytes that stand for the end of that record and the start of this one.
-    const cut =
-      this.#reads > 0 &&
-      stressKinds.includes('network') &&
-      this.#cuts.cut('record', 2, undefined, this.#offset - 1) < 2;
+    const cut = this.#reads > 0 && this.#mayCut() && this.#cuts.cut('record', 2, undefined, this.#offset - 1) < 2;
     const piece = { bytes: this.#isView() ? copy(bytes, VIEW_MARGIN) : bytes, waitMs: this.#delay() };
     this.#advance(bytes);
     return [cut ? { ...piece, waitMs: piece.waitMs ?? 0 } : piece];
+  }
+
+  /** A relay answers two pieces with two writes, and TCP may hold the second for 40 ms. So a long exchange is cut rarely. */
+  #mayCut(): boolean {
+    return stressKinds.includes('network') && isAmong(mix(this.#seed, this.#reads), EARLY_READS / (this.#reads + 1));
   }
 
   /** A head is longer than most bodies and would draw the cuts, so each gets its own. */

@@ -53,7 +53,7 @@ describe('stress on files', () => {
         const handle = await fsp.open(name, 'w');
         const counts = [];
         for (let total = 0; total < 30_000; total += counts.at(-1))
-          counts.push((await handle.write(Buffer.alloc(1000))).bytesWritten);
+          counts.push((await handle.write(Buffer.alloc(1000).map((_, index) => index % 251))).bytesWritten);
         await handle.close();
         return counts;
       };
@@ -114,7 +114,7 @@ describe('stress on files', () => {
       cwd,
       env: { IOSAN: 'log stress' },
     });
-    expect(stderr).to.match(/^5,5,5\n/);
+    expect(stderr).to.match(/^iosan: stress is on.*\n5,5,5\n/);
     expect(fs.readFileSync(path.join(cwd, 'out'), 'utf8')).to.equal('logged\ntext\ntext\n');
   });
 });
