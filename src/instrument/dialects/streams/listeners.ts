@@ -1,3 +1,4 @@
+import { StackBudget } from '../../../report/blame/stack-budget.js';
 import type { Listening } from '../../model/listeners.js';
 import type { Method } from '../../model/method.js';
 import { RuleState } from '../../model/node-stream.js';
@@ -14,6 +15,9 @@ import type { StreamMonitor } from './monitor.js';
 /** By these names the versions of Node, and streamx, listen on behalf of `for await`. */
 const LOOP_LISTENERS = ['next', 'wakeup', 'onreadable'];
 
+/** Each HTTP request adds a dozen listeners, and even their names are slow to read. */
+const EARLY_LISTENERS = new StackBudget(3000, 5);
+
 const promisesOf = new RuleState(() => new ListenerPromises('data'));
 
 function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
@@ -28,6 +32,12 @@ function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
   monitor.followsResults = true;
 }
 
+/** A listener for the end of a network stream on which nothing has gone by yet. Under load only some are looked at. */
+function isRoutine(monitor: StreamMonitor, event: string): boolean {
+  if (!monitor.remote || event === 'drain' || monitor.sawClose || monitor.sawEnd || monitor.sawFinish) return false;
+  return (monitor.dataEvents === 0 || monitor.builtin === 'socket') && !EARLY_LISTENERS.spend();
+}
+
 export function beforeStreamListener(monitor: StreamMonitor, event: string, entry: Listener): void {
   if (event === 'data') return beforeDataListener(monitor, entry);
   if (event === 'readable') {
@@ -36,7 +46,7 @@ export function beforeStreamListener(monitor: StreamMonitor, event: string, entr
     monitor.hadConsumer = true;
     return;
   }
-  if (event === 'line' || event === 'exit' || isPlumbing(entry.listener ?? entry)) return;
+  if (event === 'line' || event === 'exit' || isRoutine(monitor, event) || isPlumbing(entry.listener ?? entry)) return;
   // Minipass repeats its last events for a listener that comes late.
   if (monitor.profile.family === 'minipass' && event !== 'drain') return;
   checkStreamListener(monitor, listeningOf(event, entry));

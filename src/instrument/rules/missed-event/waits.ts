@@ -13,7 +13,6 @@ const MAX_WAITS = 4;
 const MAX_UNDUE = 200;
 /** Nearly every wait ends well, so a busy program has only some of them watched. */
 const WAITS = new StackBudget(2000, 1);
-const MESSAGE_WAITS = new StackBudget(400, 20);
 
 /** A listener whose event has yet to come. Its stack is resolved only if the event does not. */
 interface OpenWait extends Pick<Miss, 'event' | 'before'> {
@@ -100,7 +99,7 @@ export function checkStreamListener(stream: NodeStream, listening: Listening): v
   const isOnce = entry !== listener;
   // Each request of a server adds plain listeners, and a client that leaves makes leftovers of them.
   const mayWait = resolves || foreign || (event === 'drain' ? isOnce : event !== 'close' && !stream.remote);
-  if (!mayWait || !(stream.remote && event !== 'drain' ? MESSAGE_WAITS : WAITS).spend()) return;
+  if (!mayWait || !WAITS.spend()) return;
   const [at, before] = [Stack.now(), stream.pastEvents()];
   const isUndue =
     event === 'drain'
