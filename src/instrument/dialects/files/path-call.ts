@@ -1,4 +1,5 @@
 import { Stack } from '../../../report/blame/stack.js';
+import { StackBudget } from '../../../report/blame/stack-budget.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { PathAccess } from '../../model/path-access.js';
 import { anyPathPending, anyWriterAtWork, endAccess, forgetName, startAccess } from '../../model/pending-paths.js';
@@ -28,6 +29,8 @@ export interface PathFunction {
 
 /** Enough to get past our hooks and a library or two. Each frame costs. */
 const STACK_DEPTH = 14;
+/** A pending read is never blamed, so its stack only helps to explain. */
+const READ_STACKS = new StackBudget(1000, 2);
 const { isView } = ArrayBuffer;
 
 /** One call by path, from the call to its result. `begin` and `finish` never throw. */
@@ -113,7 +116,7 @@ export class PathCall {
     if (absolute === undefined) return undefined;
     const access = new PathAccess(method, absolute, effect);
     if (form === 'sync') access.kind = 'sync';
-    else access.stack = this.stack ??= Stack.now(STACK_DEPTH);
+    else if (effect !== 'read' || READ_STACKS.spend()) access.stack = this.stack ??= Stack.now(STACK_DEPTH);
     if (source !== undefined) access.source = absolutePath(source);
     if (name === 'open' && effect === 'overwrite') {
       if (form !== 'sync') access.kind = 'descriptor';

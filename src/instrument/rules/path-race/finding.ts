@@ -5,9 +5,9 @@ import { report } from '../../output/violation.js';
 import { fileCaller, subjectAt } from '../path-findings.js';
 import type { Verdict } from './verdict.js';
 
-/** A synchronous call is still on the stack, so it pays for one only now. */
+/** For a call that is being made, which may pay for a stack only now. A stream's open is on no stack of the program's. */
 export function stackOf(access: PathAccess): Stack | undefined {
-  return access.kind === 'sync' ? (access.stack ??= Stack.now()) : access.stack;
+  return access.kind === 'stream' || access.fd !== undefined ? access.stack : (access.stack ??= Stack.now());
 }
 
 /** `what` is a sentence on how the two met. */
