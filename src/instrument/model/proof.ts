@@ -1,7 +1,7 @@
 import { collectGarbage } from './collector.js';
 import type { Endpoint } from './endpoint.js';
 import { hasLostInput } from './open-waits.js';
-import { noteCollected } from './registry.js';
+import { noteCollected, outstanding } from './registry.js';
 import { isUnread } from './status.js';
 import { now } from './turn.js';
 import { waiterAmong } from './walk.js';
@@ -62,7 +62,7 @@ export function seekProof(endpoints: readonly Endpoint[], urgent: boolean): Endp
   collectGarbage();
   const end = now();
   restUntil = end + (end - start) * REST_PER_WORK;
-  // A finalizer would run only later, or not at all at exit.
-  for (const endpoint of endpoints) if (endpoint.monitor === undefined) noteCollected(endpoint);
+  // A finalizer would run only later, or not at all at exit. What a reply was left with need not be held up itself.
+  for (const endpoint of outstanding) if (endpoint.monitor === undefined) noteCollected(endpoint);
   return provable;
 }

@@ -68,6 +68,8 @@ export interface Status {
   /** A writer that heeds backpressure is being held up. */
   blocksWriter: boolean;
   corked: boolean;
+  /** The program has taken its source away, and has neither written to it nor ended it since. */
+  unpiped: boolean;
 
   /** The source has given its end. */
   pushEnded: boolean;
@@ -118,6 +120,7 @@ export const UNKNOWN: Readonly<Status> = {
   backlog: false,
   blocksWriter: false,
   corked: false,
+  unpiped: false,
   pushEnded: false,
   readEnded: false,
   unread: 0,

@@ -71,6 +71,29 @@ describe('never-read (Node streams)', () => {
     },
   );
 
+  quiet('allows a parser that was unpiped and given up', ({ Readable, Writable, PassThrough }) => {
+    const input = new PassThrough();
+    const parser = new Writable({
+      write(chunk, _, done) {
+        new Readable({ read: () => done() }).push(chunk);
+        input.unpipe(parser).resume();
+      },
+    });
+    input.pipe(parser).on('close', () => {});
+    input.end(Buffer.alloc(100_000));
+  });
+
+  fires('blames the unread entry, not the parser, while the process lives', 'error never-read', ({ Readable, Writable }) => {
+    const options = {
+      write(chunk, _, done) {
+        const entry = new Readable({ read() {} }); // here
+        entry.on('end', done).push(chunk);
+      },
+    };
+    new Writable(options).end('abc', () => {});
+    setTimeout(() => process.exit(), 600);
+  });
+
   quiet('allows unread data that holds nobody up', ({ PassThrough }) => {
     new PassThrough().end('abc', () => {});
     new PassThrough().write(Buffer.alloc(200_000));

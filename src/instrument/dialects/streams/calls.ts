@@ -48,6 +48,7 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   if (!wrapped) wrapMethods(monitor);
   noteChunk(monitor, chunk);
   monitor.writes++;
+  monitor.unpiped = false;
   if (monitor.builtin === 'stdio' && monitor.profile.name === 'WritableWorkerStdio') noteSent(stream, chunk);
   if (chunk != null) {
     monitor.chunksWritten++;

@@ -51,6 +51,7 @@ export class StreamMonitor extends NodeStream {
   /** A refused `end(chunk)` is running. */
   insideEnd = false;
   errorAwaited = false;
+  unpiped = false;
   /** A 'data' listener may return promises. */
   followsResults = false;
   /** The first write that had a callback. */
@@ -218,6 +219,7 @@ export class StreamMonitor extends NodeStream {
       backlog: queuedWrites > inProgress && pending?.name !== '_writev',
       blocksWriter: view.blocksWriter,
       corked: view.corked,
+      unpiped: this.unpiped,
       pushEnded: view.pushEnded,
       readEnded,
       unread: queuedReads,

@@ -54,6 +54,7 @@ export function notePipe(source: unknown, destination: unknown, ends: boolean): 
   const at = Stack.keep(from.remote || to.remote ? NETWORK_STACKS : undefined);
   checkPipe(from, to, at);
   from.hadConsumer = true;
+  to.unpiped = false;
   connect(from, to, 'pipe', at, from.view.isOldStyle ? oldPipeEnds(from.stream) : ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
 }
@@ -66,6 +67,9 @@ export function noteUnpipe(source: unknown, destination: unknown): void {
   // `pipe()` itself lets go when the destination fails, closes or finishes, and leaves the source as it is.
   disconnect(pipe, !from.sawEnd && (to.sawError || to.sawClose || to.sawFinish));
   noteEarlyUnpipe(from, to);
+  to.unpiped = !from.sawEnd && pipe.to.inputs.length === 0;
+  to.leaveRoutine();
+  to.noteChange();
   from.leaveRoutine();
   from.noteChange();
 }

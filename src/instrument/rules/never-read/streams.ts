@@ -65,6 +65,8 @@ function blockedCall(caller: Endpoint, proof: Proof): EndpointViolation | undefi
 }
 
 export function judgeUnreadStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
+  // A parser that was unpiped after an error has been given up, with all that it holds.
+  if (endpoint.status.unpiped && !isAwaited(endpoint)) return undefined;
   // Where a pipe has let go of it, that is the fault.
   return blockedCall(endpoint, proof) ?? (endpoint.droppedPipe === undefined ? blockedWriter(endpoint) : undefined);
 }
