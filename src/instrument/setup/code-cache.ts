@@ -81,7 +81,8 @@ export function openCodeCache(dist: string, hash: string): Compiler | undefined 
   // Cached bytecode has no counters for coverage, and other runtimes only imitate this part of `vm`.
   if (process.env.NODE_V8_COVERAGE || 'bun' in process.versions || 'deno' in process.versions) return undefined;
   file = `${cacheFolder(dist)}${sep}${process.version}-${process.arch}-${process.geteuid?.() ?? 'user'}-${v8Key()}`;
-  buildHash = hash;
+  // Bytecode keeps the file names that it was compiled with, and blame knows iosan's frames by those.
+  buildHash = `${hash} ${Buffer.from(dist).toString('hex')}`;
   try {
     read();
   } catch {

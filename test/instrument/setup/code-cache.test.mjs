@@ -14,6 +14,7 @@ describe('the code cache', () => {
     const { status, stderr } = await node([...options, '-r', 'iosan/register', 'main.cjs'], { cwd, env });
     expect(status, stderr).to.equal(66);
     expect(stderr).to.include('main.cjs:1').and.not.include('fault');
+    return stderr;
   }
 
   async function isReplaced() {
@@ -51,6 +52,16 @@ describe('the code cache', () => {
       expect(await isReplaced()).to.equal(true);
     });
   }
+
+  it("shows none of iosan's frames once the project has been moved", async () => {
+    const home = cwd;
+    fs.renameSync(home, (cwd = `${home}-moved`));
+    try {
+      expect(await run()).not.to.include('node_modules/iosan');
+    } finally {
+      fs.renameSync(cwd, (cwd = home));
+    }
+  });
 
   it("keeps a file apart for other flags of V8's", async () => {
     await run('--expose-gc');

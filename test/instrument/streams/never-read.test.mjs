@@ -83,16 +83,20 @@ describe('never-read (Node streams)', () => {
     input.end(Buffer.alloc(100_000));
   });
 
-  fires('blames the unread entry, not the parser, while the process lives', 'error never-read', ({ Readable, Writable }) => {
-    const options = {
-      write(chunk, _, done) {
-        const entry = new Readable({ read() {} }); // here
-        entry.on('end', done).push(chunk);
-      },
-    };
-    new Writable(options).end('abc', () => {});
-    setTimeout(() => process.exit(), 600);
-  });
+  fires(
+    'blames the unread entry, not the parser, while the process lives',
+    'error never-read',
+    ({ Readable, Writable }) => {
+      const options = {
+        write(chunk, _, done) {
+          const entry = new Readable({ read() {} }); // here
+          entry.on('end', done).push(chunk);
+        },
+      };
+      new Writable(options).end('abc', () => {});
+      setTimeout(() => process.exit(), 600);
+    },
+  );
 
   quiet('allows unread data that holds nobody up', ({ PassThrough }) => {
     new PassThrough().end('abc', () => {});
