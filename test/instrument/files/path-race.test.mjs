@@ -142,6 +142,7 @@ const LEGAL = {
     await Promise.all(handles.map((handle) => handle.close()));
   },
   'a read during an append': ({ fsp, source }) => Promise.all([fsp.appendFile(source, 'row'), fsp.readFile(source)]),
+  'two writes of nothing': ({ fsp, file }) => Promise.all([fsp.writeFile(file, ''), fsp.writeFile(file, '')]),
   'equal appends': ({ fsp, file }) => Promise.all([fsp.appendFile(file, '.'), fsp.appendFile(file, '.')]),
   'a log that is open, read and rotated': async ({ fs, file, require }) => {
     const { once } = require('node:events');

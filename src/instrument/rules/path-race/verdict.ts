@@ -37,7 +37,9 @@ function duringOverwrite(earlier: PathAccess, later: PathAccess): Verdict | unde
       // A `writeFile` that is fed by an iterable may be a log that somebody follows.
       return { severity: (earlier.data ?? earlier.source) === undefined ? 'warning' : 'error', harm: TORN };
     case 'overwrite':
-      return haveEqualContent(earlier, later) ? EQUAL_CONTENT : DIFFERENT_CONTENT;
+      if (!haveEqualContent(earlier, later)) return DIFFERENT_CONTENT;
+      // Both only make sure that the file is there.
+      return bytesOf(later)?.length === 0 ? undefined : EQUAL_CONTENT;
     case 'append':
       // Opening a file to append is also how programs make sure that it exists.
       return {
