@@ -67,6 +67,16 @@ describe('unflushed, for file calls', () => {
     { ...options, files: { 'node_modules/runner/index.js': 'module.exports = () => process.exit();' } },
   );
 
+  it('does not call a write lost that a later one has replaced', async () => {
+    const { seen } = await runScenario(({ writeFile, writeFileSync, existsSync }) => {
+      writeFile('out', 'stale', { flush: true }, () => {});
+      while (!existsSync('out'));
+      writeFileSync('out', 'final');
+      process.exit();
+    }, options);
+    expect(seen).to.deep.equal(['error path-race', 'warning unflushed']);
+  });
+
   it('only warns of single steps, which the thread pool finishes', async () => {
     for (const call of ["copyFile('main.cjs', 'out', () => {})", "write(fs.openSync('out', 'w'), 'saved', () => {})"]) {
       const { seen } = await runScenario(`const fs = require('node:fs');\nfs.${call};\nprocess.exit();`);

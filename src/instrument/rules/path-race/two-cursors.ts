@@ -4,7 +4,7 @@ import { isSameFile } from '../../model/file-identity.js';
 import type { PathAccess } from '../../model/path-access.js';
 import { startAlike } from '../../model/same-bytes.js';
 import { reportRace } from './finding.js';
-import { DIFFERENT_CONTENT, EQUAL_CONTENT } from './verdict.js';
+import { MIXED } from './verdict.js';
 
 // Two streams or descriptors that have each emptied a file both write from its start. One that is merely left open does
 // no harm, so they are judged when both have written.
@@ -47,7 +47,7 @@ export function checkCursors(access: PathAccess, call: DescriptorCall): Contract
   const now = other.access.progress?.();
   if (now !== undefined && !isSameFile(other.access, access)) return undefined;
   const equal = own.start !== undefined && other.start !== undefined && startAlike(own.start, other.start);
-  const { harm } = equal ? EQUAL_CONTENT : DIFFERENT_CONTENT;
+  const harm = equal ? 'They began with the same bytes, but one can undo what the other has written.' : MIXED;
   const isSure = !equal && now !== undefined && (now.unfinished || now.piped);
   const what = `${later.access.method} emptied a file that ${earlier.access.method} had open, and then both wrote.`;
   return reportRace(earlier.access, later.access, what, { severity: isSure ? 'error' : 'warning', harm });

@@ -11,15 +11,15 @@ export interface Verdict {
   advice?: string;
 }
 
-const MIXED = 'The file can end up with either content, or a mix of both.';
+export const MIXED = 'The file can end up with either content, or a mix of both.';
 const TORN = 'The read can find the file missing, empty or cut short.';
 const EARLY_RENAME = 'The file can be moved before it is complete.';
 const AWAIT_STREAM = "Wait for the write stream's 'finish', or for `pipeline()`. Its source's 'end' comes too early.";
 const AWAIT_READ = 'Wait for the read first, or write to a new file and rename that over the old one.';
 const ORDER_APPENDS = 'Wait for each append before you make the next, or send them all through one write stream.';
 
-export const DIFFERENT_CONTENT: Verdict = { severity: 'error', harm: MIXED };
-export const EQUAL_CONTENT: Verdict = {
+const DIFFERENT_CONTENT: Verdict = { severity: 'error', harm: MIXED };
+const EQUAL_CONTENT: Verdict = {
   severity: 'warning',
   harm: 'Both write the same bytes, but one can empty the file after the other has reported it written.',
 };

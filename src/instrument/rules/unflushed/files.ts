@@ -6,6 +6,7 @@ import { counted } from '../../../report/counted.js';
 import type { DescriptorCall } from '../../model/file.js';
 import { isBoundToFail, realNameOf, statsOf } from '../../model/file-identity.js';
 import { bytesOf, type PathAccess } from '../../model/path-access.js';
+import { startAlike } from '../../model/same-bytes.js';
 import type { Exit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
@@ -52,7 +53,9 @@ function lossByPath(access: PathAccess): string | undefined {
   if (size === 0 && bytes.length > 0) return 'The file is left empty.';
   const appends = access.effect === 'append';
   try {
-    if (endOf(access.path, size, bytes.length + (appends ? SEARCHED_BYTES : 0)).includes(bytes)) return undefined;
+    const end = endOf(access.path, size, bytes.length + (appends ? SEARCHED_BYTES : 0));
+    // Other content is that of a later write, which has taken this one's place.
+    if (end.includes(bytes) || !(appends || startAlike(end, bytes))) return undefined;
   } catch {
     // A file may be writable and not readable.
     return undefined;
