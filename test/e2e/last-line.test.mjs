@@ -13,6 +13,13 @@ describe('the last line of a run', () => {
     expect(result.report.unfinished).to.eql({ processes: 1, workers: 0 });
   });
 
+  it("does not mind Node's thread for module hooks, which ends with its process", async () => {
+    const hooks = "import { PassThrough } from 'node:stream'; new PassThrough().write('a');";
+    const main = "require('node:module').register('./hooks.mjs', require('node:url').pathToFileURL(__filename));";
+    const result = await run(project({ 'main.cjs': main, 'hooks.mjs': hooks }), 'main.cjs');
+    expect(lastLine(result)).to.match(/^iosan: no findings\. Checked [1-9]/);
+  });
+
   // The last word goes round the channel to the parent, so that it saves nothing.
   const PARENTS = {
     process: `const child = require('node:child_process').fork('child.cjs', { silent: true });

@@ -1,6 +1,6 @@
 import type { Finding } from '../../report/finding.js';
 import type { SpoolRecord } from '../../report/run-channel.js';
-import { isMainThread } from './main-thread.js';
+import { isLoaderThread, isMainThread } from './main-thread.js';
 import type { Spool } from './spool.js';
 import { isAtRest, totals } from './totals.js';
 
@@ -34,7 +34,7 @@ export class Recorder {
   saveProgress(dropped: number): void {
     // While records are held up, progress would only pile up behind them.
     if (this.#spools.filter((spool) => spool.flush()).length === 0) return;
-    const atRest = this.#ended || isAtRest();
+    const atRest = this.#ended || isAtRest() || isLoaderThread();
     const state = `${totals.subjects} ${totals.calls} ${dropped} ${atRest}`;
     if (state === this.#saved && this.#recounted.size === 0) return;
     const counts = Object.fromEntries([...this.#recounted].map(({ fingerprint, count }) => [fingerprint, count]));
