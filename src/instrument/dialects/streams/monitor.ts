@@ -201,10 +201,13 @@ export class StreamMonitor extends NodeStream {
     const flowing = view.flowing || this.listenerCount('readable') > 0;
     const completed = view.hasReadSide ? readEnded : this.sawFinish || (finished && !remote);
     const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.size ?? 0);
+    // Node's own writes are not followed, and a queue that never empties gives no 'drain'.
+    const written =
+      this.builtin === 'file' || this.builtin === 'zlib' ? Number(fieldOf(stream, 'bytesWritten')) || 0 : 0;
     const isRequest = remote && !view.hasWriteSide && typeof fieldOf(stream, 'method') === 'string';
     return {
       dialect: 'stream',
-      progress: this.operations * 2 - Number(pending !== undefined) + this.dataEvents + this.drains + 1,
+      progress: this.operations * 2 - Number(pending !== undefined) + this.dataEvents + this.drains + written + 1,
       open: view.transparent && !destroyed && !sawClose && !this.destroyCalled,
       failed: !completed && (sawError || sawClose || destroyed),
       errorHeard: sawError,

@@ -16,11 +16,13 @@ export class MinipassView extends PublicView {
   pipeCount = 0;
   readonly #bufferLength: Method;
   readonly #destroyed: Method;
+  readonly #flowing: Method;
 
   constructor(stream: AnyStream, { writeBase }: Profile) {
     super(stream);
     this.#bufferLength = getterOf(writeBase, 'bufferLength');
     this.#destroyed = getterOf(writeBase, 'destroyed');
+    this.#flowing = getterOf(writeBase, 'flowing');
   }
 
   override get destroyed(): boolean {
@@ -85,7 +87,7 @@ export class MinipassView extends PublicView {
   }
 
   override get flowing(): boolean {
-    return fieldOf(this.stream, 'flowing') === true;
+    return Reflect.apply(this.#flowing, this.stream, []) === true;
   }
 
   override get pipes(): number {
