@@ -60,6 +60,7 @@ describe('length-mismatch', () => {
       const url = await serve((request, response) =>
         answers[request.url.slice(1)](response.setHeader('Content-Length', 6)),
       );
+      await closed(http.request(`${url}/latin1`, { method: 'POST', agent: false }).end(Buffer.from('no header')));
       for (const name of Object.keys(answers))
         await closed(http.get(`${url}/${name}`, { method: name === 'head' ? 'HEAD' : 'GET', agent: false }));
       stop();
@@ -79,6 +80,17 @@ describe('length-mismatch', () => {
       upload.on('response', (response) => (upload.end(), response.resume())).write('a');
       await closed(upload);
       http.get(url, (response) => response.destroy());
+    },
+    SERVING,
+  );
+
+  quiet(
+    "an adapter's response that keeps its body for itself",
+    ({ http }) => {
+      const response = new http.ServerResponse(new http.IncomingMessage(null));
+      response.write = () => true;
+      response.setHeader('Content-Length', 2).write('ok');
+      response.end();
     },
     SERVING,
   );

@@ -1,5 +1,6 @@
 import { isUint8Array } from '../../../io/arguments.js';
 import { builtin } from '../../../report/builtins.js';
+import type { Body } from '../../rules/length-mismatch.js';
 
 const { Buffer } = builtin('node:buffer');
 const { byteLength, from } = Buffer;
@@ -15,6 +16,10 @@ export function isContentLength(name: unknown): boolean {
 export class BodyCount {
   sent = 0;
   characters = 0;
+
+  against(declared: number, ended: boolean): Body {
+    return { declared, sent: this.sent, characters: this.characters, ended };
+  }
 
   add(chunk: unknown, encoding: unknown): void {
     if (isUint8Array(chunk)) {

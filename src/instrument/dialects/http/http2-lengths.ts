@@ -38,7 +38,7 @@ function count(stream: AnyStream, writes: readonly { chunk: unknown; encoding: u
   if (ended ? body.sent === declared : body.sent <= declared) return;
   if (stream.closed === true || stream.destroyed === true || stream.aborted === true) return;
   const wasRefused = body.sent === 0 && Object.keys(stream.sentHeaders as object).some((key) => /^expect$/i.test(key));
-  if (!wasRefused) reportLength(monitor, { ...body, declared, ended });
+  if (!wasRefused) reportLength(monitor, body.against(declared, ended));
 }
 
 function noteHeader(stream: unknown): void {

@@ -15,6 +15,7 @@ import { BodyCount, isContentLength } from './body-count.js';
 class Http1Body extends BodyCount {
   /** The socket's `bytesWritten` before the header, for a body that comes in parts. */
   socketStart: number | undefined = undefined;
+  ended = false;
 }
 
 const { byteLength } = builtin('node:buffer').Buffer;
@@ -38,6 +39,9 @@ function peerHasLeft(message: AnyStream): boolean {
 function mayEndShort(message: AnyStream, header: string, { sent, socketStart }: Http1Body): boolean {
   // A client need not go on once it has its answer, nor begin until it is told to continue.
   if (message.res != null || (sent === 0 && /\r\nexpect:/i.test(header))) return true;
+  // An adapter's response, which has no connection, may keep all of the body for itself.
+  const { req: request } = message;
+  if (sent === 0 && request != null && bytesOnSocket(request as AnyStream) === undefined) return true;
   // Some programs write the body to the socket themselves.
   return socketStart !== undefined && (bytesOnSocket(message) ?? 0) - socketStart > byteLength(header) + sent;
 }
@@ -47,7 +51,7 @@ function compare(monitor: StreamMonitor, body: Http1Body, ended: boolean): void 
   const { _header: header, _contentLength: declared } = stream;
   if (typeof header !== 'string' || typeof declared !== 'number' || body.sent === declared) return;
   if (!headerSays(header, declared) || peerHasLeft(stream)) return;
-  if (body.sent > declared || !mayEndShort(stream, header, body)) reportLength(monitor, { ...body, declared, ended });
+  if (body.sent > declared || !mayEndShort(stream, header, body)) reportLength(monitor, body.against(declared, ended));
 }
 
 function beforeSend(message: AnyStream, chunk: unknown, encoding: unknown): void {
@@ -75,26 +79,46 @@ function hookSend(send: Method): Method {
 function afterEnd(message: AnyStream): void {
   const monitor = monitorOf(message);
   const body = monitor && bodies.peek(monitor);
-  if (monitor !== undefined && body !== undefined) compare(monitor, body, true);
+  if (monitor === undefined || body === undefined || body.ended) return;
+  body.ended = true;
+  compare(monitor, body, true);
 }
 
-function noteHeader(message: AnyStream): void {
+function noteHeader(message: unknown): void {
   const monitor = monitorOf(message);
   if (monitor !== undefined) noteDeclaredLength(monitor);
 }
 
+function afterSetHeader(message: AnyStream, name: unknown): void {
+  if (isContentLength(name)) noteHeader(message);
+}
+
 /** Headers that were given to `writeHead()` alone, as an object or a list. Others have been through `setHeader()`. */
-function afterStoreHeader(message: AnyStream, [, headers]: unknown[]): void {
+function afterStoreHeader(message: AnyStream, _firstLine: unknown, headers: unknown): void {
   if (typeof message._contentLength !== 'number' || typeof headers !== 'object' || headers === null) return;
-  const name: unknown = (Array.isArray(headers) ? headers.flat() : Object.keys(headers)).find(isContentLength);
-  // Node's own table holds pairs.
-  if (typeof name === 'string' && !Array.isArray(Reflect.getOwnPropertyDescriptor(headers, name)?.value))
+  // Node's own table is no plain object, and is slow to list.
+  const isGiven = Array.isArray(headers) || 'hasOwnProperty' in headers;
+  if (isGiven && (Array.isArray(headers) ? headers.flat() : Object.keys(headers)).some(isContentLength))
     noteHeader(message);
+}
+
+/** Every message passes these, so they get plain wrappers, which cost less than those of `afterCall()`. */
+function hookAfter(note: (message: AnyStream, first: unknown, second: unknown) => void): (method: Method) => Method {
+  return (method) =>
+    function (...args) {
+      const result = Reflect.apply(method, this, args);
+      try {
+        note(this as AnyStream, args[0], args[1]);
+      } catch (error) {
+        fault(error);
+      }
+      return result;
+    };
 }
 
 export function watchLengths(outgoing: object): void {
   patchMethod(outgoing, '_send', hookSend);
+  patchMethod(outgoing, '_storeHeader', hookAfter(afterStoreHeader));
+  patchMethod(outgoing, 'setHeader', hookAfter(afterSetHeader));
   afterCall(outgoing, 'end', afterEnd);
-  afterCall(outgoing, '_storeHeader', afterStoreHeader);
-  afterCall(outgoing, 'setHeader', (message: AnyStream, args) => isContentLength(args[0]) && noteHeader(message));
 }

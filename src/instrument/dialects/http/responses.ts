@@ -1,4 +1,4 @@
-import { builtin } from '../../../report/builtins.js';
+import { builtin, setTimeout } from '../../../report/builtins.js';
 import { HeldSource, type Hold, type Moment } from '../../model/held-source.js';
 import { lineOf } from '../../model/short-call.js';
 import { guard } from '../../output/guard.js';
@@ -84,23 +84,43 @@ class HeldResponse extends HeldSource {
   }
 }
 
-/** The responses of this turn. Nearly all are over when it ends. */
-let arrived: AnyStream[] = [];
+/** Nearly all responses are over within a few turns, and need no watching. */
+const MAX_RECENT = 64;
+const RECENT_MS = 100;
 
-function watchUnfinished(): void {
-  const responses = arrived;
-  arrived = [];
-  for (const message of responses) {
+let recent: AnyStream[] = [];
+let turnIsBooked = false;
+let timerIsSet = false;
+
+function watchUnfinished(all: boolean): void {
+  recent = recent.filter((message) => {
     const response = monitorOf(message);
-    if (response === undefined || response.sawEnd || response.sawClose) continue;
+    if (response === undefined || response.sawEnd || response.sawClose) return false;
+    if (!all && response.view.flowing) return true;
     const request = monitorOf(message.req);
     if (request !== undefined) new HeldResponse(response, request);
-  }
+    return false;
+  });
+}
+
+const onTimer = guard(() => {
+  timerIsSet = false;
+  watchUnfinished(true);
+});
+
+function afterTurn(): void {
+  turnIsBooked = false;
+  watchUnfinished(recent.length > MAX_RECENT);
+  if (timerIsSet || recent.length === 0) return;
+  timerIsSet = true;
+  setTimeout(onTimer, RECENT_MS).unref();
 }
 
 export function watchResponses(): void {
   const note = (message: unknown): void => {
-    if (arrived.push((message as { response: AnyStream }).response) === 1) judgeAfterTurn(watchUnfinished);
+    recent.push((message as { response: AnyStream }).response);
+    if (!turnIsBooked) judgeAfterTurn(afterTurn);
+    turnIsBooked = true;
   };
   // Despite its name, it tells of the head of a response.
   builtin('node:diagnostics_channel').subscribe('http.client.response.finish', guard(note));

@@ -79,8 +79,8 @@ export function reportSplit(subject: Subject, split: Split): void {
   if (caller === undefined || !isUserFrame(caller)) return;
   const site = `${caller.file}:${caller.line}:${caller.column}`;
   const known = pending.get(site);
-  if (known !== undefined) return void known.count++;
-  if (isOnlyScanned(caller)) return;
+  if (known !== undefined) known.count++;
+  if (known !== undefined || isOnlyScanned(caller)) return;
   const damage = { ...split, subject, at: at.detach(), caller, count: 1 };
   pending.set(site, damage);
   context.searchesOutput = true;
