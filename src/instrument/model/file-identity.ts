@@ -13,7 +13,7 @@ const IF_THERE = { throwIfNoEntry: false } as const;
 const EXACT_IF_THERE = { throwIfNoEntry: false, bigint: true } as const;
 
 /** A process with many calls in parallel does not pay a system call for each. It then knows a file by its name alone. */
-const LOOKUPS = new StackBudget(1000, 2);
+const LOOKUPS = new StackBudget(1000, 10);
 const realFolders = new Map<string, string>();
 
 function rememberedFolder(folder: string): string {

@@ -228,6 +228,18 @@ describe('path-race', () => {
     expect(stdout).to.equal('done\n');
   });
 
+  it('still finds a race among thousands of calls', async () => {
+    const { seen, findings } = await runChecked(async (require) => {
+      const fsp = require('node:fs/promises');
+      const { devNull } = require('node:os');
+      const calls = Array.from({ length: 2500 }, (_, index) => fsp.writeFile(`missing/${index}`, 'one'));
+      calls.push(fsp.writeFile(devNull, 'one'), fsp.writeFile(devNull, 'two'), fsp.writeFile('out', 'one'));
+      await Promise.allSettled([...calls, fsp.writeFile('./out', 'two')]); // here
+    });
+    expect(seen).to.deep.equal(['error path-race']);
+    expect(findings[0].snippet).to.include('// here');
+  });
+
   it('raises an error in throw mode, as each form of call does', async () => {
     const names = ['two writeFile calls', 'a sync write past a callback write', 'a read during a write'];
     const thrown = await runCases(Object.fromEntries(names.map((name) => [name, ERRORS[name]])), { flag: 'throw' });

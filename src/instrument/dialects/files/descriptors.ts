@@ -11,6 +11,7 @@ import { keepOpenFile } from './file-stress.js';
 import { accessClosed } from './open-accesses.js';
 import { OpenFile } from './open-file.js';
 import { isSameFile, statOf } from './system.js';
+import { uncheckedDescriptors } from './unchecked.js';
 
 const MAX_FD = 2 ** 31 - 1;
 
@@ -34,6 +35,7 @@ function wasReopened(file: OpenFile): boolean {
 export function fileOf(fd: unknown): OpenFile | undefined {
   const known = descriptors.get(fd as number);
   if (known !== undefined && (known.state === 'open' || !wasReopened(known))) return known;
+  if (known === undefined && uncheckedDescriptors.has(fd as number)) return undefined;
   if (!Number.isInteger(fd) || (fd as number) < 0 || (fd as number) > MAX_FD) return undefined;
   if (statOf(fd as number) === undefined) return undefined;
   const file = new OpenFile(fd as number);

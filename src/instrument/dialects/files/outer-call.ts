@@ -4,6 +4,8 @@ import type { Stack } from '../../../report/blame/stack.js';
 export interface OuterCall {
   readonly called: { readonly carriesData: boolean };
   readonly stack: Stack | undefined;
+  /** It writes a string, and stress has no part in it. */
+  readonly writesText: boolean;
   readonly stream: { readonly kind: 'read' | 'write'; readonly stack: Stack | undefined } | undefined;
 }
 

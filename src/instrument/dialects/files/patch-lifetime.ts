@@ -6,7 +6,7 @@ import { beginClose, descriptors, fileOf, calledAfterClose } from './descriptors
 import { watchLeaks } from './leaks.js';
 import { OpenFile, pathText } from './open-file.js';
 import { outer } from './outer-call.js';
-import { unchecked } from './unchecked.js';
+import { unchecked, uncheckedDescriptors } from './unchecked.js';
 
 const { apply } = Reflect;
 
@@ -26,11 +26,25 @@ export function wrapOpenSync(original: Method): Method {
   };
 }
 
+function leaveUnchecked(callback: Method): Method {
+  return function (...results) {
+    if (!results[0]) {
+      descriptors.delete(results[1] as number);
+      uncheckedDescriptors.add(results[1] as number);
+    }
+    return apply(callback, this, results);
+  };
+}
+
 export function wrapOpen(original: Method): Method {
   return function (...args) {
     const last = args.findLastIndex((arg) => typeof arg === 'function');
     if (last < 1) return apply(original, this, args);
     const callback = args[last] as Method;
+    if (outer.call?.writesText) {
+      args[last] = leaveUnchecked(callback);
+      return apply(original, this, args);
+    }
     const stream = outer.call?.stream;
     const openedFor = outer.call?.called.carriesData ? outer.call : undefined;
     const stack = (stream ?? openedFor)?.stack ?? (stream === undefined ? Stack.ifCheap() : undefined);
@@ -69,6 +83,7 @@ export function wrapClose(original: Method): Method {
   return function (...args) {
     const [fd, callback = throwIfFailed] = args;
     const file = typeof callback === 'function' ? fileOf(fd) : undefined;
+    uncheckedDescriptors.delete(fd as number);
     if (file === undefined) return apply(original, this, args);
     const wasOpen = file.state === 'open';
     const error = beginClose(file, 'fs.close');

@@ -6,9 +6,11 @@ import { anyPathPending, anyWriterAtWork, endAccess, forgetName, startAccess } f
 import { fault } from '../../output/outputs.js';
 import { countCall } from '../../output/totals.js';
 import { checkOverlaps } from '../../rules/path-race/overlaps.js';
+import { settings } from '../../setup/config/settings.js';
 import { absolutePath } from './absolute-path.js';
 import { descriptors } from './descriptors.js';
 import { fileOfHandle } from './file-handle.js';
+import { FileRests } from './file-rests.js';
 import { accessOpened, OPENING } from './open-accesses.js';
 import type { PathUse, Uses } from './path-calls.js';
 import { watchPendingWrites } from './pending-at-exit.js';
@@ -29,8 +31,9 @@ export interface PathFunction {
 
 /** Enough to get past our hooks and a library or two. Each frame costs. */
 const STACK_DEPTH = 14;
-/** A pending read is never blamed, so its stack only helps to explain. */
-const READ_STACKS = new StackBudget(1000, 2);
+/** Of two calls that race, the later one is blamed, and can still take its stack. The earlier one's helps to explain. */
+const READ_STACKS = new StackBudget(500, 10);
+const WRITE_STACKS = new StackBudget(2000, 2);
 const { isView } = ArrayBuffer;
 
 /** One call by path, from the call to its result. `begin` and `finish` never throw. */
@@ -40,6 +43,7 @@ export class PathCall {
   stack: Stack | undefined = undefined;
   /** Set if this is the open of a file stream. */
   stream: Unopened | undefined = undefined;
+  writesText = false;
   /** What lasts until the result. */
   readonly pending: PathAccess[] = [];
 
@@ -52,6 +56,7 @@ export class PathCall {
     try {
       const { name, form } = this.called;
       if (name === 'open' && form === 'callback') this.stream = takeUnopenedStream(args);
+      this.writesText = this.called.carriesData && typeof args[1] === 'string' && !settings.stress && !FileRests.any;
       const streamed = this.stream?.access;
       if (streamed !== undefined) this.pending.push(streamed);
       if (isRefusedCall(name, form, args)) {
@@ -116,7 +121,8 @@ export class PathCall {
     if (absolute === undefined) return undefined;
     const access = new PathAccess(method, absolute, effect);
     if (form === 'sync') access.kind = 'sync';
-    else if (effect !== 'read' || READ_STACKS.spend()) access.stack = this.stack ??= Stack.now(STACK_DEPTH);
+    else if ((effect === 'read' ? READ_STACKS : WRITE_STACKS).spend()) this.stack ??= Stack.now(STACK_DEPTH);
+    access.stack = this.stack;
     if (source !== undefined) access.source = absolutePath(source);
     if (name === 'open' && effect === 'overwrite') {
       if (form !== 'sync') access.kind = 'descriptor';
