@@ -57,6 +57,10 @@ function growth(name, measure) {
   row(name, `${grown(PLAIN)}x`, `${grown(ON)}x`);
 }
 
+function idle(name, measure) {
+  if (name.includes(only)) row(name, ...[PLAIN, ON].map((env) => `${measure(env).percent.toFixed(1)}%`));
+}
+
 console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
 row('Checked against plain', 'plain', 'time', 'peak memory');
 compare('off: start-up', wholeProcess(EMPTY), { checked: OFF, pairs: START_UP_PAIRS });
@@ -70,6 +74,11 @@ compare('on: web streams', workload('web-streams'));
 compare('on: fetch', workload('fetch'));
 compare('on: small files', workload('small-files'));
 compare("on: busboy's test suite", wholeProcess(SUITE));
+
+console.log();
+row('Share of one core in 10 s of waiting', 'plain', 'checked');
+idle('watch: 10,000 idle connections', workload('idle-connections'));
+idle('watch: 1,000 slow writes', workload('slow-writes'));
 
 console.log();
 row('Peak memory at ten times the work', 'plain', 'checked');

@@ -25,3 +25,12 @@ exports.measure = async (work) => {
   await work();
   console.log(JSON.stringify({ ms: performance.now() - start, peakKiB: process.resourceUsage().maxRSS }));
 };
+
+/** Prints the share of one core that the process uses while it only waits, and ends it. */
+exports.measureIdle = async (seconds = 10) => {
+  const start = process.cpuUsage();
+  await new Promise((resolve) => setTimeout(resolve, seconds * 1000));
+  const { user, system } = process.cpuUsage(start);
+  console.log(JSON.stringify({ percent: (user + system) / 1e4 / seconds }));
+  process.exit();
+};

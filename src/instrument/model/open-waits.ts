@@ -1,3 +1,4 @@
+import { userFrame } from '../../report/blame/origin.js';
 import type { WaitChain } from '../../report/waiting.js';
 import { linkAwaitedCalls } from './awaited-calls.js';
 import { describeChain } from './describe-chain.js';
@@ -63,28 +64,28 @@ export function longestChain(endpoint: Endpoint): Chain {
   );
 }
 
-/** Words the chains. Those that differ only in their numbers are one, with a count. */
+/** Equal for chains that differ only in their numbers. Wording a chain costs far more. */
+function shapeOf({ path, cause, reason }: Chain): string {
+  const { pending } = cause.status;
+  const around = [...path, cause.inputs[0]?.from, cause.outputs[0]?.to].map((endpoint) => {
+    const made = userFrame(endpoint?.subject.created);
+    return `${endpoint?.subject.name.replace(/\d+/g, '')} ${made?.line} ${made?.file}`;
+  });
+  return [reason, cause.subject.test?.name, pending?.name, pending?.method.text, ...around].join('\n');
+}
+
+/** Words the chains. Equal ones are one, with a count. */
 export function describeChains(chains: readonly Chain[]): WaitChain[] {
   const time = now();
   const byShape = new Map<string, WaitChain>();
   for (const chain of chains) {
-    const steps = describeChain(chain);
-    const test = chain.cause.subject.test?.name;
-    const rows = steps.map(({ name, state, location }) => [
-      `${name} ${state}`.replace(/\d+/g, ''),
-      location?.file,
-      location?.line,
-    ]);
-    const shape = JSON.stringify([test, rows]);
+    const shape = shapeOf(chain);
     const known = byShape.get(shape);
+    const test = chain.cause.subject.test?.name;
     if (known !== undefined) known.count++;
     else if (byShape.size < MAX_CHAINS) {
-      byShape.set(shape, {
-        steps,
-        waitedMs: Math.round(time - sinceOf(chain)),
-        count: 1,
-        ...(test !== undefined && { test }),
-      });
+      const waitedMs = Math.round(time - sinceOf(chain));
+      byShape.set(shape, { steps: describeChain(chain), waitedMs, count: 1, ...(test !== undefined && { test }) });
     }
   }
   return [...byShape.values()];

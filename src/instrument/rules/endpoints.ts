@@ -23,13 +23,14 @@ const TICK_MS = 250;
 /** The pace once every wait has been old for a while. */
 const SLOW_TICK_MS = 1000;
 const REST_PER_WORK = 50;
+const LONGEST_REST_MS = 5000;
 /** Node's exit code for a top-level `await` that never settled. */
 const UNSETTLED_AWAIT = 13;
 
 let started = false;
 let timerIsSet = false;
 let ended = false;
-let saved = { causes: [] as Endpoint[], dueAt: 0 };
+let saved = { count: 0, mark: 0, dueAt: 0 };
 let listAfter = 0;
 
 function judgeOld(minAge: number, urgent: boolean): Endpoint[] {
@@ -51,12 +52,17 @@ function unproved(chains: readonly Chain[]): Chain[] {
   return chains.filter(({ path }) => path.every(({ reported, collected }) => reported === undefined && !collected));
 }
 
+/** Tells one set of chains from another, and keeps none of them. */
+function markOf(chains: readonly Chain[]): number {
+  return chains.reduce((sum, { cause }) => sum + cause.since, 0);
+}
+
 function save(chains: readonly Chain[]): void {
   const waits = describeChains(chains).map((chain) => ({ pid: process.pid, ...chain }));
   saveWaiting(waits);
   // The same chains are saved again only to keep their age about right.
   const dueAt = now() + Math.max(TICK_MS, (waits[0]?.waitedMs ?? 0) / 10);
-  saved = { causes: chains.map(({ cause }) => cause), dueAt };
+  saved = { count: chains.length, mark: markOf(chains), dueAt };
 }
 
 function listOld(old: readonly Endpoint[]): void {
@@ -64,12 +70,12 @@ function listOld(old: readonly Endpoint[]): void {
   if (start < listAfter) return;
   withNeighbours(old);
   const chains = unproved(openChains(OLD_MS));
-  const isSame = chains.length === saved.causes.length && chains.every(({ cause }, at) => cause === saved.causes[at]);
+  const isSame = chains.length === saved.count && markOf(chains) === saved.mark;
   if (!isSame || (chains.length > 0 && start >= saved.dueAt)) {
     save(chains);
     saveProgress();
   }
-  listAfter = now() + (now() - start) * REST_PER_WORK;
+  listAfter = now() + Math.min((now() - start) * REST_PER_WORK, LONGEST_REST_MS);
 }
 
 const tick = guard(() => {
@@ -77,9 +83,9 @@ const tick = guard(() => {
   const heldUp = judgeOld(OLD_MS, false).filter(({ reported }) => reported === undefined);
   const time = now();
   const old = heldUp.filter(({ since }) => time - since >= OLD_MS);
-  if (old.length + saved.causes.length > 0) listOld(old);
+  if (old.length + saved.count > 0) listOld(old);
   timerIsSet = false;
-  if (heldUp.length + saved.causes.length === 0) return;
+  if (heldUp.length + saved.count === 0) return;
   setTimer(heldUp.some(({ since }) => time - since < 2 * SLOW_TICK_MS) ? TICK_MS : SLOW_TICK_MS);
 });
 

@@ -6,11 +6,19 @@ import { OFFSET, type ScriptFrame, type Stack } from './stack.js';
 
 const { toString } = Function.prototype;
 
+/** Each closure is a function of its own to V8, and asking for the place of thousands would stall the program. */
+const LOOKUPS_BEFORE_TRUST = 16;
+const MAX_REMEMBERED = 1000;
+
+/** By a function's text and where its stream was made: its place, and how often in a row that was the answer. */
+const places = new Map<string, { frame: Frame; times: number }>();
+
 /** Remembers a function for later blame without keeping it, or the stream in its closure, alive. */
 export class FunctionRef {
   readonly #fn: WeakRef<object>;
   readonly #name: string;
   readonly #near: Stack | undefined;
+  #isCounted = false;
   /** The function's source text. */
   readonly text: string;
 
@@ -24,6 +32,19 @@ export class FunctionRef {
   }
 
   frame(): Frame | undefined {
+    const made = this.#near?.find(isUserFrame);
+    const key = `${made?.line}:${made?.column}:${made?.file}\n${this.text}`;
+    const known = places.get(key);
+    if (known !== undefined && known.times >= LOOKUPS_BEFORE_TRUST) return known.frame;
+    const frame = this.#locate();
+    if (this.#isCounted || frame === undefined || (known === undefined && places.size >= MAX_REMEMBERED)) return frame;
+    this.#isCounted = true;
+    const isSame = known?.frame.line === frame.line && known.frame.file === frame.file;
+    places.set(key, { frame, times: isSame ? known.times + 1 : 1 });
+    return frame;
+  }
+
+  #locate(): Frame | undefined {
     const fn = this.#fn.deref();
     if (fn !== undefined) return functionFrame(fn);
     for (const frame of this.#near?.frames.filter(isUserFrame) ?? []) {

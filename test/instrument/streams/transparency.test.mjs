@@ -98,7 +98,8 @@ describe('checking Node streams changes nothing', () => {
           }
           return process.memoryUsage().heapUsed;
         };
-        const first = await heapAfter(1000);
+        // The first round also loads the code that judges and lists them.
+        const first = await heapAfter(9000);
         console.log((await heapAfter(9000)) - first);
       },
       { args: ['--expose-gc'] },
