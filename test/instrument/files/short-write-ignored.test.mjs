@@ -346,7 +346,8 @@ describe('short-write-ignored on files', () => {
     );
     for (const { cwd } of [exits, killed])
       expect(fs.readFileSync(path.join(cwd, 'out'), 'utf8')).to.equal('whole text');
-    expect(exits.seen).to.deep.equal([]);
+    // Nobody waited for the write, but its count is not held against the caller.
+    expect(exits.seen).to.deep.equal(['warning unflushed']);
   });
 
   it('sees a short write from the kernel without stress, and accepts a retry that fails', async function () {
