@@ -71,6 +71,21 @@ const LEGAL = {
     fs.closeSync(fd);
     return text.equals(again) && text.toString();
   },
+  'a reader that is paused after its first chunk, for good': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(100_000);
+    return new Promise((resolve) => {
+      const reader = {
+        flowing: false,
+        read: () => fs.read(fd, buffer, 0, buffer.length, null, (_, count) => reader.deliver(count)),
+        deliver(count) {
+          resolve(buffer.toString('utf8', 0, 1));
+          if (count > 0 && this.flowing) this.read();
+        },
+      };
+      reader.read();
+    });
+  },
   'a read stream that is dropped early': async ({ fs, source }) => {
     for await (const chunk of fs.createReadStream(source)) return chunk.toString('utf8', 0, 1);
   },

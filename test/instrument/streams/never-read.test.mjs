@@ -98,6 +98,19 @@ describe('never-read (Node streams)', () => {
     },
   );
 
+  fires('finds a full stream whose end is listened for', 'warning never-read', ({ require }) => {
+    const stream = new (require('minipass').Minipass)(); // here
+    stream.on('end', () => {}).end('abc');
+  });
+
+  quiet('allows such a stream once its error has been heard', ({ require }) => {
+    const stream = new (require('minipass').Minipass)();
+    stream.on('end', () => {}).on('error', () => {});
+    stream.write('abc');
+    stream.emit('error', new Error('bad checksum'));
+    stream.end();
+  });
+
   quiet('allows unread data that holds nobody up', ({ PassThrough }) => {
     new PassThrough().end('abc', () => {});
     new PassThrough().write(Buffer.alloc(200_000));

@@ -45,7 +45,9 @@ function blockedWriter(endpoint: Endpoint): EndpointViolation | undefined {
   if (!isUnread(status) || !status.readFull || !status.blocksWriter) return undefined;
   if (status.listenedTo && mayWaitForAnother()) return undefined;
   const source = inputs.find(({ from }) => from.status.open)?.from;
-  if (source === undefined && !status.writerWaits && status.waiter === 'none') return undefined;
+  // Some libraries leave a stream open after its error, which has told whoever listened that no end will come.
+  const hasWaiter = status.waiter === 'awaited' || (status.waiter === 'listener' && !status.errorHeard);
+  if (source === undefined && !status.writerWaits && !hasWaiter) return undefined;
   return neverRead(endpoint, source, isAwaited(endpoint));
 }
 

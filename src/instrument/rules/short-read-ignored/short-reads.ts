@@ -83,13 +83,16 @@ export class ShortReads {
   #end(gap: Gap, event: string, ending?: Ending): void {
     const { skipped, sample, natural } = gap;
     const readsOn = lineOf(gap.stack) === this.#readingOn;
+    const leftOpen = ending !== undefined && ending !== 'closed';
     const verdict: Verdict = (uses) => {
       if (skipped || isDropped(uses)) return true;
       if (natural) return uses.has('compared') && !uses.has('raises');
+      // A reader that has handed the count on, and never said that it was done, may only be paused.
+      if (leftOpen && uses.has('unknown') && !uses.has('compared')) return false;
       // A caller that reads on after short counts may stop once it has what it came for.
       return uses.has('compared') || !(readsOn || uses.has('looped') || (sample && uses.has('bounds')));
     };
-    const kind = `${skipped} ${sample} ${natural} ${readsOn}`;
+    const kind = `${skipped} ${sample} ${natural} ${readsOn} ${leftOpen}`;
     this.#judge(gap, skipped ? 'A later read went on as after a full one,' : event, verdict, { kind, ending });
   }
 
