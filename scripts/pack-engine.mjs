@@ -1,15 +1,24 @@
+// Packs the checker's chunks and libraries for src/instrument/setup/load-engine.ts.
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
-import { build } from 'esbuild';
-import { prepareModule } from './prepare-module.mjs';
+import { bundleEngine, bundleLibrary, ENTRIES } from './bundle-engine.mjs';
+import { markRethrows } from './prepare-module.mjs';
 
-const SETUP = 'instrument/setup';
-/** The loader knows these by their places. */
-const ENTRIES = ['engine.js', 'start.js', 'code-cache.js'].map((name) => `${SETUP}/${name}`);
+const PACK = 'dist/instrument/setup/engine.pack';
+const PARAMETERS = ['require', 'provide', 'inDist'];
+/** A library that is longer goes into a second file, which is read only when it is needed. */
+const LARGE = 64 * 1024;
 
-const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
+const STRICT = '"use strict";';
+const REQUIRE = /\brequire\("([^"]+)"\)/g;
+/** The two ways in which the bundler writes an export. */
+const EXPORT =
+  /^(?:exports\.(\S+) = (\S+);|Object\.defineProperty\(exports, "(.+)", \{\s+enumerable: true,\s+get: function\(\) \{\s+return (\S+);\s+\}\s+\}\);)\n/gm;
+
+/** The place of `item` in `list`, where it is added if it is new. */
+const placeIn = (list, item) => (list.includes(item) ? list.indexOf(item) : list.push(item) - 1);
 
 function licenceOf(folder) {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
@@ -18,63 +27,78 @@ function licenceOf(folder) {
   return `${name} ${version}\n\n${readFileSync(path.join(folder, file), 'utf8').trim()}\n`;
 }
 
-/** A library with its own dependencies, as one module. */
-async function bundleLibrary(name) {
-  const { outputFiles, metafile } = await build({
-    stdin: { contents: `module.exports = require(${JSON.stringify(name)});`, resolveDir: '.' },
-    bundle: true,
-    platform: 'node',
-    minify: true,
-    legalComments: 'none',
-    metafile: true,
-    write: false,
+/**
+ * Has the chunk give the loader a function that lists its exports, which works while the chunk is still running.
+ * What it only passes on from another chunk is a getter, so that the other one need not run yet.
+ */
+function withExportList({ fileName, code }) {
+  const entries = [];
+  const body = code.replace(/^\/\/# sourceMappingURL.*/m, '').replace(EXPORT, (_all, ...groups) => {
+    const [name, value] = groups.slice(0, 4).filter(Boolean);
+    entries.push(value.includes('.') ? `get ${name}(){return ${value}}` : name === value ? name : `${name}:${value}`);
+    return '';
   });
-  const folders = Object.keys(metafile.inputs).flatMap((file) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
-  return { ...prepareModule(outputFiles[0].text), folders, unsaved: [] };
+  if (!body.startsWith(STRICT) || /^(?:exports\.|module\.exports|Object\.\w+\(exports)|\b__filename\b/m.test(body))
+    throw new Error(`${fileName} uses a part of CommonJS that the checker's loader lacks.`);
+  return `${STRICT}provide(()=>({${entries.join()}}));${body.slice(STRICT.length)}`;
 }
 
-async function readModule(id, numberOf) {
-  if (id.startsWith('library:')) return bundleLibrary(id.slice('library:'.length));
-  const file = path.join('dist', id);
-  const source = readFileSync(file, 'utf8');
-  if (id === '../package.json')
-    return prepareModule(`exports.version = ${JSON.stringify(JSON.parse(source).version)};`);
-  const module = prepareModule(source, numberOf);
-  if (module.text !== source) writeFileSync(file, module.text);
-  return module;
+/** Coverage tools read a script and its source map from disk. */
+function writeForCoverage({ fileName, map }, text) {
+  const file = path.join('dist/engine', fileName);
+  mkdirSync(path.dirname(file), { recursive: true });
+  writeFileSync(file, `${text}\n//# sourceMappingURL=${path.basename(file)}.map\n`);
+  writeFileSync(`${file}.map`, String(map));
 }
 
-/** The place of `item` in `list`, where it is added if it is new. */
-const placeIn = (list, item) => (list.includes(item) ? list.indexOf(item) : list.push(item) - 1);
+function chunkModule(chunk, ids) {
+  const { fileName, globals, unsaved } = chunk;
+  if (unsaved.length > 0)
+    throw new Error(`${fileName}: a program may hide ${unsaved.join(', ')}. Take it from its module with builtin().`);
+  const numbered = withExportList(chunk).replace(REQUIRE, (call, request) => {
+    if (isBuiltin(request)) return call;
+    const id = request.startsWith('.') ? path.posix.join(path.posix.dirname(fileName), request) : request;
+    return `require(${placeIn(ids, id)})`;
+  });
+  const text = markRethrows(numbered);
+  writeForCoverage(chunk, text);
+  return { text, globals, folders: [] };
+}
 
-const idOf = (request, from) =>
-  request.startsWith('.') ? path.posix.join(path.posix.dirname(from), request) : `library:${request}`;
+async function libraryModule(name) {
+  const { text, globals, folders } = await bundleLibrary(name);
+  const wrapped = `var module={exports:{}},exports=module.exports;${markRethrows(text)}\n;provide(()=>module.exports)`;
+  return { text: wrapped, globals, folders };
+}
 
-/** Packs every compiled module and library that the checker can reach, for src/instrument/setup/load-engine.ts. */
 export async function packEngine() {
-  const ids = [...ENTRIES];
+  const chunks = new Map((await bundleEngine()).map((chunk) => [chunk.fileName, chunk]));
+  const ids = ENTRIES.map((name) => `${name}.js`);
+  for (const { fileName, isCommon } of chunks.values()) if (isCommon) placeIn(ids, fileName);
+  const commonCount = ids.length;
   const globals = [];
-  const libraries = new Set();
-  const offsets = [0];
-  let body = '';
+  const folders = new Set();
+  const places = [];
+  const [main, large] = [[], []];
+  const lengths = new Map([main, large].map((file) => [file, 0]));
   for (const id of ids) {
-    const module = await readModule(id, (request) =>
-      isBuiltin(request) ? undefined : placeIn(ids, idOf(request, id)),
-    );
-    for (const folder of module.folders ?? []) libraries.add(folder);
-    for (const name of module.unsaved)
-      console.warn(`${id}: a program may hide the global ${name}. Take it from its module with builtin().`);
-    const places = module.globals.map((name) => placeIn(globals, name));
-    const encoding = Buffer.byteLength(module.packed) === module.packed.length ? 'latin1' : 'utf8';
-    const header = `${JSON.stringify([id, encoding, places])}\n`;
-    const text = `(function (${[...PARAMETERS, ...module.globals].join()}) {${module.packed}\n})`;
-    for (const part of [header, text]) offsets.push(offsets.at(-1) + Buffer.byteLength(part));
-    body += header + text;
+    const module = chunks.has(id) ? chunkModule(chunks.get(id), ids) : await libraryModule(id);
+    for (const folder of module.folders) folders.add(folder);
+    const text = `(function (${[...PARAMETERS, ...module.globals].join()}) {${module.text}\n})`;
+    const encoding = Buffer.byteLength(text) === text.length ? 'latin1' : 'utf8';
+    const header = [id, encoding, Buffer.byteLength(text), module.globals.map((name) => placeIn(globals, name))];
+    const file = !chunks.has(id) && text.length > LARGE ? large : main;
+    const [entry, at] = [`${JSON.stringify(header)}\n${text}`, lengths.get(file)];
+    places.push(file === main ? at : ~at);
+    file.push(entry);
+    lengths.set(file, at + Buffer.byteLength(entry));
   }
-  const hash = createHash('sha256').update(body).digest('hex').slice(0, 16);
-  const libraryPlaces = [...ids.keys()].filter((place) => ids[place].startsWith('library:'));
-  const pack = `${JSON.stringify([hash, globals.map((name) => name.split('$')), offsets, libraryPlaces])}\n${body}`;
-  writeFileSync(`dist/${SETUP}/engine.pack`, pack);
-  writeFileSync(`dist/${SETUP}/engine.pack.js`, `module.exports = ${JSON.stringify(pack)};\n`);
-  writeFileSync(`dist/${SETUP}/engine.pack.LICENSES.txt`, [...libraries].map(licenceOf).join('\n\n'));
+  const hash = createHash('sha256').update(main.join('')).digest('hex').slice(0, 16);
+  const libraries = [...ids.keys()].filter((number) => !chunks.has(ids[number]));
+  const index = JSON.stringify([hash, globals.map((name) => name.split('$')), places, libraries, commonCount]);
+  const files = [`${index}\n${main.join('')}`, large.join('')];
+  writeFileSync(PACK, files[0]);
+  writeFileSync(`${PACK}.large`, files[1]);
+  writeFileSync(`${PACK}.js`, `module.exports = ${JSON.stringify(files)};\n`);
+  writeFileSync(`${PACK}.LICENSES.txt`, [...folders].map(licenceOf).join('\n\n'));
 }

@@ -1,4 +1,4 @@
-// Rewrites one compiled module of the checker, so that what a program does to the globals cannot reach it.
+// Rewrites the checker's code, so that what a program does to the globals cannot reach it.
 import { runInNewContext } from 'node:vm';
 import { parse } from 'acorn';
 
@@ -19,9 +19,9 @@ const PROCESS_FACTS = new Set(['arch', 'argv', 'execArgv', 'execPath', 'pid', 'p
 /** Node leaves a line with these words out of a crash's header. */
 const NO_HEADER = '/* node-do-not-add-exception-line */';
 
-const BINDS = { VariableDeclarator: ['id'], CatchClause: ['param'], ClassDeclaration: ['id'], ClassExpression: ['id'] };
+const BINDS = { ImportDeclaration: ['specifiers'], VariableDeclarator: ['id'], CatchClause: ['param'], ClassDeclaration: ['id'], ClassExpression: ['id'] };
 const bindingKeys = ({ type }) => BINDS[type] ?? (type.includes('Function') ? ['id', 'params'] : []);
-const isName = (node, key) => !node.computed && ['key', 'property', 'label'].includes(key);
+const isName = (node, key) => !node.computed && ['key', 'property', 'label', 'imported', 'exported'].includes(key);
 const isAssigned = (node, parent) => parent.type === 'AssignmentExpression' && parent.left === node;
 
 /** Calls `visit` with each node but the names of properties, with its parent and whether it declares variables. */
@@ -70,42 +70,39 @@ function savedUse(node, parent) {
 }
 
 function edited(source, edits) {
-  return edits
-    .toSorted((one, other) => other.start - one.start)
-    .reduce((result, { start, end, text }) => result.slice(0, start) + text + result.slice(end), source);
+  const sorted = edits.toSorted((one, other) => one.start - other.start);
+  const parts = sorted.map(({ start, text }, at) => source.slice(sorted[at - 1]?.end ?? 0, start) + text);
+  return parts.join('') + source.slice(sorted.at(-1)?.end ?? 0);
 }
 
-/**
- * Gives the module's text for `dist` and for the pack, and the names that the loader must supply. In the pack,
- * `Object.keys(x)` is `Object$keys(x)`, and `require` takes the number that `numberOf` gives a module.
- * The two texts are equally long, so coverage and source maps hold for both.
- */
-export function prepareModule(source, numberOf = () => undefined) {
+const syntaxOf = (source) => parse(source, { ecmaVersion: 'latest', sourceType: 'module' });
+
+/** Gives the text in which `Object.keys(x)` is `Object$keys(x)`, and the names that the loader must supply. */
+export function saveGlobals(source) {
   const declared = new Set();
   const used = new Set();
   const uses = [];
-  const marks = [];
-  const requests = [];
-  walk(parse(source, { ecmaVersion: 'latest' }), (node, parent, declares) => {
+  walk(syntaxOf(source), (node, parent, declares) => {
     const use = savedUse(node, parent);
     if (use !== undefined) uses.push(use);
     else if (node.type === 'Identifier') (declares ? declared : used).add(node.name);
-    else if (node.type === 'ThrowStatement' && node.argument.type !== 'NewExpression')
-      marks.push({ start: node.end, end: node.end, text: NO_HEADER });
-    else if (node.callee?.name === 'require' && node.arguments[0]?.type === 'Literal') requests.push(node.arguments[0]);
   });
   // A name that the module declares anywhere may not be the global.
   const saved = uses.filter(({ owner }) => !declared.has(owner));
   const free = [...used].filter((name) => !declared.has(name));
-  const paddings = saved.map((use) => ({ ...use, text: source.slice(use.start, use.end).padEnd(use.text.length) }));
-  const numbers = requests
-    .map(({ start, end, value }) => ({ start, end, text: numberOf(value)?.toString() }))
-    .filter(({ text }) => text !== undefined);
-  const renames = [...saved, ...numbers].map((use) => ({ ...use, text: use.text.padEnd(use.end - use.start) }));
   return {
-    text: edited(source, [...marks, ...paddings]),
-    packed: edited(source, [...marks, ...renames]),
+    text: edited(source, saved),
     globals: [...new Set([...free.filter((name) => GLOBALS.has(name)), ...saved.flatMap(({ names }) => names)])],
     unsaved: free.filter((name) => name in globalThis && !GLOBALS.has(name) && !UNSAVED.has(name)),
   };
+}
+
+/** Keeps the lines that throw another's error out of Node's crash header. */
+export function markRethrows(source) {
+  if (!/\bthrow\b(?! new\b)/.test(source)) return source;
+  const marks = [];
+  walk(syntaxOf(source), ({ type, argument, end }) => {
+    if (type === 'ThrowStatement' && argument.type !== 'NewExpression') marks.push({ start: end, end, text: NO_HEADER });
+  });
+  return edited(source, marks);
 }

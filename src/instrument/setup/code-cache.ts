@@ -1,10 +1,23 @@
-// Keeps V8's bytecode for the checker's modules between processes, in one file under node_modules/.cache.
+// Keeps V8's bytecode for the checker's chunks between processes, under node_modules/.cache.
 // Whatever goes wrong here only costs the time that the cache would have saved.
 
 import type { Script } from 'node:vm';
+import { totals } from '../output/totals.js';
 
-/** `number` is the module's place in the pack. Without one, the module is not cached. */
+/** `number` is the chunk's place in the pack. Without one, the chunk is not cached. */
 export type Compiler = (source: string, filename: string, number?: number) => Function;
+
+/** One file of the cache. */
+interface Store {
+  file: string;
+  /** Those of this thread, by number. */
+  scripts: (Script | undefined)[];
+  bytes: Buffer;
+  /** The bytecode of chunk `n` lies between `offsets[n]` and `offsets[n + 1]`. */
+  offsets: number[];
+  /** Whether its writer had checked anything. If not, it has the bytecode of few functions. */
+  isWarm: boolean;
+}
 
 const vm = process.getBuiltinModule('node:vm');
 const { dirname, sep } = process.getBuiltinModule('node:path');
@@ -15,14 +28,14 @@ const PIECE_BYTES = 32 * 1024;
 const WRITABLE_BY_OTHERS = 0o022;
 /** V8's own header: a magic number, and hashes of its version, of the source and of its flags. */
 const V8_HEADER_BYTES = 16;
+const NONE = Buffer.alloc(0);
 
-/** Those of this thread, by number. */
-const scripts: (Script | undefined)[] = [];
-let file = '';
+let prefix = '';
 let buildHash = '';
-let stored: Buffer = Buffer.alloc(0);
-/** The bytecode of module `n` lies between `offsets[n]` and `offsets[n + 1]`. */
-let offsets: number[] = [];
+let commonCount = 0;
+/** Every process needs the first chunks of the pack, so it need not read the others' bytecode with theirs. */
+let common: Store | undefined;
+let others: Store | undefined;
 let isStale = false;
 
 const v8Key = (): string => new vm.Script('').createCachedData().toString('hex', 0, V8_HEADER_BYTES);
@@ -44,80 +57,82 @@ function isRepeated(fd: number, half: Buffer): boolean {
   return true;
 }
 
-function read(): void {
-  const fd = openSync(file, 'r');
+function fill(store: Store): void {
+  const fd = openSync(store.file, 'r');
   try {
     const { size, uid, mode } = fstatSync(fd);
     if (process.geteuid !== undefined && (uid !== process.geteuid() || (mode & WRITABLE_BY_OTHERS) !== 0)) return;
     const half = Buffer.allocUnsafeSlow(size >>> 1);
     if (readSync(fd, half, 0, half.length, 0) !== size / 2 || !isRepeated(fd, half)) return;
     const bodyStart = half.indexOf('\n') + 1;
-    const index = JSON.parse(half.toString('latin1', 0, bodyStart)) as { hash: string; offsets: number[] };
+    const index = JSON.parse(half.toString('utf8', 0, bodyStart)) as Store & { hash: string };
     if (index.hash !== buildHash) return;
-    offsets = index.offsets;
-    stored = half.subarray(bodyStart);
+    Object.assign(store, { offsets: index.offsets, isWarm: index.isWarm, bytes: half.subarray(bodyStart) });
   } finally {
     closeSync(fd);
   }
 }
 
-function storedFor(number: number): Buffer | undefined {
-  const [start, end] = [offsets[number], offsets[number + 1]];
-  return end === undefined || start === end ? undefined : stored.subarray(start, end);
-}
-
-const compile: Compiler = (source, filename, number) => {
-  const cachedData = number === undefined ? undefined : storedFor(number);
-  const script = new vm.Script(source, { filename, cachedData });
-  if (number !== undefined) {
-    scripts[number] = script;
-    isStale ||= cachedData === undefined;
-  }
-  return script.runInThisContext() as Function;
-};
-
-/** Gives a compiler that uses the cache, unless this thread must do without. */
-export function openCodeCache(dist: string, hash: string): Compiler | undefined {
-  // Cached bytecode has no counters for coverage, and other runtimes only imitate this part of `vm`.
-  if (process.env.NODE_V8_COVERAGE || 'bun' in process.versions || 'deno' in process.versions) return undefined;
-  file = `${cacheFolder(dist)}${sep}${process.version}-${process.arch}-${process.geteuid?.() ?? 'user'}-${v8Key()}`;
-  // Bytecode keeps the file names that it was compiled with, and blame knows iosan's frames by those.
-  buildHash = `${hash} ${Buffer.from(dist).toString('hex')}`;
+function open(name: string): Store {
+  const store = { file: `${prefix}.${name}`, scripts: [], bytes: NONE, offsets: [], isWarm: false };
   try {
-    read();
+    fill(store);
   } catch {
     // There is none yet, or it cannot be used.
   }
+  return store;
+}
+
+function storedFor({ bytes, offsets }: Store, number: number): Buffer | undefined {
+  const start = offsets[number];
+  const end = offsets[number + 1];
+  return end === undefined || start === end ? undefined : bytes.subarray(start, end);
+}
+
+const compile: Compiler = (source, filename, number) => {
+  if (number === undefined) return new vm.Script(source, { filename }).runInThisContext() as Function;
+  const store = number < commonCount ? (common ??= open('common')) : (others ??= open('others'));
+  const cachedData = storedFor(store, number);
+  isStale ||= cachedData === undefined;
+  return (store.scripts[number] = new vm.Script(source, { filename, cachedData })).runInThisContext() as Function;
+};
+
+/** Gives a compiler that uses the cache, unless this thread must do without. Every process needs `count` chunks. */
+export function openCodeCache(dist: string, hash: string, count: number): Compiler | undefined {
+  // Cached bytecode has no counters for coverage, and other runtimes only imitate this part of `vm`.
+  if (process.env.NODE_V8_COVERAGE || 'bun' in process.versions || 'deno' in process.versions) return undefined;
+  prefix = `${cacheFolder(dist)}${sep}${process.version}-${process.arch}-${process.geteuid?.() ?? 'user'}-${v8Key()}`;
+  // Bytecode keeps the file names that it was compiled with, and blame knows iosan's frames by those.
+  buildHash = `${hash} ${dist}`;
+  commonCount = count;
   return compile;
 }
 
-function serialize(): Buffer {
-  const none = Buffer.alloc(0);
+function serialize(store: Store): Buffer {
+  const { scripts, offsets } = store;
   const ends = [0];
   const parts = Array.from({ length: Math.max(scripts.length, offsets.length - 1) }, (_, number) => {
-    const [old, fresh] = [storedFor(number) ?? none, scripts[number]?.createCachedData() ?? none];
+    const [old, fresh] = [storedFor(store, number) ?? NONE, scripts[number]?.createCachedData() ?? NONE];
     // V8 drops the bytecode of functions that have not run for a while, so the fresh one may hold less.
     const bytes = fresh.length > old.length ? fresh : old;
     ends.push((ends[number] as number) + bytes.length);
     return bytes;
   });
-  parts.unshift(Buffer.from(`${JSON.stringify({ hash: buildHash, offsets: ends })}\n`));
+  const isWarm = store.isWarm || totals.subjects > 0;
+  parts.unshift(Buffer.from(`${JSON.stringify({ hash: buildHash, offsets: ends, isWarm })}\n`));
   return Buffer.concat([...parts, ...parts]);
 }
 
-/** Call it late, when the functions that this thread needs are compiled. Of threads that race, the last one wins. */
-export function saveCodeCache(): void {
-  if (!isStale) return;
-  isStale = false;
-  const draft = `${file}.${process.pid}-${process.hrtime()[1]}.draft`;
+function save(store: Store): void {
+  const draft = `${store.file}.${process.pid}-${process.hrtime()[1]}.draft`;
   let fd: number | undefined;
   try {
     // After a change of V8's flags, the next process would refuse this bytecode.
-    if (!file.endsWith(v8Key())) return;
-    mkdirSync(dirname(file), { recursive: true });
+    if (!prefix.endsWith(v8Key())) return;
+    mkdirSync(dirname(draft), { recursive: true });
     fd = openSync(draft, 'wx', 0o600);
-    const bytes = serialize();
-    if (writeSync(fd, bytes) === bytes.length) renameSync(draft, file);
+    const bytes = serialize(store);
+    if (writeSync(fd, bytes) === bytes.length) renameSync(draft, store.file);
     else unlinkSync(draft);
   } catch {
     try {
@@ -128,4 +143,12 @@ export function saveCodeCache(): void {
   } finally {
     if (fd !== undefined) closeSync(fd);
   }
+}
+
+/** Call it late, when the functions that this thread needs are compiled. Of threads that race, the last one wins. */
+export function saveCodeCache(): void {
+  if (common === undefined || !(isStale || (!common.isWarm && totals.subjects > 0))) return;
+  isStale = false;
+  save(common);
+  if (others !== undefined) save(others);
 }

@@ -31,12 +31,14 @@ describe('the code cache', () => {
     cwd = projectWithCopy({ 'main.cjs': MAIN });
     folder = path.join(cwd, 'node_modules', '.cache', 'iosan');
     await Promise.all([run(), run(), run()]);
-    file = path.join(folder, fs.readdirSync(folder)[0]);
+    const name = fs.readdirSync(folder).find((name) => name.endsWith('.common'));
+    file = path.join(folder, name);
     good = fs.readFileSync(file);
   });
 
-  it('is one private file after processes have raced for it, which the next one uses', async () => {
-    expect([fs.readdirSync(folder).length, fs.statSync(file).mode & 0o777]).to.deep.equal([1, 0o600]);
+  it('is two private files after processes have raced for it, which the next one uses', async () => {
+    const modes = fs.readdirSync(folder).map((name) => fs.statSync(path.join(folder, name)).mode & 0o777);
+    expect(modes).to.deep.equal([0o600, 0o600]);
     expect(await isReplaced()).to.equal(false);
   });
 
@@ -63,9 +65,9 @@ describe('the code cache', () => {
     }
   });
 
-  it("keeps a file apart for other flags of V8's", async () => {
+  it("keeps files apart for other flags of V8's", async () => {
     await run('--expose-gc');
-    expect(fs.readdirSync(folder)).to.have.length(2);
+    expect(fs.readdirSync(folder)).to.have.length(4);
   });
 
   it("is not written once the program has changed V8's flags", async () => {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { prepareModule } from '../../../scripts/prepare-module.mjs';
+import { markRethrows, saveGlobals } from '../../../scripts/prepare-module.mjs';
 import { iosan, node, PROJECT, project, REGISTER, sourceOf } from '../../support/program.mjs';
 
 /** Breaks a rule in each dialect, after `tamper` has had its way with the globals. */
@@ -69,33 +69,43 @@ describe('a program that tampers with the globals', () => {
       expect(result, result.stderr).to.deep.include({ stdout: 'done', faults: undefined, found });
     });
   }
-
-  it('meets no module of the checker that uses a global which is not saved', () => {
-    const pack = fs.readFileSync(path.join(PROJECT, 'dist', 'instrument', 'setup', 'engine.pack'), 'utf8');
-    const ids = pack.match(/(?<=\[")[^"]+(?=","(?:latin1|utf8)")/gm).filter((id) => /^[^:]+\.js$/.test(id));
-    expect(ids).to.include('instrument/setup/engine.js');
-    const unsavedIn = (id) => prepareModule(fs.readFileSync(path.join(PROJECT, 'dist', id), 'utf8')).unsaved;
-    expect(ids.flatMap((id) => unsavedIn(id).map((name) => `${id}: ${name}`))).to.deep.equal([]);
-  });
 });
 
 describe('the build', () => {
   it('saves globals and their functions, and leaves text, properties and local names alone', () => {
     const source = `Object.keys(a.Map, { Set: 'JSON.parse()' }, new WeakRef(process.pid), fetch); (Math) => Math.max();`;
-    expect(prepareModule(source)).to.deep.include({
-      packed: source.replace('Object.', 'Object$').replace('process.', 'process$'),
+    expect(saveGlobals(source)).to.deep.equal({
+      text: source.replace('Object.', 'Object$').replace('process.', 'process$'),
       globals: ['Object', 'WeakRef', 'process', 'Object$keys', 'process$pid'],
       unsaved: ['fetch'],
     });
   });
 
-  it('saves what is destructured, but no setting, and keeps both texts equally long', () => {
-    const { text, packed } = prepareModule('const { then } = Promise.prototype, { stackTraceLimit } = Error;');
-    expect(packed).to.equal('const { then } = { then: Promise$prototype$then }, { stackTraceLimit } = Error;');
-    expect(text).to.have.length(packed.length);
-    expect(prepareModule('const { Map: Own } = globalThis; globalThis.gc();').packed).to.equal(
+  it('saves what is destructured, but no setting and nothing that is imported', () => {
+    expect(saveGlobals('const { then } = Promise.prototype, { stackTraceLimit } = Error;').text).to.equal(
+      'const { then } = { then: Promise$prototype$then }, { stackTraceLimit } = Error;',
+    );
+    expect(saveGlobals('const { Map: Own } = globalThis; globalThis.gc();').text).to.equal(
       'const { Map: Own } = { Map: globalThis$Map }; globalThis.gc();',
     );
+    expect(saveGlobals(`import { setTimeout, fetch as get } from './a.js'; setTimeout(get);`)).to.deep.include({
+      globals: [],
+      unsaved: [],
+    });
+  });
+
+  it('marks a rethrow, and no other throw', () => {
+    expect(markRethrows(`throw new Error('throw it;');\nthrow error;`)).to.equal(
+      `throw new Error('throw it;');\nthrow error;/* node-do-not-add-exception-line */`,
+    );
+  });
+
+  it('leaves no chunk with a global that is not saved', () => {
+    const folder = path.join(PROJECT, 'dist', 'engine');
+    const chunks = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.js'));
+    expect(chunks).to.include('common.js');
+    const unsavedIn = (name) => saveGlobals(fs.readFileSync(path.join(folder, name), 'utf8')).unsaved;
+    expect(chunks.flatMap((name) => unsavedIn(name).map((global) => `${name}: ${global}`))).to.deep.equal([]);
   });
 });
 
