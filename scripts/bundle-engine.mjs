@@ -100,7 +100,10 @@ export async function bundleEngine() {
     sourcemap: true,
     sourcemapExcludeSources: true,
     chunkFileNames: '[name].js',
-    codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: chunkNames(common), debugName: 'chunks' }] },
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ name: chunkNames(common), debugName: 'chunks' }],
+    },
   });
   const all = ({ moduleIds }, key) => [...new Set(moduleIds.flatMap((id) => prepared.get(id)?.[key] ?? []))];
   return output

@@ -19,7 +19,13 @@ const PROCESS_FACTS = new Set(['arch', 'argv', 'execArgv', 'execPath', 'pid', 'p
 /** Node leaves a line with these words out of a crash's header. */
 const NO_HEADER = '/* node-do-not-add-exception-line */';
 
-const BINDS = { ImportDeclaration: ['specifiers'], VariableDeclarator: ['id'], CatchClause: ['param'], ClassDeclaration: ['id'], ClassExpression: ['id'] };
+const BINDS = {
+  ImportDeclaration: ['specifiers'],
+  VariableDeclarator: ['id'],
+  CatchClause: ['param'],
+  ClassDeclaration: ['id'],
+  ClassExpression: ['id'],
+};
 const bindingKeys = ({ type }) => BINDS[type] ?? (type.includes('Function') ? ['id', 'params'] : []);
 const isName = (node, key) => !node.computed && ['key', 'property', 'label', 'imported', 'exported'].includes(key);
 const isAssigned = (node, parent) => parent.type === 'AssignmentExpression' && parent.left === node;
@@ -102,7 +108,8 @@ export function markRethrows(source) {
   if (!/\bthrow\b(?! new\b)/.test(source)) return source;
   const marks = [];
   walk(syntaxOf(source), ({ type, argument, end }) => {
-    if (type === 'ThrowStatement' && argument.type !== 'NewExpression') marks.push({ start: end, end, text: NO_HEADER });
+    if (type === 'ThrowStatement' && argument.type !== 'NewExpression')
+      marks.push({ start: end, end, text: NO_HEADER });
   });
   return edited(source, marks);
 }

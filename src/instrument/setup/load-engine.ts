@@ -41,8 +41,9 @@ const { dirname, sep, toNamespacedPath } = builtin('node:path');
 function readLater(file: string): () => string {
   try {
     const { binding } = process as unknown as { binding(name: string): Record<string, Function | undefined> };
+    const isNode = !('bun' in process.versions || 'deno' in process.versions);
     // Under other names they are wrappers: one that warns of deprecation, or a mock.
-    const read = binding.name === 'binding' ? binding('fs').readFileUtf8 : undefined;
+    const read = isNode && binding.name === 'binding' ? binding('fs').readFileUtf8 : undefined;
     if (read?.name === 'readFileUtf8') return () => read(toNamespacedPath(file), 0) as string;
   } catch {
     // The permission model denies it.
@@ -134,7 +135,8 @@ function load(request: number | string): unknown {
   return (loaded[request] ??= libraries.includes(request) ? evaluate(request) : lazyExports(request));
 }
 
-if (folder !== undefined) compile = (load(CODE_CACHE) as typeof CodeCache).openCodeCache(folder, hash, commonCount) ?? compile;
+if (folder !== undefined)
+  compile = (load(CODE_CACHE) as typeof CodeCache).openCodeCache(folder, hash, commonCount) ?? compile;
 
 export const engine = load(ENGINE) as typeof Engine;
 
