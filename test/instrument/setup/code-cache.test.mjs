@@ -14,7 +14,6 @@ describe('the code cache', () => {
     const { status, stderr } = await node([...options, '-r', 'iosan/register', 'main.cjs'], { cwd, env });
     expect(status, stderr).to.equal(66);
     expect(stderr).to.include('main.cjs:1').and.not.include('fault');
-    return stderr;
   }
 
   async function isReplaced() {
@@ -55,13 +54,16 @@ describe('the code cache', () => {
     });
   }
 
-  it("shows none of iosan's frames once the project has been moved", async () => {
-    const home = cwd;
-    fs.renameSync(home, (cwd = `${home}-moved`));
+  it('replaces a file that was made before the project was moved', async () => {
+    const home = { cwd, file };
+    cwd = `${home.cwd}-moved`;
+    file = path.join(cwd, path.relative(home.cwd, home.file));
+    fs.renameSync(home.cwd, cwd);
     try {
-      expect(await run()).not.to.include('node_modules/iosan');
+      expect(await isReplaced()).to.equal(true);
     } finally {
-      fs.renameSync(cwd, (cwd = home));
+      fs.renameSync(cwd, home.cwd);
+      ({ cwd, file } = home);
     }
   });
 
