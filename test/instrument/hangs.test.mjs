@@ -224,6 +224,12 @@ describe('waits at the end of a run', () => {
     expect(status).to.equal(0);
   });
 
+  it('are taken back in the turn in which they end', async () => {
+    const kill = "setImmediate(() => process.kill(process.pid, 'SIGKILL'))";
+    const { report } = await run(`if (saved() && held) { held(); held = undefined; ${kill}; }`);
+    expect(report).to.not.have.property('waiting');
+  });
+
   it('are taken back once they are over', async () => {
     const { report } = await run(
       "if (saved()) { held?.(); held = undefined; } else if (held === undefined && globalThis.began) process.kill(process.pid, 'SIGKILL'); globalThis.began = true;",

@@ -10,8 +10,8 @@ import { now } from './turn.js';
 export const outstanding = new Set<Endpoint>();
 
 interface Observer {
-  /** Some endpoints are outstanding, and statuses have changed. */
-  changed(): void;
+  /** The statuses of these endpoints have been read anew. */
+  changed(endpoints: readonly Endpoint[]): void;
   /** An outstanding endpoint's object is gone. It stays in `outstanding` until the observer takes it out. */
   collected(endpoint: Endpoint): void;
 }
@@ -99,5 +99,5 @@ export function review(monitors: readonly Monitor[]): void {
     if (isKept) for (const { at } of endpoint.links) at?.detach();
     endpoint.release(!endpoint.status.open && !isKept);
   }
-  if (outstanding.size > 0) observer?.changed();
+  observer?.changed(endpoints);
 }

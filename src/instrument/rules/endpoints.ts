@@ -32,6 +32,8 @@ let timerIsSet = false;
 let ended = false;
 let saved = { count: 0, mark: 0, dueAt: 0 };
 let listAfter = 0;
+/** The causes of the saved chains that have not moved yet, each with its `since`. */
+let unmoved = { causes: new WeakMap<Endpoint, number>(), count: 0 };
 
 function judgeOld(minAge: number, urgent: boolean): Endpoint[] {
   reviewChanges();
@@ -63,6 +65,7 @@ function save(chains: readonly Chain[]): void {
   // The same chains are saved again only to keep their age about right.
   const dueAt = now() + Math.max(TICK_MS, (waits[0]?.waitedMs ?? 0) / 10);
   saved = { count: chains.length, mark: markOf(chains), dueAt };
+  unmoved = { causes: new WeakMap(chains.map(({ cause }) => [cause, cause.since])), count: chains.length };
 }
 
 function listOld(old: readonly Endpoint[]): void {
@@ -94,6 +97,17 @@ function setTimer(ms = TICK_MS): void {
   timerIsSet = true;
 }
 
+/** A runner may kill the thread right after its last test, so a list of waits that are all over is taken back at once. */
+function onChange(endpoints: readonly Endpoint[]): void {
+  if (outstanding.size > 0) setTimer();
+  if (unmoved.count === 0 || ended) return;
+  for (const endpoint of endpoints) {
+    const isStill = outstanding.has(endpoint) && unmoved.causes.get(endpoint) === endpoint.since;
+    if (!isStill && unmoved.causes.delete(endpoint)) unmoved.count--;
+  }
+  if (unmoved.count === 0) save([]);
+}
+
 /** A program that has done its work leaves idle streams behind, and nobody wants to hear of those. */
 function chainsAtExit({ drained, code }: Exit): Chain[] {
   if (drained && code === 0) return [];
@@ -114,7 +128,7 @@ export function judgeEndpoints(): void {
   if (started) return;
   started = true;
   onExit(atExit);
-  observeRegistry({ changed: setTimer, collected: queueCollected });
+  observeRegistry({ changed: onChange, collected: queueCollected });
 }
 
 /** All that this thread's I/O waits for now. */
