@@ -70,6 +70,8 @@ export interface Status {
   corked: boolean;
   /** The program has taken its source away, and has neither written to it nor ended it since. */
   unpiped: boolean;
+  /** The last stream that was piped to it is a server's connection. */
+  parsesConnection: boolean;
 
   /** The source has given its end. */
   pushEnded: boolean;
@@ -121,6 +123,7 @@ export const UNKNOWN: Readonly<Status> = {
   blocksWriter: false,
   corked: false,
   unpiped: false,
+  parsesConnection: false,
   pushEnded: false,
   readEnded: false,
   unread: 0,

@@ -28,6 +28,21 @@ function severityOf(waiter: Waiter, { errorAwaited, errorHeard, kind }: Status):
   return waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request') ? 'error' : 'warning';
 }
 
+/** It has no descriptor, no data and no call that anybody could be the worse for. */
+function holdsNothing({ status }: Endpoint): boolean {
+  const { open, failed, kind, remote, unread, unwritten, pending, waiter } = status;
+  if (!open || failed) return true;
+  return kind === undefined && !remote && unread + unwritten === 0 && pending === undefined && waiter !== 'awaited';
+}
+
+/** The program has handed the error to the last stream of the chain, and the stages in between are mere garbage. */
+function isBypassed(destination: Endpoint): boolean {
+  const stages = destination.downstream;
+  const leadsToError = ({ outputs, droppedPipe }: Endpoint): boolean =>
+    outputs.length > 0 || droppedPipe?.to.status.errorHeard === true;
+  return stages.every((stage) => stage.status.errorHeard || (holdsNothing(stage) && leadsToError(stage)));
+}
+
 /** The source of a pipe stopped, and nobody ended or destroyed `destination`. */
 export function judgeStalledDestination(destination: Endpoint): EndpointViolation | undefined {
   const { status, inputs } = destination;
@@ -36,7 +51,7 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   const supply = lostSupply(destination);
   const pipe =
     inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? supply;
-  if (pipe?.kind !== 'pipe') return undefined;
+  if (pipe?.kind !== 'pipe' || (pipe.from.status.errorHeard && isBypassed(destination))) return undefined;
   const severity = severityOf(waiterAmong(destination.downstream), pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
@@ -50,6 +65,8 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (status.readEnded || source.outputs.length > 0 || status.flowing) return undefined;
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
+  const suppliers = source.reach(({ inputs }) => inputs.map(({ from }) => from));
+  if (pipe.to.status.errorHeard && status.waiter === 'none' && suppliers.every(holdsNothing)) return undefined;
   const severity = status.waiter === 'awaited' && !pipe.to.status.errorAwaited ? 'error' : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);

@@ -90,6 +90,30 @@ describe('stalled-pipe', () => {
     unpiped.unpipe(unpiped.pipe(new PassThrough()));
   });
 
+  const forwardError = (input, last) => {
+    const { PassThrough } = require('node:stream');
+    input.pipe(new PassThrough()).pipe(last); // here
+    last.on('error', () => {});
+    input.on('error', (error) => last.emit('error', error));
+  };
+
+  quiet(
+    'allows an error that is handed to the last stream, past stages that hold nothing',
+    `const { PassThrough } = require('node:stream');
+    const input = new PassThrough();
+    (${forwardError})(input, new PassThrough());
+    input.destroy(new Error('refused'));`,
+  );
+
+  fires(
+    'fires when the last stream fails and a file is left open behind a stage',
+    'warning stalled-pipe',
+    `const last = new (require('node:stream').PassThrough)();
+    require('node:fs').writeFileSync('big', Buffer.alloc(1e6));
+    (${forwardError})(require('node:fs').createReadStream('big'), last);
+    last.destroy(new Error('refused'));`,
+  );
+
   quiet('allows a source that goes on to another target', ({ PassThrough }) => {
     const source = new PassThrough();
     source
@@ -110,6 +134,25 @@ describe('stalled-pipe', () => {
       other.destroy(new Error('dropped'));
     },
     { library: 'minipass' },
+  );
+});
+
+describe("never-settles on a server's connection", () => {
+  const serve = (watch) => {
+    const net = require('node:net');
+    const server = net.createServer((socket) => {
+      const write = () => socket.end(); // here
+      watch(socket.pipe(new (require('node:stream').Writable)({ write })));
+      server.close();
+    });
+    server.listen(0, '127.0.0.1', () => net.connect(server.address().port, '127.0.0.1').resume().end('QUIT'));
+  };
+
+  quiet('allows a parser that stops at the last command', `(${serve})(() => {})`);
+  fires(
+    'fires if its end is waited for',
+    'error never-settles',
+    `(${serve})((parser) => parser.on('finish', () => {}))`,
   );
 });
 

@@ -52,6 +52,7 @@ export class StreamMonitor extends NodeStream {
   insideEnd = false;
   errorAwaited = false;
   unpiped = false;
+  parsesConnection = false;
   /** A 'data' listener may return promises. */
   followsResults = false;
   /** The first write that had a callback. */
@@ -223,6 +224,7 @@ export class StreamMonitor extends NodeStream {
       blocksWriter: view.blocksWriter,
       corked: view.corked,
       unpiped: this.unpiped,
+      parsesConnection: this.parsesConnection,
       pushEnded: view.pushEnded,
       readEnded,
       unread: queuedReads,

@@ -55,6 +55,7 @@ export function notePipe(source: unknown, destination: unknown, ends: boolean): 
   checkPipe(from, to, at);
   from.hadConsumer = true;
   to.unpiped = false;
+  to.parsesConnection = from.builtin === 'socket' && from.stream.server != null;
   connect(from, to, 'pipe', at, from.view.isOldStyle ? oldPipeEnds(from.stream) : ends && !from.view.pipeCleansUp);
   from.subject.note('pipe');
 }

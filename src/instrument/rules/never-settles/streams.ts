@@ -47,6 +47,9 @@ export function judgeStreamCall(endpoint: Endpoint, pending: PendingCall, proof:
   if (pending.role !== 'close' && unreadSibling(endpoint, pending, proof === 'unreachable') !== undefined)
     return undefined;
   const consequence = whoWaits(endpoint, pending);
+  // A server may stop parsing at the command that closes the connection.
+  const { parsesConnection, writeEnded, unpiped } = endpoint.status;
+  if (consequence === undefined && parsesConnection && (writeEnded || unpiped)) return undefined;
   const what = pending.role === 'read' ? 'pushed neither data nor the end' : 'never called its callback';
   const why = proof === 'drained' ? 'the event loop drained' : 'no code that could is left';
   return {
