@@ -62,13 +62,13 @@ function checkTypes() {
 }
 
 function checkCommand() {
-  copyFileSync(path.join(PROJECT, 'examples', 'demo', 'export.js'), path.join(folder, 'export.js'));
+  copyFileSync(path.join(PROJECT, 'examples', 'rules', 'buffer-reused', 'faulty.mjs'), path.join(folder, 'faulty.mjs'));
   run('npx', ['--no', '--', 'iosan', 'run', '--report', 'io.json', '--', 'npm', 'test'], { status: 66 });
   const { checked, findings } = JSON.parse(readFileSync(path.join(folder, 'io.json'), 'utf8'));
   assert.equal(checked.processes, 1);
   assert.deepEqual(
     findings.map(({ rule, location }) => `${rule} ${location.file}:${location.line}`),
-    ['buffer-reused export.js:8'],
+    ['buffer-reused faulty.mjs:8'],
   );
 }
 
@@ -76,7 +76,7 @@ try {
   const source = process.argv.includes('--git') ? `git+${pathToFileURL(PROJECT).href}` : packTarball();
   writeFileSync(
     path.join(folder, 'package.json'),
-    JSON.stringify({ private: true, scripts: { test: 'node export.js' } }),
+    JSON.stringify({ private: true, scripts: { test: 'node faulty.mjs' } }),
   );
   run('npm', ['install', '--save-dev', '--no-audit', '--no-fund', source]);
   assert.ok(existsSync(path.join(folder, 'node_modules', manifest.name, 'docs', 'api.md')), 'The docs are missing.');
