@@ -25,6 +25,8 @@ interface Located {
 }
 
 const MAX_FRAMES = 12;
+/** The descriptor, the buffer, an offset, a length and a position. */
+const TRANSFER_ARGUMENTS = 5;
 const MAX_USAGES = 1000;
 /** Our `io` and `bufio` look at counts on behalf of callers that need not. */
 const OWN_IO = /[\\/]dist[\\/]io[\\/]/;
@@ -45,6 +47,16 @@ function passesOn({ tree, site }: Located, hasCallback: boolean): boolean {
   const statement = [...tree.around(site)].find(({ type }) => type !== 'AwaitExpression');
   if (!hasCallback && statement?.type === 'ExpressionStatement') return false;
   return /^(?:apply|Promise)$/.test(nameOf(site.callee)) || site.arguments.some(({ type }) => type === 'SpreadElement');
+}
+
+/** A copy of `fs.read` or `fs.write`, which names its parameters and passes them on in their order. */
+function mirrorsCall({ tree, site }: Located): boolean {
+  const passed = argumentsOf({ tree, site }).filter((node) => !isFunction(node));
+  const isParameterOf = ({ params }: FunctionNode): boolean =>
+    passed.every(
+      (node, at) => node.type === 'Identifier' && params[at]?.type === 'Identifier' && params[at].name === node.name,
+    );
+  return passed.length >= TRANSFER_ARGUMENTS && [...tree.around(site)].filter(isFunction).some(isParameterOf);
 }
 
 /** One look at the source along a stack. */
@@ -157,7 +169,10 @@ export class Receiver {
     const { uses, complete } = search;
     const frame = frames.find((one, index) => {
       const located = search.locate(index);
-      return isUserFrame(one) && (located === undefined || !passesOn(located, this.#callbackText !== undefined));
+      if (located === undefined) return isUserFrame(one);
+      // A copy that drops the count, or judges it itself, is the one to fix.
+      const handsCountOn = uses.has('unknown') && uses.size === 1;
+      return !passesOn(located, this.#callbackText !== undefined) && !(handsCountOn && mirrorsCall(located));
     });
     return { uses, frame: frame ?? frames[first], complete };
   }

@@ -17,6 +17,15 @@ const IGNORES = {
     await handle.close();
     return buffer.toString('utf8', 0, bytesRead);
   },
+  'taken for the whole file, through a promised copy of fs.read': async ({ fs, source }) => {
+    const read = (fd, buffer, offset, length, position) =>
+      new Promise((resolve) => {
+        fs.read(fd, buffer, offset, length, position, (_, bytesRead) => resolve({ bytesRead }));
+      });
+    const fd = fs.openSync(source);
+    await read(fd, Buffer.alloc(1000), 0, 1000, 0); // here
+    fs.closeSync(fd);
+  },
   'taken for a full one, with the next position past the gap': async ({ fs, source }) => {
     const fd = fs.openSync(source);
     let total = 0;
