@@ -13,7 +13,8 @@ const SETUP = 'instrument/setup';
 
 /** The loader knows these by their places. */
 export const ENTRIES = ['engine', 'start', 'code-cache'].map((name) => `${SETUP}/${name}`);
-const COMMON = 'common';
+/** What the settings import is apart from the rest, which imports the settings. */
+const [BASE, COMMON] = ['base', 'common'];
 
 /** It throws for a wrong flag, which must not take other modules with it. */
 const SETTINGS = `${SETUP}/config/settings`;
@@ -26,7 +27,9 @@ const nameOf = (source) => withoutExtension(path.relative('src', source));
 function commonModules() {
   const spool = mkdtempSync(path.join(tmpdir(), 'iosan-build-'));
   const neededWith = (env) =>
-    execFileSync(process.execPath, ['scripts/common-modules.cjs'], { env, encoding: 'utf8' }).split('\n');
+    execFileSync(process.execPath, ['scripts/common-modules.cjs'], { env, encoding: 'utf8', stdio: 'pipe' }).split(
+      '\n',
+    );
   try {
     const run = { IOSAN: '1', IOSAN_RUN: JSON.stringify({ spool, root: process.cwd() }) };
     return new Set([{ IOSAN: '1' }, run].flatMap(neededWith).map(withoutExtension));
@@ -37,15 +40,17 @@ function commonModules() {
 
 /** Gives the function that names a module's chunk. */
 function chunkNames(common) {
-  let apart;
+  let base;
   return (id, graph) => {
-    if (apart === undefined) {
-      apart = new Set([sourceOf(SETTINGS)]);
-      for (const source of apart) for (const next of graph.getModuleInfo(source)?.importedIds ?? []) apart.add(next);
+    if (base === undefined) {
+      base = new Set([sourceOf(SETTINGS)]);
+      for (const source of base) for (const next of graph.getModuleInfo(source)?.importedIds ?? []) base.add(next);
     }
     if (id.startsWith('\0')) return 'runtime';
-    if (ENTRIES.includes(nameOf(id))) return null;
-    return common.has(nameOf(id)) && !apart.has(id) ? COMMON : nameOf(id);
+    const name = nameOf(id);
+    if (ENTRIES.includes(name)) return null;
+    if (name === SETTINGS || !common.has(name)) return name;
+    return base.has(id) ? BASE : COMMON;
   };
 }
 
@@ -61,8 +66,8 @@ function failOnWarning(level, log, handle) {
   handle(level === 'warn' ? 'error' : level, log);
 }
 
-/** Each chunk comes with the `globals` that the loader must supply, and those that stay `unsaved`. */
-export async function bundleEngine() {
+/** `forLoader` rewrites a chunk and moves no line. Each chunk comes with the `globals` that the loader must supply, and those that stay `unsaved`. */
+export async function bundleEngine(forLoader) {
   const common = commonModules();
   const prepared = new Map();
   const plugin = {
@@ -77,6 +82,7 @@ export async function bundleEngine() {
       // No line moves, so the source map still holds.
       return { code: prepared.get(id).text, map: null };
     },
+    renderChunk: (code, { fileName }) => ({ code: forLoader(code, fileName), map: null }),
   };
   const bundle = await rolldown({
     input: Object.fromEntries(ENTRIES.map((name) => [name, sourceOf(name)])),
@@ -97,6 +103,8 @@ export async function bundleEngine() {
     generatedCode: { symbols: false },
     comments: false,
     topLevelVar: true,
+    // Lines and the names of functions stay, for coverage and for the stack of a fault.
+    minify: { mangle: { toplevel: true, keepNames: true }, compress: false, codegen: { removeWhitespace: false } },
     sourcemap: true,
     sourcemapExcludeSources: true,
     chunkFileNames: '[name].js',
@@ -110,8 +118,7 @@ export async function bundleEngine() {
     .filter(({ type }) => type === 'chunk')
     .map((chunk) => {
       const { fileName, code, map } = chunk;
-      const isCommon = chunk.name === COMMON || common.has(chunk.name);
-      return { fileName, code, map, isCommon, globals: all(chunk, 'globals'), unsaved: all(chunk, 'unsaved') };
+      return { fileName, code, map, globals: all(chunk, 'globals'), unsaved: all(chunk, 'unsaved') };
     });
 }
 

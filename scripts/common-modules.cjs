@@ -30,5 +30,8 @@ process.emit = function (event, ...args) {
   return result;
 };
 
+// Node reads every script with the hooked function.
+require('node:fs').readFileSync(__filename, 'utf8');
+console.error('Most processes print something.');
 const { Writable } = require('node:stream');
 new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');

@@ -15,7 +15,7 @@ const STRICT = '"use strict";';
 const REQUIRE = /\brequire\("([^"]+)"\)/g;
 /** The two ways in which the bundler writes an export. */
 const EXPORT =
-  /^(?:exports\.(\S+) = (\S+);|Object\.defineProperty\(exports, "(.+)", \{\s+enumerable: true,\s+get: function\(\) \{\s+return (\S+);\s+\}\s+\}\);)\n/gm;
+  /^(?:exports\.(\S+) = (\S+);|Object\.defineProperty\(exports, "(.+)", \{\s+enumerable: true,\s+get: function ?\(\) \{\s+return (\S+);\s+\}\s+\}\);)\n?/gm;
 
 /** The place of `item` in `list`, where it is added if it is new. */
 const placeIn = (list, item) => (list.includes(item) ? list.indexOf(item) : list.push(item) - 1);
@@ -31,14 +31,14 @@ function licenceOf(folder) {
  * Has the chunk give the loader a function that lists its exports, which works while the chunk is still running.
  * What it only passes on from another chunk is a getter, so that the other one need not run yet.
  */
-function withExportList({ fileName, code }) {
+function withExportList(code, fileName) {
   const entries = [];
-  const body = code.replace(/^\/\/# sourceMappingURL.*/m, '').replace(EXPORT, (_all, ...groups) => {
+  const body = code.replace(EXPORT, (_all, ...groups) => {
     const [name, value] = groups.slice(0, 4).filter(Boolean);
     entries.push(value.includes('.') ? `get ${name}(){return ${value}}` : name === value ? name : `${name}:${value}`);
     return '';
   });
-  if (!body.startsWith(STRICT) || /^(?:exports\.|module\.exports|Object\.\w+\(exports)|\b__filename\b/m.test(body))
+  if (!body.startsWith(STRICT) || /^(?:exports\.|module\.exports|Object\.\w+\(exports)/m.test(body))
     throw new Error(`${fileName} uses a part of CommonJS that the checker's loader lacks.`);
   return `${STRICT}provide(()=>({${entries.join()}}));${body.slice(STRICT.length)}`;
 }
@@ -52,10 +52,10 @@ function writeForCoverage({ fileName, map }, text) {
 }
 
 function chunkModule(chunk, ids) {
-  const { fileName, globals, unsaved } = chunk;
+  const { fileName, code, globals, unsaved } = chunk;
   if (unsaved.length > 0)
     throw new Error(`${fileName}: a program may hide ${unsaved.join(', ')}. Take it from its module with builtin().`);
-  const numbered = withExportList(chunk).replace(REQUIRE, (call, request) => {
+  const numbered = code.replace(/^\/\/# sourceMappingURL.*/m, '').replace(REQUIRE, (call, request) => {
     if (isBuiltin(request)) return call;
     const id = request.startsWith('.') ? path.posix.join(path.posix.dirname(fileName), request) : request;
     return `require(${placeIn(ids, id)})`;
@@ -72,10 +72,8 @@ async function libraryModule(name) {
 }
 
 export async function packEngine() {
-  const chunks = new Map((await bundleEngine()).map((chunk) => [chunk.fileName, chunk]));
+  const chunks = new Map((await bundleEngine(withExportList)).map((chunk) => [chunk.fileName, chunk]));
   const ids = ENTRIES.map((name) => `${name}.js`);
-  for (const { fileName, isCommon } of chunks.values()) if (isCommon) placeIn(ids, fileName);
-  const commonCount = ids.length;
   const globals = [];
   const folders = new Set();
   const places = [];
@@ -95,7 +93,7 @@ export async function packEngine() {
   }
   const hash = createHash('sha256').update(main.join('')).digest('hex').slice(0, 16);
   const libraries = [...ids.keys()].filter((number) => !chunks.has(ids[number]));
-  const index = JSON.stringify([hash, globals.map((name) => name.split('$')), places, libraries, commonCount]);
+  const index = JSON.stringify([hash, globals.map((name) => name.split('$')), places, libraries]);
   const files = [`${index}\n${main.join('')}`, large.join('')];
   writeFileSync(PACK, files[0]);
   writeFileSync(`${PACK}.large`, files[1]);

@@ -99,7 +99,9 @@ export function saveGlobals(source) {
   return {
     text: edited(source, saved),
     globals: [...new Set([...free.filter((name) => GLOBALS.has(name)), ...saved.flatMap(({ names }) => names)])],
-    unsaved: free.filter((name) => name in globalThis && !GLOBALS.has(name) && !UNSAVED.has(name)),
+    unsaved: free.filter(
+      (name) => (name in globalThis || name === '__filename') && !GLOBALS.has(name) && !UNSAVED.has(name),
+    ),
   };
 }
 

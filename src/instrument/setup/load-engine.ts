@@ -16,7 +16,6 @@ type Index = [
   globals: [owner: string, key?: string, method?: string][],
   places: number[],
   libraries: number[],
-  commonCount: number,
 ];
 
 /** The line before a chunk's text, which is a function. Its last parameters are these places of the index's list. */
@@ -77,7 +76,7 @@ const { pack, readLarge, folder } = readPack();
 /** The checker's frames have file names of their own even in a bundle, which is how blame tells them from the user's. */
 const DIST = folder ?? `${sep}iosan-in-bundle`;
 const bodyStart = pack.indexOf('\n') + 1;
-const [hash, globalNames, places, libraries, commonCount] = parse(pack.toString('latin1', 0, bodyStart)) as Index;
+const [hash, globalNames, places, libraries] = parse(pack.toString('latin1', 0, bodyStart)) as Index;
 const globals = globalNames.map(saveGlobal);
 const loaded: unknown[] = [];
 const numbers = new Map<object, number>();
@@ -101,8 +100,7 @@ function evaluate(number: number): Exports {
   const { 0: id, 1: encoding, 2: length, 3: wanted } = header;
   const provide = (list: () => Exports): unknown => (listers[number] = list);
   const source = bytes.toString(encoding, start, start + length);
-  // A library is large and seldom needed, and a cache is read whole.
-  const run = compile(source, inDist(`engine/${id}`), libraries.includes(number) ? undefined : number);
+  const run = compile(source, inDist(`engine/${id}`), number);
   try {
     apply(run, undefined, [load, provide, inDist, ...wanted.map((global) => globals[global])]);
     return (listers[number] as () => Exports)();
@@ -135,8 +133,7 @@ function load(request: number | string): unknown {
   return (loaded[request] ??= libraries.includes(request) ? evaluate(request) : lazyExports(request));
 }
 
-if (folder !== undefined)
-  compile = (load(CODE_CACHE) as typeof CodeCache).openCodeCache(folder, hash, commonCount) ?? compile;
+if (folder !== undefined) compile = (load(CODE_CACHE) as typeof CodeCache).openCodeCache(folder, hash) ?? compile;
 
 export const engine = load(ENGINE) as typeof Engine;
 

@@ -30,14 +30,14 @@ describe('the code cache', () => {
     cwd = projectWithCopy({ 'main.cjs': MAIN });
     folder = path.join(cwd, 'node_modules', '.cache', 'iosan');
     await Promise.all([run(), run(), run()]);
-    const name = fs.readdirSync(folder).find((name) => name.endsWith('.common'));
-    file = path.join(folder, name);
+    const chunks = path.join(folder, fs.readdirSync(folder)[0]);
+    files = fs.readdirSync(chunks).map((name) => path.join(chunks, name));
+    [file] = files.toSorted((one, other) => fs.statSync(other).size - fs.statSync(one).size);
     good = fs.readFileSync(file);
   });
 
-  it('is two private files after processes have raced for it, which the next one uses', async () => {
-    const modes = fs.readdirSync(folder).map((name) => fs.statSync(path.join(folder, name)).mode & 0o777);
-    expect(modes).to.deep.equal([0o600, 0o600]);
+  it('is a private file for each chunk after processes have raced for it, which the next one uses', async () => {
+    expect(files.filter((name) => name.endsWith('.draft') || (fs.statSync(name).mode & 0o777) !== 0o600)).to.eql([]);
     expect(await isReplaced()).to.equal(false);
   });
 

@@ -86,6 +86,13 @@ function beforeWriteFileSync(file: OpenFile, args: unknown[]): Error | undefined
   return beforeWholeWrite(file, args, 1);
 }
 
+/** Until Node's loader of ES modules is there, no `import` holds a function of `fs`, and `node:module` can stay unloaded. */
+function mayHaveImported(): boolean {
+  const loaded: unknown = Reflect.get(process, 'moduleLoadList');
+  if (!Array.isArray(loaded) || !loaded.includes('NativeModule fs')) return true;
+  return loaded.includes('NativeModule internal/modules/esm/loader');
+}
+
 /** Checks every descriptor and FileHandle from now on. */
 export function installFiles(): void {
   const fs = builtin('node:fs');
@@ -118,5 +125,5 @@ export function installFiles(): void {
   // Loading fs/promises would add a twentieth to the start-up of a program that never uses it.
   if (!onBuiltinLoad(patchIfPromises)) patchPromises();
   onBuiltinLoad(hookChildArguments);
-  builtin('node:module').syncBuiltinESMExports();
+  if (mayHaveImported()) builtin('node:module').syncBuiltinESMExports();
 }

@@ -1,0 +1,3 @@
+const { Writable } = require('node:stream');
+
+new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');
