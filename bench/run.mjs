@@ -11,6 +11,7 @@ const PAIRS = Number(process.env.BENCH_PAIRS ?? 9);
 const START_UP_PAIRS = PAIRS * 11;
 const REGISTER = `--require ${JSON.stringify(require.resolve('iosan/register'))}`;
 const EMPTY = path.join(import.meta.dirname, 'workloads', 'empty.cjs');
+const ONE_STREAM = path.join(import.meta.dirname, 'workloads', 'one-stream.cjs');
 const SUITE = path.join(path.dirname(require.resolve('busboy/package.json')), 'test', 'test.js');
 
 const PLAIN = { IOSAN: '', NODE_OPTIONS: '' };
@@ -65,6 +66,7 @@ console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus(
 row('Checked against plain', 'plain', 'time', 'peak memory');
 compare('off: start-up', wholeProcess(EMPTY), { checked: OFF, pairs: START_UP_PAIRS });
 compare('on: start-up', wholeProcess(EMPTY), { pairs: START_UP_PAIRS });
+compare('on: a short process that uses one stream', wholeProcess(ONE_STREAM), { pairs: START_UP_PAIRS });
 compare('on: memory of an empty program', (env) => ({ peakKiB: workload('nothing')(env).peakKiB }));
 compare('on: file copy', workload('file-copy'));
 compare('on: gzip round trip', workload('gzip'));

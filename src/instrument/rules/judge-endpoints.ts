@@ -25,8 +25,8 @@ import { judgeUnflushedWebStream } from './unflushed/web.js';
 
 // Asks the rules that judge what an endpoint was left with: at exit, or once what it owes is collected.
 
-/** The rules on waits that can never end. */
-const HANGS: readonly ((endpoint: Endpoint, proof: Proof) => EndpointViolation | undefined)[] = [
+/** The rules on waits that can never end. The lists are functions so that a rule loads only when it is asked. */
+const hangRules = (): ((endpoint: Endpoint, proof: Proof) => EndpointViolation | undefined)[] => [
   judgeFlagSetByHand,
   judgeStalledDestination,
   judgeStalledSource,
@@ -36,7 +36,7 @@ const HANGS: readonly ((endpoint: Endpoint, proof: Proof) => EndpointViolation |
   judgeAbandonedSource,
 ];
 /** The rules on what is lost however the thread ends. */
-const LOSSES: readonly ((endpoint: Endpoint, exit: Exit) => EndpointViolation | undefined)[] = [
+const lossRules = (): ((endpoint: Endpoint, exit: Exit) => EndpointViolation | undefined)[] => [
   judgeUnflushedStream,
   judgeUnflushedWebStream,
   judgeFetchBody,
@@ -56,13 +56,13 @@ function isError({ rule, severity }: EndpointViolation): boolean {
 }
 
 function hangsOf(endpoint: Endpoint, proof: Proof): EndpointViolation[] {
-  const found = HANGS.flatMap((judge) => judge(endpoint, proof) ?? []);
+  const found = hangRules().flatMap((judge) => judge(endpoint, proof) ?? []);
   if (found.length === 0) found.push(...[judgeStarved(endpoint) ?? []].flat());
   return found.map((violation) => withChain(endpoint, violation));
 }
 
 function lossesOf(endpoint: Endpoint, exit: Exit): EndpointViolation[] {
-  return LOSSES.flatMap((judge) => judge(endpoint, exit) ?? []);
+  return lossRules().flatMap((judge) => judge(endpoint, exit) ?? []);
 }
 
 /** Each rule is given once for an endpoint. */

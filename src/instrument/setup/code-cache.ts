@@ -56,7 +56,11 @@ function isRepeated(fd: number, half: Buffer): boolean {
   return true;
 }
 
-const firstLine = (isWarm: boolean): string => `${buildHash} ${Number(isWarm)}\n`;
+/** V8 would copy bytecode that does not begin at a multiple of 8. */
+function firstLine(isWarm: boolean): string {
+  const line = `${buildHash} ${Number(isWarm)}`;
+  return `${line}${' '.repeat(7 - (Buffer.byteLength(line) % 8))}\n`;
+}
 
 function read(file: string): Stored | undefined {
   let fd: number | undefined;

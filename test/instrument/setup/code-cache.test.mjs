@@ -7,7 +7,7 @@ import { node } from '../../support/program.mjs';
 const MAIN = `new (require('node:stream').PassThrough)().on('error', () => {}).end().write('late');`;
 
 describe('the code cache', () => {
-  let cwd, folder, file, good;
+  let cwd, folder, files, file, good;
 
   async function run(...options) {
     const env = { IOSAN: '1', NODE_V8_COVERAGE: '' };
@@ -44,7 +44,11 @@ describe('the code cache', () => {
   const spoilers = {
     'is damaged': () => fs.writeFileSync(file, Buffer.from(good).fill(0xff, good.length >> 3, good.length >> 2)),
     'is of another build': () =>
-      fs.writeFileSync(file, good.toString('latin1').replaceAll('{"hash":"', '{"hash":"0'), 'latin1'),
+      fs.writeFileSync(
+        file,
+        good.toString('latin1').replaceAll(good.toString('latin1', 0, 16), '0'.repeat(16)),
+        'latin1',
+      ),
     'others can write to': () => fs.chmodSync(file, 0o666),
   };
   for (const [problem, spoil] of Object.entries(spoilers)) {
@@ -67,9 +71,21 @@ describe('the code cache', () => {
     }
   });
 
-  it("keeps files apart for other flags of V8's", async () => {
+  it('is written again by the first process that checks something', async () => {
+    const sizeAfter = async (code) => {
+      await node(['-r', 'iosan/register', '-e', code], { cwd, env: { IOSAN: '1', NODE_V8_COVERAGE: '' } });
+      return Math.max(...files.filter(fs.existsSync).map((name) => fs.statSync(name).size));
+    };
+    fs.rmSync(folder, { recursive: true });
+    const cold = await sizeAfter('');
+    expect(
+      await sizeAfter(`new (require('node:stream').Writable)({ write: (c, e, done) => done() }).end('a')`),
+    ).to.be.above(cold);
+  });
+
+  it("keeps a folder apart for other flags of V8's", async () => {
     await run('--expose-gc');
-    expect(fs.readdirSync(folder)).to.have.length(4);
+    expect(fs.readdirSync(folder)).to.have.length(2);
   });
 
   it("is not written once the program has changed V8's flags", async () => {

@@ -23,18 +23,19 @@ import { implementersMethod } from './own-methods.js';
 import { answeringRead, pendingCallOf } from './pending-call.js';
 import { endListeners, plainListeners, waiterOn } from './waiters.js';
 
-const VIEWS: Record<Family, new (stream: AnyStream, profile: Profile) => PublicView> = {
-  classic: ClassicView,
-  streamx: StreamxView,
-  minipass: MinipassView,
-  outgoing: OutgoingView,
-  legacy: OldStyleView,
+/** Functions, so that a family's view loads only when it is met. */
+const VIEWS: Record<Family, () => new (stream: AnyStream, profile: Profile) => PublicView> = {
+  classic: () => ClassicView,
+  streamx: () => StreamxView,
+  minipass: () => MinipassView,
+  outgoing: () => OutgoingView,
+  legacy: () => OldStyleView,
 };
 
 /** Node's HTTP/2 response extends only `Stream`, but has the properties of a Writable. */
 function viewOf(stream: AnyStream, profile: Profile): PublicView {
   if (profile.family === 'legacy' && profile.builtin !== undefined) return new PublicView(stream);
-  return new VIEWS[profile.family](stream, profile);
+  return new (VIEWS[profile.family]())(stream, profile);
 }
 
 /** Watches one Node stream. Only the stream itself keeps it alive. */
@@ -80,7 +81,7 @@ export class StreamMonitor extends NodeStream {
     super(new Subject(profile.name, created), viewOf(stream, profile), profile.builtin);
     this.stream = stream;
     this.profile = profile;
-    if (this.view instanceof OldStyleView) this.view.events = this;
+    if (profile.family === 'legacy' && this.view instanceof OldStyleView) this.view.events = this;
   }
 
   get isStdio(): boolean {
