@@ -54,7 +54,9 @@ export interface FindingRecord {
 }
 
 export type SpoolRecord =
-  | { type: 'start'; main: boolean; node: string }
+  | { type: 'start'; main: boolean; node: string; worker?: string }
+  // This thread has unref'd that worker, so nobody expects it to reach an exit.
+  | { type: 'background'; worker: string }
   // For `report=`, whose report names the command of the process that started first.
   | { type: 'command'; command: string; startedAt: number }
   | { type: 'fault'; message: string }

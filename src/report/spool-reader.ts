@@ -21,6 +21,7 @@ class Thread {
   readonly findings = new Map<string, Finding>();
   dropped = 0;
   atRest = true;
+  worker: string | undefined;
   readonly unchecked = new Set<string>();
   waiting: OpenWait[] = [];
 }
@@ -51,6 +52,7 @@ export class SpoolReader {
   readonly #threads = new Map<string, Thread>();
   readonly #faults = new Set<string>();
   readonly #nodeVersions = new Set<string>();
+  readonly #background = new Set<string | undefined>();
   #first: { command: string; startedAt: number } | undefined;
   /** The fingerprints of findings that a thread's own suppressions matched. */
   readonly suppressed = new Set<string>();
@@ -82,15 +84,19 @@ export class SpoolReader {
 
   report(): Report {
     const faults = [...this.#faults];
-    const threads = [...this.#threads.values()].map(({ checked, findings, dropped, unchecked, waiting, atRest }) =>
-      createReport({
-        checked,
-        findings: [...findings.values()],
-        dropped,
-        unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
-        waiting,
-        unfinished: atRest ? undefined : { processes: checked.processes, workers: 1 - checked.processes },
-      }),
+    const threads = [...this.#threads.values()].map(
+      ({ checked, findings, dropped, unchecked, waiting, atRest, worker }) =>
+        createReport({
+          checked,
+          findings: [...findings.values()],
+          dropped,
+          unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
+          waiting,
+          unfinished:
+            atRest || this.#background.has(worker)
+              ? undefined
+              : { processes: checked.processes, workers: 1 - checked.processes },
+        }),
     );
     return createReport({ ...mergeReports(threads), faults });
   }
@@ -130,6 +136,10 @@ export class SpoolReader {
       case 'start':
         thread.checked.processes = Number(record.main);
         this.#nodeVersions.add(record.node);
+        thread.worker = record.worker;
+        break;
+      case 'background':
+        this.#background.add(record.worker);
         break;
       case 'command':
         if (record.startedAt < (this.#first?.startedAt ?? Infinity)) this.#first = record;

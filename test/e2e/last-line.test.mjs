@@ -20,6 +20,16 @@ describe('the last line of a run', () => {
     expect(lastLine(result)).to.match(/^iosan: no findings\. Checked [1-9]/);
   });
 
+  it("does not mind a helper thread that is unref'd", async () => {
+    const main = `const flag = new Int32Array(new SharedArrayBuffer(4));
+      new (require('node:worker_threads').Worker)('./helper.cjs', { workerData: flag }).unref();
+      Atomics.wait(flag, 0, 0);`;
+    const helper = `${WRITE} const flag = require('node:worker_threads').workerData;
+      Atomics.store(flag, 0, 1); Atomics.notify(flag, 0); for (;;);`;
+    const result = await run(project({ 'main.cjs': main, 'helper.cjs': helper }), 'main.cjs');
+    expect(lastLine(result)).to.match(/^iosan: no findings\. Checked [1-9]/);
+  });
+
   // The last word goes round the channel to the parent, so that it saves nothing.
   const PARENTS = {
     process: `const child = require('node:child_process').fork('child.cjs', { silent: true });

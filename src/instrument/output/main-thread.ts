@@ -5,11 +5,6 @@ const CHANNEL = 'iosan:exit-code';
 /** A worker has a stub for `process.abort`. Asking `node:worker_threads` would load it into every program. */
 export const isMainThread = !('disabled' in process.abort);
 
-/** Node's own thread for the hooks of `module.register()`. It has no parent to talk to, and never reaches an exit. */
-export function isLoaderThread(): boolean {
-  return !isMainThread && builtin('node:worker_threads').parentPort === null;
-}
-
 /** From a worker: asks the main thread to end the process with `code`. The worker's own exit code stays as it is. */
 export function askForExitCode(code: number): void {
   const channel = new (builtin('node:worker_threads').BroadcastChannel)(CHANNEL);

@@ -8,6 +8,7 @@ import { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
 import type { OpenWait } from '../../report/waiting.js';
 import { loadTriage } from './allowances.js';
+import { onBackgroundWorker } from './background-workers.js';
 import { callSink } from './call-sink.js';
 import { isMainThread } from './main-thread.js';
 import { withCommand } from './own-command.js';
@@ -190,6 +191,14 @@ function saveTotals(): void {
   }
 }
 
+function saveBackgroundWorker(worker: string): void {
+  try {
+    recorder.append({ type: 'background', worker });
+  } catch (error) {
+    fault(error);
+  }
+}
+
 /** Reads and loads all that the outputs need now, before the program can mock `fs`. Throws if a file cannot be used. */
 export function openOutputs(): void {
   triage = loadTriage();
@@ -202,6 +211,7 @@ export function openOutputs(): void {
   if (runSpool === undefined && reportFiles?.spool === undefined) return;
   onTotalsGrown(saveTotals);
   beforeMessageToParent(saveTotalsForMessage);
+  onBackgroundWorker(saveBackgroundWorker);
 }
 
 /** Says whether `iosan run` will learn of every failure, or at least that it missed some. */

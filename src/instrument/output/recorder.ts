@@ -1,6 +1,7 @@
 import type { Finding } from '../../report/finding.js';
 import type { SpoolRecord } from '../../report/run-channel.js';
-import { isLoaderThread, isMainThread } from './main-thread.js';
+import { ownWorkerName } from './background-workers.js';
+import { isMainThread } from './main-thread.js';
 import type { Spool } from './spool.js';
 import { isAtRest, totals } from './totals.js';
 
@@ -13,7 +14,7 @@ export class Recorder {
 
   add(spool: Spool): void {
     this.#spools.push(spool);
-    spool.append({ type: 'start', main: isMainThread, node: process.version });
+    spool.append({ type: 'start', main: isMainThread, node: process.version, worker: ownWorkerName() });
   }
 
   append(record: SpoolRecord): void {
@@ -34,7 +35,7 @@ export class Recorder {
   saveProgress(dropped: number): void {
     // While records are held up, progress would only pile up behind them.
     if (this.#spools.filter((spool) => spool.flush()).length === 0) return;
-    const atRest = this.#ended || isAtRest() || isLoaderThread();
+    const atRest = this.#ended || isAtRest();
     const state = `${totals.subjects} ${totals.calls} ${dropped} ${atRest}`;
     if (state === this.#saved && this.#recounted.size === 0) return;
     const counts = Object.fromEntries([...this.#recounted].map(({ fingerprint, count }) => [fingerprint, count]));
