@@ -68,7 +68,7 @@ function checkCommand() {
   assert.equal(checked.processes, 1);
   assert.deepEqual(
     findings.map(({ rule, location }) => `${rule} ${location.file}:${location.line}`),
-    ['buffer-reused faulty.mjs:8'],
+    ['buffer-reused faulty.mjs:7'],
   );
 }
 
