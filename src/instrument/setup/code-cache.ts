@@ -62,22 +62,28 @@ function firstLine(isWarm: boolean): string {
   return `${line}${' '.repeat(7 - (Buffer.byteLength(line) % 8))}\n`;
 }
 
+function storedIn(fd: number): Stored | undefined {
+  const { size, uid, mode } = fstatSync(fd);
+  if (process.geteuid !== undefined && (uid !== process.geteuid() || (mode & WRITABLE_BY_OTHERS) !== 0)) return;
+  const half = Buffer.allocUnsafeSlow(size >>> 1);
+  if (readSync(fd, half, 0, half.length, 0) !== size / 2 || !isRepeated(fd, half)) return;
+  const bodyStart = half.indexOf(0x0a) + 1;
+  const line = half.toString('utf8', 0, bodyStart);
+  const isWarm = line === firstLine(true);
+  return isWarm || line === firstLine(false) ? { bytecode: half.subarray(bodyStart), isWarm } : undefined;
+}
+
 function read(file: string): Stored | undefined {
-  let fd: number | undefined;
   try {
-    const { size, uid, mode } = fstatSync((fd = openSync(file, 'r')));
-    if (process.geteuid !== undefined && (uid !== process.geteuid() || (mode & WRITABLE_BY_OTHERS) !== 0)) return;
-    const half = Buffer.allocUnsafeSlow(size >>> 1);
-    if (readSync(fd, half, 0, half.length, 0) !== size / 2 || !isRepeated(fd, half)) return;
-    const bodyStart = half.indexOf(0x0a) + 1;
-    const line = half.toString('utf8', 0, bodyStart);
-    const isWarm = line === firstLine(true);
-    return isWarm || line === firstLine(false) ? { bytecode: half.subarray(bodyStart), isWarm } : undefined;
+    const fd = openSync(file, 'r');
+    try {
+      return storedIn(fd);
+    } finally {
+      closeSync(fd);
+    }
   } catch {
     // There is none yet, or it cannot be used.
     return undefined;
-  } finally {
-    if (fd !== undefined) closeSync(fd);
   }
 }
 

@@ -1,5 +1,5 @@
 // The checker. A thread loads it once, through shared-engine.ts; nothing else may import it or a module with state.
-// Its modules run on first use (see load-engine.ts), so none may count on its top level for an effect on others.
+// Its chunks run on first use (see load-engine.ts), so no module may count on its top level for an effect on others.
 
 export { capture } from '../output/capture.js';
 export { check } from './check.js';
