@@ -102,7 +102,7 @@ describe('the build', () => {
 
   it('leaves no chunk with a global that is not saved', () => {
     const folder = path.join(PROJECT, 'dist', 'engine');
-    const chunks = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.js'));
+    const chunks = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.js'));
     expect(chunks).to.include('common.js');
     const unsavedIn = (name) => saveGlobals(fs.readFileSync(path.join(folder, name), 'utf8')).unsaved;
     expect(chunks.flatMap((name) => unsavedIn(name).map((global) => `${name}: ${global}`))).to.deep.equal([]);
