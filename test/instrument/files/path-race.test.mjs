@@ -192,6 +192,15 @@ const LEGAL = {
     const noCallback = (async () => fs.writeFile(file, 'two'))();
     await Promise.allSettled([noCallback, ...refused(), fsp.writeFile(file, 'one'), ...refused()]);
   },
+  'a copy or a rename whose other path Node refuses': async ({ fsp, file }) => {
+    const first = fsp.writeFile(file, 'one');
+    const refused = [null, 1, 'a\0b'].flatMap((bad) => [
+      fsp.copyFile(bad, file),
+      fsp.copyFile(file, bad),
+      fsp.rename(bad, file),
+    ]);
+    await Promise.allSettled([first, ...refused]);
+  },
   'calls that fail': async ({ fsp, file }) => {
     const twice = (path) => [fsp.writeFile(path, 'one'), fsp.writeFile(path, 'two')];
     await Promise.allSettled([...twice(`${file}/missing`), ...twice('.')]);

@@ -1,3 +1,4 @@
+import { pathText } from './open-file.js';
 import { optionOf } from './path-calls.js';
 import type { Form } from './transfer.js';
 import { isRefused } from './whole-file.js';
@@ -14,10 +15,15 @@ function isMode(mode: unknown): boolean {
   return mode == null || (Number.isInteger(mode) && (mode as number) >= 0);
 }
 
-/** Whether Node turns a call in `PATH_CALLS` down for an argument other than its path. */
+function isPath(given: unknown): boolean {
+  return pathText(given)?.includes('\0') === false;
+}
+
+/** Whether Node turns a call in `PATH_CALLS` down for an argument. A call whose only path is bad has no file to race on. */
 export function isRefusedCall(name: string, form: Form, args: readonly unknown[]): boolean {
   if (form === 'callback' && !args.some((arg) => typeof arg === 'function')) return true;
-  const [, second, third] = args;
+  const [first, second, third] = args;
+  if (/^(?:copyFile|cp|rename)$/.test(name) && !(isPath(first) && isPath(second))) return true;
   switch (name) {
     case 'readFile':
       return isRefused(false, [second]) === true || !isFlag(optionOf(second, 'flag') || undefined);
