@@ -14,7 +14,7 @@ describe('the layout of the checker', () => {
         const text = fs.readFileSync(path.join(folder, file), 'utf8');
         const named = Object.keys(rules).filter((id) => text.includes(`'${id}'`) || text.includes(`\`${id}\``));
         const [top, name] = file.replace(/\.ts$/, '').split(path.sep);
-        return named.filter((id) => top !== 'rules' || name !== id).map((id) => `${id} in ${file}`);
+        return named.filter((id) => top !== 'rules' || name !== id).map((id) => `${id} in ${String(file)}`);
       });
     expect(strays).to.deep.equal([]);
   });

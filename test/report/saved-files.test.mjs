@@ -80,7 +80,7 @@ describe('files as people save them', () => {
     ['unflushed # why', ':1: "unflushed" needs a package name or a path glob'],
     [Buffer.from('* größe', 'latin1'), ':1: this is not UTF-8 or UTF-16 text'],
   ]) {
-    it(`rejects a suppression with "${message}"`, () => {
+    it(`rejects a suppression with "${String(message)}"`, () => {
       const file = saved(content);
       expect(() => readSuppressions(file)).to.throw(file + message);
     });

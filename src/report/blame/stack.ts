@@ -61,7 +61,8 @@ function toFrame(site: NodeJS.CallSite): Frame {
   const name = site.getFunctionName() ?? '<anonymous>';
   // Our own frames are never shown, and V8 would compile the function again to learn a position. But the adapters
   // implement streams, so a wait may be traced through their lines.
-  if (file.startsWith(OWN_FOLDER) && !file.startsWith('io', OWN_FOLDER.length)) return { function: name, file, line: 0, column: 0 };
+  if (file.startsWith(OWN_FOLDER) && !file.startsWith('io', OWN_FOLDER.length))
+    return { function: name, file, line: 0, column: 0 };
   const frame = {
     function: name,
     file,

@@ -105,7 +105,7 @@ describe('the build', () => {
     const chunks = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.js'));
     expect(chunks).to.include('common.js');
     const unsavedIn = (name) => saveGlobals(fs.readFileSync(path.join(folder, name), 'utf8')).unsaved;
-    expect(chunks.flatMap((name) => unsavedIn(name).map((global) => `${name}: ${global}`))).to.deep.equal([]);
+    expect(chunks.flatMap((name) => unsavedIn(name).map((global) => `${name}: ${String(global)}`))).to.deep.equal([]);
   });
 });
 

@@ -101,7 +101,7 @@ describe('stalled-pipe', () => {
     'allows an error that is handed to the last stream, past stages that hold nothing',
     `const { PassThrough } = require('node:stream');
     const input = new PassThrough();
-    (${forwardError})(input, new PassThrough());
+    (${String(forwardError)})(input, new PassThrough());
     input.destroy(new Error('refused'));`,
   );
 
@@ -110,7 +110,7 @@ describe('stalled-pipe', () => {
     'warning stalled-pipe',
     `const last = new (require('node:stream').PassThrough)();
     require('node:fs').writeFileSync('big', Buffer.alloc(1e6));
-    (${forwardError})(require('node:fs').createReadStream('big'), last);
+    (${String(forwardError)})(require('node:fs').createReadStream('big'), last);
     last.destroy(new Error('refused'));`,
   );
 
@@ -148,11 +148,11 @@ describe("never-settles on a server's connection", () => {
     server.listen(0, '127.0.0.1', () => net.connect(server.address().port, '127.0.0.1').resume().end('QUIT'));
   };
 
-  quiet('allows a parser that stops at the last command', `(${serve})(() => {})`);
+  quiet('allows a parser that stops at the last command', `(${String(serve)})(() => {})`);
   fires(
     'fires if its end is waited for',
     'error never-settles',
-    `(${serve})((parser) => parser.on('finish', () => {}))`,
+    `(${String(serve)})((parser) => parser.on('finish', () => {}))`,
   );
 });
 
