@@ -177,6 +177,16 @@ describe('waiting()', () => {
     expect(rows[1]).to.match(/^Socket: holds 48 MiB that the other end has not read !$/);
   });
 
+  it("does not list the stream of node:test's own results", async () => {
+    const { stderr } = await runScenario(({ require, sleep }) => {
+      require('node:test')('slow', async () => {
+        await sleep(50);
+        console.error(JSON.stringify(require('iosan').waiting()));
+      });
+    });
+    expect(stderr).to.equal('[]\n');
+  });
+
   it('lists a stream that nobody ends, and no idle server, socket or stdin', async () => {
     const rows = await rowsOf(({ PassThrough, pipeline, require }) => {
       const net = require('node:net');

@@ -27,10 +27,16 @@ export function isHeldUp(endpoint: Endpoint): boolean {
   return isSource && (waiter === 'awaited' || (pending !== undefined && outputs.length > 0));
 }
 
+/** The results of `node:test` wait for whichever test is running, which says nothing of why that one is stuck. */
+function isRunnersResults({ status: { pending }, subject }: Endpoint): boolean {
+  return pending?.role === 'read' && subject.name === 'TestsStream';
+}
+
 /** Whether anybody is the worse for the chain's not moving. */
 function isWaitedFor({ path, cause, reason }: Chain): boolean {
   const [first] = path as [Endpoint];
   const { remote, kind, pending, writerWaits } = cause.status;
+  if (isRunnersResults(cause)) return false;
   const waiter = waiterAmong(first.downstream);
   if (reason === 'idle') return !remote && kind === undefined && waiter === 'awaited';
   if (reason === 'pending') return pending?.role !== 'read' || waiter === 'awaited';
