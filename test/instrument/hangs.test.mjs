@@ -234,6 +234,14 @@ describe('waits at the end of a run', () => {
     expect(status).to.equal(0);
   });
 
+  it('leave out a write that nobody waits behind, if the program succeeds', async () => {
+    const lone =
+      "new (require('node:stream').Writable)({ write: (chunk, _, done) => (globalThis.kept = done) }).write('a')";
+    const listed = "require('iosan').currentReport().waiting?.length === 2";
+    const { report } = await run(`if (!globalThis.kept) ${lone}; else if (${listed}) process.exit();`);
+    expect(report.waiting.map(({ steps }) => steps[0].location.line)).to.deep.equal([2]);
+  });
+
   it('are taken back in the turn in which they end', async () => {
     const kill = "setImmediate(() => process.kill(process.pid, 'SIGKILL'))";
     const { report } = await run(`if (saved() && held) { held(); held = undefined; ${kill}; }`);

@@ -108,11 +108,18 @@ function onChange(endpoints: readonly Endpoint[]): void {
   if (unmoved.count === 0) save([]);
 }
 
+/** It is idle, or is a lone stream with a call that nobody waits behind, as a test's mock sink often is. */
+function isLeftover({ reason, path, cause }: Chain): boolean {
+  const { backlog, writerWaits, waiter } = cause.status;
+  const isLone = path.length === 1 && cause.inputs.length + cause.outputs.length === 0;
+  return reason === 'idle' || (reason === 'pending' && isLone && !backlog && !writerWaits && waiter === 'none');
+}
+
 /** A program that has done its work leaves idle streams behind, and nobody wants to hear of those. */
 function chainsAtExit({ drained, code }: Exit): Chain[] {
   if (drained && code === 0) return [];
   const chains = unproved(openChains(code === UNSETTLED_AWAIT ? 0 : OLD_MS));
-  return code === 0 ? chains.filter(({ reason }) => reason !== 'idle') : chains;
+  return code === 0 ? chains.filter((chain) => !isLeftover(chain)) : chains;
 }
 
 function atExit(exit: Exit): void {
