@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { expect } from 'chai';
 import { node, project, REGISTER } from '../../support/program.mjs';
+import { itWithMockFs } from '../../support/reports.mjs';
 
 const MOCK_FS = createRequire(import.meta.url).resolve('mock-fs');
 
@@ -19,7 +20,7 @@ describe('loading the checker', () => {
     'after iosan': ['-r', REGISTER],
     'before iosan': ['-r', MOCK_FS, '-r', REGISTER],
   })) {
-    it(`finds its parser under a mock-fs that was loaded ${when}`, async () => {
+    itWithMockFs(`finds its parser under a mock-fs that was loaded ${when}`, async () => {
       expect((await run(dropsCount, options)).stderr).to.include('error short-write-ignored');
     });
   }
