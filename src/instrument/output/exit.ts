@@ -76,7 +76,7 @@ function exitIsNatural(): boolean {
 }
 
 /** Programs and their tests also emit 'exit' by hand. */
-function isExiting(): boolean {
+export function isExiting(): boolean {
   return Reflect.get(process, '_exiting') === true;
 }
 

@@ -31,7 +31,7 @@ export const corrupt = forSymptom('corrupt', {
     severity: 'error',
     summary: 'Calls that share one position ran at the same time.',
     detail:
-      'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes and a warning elsewhere.',
+      'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes, except for a last synchronous flush, and a warning elsewhere.',
     fix: 'Wait for each call before you make the next, or give each its own position.',
   },
   'path-race': {

@@ -236,6 +236,20 @@ describe('the rules for files', () => {
     ]);
   });
 
+  it("concurrent-call: a last flush in flushSync() or an 'exit' listener is only a warning", async () => {
+    const { seen } = await runChecked((require) => {
+      const fs = require('node:fs');
+      const fd = fs.openSync('log', 'a');
+      fs.write(fd, 'one', () => {});
+      const flushSync = () => fs.writeSync(fd, 'two');
+      flushSync();
+      process.on('exit', () => fs.writeSync(fd, 'three'));
+      process.exit();
+    });
+    const overlaps = seen.filter((finding) => finding.endsWith('concurrent-call'));
+    expect(overlaps).to.deep.equal(['warning concurrent-call', 'warning concurrent-call']);
+  });
+
   it('never-closed: fires for one handle that is collected while open', async () => {
     const { findings } = await runChecked(
       async (require) => {

@@ -1,11 +1,18 @@
+import { userFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
 import type { Severity } from '../../../report/finding.js';
 import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
 import { startAlike } from '../../model/same-bytes.js';
+import { isExiting } from '../../output/exit.js';
 import { reportOverlap } from '../file-findings.js';
 
 const rule = 'concurrent-call';
 const LAST_STDIO = 2;
+
+/** An 'exit' listener or a `flushSync()` cannot wait. To write past the pending call is the best that a logger can do. */
+function isLastFlush(call: DescriptorCall): boolean {
+  return isExiting() || /flush\w*sync/i.test(userFrame(call.takeStack())?.function ?? '');
+}
 
 function sharedCursor(earlier: DescriptorCall, later: DescriptorCall): Severity | undefined {
   const byNode = earlier.caller !== 'program' || later.caller !== 'program';
@@ -14,7 +21,7 @@ function sharedCursor(earlier: DescriptorCall, later: DescriptorCall): Severity 
   // A terminal, a serial port or a socket has no cursor that its two directions share.
   if (earlier.writing !== later.writing) return later.file.isRegular() ? 'warning' : undefined;
   const byStreams = earlier.caller === 'stream' && later.caller === 'stream';
-  return later.writing && !byStreams ? 'error' : 'warning';
+  return later.writing && !byStreams && !isLastFlush(later) ? 'error' : 'warning';
 }
 
 /** How many bytes of the file two positioned writes both cover, if they disagree on them. */
