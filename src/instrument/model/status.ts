@@ -50,6 +50,8 @@ export interface Status {
   errorHeard: boolean;
   /** The error settled a promise or a `finished()`, so whoever waited has had an answer. */
   errorAwaited: boolean;
+  /** The same, for a 'close' that came before the end. */
+  closeAwaited: boolean;
   /** Its other end is a peer, and its two sides have nothing to do with each other. */
   remote: boolean;
   /** `request` is a server's, which a client may abandon at any time. */
@@ -112,6 +114,7 @@ export const UNKNOWN: Readonly<Status> = {
   failed: false,
   errorHeard: false,
   errorAwaited: false,
+  closeAwaited: false,
   remote: false,
   kind: undefined,
   hidesDestroy: false,

@@ -1,5 +1,6 @@
 import { counted } from '../../report/counted.js';
 import type { Severity } from '../../report/finding.js';
+import { givesUp } from '../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../model/describe-chain.js';
 import type { Endpoint, Link } from '../model/endpoint.js';
 import { isLeftOpen, type Status, type Waiter } from '../model/status.js';
@@ -23,9 +24,9 @@ function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string):
 }
 
 /** A plain listener may belong to a program that has heard the error, or whose client has gone, and no longer waits. */
-function severityOf(waiter: Waiter, { errorAwaited, errorHeard, kind }: Status): Severity {
-  if (errorAwaited) return 'warning';
-  return waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request') ? 'error' : 'warning';
+function severityOf(waiter: Waiter, { errorAwaited, closeAwaited, errorHeard, kind, destroyedAt }: Status): Severity {
+  const waits = waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request');
+  return waits && !errorAwaited && !closeAwaited && !givesUp(destroyedAt) ? 'error' : 'warning';
 }
 
 /** It has no descriptor, no data and no call that anybody could be the worse for. */
@@ -67,7 +68,7 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
   const suppliers = source.reach(({ inputs }) => inputs.map(({ from }) => from));
   if (pipe.to.status.errorHeard && status.waiter === 'none' && suppliers.every(holdsNothing)) return undefined;
-  const severity = status.waiter === 'awaited' && !pipe.to.status.errorAwaited ? 'error' : 'warning';
+  const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe.to.status) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);
 }

@@ -37,6 +37,16 @@ function isRaced({ tree, node, frame }: Call): boolean {
   return false;
 }
 
+/** The function's promise seems to reach a race, by way of a variable or as that of a method. Names can mislead. */
+function mayBeRaced({ tree: { text }, frame }: Call): boolean {
+  const name = /(?:^|\.)(\w+)$/.exec(frame.function)?.[1];
+  if (name === undefined) return false;
+  const kept = [...text.matchAll(new RegExp(`\\b(\\w+)\\s*=\\s*(?:\\w+\\.)*${name}\\(`, 'g'))].map(
+    ([, variable]) => variable,
+  );
+  return new RegExp(`\\.(?:race|any)\\(\\s*\\[[^\\]]*\\b(?:${[name, ...kept].join('|')})\\b`).test(text);
+}
+
 /** The expression that waits for `node` and for nothing in its place: `node.then()`, or `Promise.all([node])`. */
 function dependentOf(tree: SyntaxTree, node: AnyNode): AnyNode | undefined {
   const parent = tree.parentOf(node);
@@ -114,8 +124,7 @@ function promiseWait(call: Call, own: ListenCall, executor: FunctionNode, caller
   return { frame, kind, otherEvents, earlierEvents, mayReject: rejecting?.includes(undefined) === true };
 }
 
-/** What waits for the listener that `calls` added. Nothing, if it has a way out or a library added it for its own ends. */
-export function readWait(calls: readonly Call[]): Wait | undefined {
+function waitOf(calls: readonly Call[]): Wait | undefined {
   const first = calls.findIndex((call) => !forwards(call));
   const [call, ...callers] = first === -1 ? [] : calls.slice(first);
   const own = call && asListenCall(call.tree, call.node);
@@ -128,4 +137,10 @@ export function readWait(calls: readonly Call[]): Wait | undefined {
   }
   const [executor] = executorsAround(call);
   return executor === undefined ? callbackWait(call, own) : promiseWait(call, own, executor, callers);
+}
+
+/** What waits for the listener that `calls` added. Nothing, if it has a way out or a library added it for its own ends. */
+export function readWait(calls: readonly Call[]): Wait | undefined {
+  const wait = waitOf(calls);
+  return wait?.kind === 'awaited' && calls.some(mayBeRaced) ? { ...wait, kind: 'returned' } : wait;
 }

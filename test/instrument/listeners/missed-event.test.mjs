@@ -196,6 +196,24 @@ batch('missed-event', ({ fires, quiet }) => {
 
 describe('missed-event', () => {
   firesAlone(
+    'is a warning when the waiting function is raced by way of a variable',
+    'warning missed-event',
+    async ({ require }) => {
+      const out = new (require('node:stream').Writable)({
+        highWaterMark: 1,
+        write: (...args) => setTimeout(args[2], 5),
+      });
+      const send = async () => {
+        await Promise.resolve();
+        if (!out.write('x')) await require('node:events').once(out, 'drain'); // here
+      };
+      const sent = send();
+      await Promise.race([sent, new Promise((resolve) => queueMicrotask(resolve))]);
+      out.destroy();
+    },
+  );
+
+  firesAlone(
     'reads code that was changed as it was loaded',
     'error missed-event',
     ({ require }) => {

@@ -53,6 +53,40 @@ describe('stalled-pipe', () => {
     { library: 'minipass' },
   );
 
+  fires('is a warning when the waiter has lost a race', 'warning stalled-pipe', async ({ PassThrough, require }) => {
+    const source = new PassThrough();
+    const target = source.pipe(new PassThrough()); // here
+    await Promise.race([require('node:stream/consumers').text(target), new Promise(setImmediate)]);
+    source.destroy();
+  });
+
+  fires('is a warning when the code that destroys the source answers the waiter', 'warning stalled-pipe', (tools) => {
+    const source = new tools.PassThrough();
+    const target = source.pipe(new tools.PassThrough()); // here
+    source.write('first');
+    return new Promise((resolve) => {
+      target.on('end', resolve).once('data', (chunk) => {
+        source.destroy();
+        resolve(chunk);
+      });
+    });
+  });
+
+  fires('fires when the code that destroys the source answers nobody', 'error stalled-pipe', (tools) => {
+    const source = new tools.PassThrough();
+    const target = source.pipe(new tools.PassThrough()); // here
+    source.write('first');
+    void new Promise((resolve) => target.on('end', resolve).once('data', () => source.destroy()));
+  });
+
+  fires("is a warning when the source's early 'close' ends the wait", 'warning stalled-pipe', async (tools) => {
+    const { finished } = tools.require('node:stream/promises');
+    const source = new tools.PassThrough();
+    const target = source.pipe(new tools.PassThrough()); // here
+    setImmediate(() => source.destroy());
+    await Promise.all([finished(source), finished(target)]).catch(() => {});
+  });
+
   fires(
     'fires for streams that were collected',
     'warning stalled-pipe',

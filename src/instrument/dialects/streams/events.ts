@@ -11,7 +11,7 @@ import { beforeRemoteClose } from '../http/leaving.js';
 import type { StreamMonitor } from './monitor.js';
 import { beforeOldStyleEvent } from './old-style.js';
 import { notePipe, noteUnpipe } from './pipes.js';
-import { awaitsError } from './waiters.js';
+import { awaitsEarlyClose, awaitsError } from './waiters.js';
 
 // What each event tells the model and the rules. A rule hears of an event before the stream's `saw` flag is set.
 
@@ -63,6 +63,7 @@ export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unk
       monitor.beforeLastEvent?.(name);
       if (monitor.remote && monitor.endpoint !== undefined) beforeRemoteClose(monitor);
       checkClose(monitor);
+      monitor.closeAwaited ||= monitor.endpoint !== undefined && awaitsEarlyClose(monitor.stream, monitor);
       monitor.sawClose = true;
       if (monitor.changed) markClosed(monitor);
       return judgeGivenErrorSoon(monitor);

@@ -52,6 +52,7 @@ export class StreamMonitor extends NodeStream {
   /** A refused `end(chunk)` is running. */
   insideEnd = false;
   errorAwaited = false;
+  closeAwaited = false;
   unpiped = false;
   parsesConnection = false;
   /** A 'data' listener may return promises. */
@@ -214,6 +215,7 @@ export class StreamMonitor extends NodeStream {
       failed: !completed && (sawError || sawClose || destroyed),
       errorHeard: sawError,
       errorAwaited: this.errorAwaited,
+      closeAwaited: this.closeAwaited,
       remote,
       kind: this.isStdio ? 'stdio' : this.builtin === 'file' ? 'file' : isRequest ? 'request' : undefined,
       hidesDestroy: this.hidesDestroy,

@@ -74,10 +74,17 @@ export function settlesPromise(listener: Listener): boolean {
   return nameOf(listener) === '' && Reflect.apply(toString, listener, []).includes('[native code]');
 }
 
+function endsWait(listener: Listener): boolean {
+  return classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener);
+}
+
 /** An 'error' event now would end somebody's wait. */
 export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
   if (waiterOn(emitter, stream) === 'awaited') return true;
-  return listenersOf(emitter, 'error').some(
-    (listener) => classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener),
-  );
+  return listenersOf(emitter, 'error').some(endsWait);
+}
+
+/** The stream is closing before its end, and its 'close' ends somebody's wait. */
+export function awaitsEarlyClose(emitter: AnyStream, { view, sawEnd, sawFinish }: NodeStream): boolean {
+  return !(view.hasReadSide ? sawEnd : sawFinish) && listenersOf(emitter, 'close').some(endsWait);
 }

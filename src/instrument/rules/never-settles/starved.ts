@@ -1,3 +1,4 @@
+import { givesUp } from '../../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { lostSupply } from '../../model/supply.js';
@@ -12,11 +13,13 @@ export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined 
     from === endpoint
       ? 'The write side finished, and push(null) never followed.'
       : `The source of its data (${titleOf(from.subject)}) ${endingOf(from.status)}, and the code that passes the data on never ended this stream.`;
+  // A web stream that several sources supply in turn looks the same when one of them ends.
+  const mayGoOn = endpoint.status.dialect === 'web' && !from.status.errorHeard;
+  const isSure = !mayGoOn && !from.status.closeAwaited && !givesUp(from.status.destroyedAt);
   return {
     endpoint,
     rule: 'never-settles',
-    // A web stream that several sources supply in turn looks the same when one of them ends.
-    severity: endpoint.status.dialect === 'web' && !from.status.errorHeard ? 'warning' : 'error',
+    severity: isSure ? 'error' : 'warning',
     message: `${what} Something still waits for it.`,
     blame: [at],
     stacks: { 'Data passed on at': at },
