@@ -46,6 +46,30 @@ describe('split-character', () => {
     { ...CUTTING, message: /was written to stdout/ },
   );
 
+  for (const write of ['writeFileSync', 'promises.writeFile', 'promises.appendFile']) {
+    const program = (data) => `const { Readable, cut } = require('./cutting.cjs');
+      let body = '';
+      Readable.from(cut('{"city":"Kraków"}', 14))
+        .on('data', (chunk) => (body += chunk)) // here
+        .on('end', () => require('node:fs').${write}('saved', ${data}));`;
+    fires(`is an error once ${write} saves it`, 'error split-character', program('JSON.stringify(JSON.parse(body))'), {
+      ...CUTTING,
+      message: /was written to a file/,
+    });
+    if (write === 'writeFileSync')
+      fires('stays a warning if other text is saved', 'warning split-character', program("'Kraków'"), CUTTING);
+  }
+
+  fires(
+    'is an error when a transform passes the damage on to a file',
+    'error split-character',
+    ({ Readable, Transform, cut, require }) => {
+      const copy = new Transform({ transform: (chunk, _, done) => done(null, String(chunk)) }); // here
+      Readable.from(cut('Kraków, Poland', 5)).pipe(copy).pipe(require('node:fs').createWriteStream('saved'));
+    },
+    CUTTING,
+  );
+
   fires(
     'a transform that is given one byte at a time',
     'warning split-character',

@@ -1,10 +1,12 @@
 import { builtin, NativePromise, nextTick } from '../../../report/builtins.js';
+import { context } from '../../model/context.js';
 import type { Method } from '../../model/method.js';
 import { anyPathPending } from '../../model/pending-paths.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
 import { keepContent, keepCopyTargets, keepEntry } from '../../stress/kept-originals.js';
 import { existedBefore, notePath, statIfThere } from '../../stress/run-files.js';
+import { watchFileOutput } from '../text/outputs.js';
 import { callWithDelay } from './delays.js';
 import { FileRests } from './file-rests.js';
 import { pathText } from './open-file.js';
@@ -81,6 +83,7 @@ export function wrapPathCall(original: Method, called: PathFunction): Method {
   const isBrief = form === 'sync' && name !== 'open';
   return function (...args) {
     const next = settings.stress || FileRests.any ? proceed : original;
+    if (carriesData && context.searchesOutput && unchecked.depth === 0) watchFileOutput(args[0], args[1]);
     // Modules load this way.
     if (outer.call !== undefined || unchecked.depth > 0 || (isBrief && !anyPathPending()))
       return apply(next, this, args);

@@ -28,7 +28,7 @@ interface Damage extends Split {
 
 const { Buffer } = builtin('node:buffer');
 const { from, prototype } = Buffer;
-const { includes } = prototype as Buffer;
+const { indexOf } = prototype as Buffer;
 
 /** The warning waits this long for the damage to show in output, which would make it an error. */
 const OUTPUT_WAIT_MS = 500;
@@ -93,10 +93,11 @@ export function reportSplit(subject: Subject, split: Split): void {
 /** Output may be laid out anew, as JSON is, so the text on either side of the damage will do. */
 function shows(chunk: unknown, { before, after }: Split): boolean {
   const marks = [BEFORE_DAMAGE, AFTER_DAMAGE].flatMap((pattern) => pattern.exec(before + after)?.[0] ?? []);
-  if (isUint8Array(chunk)) return marks.some((mark) => Reflect.apply(includes, chunk, [from(mark)]));
-  if (typeof chunk !== 'string') return false;
+  if (typeof chunk !== 'string' && !isUint8Array(chunk)) return false;
+  const find = (text: string): number =>
+    typeof chunk === 'string' ? chunk.indexOf(text) : Reflect.apply(indexOf, chunk, [from(text)]);
   // A chunk may also be passed on as soon as it is decoded.
-  return marks.some((mark) => chunk.includes(mark)) || (AFTER_DAMAGE.test(after) && chunk.startsWith(after));
+  return marks.some((mark) => find(mark) !== -1) || (AFTER_DAMAGE.test(after) && find(after) === 0);
 }
 
 /** `chunk` is leaving the process, for the place that `output` names. */
