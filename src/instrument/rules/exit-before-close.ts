@@ -16,7 +16,10 @@ export interface ExitListener extends Listening {
 /** A pipe that a child writes to. */
 export interface ChildOutput {
   readonly stream: NodeStream;
+  /** All functions that are given its data, also behind a pipe or `readline`. */
   readonly dataListeners: readonly Listening['listener'][];
+  /** It has been piped, or given to `readline`. */
+  readonly isPassedOn: boolean;
   /** Somebody waits, or has waited, for its end or for the child's 'close'. */
   readonly isAwaited: boolean;
   /** Is called when it closes. */
@@ -58,9 +61,10 @@ function whenFinished(output: ChildOutput, judge: () => void): void {
 }
 
 function checkOutput(output: ChildOutput, listeners: readonly ExitListener[]): void {
+  if (output.isAwaited) return;
   const { stream, dataListeners } = output;
   // Whoever has paused it has had enough.
-  if (output.isAwaited || (!stream.view.flowing && stream.view.pipes === 0)) return;
+  if (!stream.view.flowing && stream.view.pipes === 0 && !(stream.sawEnd && output.isPassedOn)) return;
   const names = dataListeners.flatMap((listener) => [...textOf(listener).matchAll(COLLECTS)].map(([, name]) => name));
   const hasty = listeners.filter(({ listener }) => !WAITS_ON.test(textOf(listener)));
   const user =

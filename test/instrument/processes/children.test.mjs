@@ -42,6 +42,65 @@ describe('exit-before-close', () => {
     { ...CHILDREN, message: /1 chunk came after that/ },
   );
 
+  fires(
+    'lines that are collected through readline',
+    'warning exit-before-close',
+    async ({ spawn, require }) => {
+      const [child, lines] = [spawn('echo', ['hello']), []];
+      require('node:readline')
+        .createInterface(child.stdout)
+        .on('line', (line) => lines.push(line));
+      await require('node:events').once(child, 'exit'); // here
+    },
+    CHILDREN,
+  );
+
+  fires(
+    'output that is collected at the end of two pipes',
+    'warning exit-before-close',
+    ({ spawn, require }) => {
+      const { PassThrough, Writable } = require('node:stream');
+      const [child, parts] = [spawn('echo', ['hello']), []];
+      child.stdout
+        .pipe(new PassThrough())
+        .pipe(new Writable({ write: (chunk, _, done) => (parts.push(chunk), done()) }));
+      child.on('exit', () => Buffer.concat(parts)); // here
+    },
+    CHILDREN,
+  );
+
+  quiet(
+    'a wait for the end of what the output is passed on to, and a log file',
+    async ({ spawn, require }) => {
+      const { once } = require('node:events');
+      const { createInterface } = require('node:readline');
+      const { Writable, promises } = require('node:stream');
+      const parts = [];
+      const sink = () => new Writable({ write: (chunk, _, done) => (parts.push(chunk), done()) });
+      const run = async (consume, afterwards) => {
+        const child = spawn('echo', ['hello']);
+        const consumer = consume(child.stdout);
+        await once(child, 'exit');
+        await (afterwards ? afterwards(consumer) : consumer);
+      };
+      await run((out) =>
+        once(
+          createInterface(out).on('line', (line) => parts.push(line)),
+          'close',
+        ),
+      );
+      await run(async (out) => {
+        for await (const line of createInterface(out)) parts.push(line);
+      });
+      await run((out) => createInterface(out).on('line', (line) => console.log(line)));
+      await run((out) => once(out.pipe(sink()), 'finish'));
+      await run((out) => promises.pipeline(out, sink()));
+      await run((out) => out.pipe(sink()), promises.finished);
+      await run((out) => out.pipe(require('node:fs').createWriteStream('log')));
+    },
+    CHILDREN,
+  );
+
   quiet(
     'a wait for the end, output that is only logged, and a child that is killed',
     async ({ spawn, exec, require }) => {

@@ -1,21 +1,23 @@
 import { HeldSource, type Hold, type Moment } from '../../model/held-source.js';
 import type { ChildOutput } from '../../rules/exit-before-close.js';
 import { judgeChildPipe } from '../../rules/never-read/held-sources.js';
-import { ownListeners } from '../listeners/listening.js';
 import { type Listener, listenersOf } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
+import { Consumers } from './consumers.js';
 
 /** A pipe that a child writes to. */
 export class ChildPipe extends HeldSource implements ChildOutput {
   declare readonly stream: StreamMonitor;
   onEnd: (() => void) | undefined = undefined;
   readonly #nodesListeners: readonly Listener[];
+  readonly #consumers: Consumers;
   #hadWaiter = false;
   #exited = false;
 
   constructor(socket: StreamMonitor) {
     super(socket);
     this.#nodesListeners = this.#endListeners;
+    this.#consumers = new Consumers(socket);
     socket.beforeLastEvent = (name) => {
       // A listener that was added with `once()` is about to go.
       this.#hadWaiter = this.isAwaited;
@@ -29,13 +31,18 @@ export class ChildPipe extends HeldSource implements ChildOutput {
 
   get isAwaited(): boolean {
     if (this.#hadWaiter) return true;
+    const consumers = this.#consumers;
+    consumers.update();
     const added = this.#endListeners.filter((entry) => !this.#nodesListeners.includes(entry));
-    // `pipe()` listens once for the end. To the process's own output, it passes nothing on.
-    return added.some(({ listener }) => listener?.name !== 'unpipe');
+    return added.some((entry) => consumers.isWaiter(entry)) || consumers.isAwaited;
   }
 
   get dataListeners(): ChildOutput['dataListeners'] {
-    return ownListeners(this.stream.stream, 'data');
+    return this.#consumers.listeners;
+  }
+
+  get isPassedOn(): boolean {
+    return this.#consumers.count > 0;
   }
 
   noteWaiter(): void {

@@ -7,11 +7,18 @@ import { isPlumbing, listeningOf, ownListeners } from '../listeners/listening.js
 import { emitForResults, expectPromises } from '../listeners/results.js';
 import { disguise, patchMethod } from '../patch.js';
 import { type AnyStream, type Listener, listenersOf } from '../streams/emitter.js';
+import type { StreamMonitor } from '../streams/monitor.js';
 import { monitorOf } from '../streams/monitor-slot.js';
 import { ownerOf } from '../streams/own-methods.js';
 import { ReadlineMonitor } from './monitor.js';
 
 const monitors = new WeakMap<object, ReadlineMonitor>();
+const readers = new WeakMap<object, WeakRef<AnyStream>>();
+
+/** The latest interface that was made for a stream. */
+export function readerOf(input: StreamMonitor): AnyStream | undefined {
+  return readers.get(input)?.deref();
+}
 
 const beforeClose = guard((monitor: ReadlineMonitor) => {
   // A program that calls `close()` itself knows what it is in the middle of.
@@ -83,6 +90,7 @@ function watch(reader: AnyStream): void {
   patchMethod(base, Symbol.asyncIterator, hookIterator);
   const input = monitorOf(reader.input);
   monitors.set(reader, new ReadlineMonitor(reader, input));
+  if (input !== undefined) readers.set(input, new WeakRef(reader));
   // The line to fix is the one that waits for the lines.
   if (input?.sawEnd) withdrawLatecomer(input);
 }

@@ -37,6 +37,11 @@ function classify(listener: Listener): Waiter {
   return PIPE_ONCE.test(name) ? 'none' : 'listener';
 }
 
+/** It is none of those that `pipe()` and the library add for themselves. */
+export function isWaiter(listener: Listener): boolean {
+  return classify(listener) !== 'none';
+}
+
 /** The listeners for events that have yet to come. */
 function hopefulListeners(emitter: AnyStream, { view, sawFinish, sawEnd, sawClose }: NodeStream): Listener[] {
   const done = (sawFinish || !view.hasWriteSide) && (sawEnd || !view.hasReadSide);
