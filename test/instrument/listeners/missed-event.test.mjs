@@ -16,6 +16,43 @@ batch('missed-event', ({ fires, quiet }) => {
     );
   }
 
+  fires(
+    "is an error when 'end' is awaited of a stream that nobody reads",
+    'error',
+    async ({ PassThrough, once }) => {
+      await once(new PassThrough().end('a'), 'end'); // here
+    },
+    { message: /nobody read the stream/ },
+  );
+
+  fires("warns of a listener for 'end' of a file that nobody reads", 'warning', async ({ require }) => {
+    const file = require('node:fs').createReadStream(__filename);
+    file.on('end', () => console.log('done')); // here
+  });
+
+  quiet("lets the reader come after the wait for 'end'", async ({ PassThrough, once, sleep }) => {
+    const readers = [
+      (source) => source.resume(),
+      (source) => source.pipe(new PassThrough()),
+      (source) => source.on('readable', () => source.read()),
+      (source) => source.read(),
+    ];
+    for (const read of readers) {
+      const source = new PassThrough().end('a');
+      sleep(5).then(() => read(source));
+      await once(source, 'end');
+    }
+  });
+
+  quiet('lets an unread stream have a clean-up, or lose a race', async ({ PassThrough, once, sleep, require }) => {
+    new PassThrough().end('a').on('end', () => console.log('released'));
+    await Promise.race([once(new PassThrough().end('a'), 'end'), sleep(5)]);
+    const file = require('node:fs').createReadStream(__filename);
+    file.on('end', () => console.log('done'));
+    await sleep(5);
+    file.destroy();
+  });
+
   quiet(
     'lets minipass repeat its end',
     async ({ Minipass, drain, once }) => {

@@ -5,6 +5,7 @@ import { handOverQueuedWrites } from '../../rules/buffer-reused/streams/writes.j
 import { checkFinish } from '../../rules/early-finish.js';
 import { judgeGivenErrorSoon, noteEmittedError } from '../../rules/error-swallowed.js';
 import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } from '../../rules/event-order.js';
+import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { settleWaits } from '../../rules/missed-event/waits.js';
 import { checkListenerPromises } from './listeners.js';
 import { beforeRemoteClose } from '../http/leaving.js';
@@ -45,6 +46,8 @@ export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unk
   monitor.leaveRoutine();
   if (monitor.view.isOldStyle) beforeOldStyleEvent(monitor, name);
   if (name === 'end' || name === 'finish' || name === 'close' || name === 'error') settleWaits(monitor, name);
+  if (!monitor.hadConsumer && (name === 'resume' || name === 'end' || name === 'close' || name === 'error'))
+    forgetUnread(monitor);
   switch (name) {
     case 'finish':
       monitor.subject.note("'finish'");

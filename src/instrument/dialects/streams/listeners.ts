@@ -4,6 +4,7 @@ import type { Method } from '../../model/method.js';
 import { RuleState } from '../../model/node-stream.js';
 import { ListenerPromises } from '../../rules/async-listener/pending.js';
 import { checkConsumer } from '../../rules/late-consumer/streams.js';
+import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { checkStreamListener } from '../../rules/missed-event/waits.js';
 import { isPlumbing, listeningOf, ownListeners } from '../listeners/listening.js';
 import { emitForResults, expectPromises } from '../listeners/results.js';
@@ -39,6 +40,7 @@ function isRoutine(monitor: StreamMonitor, event: string): boolean {
 }
 
 export function beforeStreamListener(monitor: StreamMonitor, event: string, entry: Listener): void {
+  if (event === 'data' || event === 'readable') forgetUnread(monitor);
   if (event === 'data') return beforeDataListener(monitor, entry);
   if (event === 'readable') {
     if (!LOOP_LISTENERS.includes(entry.name)) return;

@@ -7,7 +7,7 @@ import { judgeAtExit } from '../suspects.js';
 
 const MAX_HELD = 1000;
 /** When the program is cut off, a wait that is younger than this may have been about to end. */
-const SURE_AFTER_MS = 1000;
+export const SURE_AFTER_MS = 1000;
 
 let held: Set<Overdue> | undefined;
 

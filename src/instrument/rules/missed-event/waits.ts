@@ -7,6 +7,7 @@ import type { Subject } from '../../output/subject.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
 import { judgeAfterTurn, judgeAtExit, mayLook } from '../suspects.js';
 import { Overdue } from './overdue.js';
+import { checkUnread } from './unread.js';
 import { judgeMiss, type Miss } from './verdict.js';
 
 const MAX_WAITS = 4;
@@ -94,6 +95,7 @@ export function checkStreamListener(stream: NodeStream, listening: Listening): v
   const { event, entry, listener, resolves } = listening;
   if (event === 'end' && adoptEndListener(stream)) return;
   if (isOver(stream, event)) return checkLateListener(stream, listening);
+  if (event === 'end' && !stream.hadConsumer) checkUnread(stream, entry);
   const { view } = stream;
   const foreign = stream.lacksEvent(event);
   const isOnce = entry !== listener;
