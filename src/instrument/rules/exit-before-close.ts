@@ -1,6 +1,8 @@
 import { isDirectCall } from '../../report/blame/callers.js';
+import { userFrame } from '../../report/blame/origin.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
+import { calledFunctions } from '../../report/waits/called-functions.js';
 import type { Listening } from '../model/listeners.js';
 import type { NodeStream } from '../model/node-stream.js';
 import { report } from '../output/violation.js';
@@ -30,6 +32,7 @@ const { toString } = Function.prototype;
 /** As in `output += chunk`, `this.parts.push(chunk)` or `all = Buffer.concat([all, chunk])`. */
 const COLLECTS =
   /([\w$#]+)(?:\[[^\]]*\])?\s*(?:\+=|\.(?:push|append)\(|=\s*(?:Buffer\.concat\(|\1\s*(?:\+|\.concat\()))/g;
+const DECLARES = /\b(?:const|let|var)\s+([\w$]+)/g;
 const WAITS_ON = /['"`](?:close|end)['"`]|\b(?:finished|readableEnded|setTimeout)\b/;
 const ENDS_PROCESS = /\bprocess\.exit\(/;
 
@@ -41,6 +44,20 @@ const textOf = (listener: object): string => Reflect.apply(toString, listener, [
 
 function namesAny(text: string, names: readonly string[]): boolean {
   return text.split(/[^\w$#]+/).some((word) => names.includes(word));
+}
+
+/** The variables and fields that a function adds to. Its own locals are gone when it returns. */
+function collectedIn(text: string): string[] {
+  const namesBy = (pattern: RegExp): string[] => [...text.matchAll(pattern)].map(([, name = '']) => name);
+  const locals = namesBy(DECLARES);
+  return namesBy(COLLECTS).filter((name) => !locals.includes(name) || text.includes(`.${name}`));
+}
+
+/** A helper is looked for in the file that waits for 'exit'. */
+function collectedBy(listeners: readonly object[], waiter: ExitListener): string[] {
+  const names = listeners.map(textOf).flatMap(collectedIn);
+  const file = names.length === 0 && listeners.length > 0 ? userFrame(waiter.at)?.file : undefined;
+  return file === undefined ? names : calledFunctions(listeners, file).flatMap(collectedIn);
 }
 
 /** `events.once()` adds its listener from inside Node, which also listens for the sake of `timeout` and `signal`. */
@@ -65,12 +82,13 @@ function checkOutput(output: ChildOutput, listeners: readonly ExitListener[]): v
   const { stream, dataListeners } = output;
   // Whoever has paused it has had enough.
   if (!stream.view.flowing && stream.view.pipes === 0 && !(stream.sawEnd && output.isPassedOn)) return;
-  const names = dataListeners.flatMap((listener) => [...textOf(listener).matchAll(COLLECTS)].map(([, name]) => name));
   const hasty = listeners.filter(({ listener }) => !WAITS_ON.test(textOf(listener)));
+  if (hasty[0] === undefined) return;
+  const names = collectedBy(dataListeners, hasty[0]);
   const user =
     names.length === 0
       ? undefined
-      : hasty.find(({ listener, resolves }) => resolves || namesAny(textOf(listener), names as string[]));
+      : hasty.find(({ listener, resolves }) => resolves || namesAny(textOf(listener), names));
   const leaver = dataListeners.length + stream.view.pipes > 0 ? hasty.find(endsProcess) : undefined;
   const waiter = user ?? leaver ?? (names.length > 0 ? hasty[0] : undefined);
   if (waiter === undefined) return;

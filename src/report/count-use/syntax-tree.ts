@@ -68,6 +68,11 @@ export class SyntaxTree {
     return undefined;
   }
 
+  /** All but the root. */
+  nodes(): Iterable<AnyNode> {
+    return this.#parents.keys();
+  }
+
   parentOf(node: AnyNode): AnyNode | undefined {
     return this.#parents.get(node);
   }

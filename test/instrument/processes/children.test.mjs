@@ -42,6 +42,41 @@ describe('exit-before-close', () => {
     { ...CHILDREN, message: /1 chunk came after that/ },
   );
 
+  for (const listener of ['this.add.bind(this)', '(chunk) => this.add(chunk)', '(chunk) => keep(this, chunk)']) {
+    fires(
+      `output that is collected by ${listener}`,
+      'warning exit-before-close',
+      `const keep = (job, chunk) => (job.text += chunk);
+      class Job {
+        text = '';
+        add(chunk) {
+          this.text += chunk;
+        }
+        run() {
+          const child = require('node:child_process').spawn('echo', ['hello']);
+          child.stdout.on('data', ${listener});
+          child.on('exit', () => console.log(this.text)); // here
+        }
+      }
+      new Job().run();`,
+    );
+  }
+
+  quiet(
+    'a helper that builds a line for the log',
+    async ({ spawn, require }) => {
+      function log(chunk) {
+        let line = '[child] ';
+        line += chunk;
+        console.log(line);
+      }
+      const child = spawn('echo', ['hello']);
+      child.stdout.on('data', (chunk) => log(chunk));
+      await require('node:events').once(child, 'exit');
+    },
+    CHILDREN,
+  );
+
   fires(
     'lines that are collected through readline',
     'warning exit-before-close',
