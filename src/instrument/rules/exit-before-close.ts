@@ -31,7 +31,7 @@ export interface ChildOutput {
 const { toString } = Function.prototype;
 /** As in `output += chunk`, `this.parts.push(chunk)` or `all = Buffer.concat([all, chunk])`. */
 const COLLECTS =
-  /([\w$#]+)(?:\[[^\]]*\])?\s*(?:\+=|\.(?:push|append)\(|=\s*(?:Buffer\.concat\(|\1\s*(?:\+|\.concat\()))/g;
+  /([\w$#]+)(?:\[[^\]]*\])?\s*(?:\+=(?!\s*\d)|\.(?:push|append)\(|=\s*(?:Buffer\.concat\(|\1\s*(?:\+|\.concat\()))/g;
 const DECLARES = /\b(?:const|let|var)\s+([\w$]+)/g;
 const WAITS_ON = /['"`](?:close|end)['"`]|\b(?:finished|readableEnded|setTimeout)\b/;
 const ENDS_PROCESS = /\bprocess\.exit\(/;

@@ -63,6 +63,31 @@ describe('exit-before-close', () => {
   }
 
   quiet(
+    "finished() after 'exit' on a pipe that has closed before it, and a count of logged lines",
+    async ({ spawn, require }) => {
+      const { once } = require('node:events');
+      const { Writable, promises } = require('node:stream');
+      const parts = [];
+      const consumers = [
+        (out) => out.on('data', (chunk) => parts.push(chunk)),
+        (out) => out.pipe(new Writable({ write: (chunk, _, done) => (parts.push(chunk), done()) })),
+      ];
+      for (const consume of consumers) {
+        const child = spawn('sh', ['-c', 'echo hello; exec >&-; sleep 0.1']);
+        const consumer = consume(child.stdout);
+        await once(child, 'exit');
+        await promises.finished(consumer);
+      }
+      const logged = spawn('echo', ['hello']);
+      let count = 0;
+      const lines = require('node:readline').createInterface(logged.stdout);
+      lines.on('line', (line) => console.log((count += 1), line));
+      await once(logged, 'exit');
+    },
+    CHILDREN,
+  );
+
+  quiet(
     'a helper that builds a line for the log',
     async ({ spawn, require }) => {
       function log(chunk) {

@@ -7,6 +7,11 @@ import { isWaiter } from '../streams/waiters.js';
 
 const LAST_EVENTS = ['end', 'finish', 'close'];
 
+/** From Node 24 on, `finished()` leaves only this listener on a stream that is over. */
+function wasAskedAfterEnd({ stream }: StreamMonitor): boolean {
+  return listenersOf(stream, 'error').some(({ name }) => name === 'nop');
+}
+
 function destinationsOf({ endpoint }: StreamMonitor): StreamMonitor[] {
   const monitors = endpoint?.outputs.map(({ kind, to }) => (kind === 'pipe' ? to.monitor : undefined)) ?? [];
   return monitors.filter((monitor) => monitor instanceof StreamMonitor);
@@ -49,6 +54,7 @@ export class Consumers {
 
   /** Somebody waits for the end of one of them. A peer or another child may, unseen. */
   get isAwaited(): boolean {
+    if ([this.#source, ...this.#streams].some((monitor) => !monitor.isStdio && wasAskedAfterEnd(monitor))) return true;
     const waitsFor = ({ stream, remote, isStdio }: StreamMonitor): boolean =>
       !isStdio &&
       (remote || LAST_EVENTS.some((event) => listenersOf(stream, event).some((entry) => this.isWaiter(entry))));
