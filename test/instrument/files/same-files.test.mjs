@@ -192,3 +192,26 @@ describe('random correct programs over files', () => {
     }
   });
 });
+
+describe('a write that is rolled back under stress', () => {
+  it('leaves no rest that later data could be taken for', async () => {
+    const { stdout } = await runChecked(
+      (require) => {
+        const fs = require('node:fs');
+        const record = Buffer.from('key=abcdefgh');
+        const ways = { fd: (fd) => fs.ftruncateSync(fd, 0), path: () => fs.writeFileSync('path', '') };
+        for (const [file, rollBack] of Object.entries(ways)) {
+          const fd = fs.openSync(file, 'a');
+          const rest = record.subarray(fs.writeSync(fd, record));
+          rollBack(fd);
+          fs.appendFileSync(file, record);
+          fs.appendFileSync(file, rest);
+          fs.closeSync(fd);
+          console.log(rest.length > 0, fs.statSync(file).size - rest.length);
+        }
+      },
+      { flag: 'record stress=files seed=1' },
+    );
+    expect(stdout).to.equal('true 12\ntrue 12\n');
+  });
+});

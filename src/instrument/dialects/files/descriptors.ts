@@ -73,7 +73,8 @@ export const measured = guard((target: unknown): void => {
 });
 
 /** Call it before a truncation through a descriptor. */
-export const beginTruncate = guard((file: OpenFile): ContractError | undefined => {
+export const beginTruncate = guard((file: OpenFile, length: unknown): ContractError | undefined => {
   if (file.subject.seed !== undefined) keepOpenFile(file);
+  if (FileRests.any) FileRests.truncated(statOf(file.fd), length);
   return file.writes.forgive('The file was truncated');
 });

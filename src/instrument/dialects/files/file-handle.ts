@@ -108,7 +108,7 @@ function wrapUse(original: Method, name: string): Method {
     if (file === undefined) return apply(original, this, args);
     if (isClosed(this)) return afterClose(file, `filehandle.${name}`, () => apply(original, this, args));
     if (name === 'stat') measured(file.fd);
-    const refusal = name === 'truncate' ? beginTruncate(file) : undefined;
+    const refusal = name === 'truncate' ? beginTruncate(file, args[0]) : undefined;
     return refusal === undefined ? apply(original, this, args) : Promise.reject(refusal);
   };
 }

@@ -58,6 +58,17 @@ export class FileRests {
     }
   }
 
+  /** Call it before a file is cut to `length`. A write that is rolled back has no rest to come, so like data is new. */
+  static truncated(stats: Stats | undefined, length?: unknown): void {
+    const size = typeof length === 'number' ? length : 0;
+    for (const rests of expecting) {
+      if (size >= rests.#next || !isSameFile(rests.#stats, stats)) continue;
+      rests.#sequential.clear();
+      rests.#positioned.clear();
+      expecting.delete(rests);
+    }
+  }
+
   get canCut(): boolean {
     return this.#sequential.canCut;
   }

@@ -41,6 +41,8 @@ function keepOriginals(use: PathUse): void {
 const beforeStressedCall = guard((uses: Uses, args: unknown[], carriesData: boolean) => {
   for (const use of uses(args)) {
     if (settings.stress) keepOriginals(use);
+    const emptied = use.effect === 'overwrite' && FileRests.any ? pathText(use.path) : undefined;
+    if (emptied !== undefined) FileRests.truncated(statIfThere(emptied, true));
     if (carriesData && use.effect === 'append') beforeAppend(pathText(use.path), args);
   }
 });
