@@ -16,12 +16,12 @@ const quickTrees = new Map<string, SyntaxTree | undefined>();
 const exactTrees = new Map<string, SyntaxTree | undefined>();
 
 function cached(trees: typeof quickTrees, key: string, read: () => string | undefined): SyntaxTree | undefined {
-  if (!trees.has(key)) {
-    if (trees.size >= MAX_TREES) trees.clear();
-    const text = read();
-    trees.set(key, text === undefined ? undefined : SyntaxTree.parse(text));
-  }
-  return trees.get(key);
+  const text = trees.has(key) ? undefined : read();
+  const tree = text === undefined ? trees.get(key) : SyntaxTree.parse(text);
+  // The one that was used longest ago makes room.
+  if (!trees.delete(key) && trees.size >= MAX_TREES) trees.delete(trees.keys().next().value as string);
+  trees.set(key, tree);
+  return tree;
 }
 
 function textOnDisk(file: string, hash: string | undefined): string | undefined {

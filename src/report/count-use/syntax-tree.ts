@@ -34,6 +34,9 @@ export function nameOf(node: AnyNode | undefined): string {
 export class SyntaxTree {
   readonly text: string;
   readonly #root: AnyNode;
+  /** A library's frames come up again on every request. */
+  readonly #sites = new Map<string, Site | undefined>();
+  #lineStarts: number[] | undefined;
   readonly #parents = new Map<AnyNode, AnyNode>();
 
   private constructor(text: string, root: AnyNode) {
@@ -88,10 +91,14 @@ export class SyntaxTree {
 
   /** V8 points at a call's last name, or else at its bracket, and at the words `new` and `await`. */
   siteAt(line: number, column: number): Site | undefined {
-    const lineBreak = line > 1 ? [...this.text.matchAll(LINE_BREAK)][line - 2] : undefined;
-    let node: AnyNode | undefined = this.#innermost(
-      (lineBreak ? lineBreak.index + lineBreak[0].length : 0) + column - 1,
-    );
+    const key = `${line}:${column}`;
+    if (!this.#sites.has(key)) this.#sites.set(key, this.#findSite(line, column));
+    return this.#sites.get(key);
+  }
+
+  #findSite(line: number, column: number): Site | undefined {
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(LINE_BREAK), (found) => found.index + found[0].length)];
+    let node: AnyNode | undefined = this.#innermost((this.#lineStarts[line - 1] ?? 0) + column - 1);
     if (node.type === 'Identifier' || node.type === 'PrivateIdentifier') {
       const parent = this.parentOf(node);
       const callee: AnyNode = parent?.type === 'MemberExpression' && parent.property === node ? parent : node;
