@@ -148,8 +148,9 @@ describe('a run that would have passed fails with 70', () => {
     const cwd = buggyProject({
       'main.cjs': `
         const { checked } = require('iosan');
-        const writers = Array.from({ length: 10_005 }, (_, n) => require('vm').runInThisContext('({ write: () => [0, null] })', 'w' + n + '.js'));
-        for (const writer of writers) checked(writer).write(Buffer.alloc(1));`,
+        const file = checked({ close: () => null });
+        file.close();
+        for (let n = 0; n < 10_005; n++) require('vm').runInThisContext('(file) => file.close()', 'w' + n + '.js')(file);`,
     });
     const { status, stderr, report } = await run(cwd, 'main.cjs', ['--mode', 'record']);
     expect([status, report.findings.length, report.dropped]).to.eql([66, 10_000, 5]);

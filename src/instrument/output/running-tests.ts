@@ -60,7 +60,7 @@ export function culprit(maker: TestRun | undefined, late: boolean): TestRun | un
 }
 
 /** Holds an error finding against `test`, or against the run if that is over or unknown. */
-export function charge(test: TestRun | undefined, fingerprint: string, describe: () => Finding): void {
+export function holdAgainst(test: TestRun | undefined, fingerprint: string, describe: () => Finding): void {
   if (test?.errors === undefined && strayListener === undefined) return;
   const errors = test?.errors ?? strays;
   const key = `${fingerprint} ${test?.name}`;

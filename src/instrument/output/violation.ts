@@ -14,11 +14,11 @@ import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
 import type { Finding, Party, Severity, Sink, TimelineEntry, WaitStep } from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
-import { stressHasActed } from '../stress/acted.js';
+import { stressHasActed } from './stress-acted.js';
 import { callSink } from './call-sink.js';
 import { currentCapture, isRunning } from './capture.js';
 import { fault, publish } from './outputs.js';
-import { charge, culprit } from './running-tests.js';
+import { culprit, holdAgainst } from './running-tests.js';
 import { root, settings } from '../setup/config/settings.js';
 import type { Subject } from './subject.js';
 
@@ -135,7 +135,7 @@ function deliver(subject: Subject, violation: Violation): ContractError | undefi
   const ignored = identified.comment?.ignored;
   const counts = capture !== undefined || publish({ fingerprint, describe, count, mode, ignored });
   if (capture === undefined && counts && severity === 'error') {
-    charge(culprit(subject.test, violation.late === true), fingerprint, describe);
+    holdAgainst(culprit(subject.test, violation.late === true), fingerprint, describe);
   }
 
   const { sink } = subject;

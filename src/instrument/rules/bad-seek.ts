@@ -1,6 +1,6 @@
 import { SeekCurrent, SeekEnd, SeekStart } from '../../io/contracts.js';
 import { type Call, directionAtCursor } from '../model/object-call.js';
-import { blameImplementer } from './report-call.js';
+import { blameImplementer } from './shared/report-call.js';
 
 /** Follows one object's position through its calls, to know what a seek must give. */
 export class BadSeek {

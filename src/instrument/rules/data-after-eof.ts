@@ -1,6 +1,6 @@
 import { counted } from '../../report/counted.js';
 import { type Call, type ContractMethod, directionAtCursor, directionOf } from '../model/object-call.js';
-import { blameImplementer } from './report-call.js';
+import { blameImplementer } from './shared/report-call.js';
 
 /** Remembers that one object has reported the end of its data. */
 export class DataAfterEof {

@@ -3,7 +3,7 @@ import { counted } from '../../report/counted.js';
 import { titleOf } from '../model/describe-chain.js';
 import type { Method } from '../model/method.js';
 import { NodeStream } from '../model/node-stream.js';
-import { reportOn } from './report-on.js';
+import { reportOn } from './shared/report-on.js';
 
 /** An older library's Transform emits 'finish' without waiting for `_flush`. That misleads only where nobody reads on. */
 function checkUnawaitedFlush(stream: NodeStream, flush: Method): boolean {

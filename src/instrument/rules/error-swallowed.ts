@@ -4,7 +4,7 @@ import { Stack } from '../../report/blame/stack.js';
 import type { NodeStream } from '../model/node-stream.js';
 import { atEndOfTurn } from '../model/turn.js';
 import { onExit } from '../output/exit.js';
-import { reportOn } from './report-on.js';
+import { reportOn } from './shared/report-on.js';
 
 // An implementer loses an error in its own `destroy` or `_destroy`, or by destroying the stream before it calls back.
 

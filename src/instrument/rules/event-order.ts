@@ -5,7 +5,7 @@ import type { Severity } from '../../report/finding.js';
 import { describeChunk, isData } from '../model/chunk.js';
 import type { Endpoint } from '../model/endpoint.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
-import { type EndpointViolation, reportOn } from './report-on.js';
+import { type EndpointViolation, reportOn } from './shared/report-on.js';
 
 // A library sets a flag just before it emits a lifecycle event, so one that comes without its flag was
 // emitted by hand. Only then is a stack taken.

@@ -6,7 +6,7 @@ import { calledFunctions } from '../../report/waits/called-functions.js';
 import type { Listening } from '../model/listeners.js';
 import type { NodeStream } from '../model/node-stream.js';
 import { report } from '../output/violation.js';
-import { judgeAfterTurn, judgeAtExit } from './suspects.js';
+import { judgeAfterTurn, judgeAtExit } from './shared/suspects.js';
 
 // A fast machine nearly always wins this race, so the listeners' text says whether there is one. Output that is only
 // logged or scanned as it comes needs no end.

@@ -1,5 +1,5 @@
 import type { Call } from '../model/object-call.js';
-import { blameImplementer, kindOf } from './report-call.js';
+import { blameImplementer, kindOf } from './shared/report-call.js';
 
 /** Says whether `count` is one that the call can have given, and reports it if not. */
 export function checkCount(call: Call, count: unknown, least = 0, most = call.size ?? Infinity): count is number {

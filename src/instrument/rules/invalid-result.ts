@@ -1,5 +1,5 @@
 import type { Call } from '../model/object-call.js';
-import { blameImplementer, kindOf } from './report-call.js';
+import { blameImplementer, kindOf } from './shared/report-call.js';
 
 const WORDING = {
   pair: (given: string) => `gave ${given}. It must give an array of two: [n, err].`,

@@ -4,7 +4,7 @@ import { StackBudget } from '../../report/blame/stack-budget.js';
 import { counted } from '../../report/counted.js';
 import type { Frame } from '../../report/finding.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
-import { reportOn } from './report-on.js';
+import { reportOn } from './shared/report-on.js';
 
 /** What the dialect knows of a message's body. It calls the rule only once that differs from the header. */
 export interface Body {

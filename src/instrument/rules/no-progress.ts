@@ -1,5 +1,5 @@
 import { type Call, directionAtCursor } from '../model/object-call.js';
-import { blameImplementer } from './report-call.js';
+import { blameImplementer } from './shared/report-call.js';
 
 const MAX_EMPTY_CALLS = 100;
 

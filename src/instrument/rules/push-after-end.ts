@@ -3,7 +3,7 @@ import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
 import { describeChunk, isData } from '../model/chunk.js';
 import type { NodeStream } from '../model/node-stream.js';
-import { reportOn } from './report-on.js';
+import { reportOn } from './shared/report-on.js';
 
 /** `chunk` is being pushed after `null`. */
 export function checkLatePush(stream: NodeStream, chunk: unknown): ContractError | undefined {

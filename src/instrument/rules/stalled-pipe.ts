@@ -6,7 +6,7 @@ import type { Endpoint, Link } from '../model/endpoint.js';
 import { isLeftOpen, type Status, type Waiter } from '../model/status.js';
 import { lostSupply } from '../model/supply.js';
 import { waiterAmong } from '../model/walk.js';
-import type { EndpointViolation } from './report-on.js';
+import type { EndpointViolation } from './shared/report-on.js';
 
 /** `left` is the side that is still open, and `state` says how. */
 function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string): EndpointViolation {

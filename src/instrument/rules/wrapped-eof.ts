@@ -1,6 +1,6 @@
 import { meansEnd, wrapsEnd } from '../model/go-errors.js';
 import { type Call, directionOf } from '../model/object-call.js';
-import { blameImplementer } from './report-call.js';
+import { blameImplementer } from './shared/report-call.js';
 
 /** For a call that gave `error`, which its caller will take for a failure. */
 export function checkWrappedEof(call: Call, error: unknown): void {

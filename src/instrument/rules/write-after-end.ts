@@ -7,7 +7,7 @@ import { context } from '../model/context.js';
 import { linkBetween } from '../model/links.js';
 import type { NodeStream } from '../model/node-stream.js';
 import type { Refusal } from '../model/stream-view.js';
-import { reportOn } from './report-on.js';
+import { reportOn } from './shared/report-on.js';
 
 /** The peer hung up, or the stream failed. The writer may not have heard yet, and that is no bug. */
 function stoppedByItself({ view, remote, sawError, builtin }: NodeStream, refusal: Refusal): boolean {

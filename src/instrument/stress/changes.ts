@@ -4,7 +4,7 @@ import { appendToFile, builtin, readTextIfThere } from '../../report/builtins.js
 import type { Change, ChangeKind } from '../../report/stress-log.js';
 import { type ChangeFacts, chunkDependent } from '../rules/chunk-dependent.js';
 import { root, run } from '../setup/config/settings.js';
-import { noteStressActs } from './acted.js';
+import { noteStressActs } from '../output/stress-acted.js';
 import { mix, saltOf } from './hash.js';
 import type { Identity } from './identity.js';
 

@@ -196,6 +196,8 @@ describe('memory of checked go and count objects', () => {
           await new Promise((resolve) => setTimeout(resolve, 10)).then(() => globalThis.gc());
         return process.memoryUsage().heapUsed;
       }
+      // A long round also loads the code that judges and lists them.
+      await heapAfter(10_000);
       const before = await heapAfter(1000);
       console.log((await heapAfter(10_000)) - before);
     };

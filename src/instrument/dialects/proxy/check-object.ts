@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
-import { judgeEndpoints } from '../../rules/endpoints.js';
+import { judgeEndpoints } from '../../rules/shared/endpoints.js';
 import type { CheckOptions, ContractKind } from '../../setup/config/options.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { Facade } from './facade.js';

@@ -4,7 +4,7 @@ import { type Call, directionAtCursor } from '../../model/object-call.js';
 import { watchForLateStores } from '../../rules/buffer-retained/late-stores.js';
 import { StandIn } from '../../rules/buffer-retained/stand-in.js';
 import type { Dialect } from '../../setup/config/options.js';
-import { noteStressActs } from '../../stress/acted.js';
+import { noteStressActs } from '../../output/stress-acted.js';
 import { callSite } from '../../stress/call-site.js';
 import { Cuts } from '../../stress/cuts.js';
 import { chain, isPlainPromise } from './promise-watch.js';

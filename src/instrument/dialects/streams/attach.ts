@@ -1,7 +1,7 @@
 import { queueMicrotask } from '../../../report/builtins.js';
 import { stackFor } from '../../model/node-stream.js';
 import { guard } from '../../output/guard.js';
-import { judgeEndpoints } from '../../rules/endpoints.js';
+import { judgeEndpoints } from '../../rules/shared/endpoints.js';
 import { expectOpen } from '../files/unopened-streams.js';
 import { hookListeners } from '../listeners/install.js';
 import type { AnyStream } from './emitter.js';

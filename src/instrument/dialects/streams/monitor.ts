@@ -20,8 +20,9 @@ import { PublicView } from './families/view.js';
 import { fieldOf } from './fields.js';
 import { nameBuiltin } from './names.js';
 import { implementersMethod } from './own-methods.js';
-import { answeringRead, pendingCallOf } from './pending-call.js';
-import { endListeners, plainListeners, waiterOn } from './waiters.js';
+import { answeringRead } from './pending-call.js';
+import { statusOf } from './status.js';
+import { waiterOn } from './waiters.js';
 
 /** Functions, so that a family's view loads only when it is met. */
 const VIEWS: Record<Family, () => new (stream: AnyStream, profile: Profile) => PublicView> = {
@@ -195,56 +196,6 @@ export class StreamMonitor extends NodeStream {
   }
 
   readStatus(): Status {
-    const { view, stream, sawClose, sawError, remote } = this;
-    const { destroyed, queuedWrites, queuedReads, writeUnit, owedEvent } = view;
-    const { family } = this.profile;
-    const finished = view.finished || this.sawFinish;
-    const readEnded = view.readEnded || this.sawEnd;
-    const pending = pendingCallOf(this, () => plainListeners(stream, this));
-    const flowing = view.flowing || this.listenerCount('readable') > 0;
-    const completed = view.hasReadSide ? readEnded : this.sawFinish || (finished && !remote);
-    const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.size ?? 0);
-    // Node's own writes are not followed, and a queue that never empties gives no 'drain'.
-    const written =
-      this.builtin === 'file' || this.builtin === 'zlib' ? Number(fieldOf(stream, 'bytesWritten')) || 0 : 0;
-    const isRequest = remote && !view.hasWriteSide && typeof fieldOf(stream, 'method') === 'string';
-    return {
-      dialect: 'stream',
-      progress: this.operations * 2 - Number(pending !== undefined) + this.dataEvents + this.drains + written + 1,
-      open: view.transparent && !destroyed && !sawClose && !this.destroyCalled,
-      failed: !completed && (sawError || sawClose || destroyed),
-      errorHeard: sawError,
-      errorAwaited: this.errorAwaited,
-      closeAwaited: this.closeAwaited,
-      remote,
-      kind: this.isStdio ? 'stdio' : this.builtin === 'file' ? 'file' : isRequest ? 'request' : undefined,
-      hidesDestroy: this.hidesDestroy,
-      writeEnded: view.writeEnded,
-      finished,
-      unwritten: queuedWrites,
-      writeUnit,
-      backlog: queuedWrites > inProgress && pending?.name !== '_writev',
-      blocksWriter: view.blocksWriter,
-      corked: view.corked,
-      unpiped: this.unpiped,
-      parsesConnection: this.parsesConnection,
-      pushEnded: view.pushEnded,
-      readEnded,
-      unread: queuedReads,
-      readUnit: view.readUnit,
-      readFull: queuedReads > 0 && (queuedReads >= view.readMark || family === 'minipass'),
-      flowing,
-      consumed: flowing || view.pipes > 0,
-      listenedTo: this.listenerCount('data') > 0,
-      pending,
-      owedEvent,
-      owedTo: owedEvent === 'end' ? endListeners(stream, this) : undefined,
-      writerWaits: this.callbackWaits && (view.blocksWriter || pending !== undefined),
-      waiter: this.waiter(),
-      waitedAt: this.waitedAt !== undefined && this.callbackWaits && view.blocksWriter ? [this.waitedAt] : [],
-      corkedAt: this.corkedAt,
-      destroyedAt: this.destroyedAt,
-      flaggedAt: sawClose || sawError || readEnded ? undefined : this.flaggedAt,
-    };
+    return statusOf(this);
   }
 }

@@ -1,7 +1,7 @@
 import { builtin } from '../../../report/builtins.js';
 import type { Subject } from '../../output/subject.js';
 import type { CheckOptions } from '../../setup/config/options.js';
-import { judgeNow } from '../../rules/endpoints.js';
+import { judgeNow } from '../../rules/shared/endpoints.js';
 import { FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
 import type { WebMonitor } from './monitor.js';
 import { monitorOf, newSubject } from './monitors.js';

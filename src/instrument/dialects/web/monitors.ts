@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
-import { judgeEndpoints } from '../../rules/endpoints.js';
+import { judgeEndpoints } from '../../rules/shared/endpoints.js';
 import { takeDownload } from './downloads.js';
 import type { WebMonitor } from './monitor.js';
 import {

@@ -3,7 +3,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { sizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
-import { reportOn } from '../report-on.js';
+import { reportOn } from '../shared/report-on.js';
 import { QueueGrowth } from './queue-growth.js';
 
 const writeGrowth = new RuleState(() => new QueueGrowth());

@@ -1,6 +1,6 @@
 import type { Call } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
-import { blameImplementer } from '../report-call.js';
+import { blameImplementer } from '../shared/report-call.js';
 
 const FIRST_PARAMETER = /^(?:async\s+)?(?:([\w$]+)\s*=>|[^(]*\(\s*([\w$]+))/;
 const STORE = String.raw`(?:\[[^\]]*\]\s*(?:(?:[-+*/%&|^]|<<|>>>?)?=(?!=)|\+\+|--)|\.(?:fill|set|reverse|sort|copyWithin|swap\d+|write\w*)\()`;

@@ -8,7 +8,7 @@ import type { NodeStream } from '../../model/node-stream.js';
 import type { Operation } from '../../model/operation.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { currentTurn } from '../../model/turn.js';
-import { reportOn } from '../report-on.js';
+import { reportOn } from '../shared/report-on.js';
 
 // A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
 // is reported once another consumer is known to have the same bytes.

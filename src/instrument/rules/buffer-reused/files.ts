@@ -3,7 +3,7 @@ import { counted } from '../../../report/counted.js';
 import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { report } from '../../output/violation.js';
-import { reportOverlap } from '../file-findings.js';
+import { reportOverlap } from '../shared/file-findings.js';
 
 const rule = 'buffer-reused';
 

@@ -1,6 +1,6 @@
 import type { Call } from '../../model/object-call.js';
 import { reportModified, storesIntoItsBuffer } from '../buffer-modified/objects.js';
-import { blameCaller } from '../report-call.js';
+import { blameCaller } from '../shared/report-call.js';
 
 /** For a write that was really pending, and has settled. Either party can have changed the buffer meanwhile. */
 export function checkReused(call: Call): void {

@@ -4,7 +4,7 @@ import type { Severity } from '../../../report/finding.js';
 import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
 import { startAlike } from '../../model/same-bytes.js';
 import { isExiting } from '../../output/exit.js';
-import { reportOverlap } from '../file-findings.js';
+import { reportOverlap } from '../shared/file-findings.js';
 
 const rule = 'concurrent-call';
 const LAST_STDIO = 2;

@@ -1,5 +1,5 @@
 import { type Call, directionOf } from '../../model/object-call.js';
-import { blameCaller } from '../report-call.js';
+import { blameCaller } from '../shared/report-call.js';
 
 function rangesMeet(one: Call, other: Call): boolean {
   const [start, otherStart] = [one.args[1], other.args[1]].map((at) => (typeof at === 'object' ? NaN : Number(at)));

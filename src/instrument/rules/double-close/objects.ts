@@ -1,6 +1,6 @@
 import type { Closing } from '../../model/closing.js';
 import type { Call } from '../../model/object-call.js';
-import { blameCaller } from '../report-call.js';
+import { blameCaller } from '../shared/report-call.js';
 
 export function checkDoubleClose(call: Call, { closedAt }: Closing): void {
   if (!call.afterClose || call.method.kind !== 'close') return;

@@ -8,7 +8,7 @@ import type { Listening } from '../../model/listeners.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Violation } from '../../output/violation.js';
 import { severityOf } from '../missed-event/verdict.js';
-import { judgeAfterTurn, judgeBySource, mayLook } from '../suspects.js';
+import { judgeAfterTurn, judgeBySource, mayLook } from '../shared/suspects.js';
 
 /** A consumer that has come late in this turn. */
 interface Latecomer {

@@ -2,7 +2,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import type { Subject } from '../../output/subject.js';
-import { judgeAfterTurn, judgeBySource, mayLook } from '../suspects.js';
+import { judgeAfterTurn, judgeBySource, mayLook } from '../shared/suspects.js';
 import { REUSE } from './streams.js';
 
 /** A web stream that was read to its end, and unlocked, is being read again. It gives nothing, and no error. */

@@ -1,7 +1,7 @@
 import { now } from '../../model/turn.js';
 import type { Subject } from '../../output/subject.js';
 import { report, type Violation } from '../../output/violation.js';
-import { judgeAtExit } from '../suspects.js';
+import { judgeAtExit } from '../shared/suspects.js';
 
 // A stream's own code may emit an event by hand, long after its library would have. Such a finding waits for the exit.
 

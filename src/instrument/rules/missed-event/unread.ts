@@ -8,7 +8,7 @@ import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import { now } from '../../model/turn.js';
 import type { Exit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
-import { judgeAfterTurn, judgeAtExit, judgeBySource } from '../suspects.js';
+import { judgeAfterTurn, judgeAtExit, judgeBySource } from '../shared/suspects.js';
 import { SURE_AFTER_MS } from './overdue.js';
 
 // 'end' comes only once all data has been read. A reader may come at any time, so the finding waits for the exit.

@@ -3,7 +3,7 @@ import type { CallSite } from '../../../report/waits/call-site.js';
 import { readWait, type Wait } from '../../../report/waits/read-wait.js';
 import type { Subject } from '../../output/subject.js';
 import type { Violation } from '../../output/violation.js';
-import { judgeBySource } from '../suspects.js';
+import { judgeBySource } from '../shared/suspects.js';
 import type { Overdue } from './overdue.js';
 
 /** An event that a listener will not get. */

@@ -5,7 +5,7 @@ import type { Emitter, Listening } from '../../model/listeners.js';
 import { NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Subject } from '../../output/subject.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
-import { judgeAfterTurn, judgeAtExit, mayLook } from '../suspects.js';
+import { judgeAfterTurn, judgeAtExit, mayLook } from '../shared/suspects.js';
 import { Overdue } from './overdue.js';
 import { checkUnread } from './unread.js';
 import { judgeMiss, type Miss } from './verdict.js';

@@ -9,7 +9,7 @@ import { NodeStream, RuleState } from '../../model/node-stream.js';
 import { now } from '../../model/turn.js';
 import { guard } from '../../output/guard.js';
 import { report } from '../../output/violation.js';
-import { reportOn } from '../report-on.js';
+import { reportOn } from '../shared/report-on.js';
 
 // A producer that goes on after the client has left. One that finishes the work at hand stops soon.
 

@@ -6,7 +6,7 @@ import { currentTurn } from '../../model/turn.js';
 import { isWebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
-import type { EndpointViolation, Proof } from '../report-on.js';
+import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** A loop may take a few chunks to notice that its client has left. */
 const DISCARDED_CHUNKS = 8;

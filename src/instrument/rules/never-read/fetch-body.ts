@@ -2,7 +2,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import { now } from '../../model/turn.js';
 import { isWebStatus } from '../../model/web-status.js';
 import type { Exit } from '../../output/exit.js';
-import type { EndpointViolation } from '../report-on.js';
+import type { EndpointViolation } from '../shared/report-on.js';
 
 /** A body that was left for less than this may have been small, and still on its way. */
 const MIN_IDLE_MS = 100;

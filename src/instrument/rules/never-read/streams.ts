@@ -5,7 +5,7 @@ import { isNodesOwn, unreadSibling } from '../../model/makers.js';
 import { outstanding } from '../../model/registry.js';
 import { isUnread } from '../../model/status.js';
 import { walk } from '../../model/walk.js';
-import type { EndpointViolation, Proof } from '../report-on.js';
+import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** A callback or promise waits for the endpoint or for one that writes to it, so that wait can never end. */
 function isAwaited(endpoint: Endpoint): boolean {

@@ -5,7 +5,7 @@ import { isFunction, nameOf } from '../../../report/count-use/syntax-tree.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { walk } from '../../model/walk.js';
 import { isWebStatus, type WebStatus } from '../../model/web-status.js';
-import type { EndpointViolation, Proof } from '../report-on.js';
+import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** Every such call gives a promise, wanted or not. Only the source shows that the program waits for it. */
 function isAwaited(stack: Stack | undefined, calls: readonly string[]): boolean {

@@ -1,7 +1,7 @@
 import type { Endpoint } from '../../model/endpoint.js';
 import type { PendingCall, Status } from '../../model/status.js';
 import { walk } from '../../model/walk.js';
-import type { EndpointViolation, Proof } from '../report-on.js';
+import type { EndpointViolation, Proof } from '../shared/report-on.js';
 import { judgeObjectCall } from './objects.js';
 import { judgeStreamCall } from './streams.js';
 import { judgeWebCall } from './web.js';

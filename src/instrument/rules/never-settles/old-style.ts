@@ -6,7 +6,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
 import { isLeftOpen, isUnread } from '../../model/status.js';
 import { waiterAmong } from '../../model/walk.js';
-import type { EndpointViolation } from '../report-on.js';
+import type { EndpointViolation } from '../shared/report-on.js';
 
 /** The handler that such a stream is made with is the likelier fault, so the program's line comes first. */
 function ownFrame({ subject: { created } }: Endpoint): Frame | undefined {

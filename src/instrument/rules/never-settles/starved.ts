@@ -2,7 +2,7 @@ import { givesUp } from '../../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { lostSupply } from '../../model/supply.js';
-import type { EndpointViolation } from '../report-on.js';
+import type { EndpointViolation } from '../shared/report-on.js';
 
 /** An awaited stream has lost its supply, and the code between the two never passed on the end. */
 export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined {

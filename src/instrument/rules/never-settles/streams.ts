@@ -5,7 +5,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
 import type { PendingCall, Status } from '../../model/status.js';
 import { waiterAmong } from '../../model/walk.js';
-import type { EndpointViolation, Proof } from '../report-on.js';
+import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** A dependency that listens to its own stream, to keep its books, is not waiting for it. */
 function hasOutsideWaiter({ waiter }: Status, { method, listeners = [] }: PendingCall): boolean {

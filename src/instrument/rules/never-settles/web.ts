@@ -3,7 +3,7 @@ import { outstanding } from '../../model/registry.js';
 import type { PendingCall } from '../../model/status.js';
 import { hasLostReply } from '../../model/walk.js';
 import type { WebStatus } from '../../model/web-status.js';
-import type { EndpointViolation, Proof } from '../report-on.js';
+import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** What was left undone, and what to do about it, where that is more than a promise to settle. */
 const UNDONE: Record<string, [string, string] | undefined> = {

@@ -2,7 +2,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import type { PathAccess } from '../../model/path-access.js';
 import { report } from '../../output/violation.js';
-import { fileCaller, subjectAt } from '../path-findings.js';
+import { fileCaller, subjectAt } from '../shared/path-findings.js';
 import type { Verdict } from './verdict.js';
 
 /** For a call that is being made, which may pay for a stack only now. A stream's open is on no stack of the program's. */

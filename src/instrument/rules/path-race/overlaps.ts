@@ -2,7 +2,7 @@ import type { ContractError } from '../../../report/contract-error.js';
 import { isBoundToFail, isSameFile } from '../../model/file-identity.js';
 import type { PathAccess } from '../../model/path-access.js';
 import { earlierAccesses } from '../../model/pending-paths.js';
-import { describe } from '../path-findings.js';
+import { describe } from '../shared/path-findings.js';
 import { isFollowed, seemsToRetry } from './early-reads.js';
 import { reportRace } from './finding.js';
 import { noteSecondCursor } from './two-cursors.js';

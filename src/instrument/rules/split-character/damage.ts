@@ -9,7 +9,7 @@ import { context } from '../../model/context.js';
 import type { Subject } from '../../output/subject.js';
 import { guard } from '../../output/guard.js';
 import { report } from '../../output/violation.js';
-import { judgeAtExit } from '../suspects.js';
+import { judgeAtExit } from '../shared/suspects.js';
 
 /** The text on the two sides of a character that was lost. It is only searched for, and never shown. */
 export interface Split {

@@ -10,7 +10,7 @@ import { startAlike } from '../../model/same-bytes.js';
 import type { Exit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
-import { describe, fileCaller, subjectAt } from '../path-findings.js';
+import { describe, fileCaller, subjectAt } from '../shared/path-findings.js';
 import { type ExitCall, exitCall } from './exit-call.js';
 
 /** So much of a file's end is searched for an append, beyond its own length. */

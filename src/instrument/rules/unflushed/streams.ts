@@ -9,7 +9,7 @@ import type { Outlet } from '../../model/outlet.js';
 import type { Exit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
-import type { EndpointViolation } from '../report-on.js';
+import type { EndpointViolation } from '../shared/report-on.js';
 import { type ExitCall, exitCall } from './exit-call.js';
 import { busySinks, type Held, heldFor, heldInMemory } from './held-output.js';
 

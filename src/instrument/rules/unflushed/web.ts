@@ -2,7 +2,7 @@ import { counted } from '../../../report/counted.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isWebStatus } from '../../model/web-status.js';
 import type { Exit } from '../../output/exit.js';
-import type { EndpointViolation } from '../report-on.js';
+import type { EndpointViolation } from '../shared/report-on.js';
 
 /** `process.exit()` came while a writer's bytes were still in a WritableStream. */
 export function judgeUnflushedWebStream(endpoint: Endpoint, { code, early, at }: Exit): EndpointViolation | undefined {

@@ -1,7 +1,7 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import type { DescriptorCall, LateCall } from '../../model/file.js';
 import { report } from '../../output/violation.js';
-import { afterClose } from '../file-findings.js';
+import { afterClose } from '../shared/file-findings.js';
 
 const rule = 'use-after-close';
 

@@ -3,7 +3,7 @@ import type { Severity } from '../../../../report/finding.js';
 import { type NodeStream, RuleState, stackFor } from '../../../model/node-stream.js';
 import { isPowerOfTwo } from '../../../output/totals.js';
 import { reportIfModified } from '../../buffer-modified/streams.js';
-import { reportOn } from '../../report-on.js';
+import { reportOn } from '../../shared/report-on.js';
 
 const FIRST_STACKS = 32;
 

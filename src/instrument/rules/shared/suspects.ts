@@ -1,10 +1,10 @@
-import { StackBudget } from '../../report/blame/stack-budget.js';
-import type { Call, CallSite } from '../../report/waits/call-site.js';
-import { atEndOfTurn } from '../model/turn.js';
-import { type Exit, onExit } from '../output/exit.js';
-import { guard } from '../output/guard.js';
-import type { Subject } from '../output/subject.js';
-import { report, type Violation } from '../output/violation.js';
+import { StackBudget } from '../../../report/blame/stack-budget.js';
+import type { Call, CallSite } from '../../../report/waits/call-site.js';
+import { atEndOfTurn } from '../../model/turn.js';
+import { type Exit, onExit } from '../../output/exit.js';
+import { guard } from '../../output/guard.js';
+import type { Subject } from '../../output/subject.js';
+import { report, type Violation } from '../../output/violation.js';
 
 // A call that looks late is judged in two steps. The rest of the turn may still put it right, and then its source may
 // show that it was meant.

@@ -1,11 +1,11 @@
-import { isUserFrame, originOf } from '../../report/blame/origin.js';
-import type { Stack } from '../../report/blame/stack.js';
-import { builtin } from '../../report/builtins.js';
-import { counted } from '../../report/counted.js';
-import type { Frame } from '../../report/finding.js';
-import { bytesOf, type PathAccess } from '../model/path-access.js';
-import { Subject } from '../output/subject.js';
-import { root } from '../setup/config/settings.js';
+import { isUserFrame, originOf } from '../../../report/blame/origin.js';
+import type { Stack } from '../../../report/blame/stack.js';
+import { builtin } from '../../../report/builtins.js';
+import { counted } from '../../../report/counted.js';
+import type { Frame } from '../../../report/finding.js';
+import { bytesOf, type PathAccess } from '../../model/path-access.js';
+import { Subject } from '../../output/subject.js';
+import { root } from '../../setup/config/settings.js';
 
 // What the rules on calls by path share.
 

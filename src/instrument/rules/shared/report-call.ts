@@ -1,8 +1,8 @@
-import { blame } from '../../report/blame/blame.js';
-import { Stack } from '../../report/blame/stack.js';
-import type { RuleId } from '../../report/rules.js';
-import type { Call, ContractMethod } from '../model/object-call.js';
-import { report, type Violation } from '../output/violation.js';
+import { blame } from '../../../report/blame/blame.js';
+import { Stack } from '../../../report/blame/stack.js';
+import type { RuleId } from '../../../report/rules.js';
+import type { Call, ContractMethod } from '../../model/object-call.js';
+import { report, type Violation } from '../../output/violation.js';
 
 // How the rules report a call on a checked object. Each `what` goes on from the call's label.
 

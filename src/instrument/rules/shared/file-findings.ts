@@ -1,5 +1,5 @@
-import type { DescriptorCall, LateCall, Overlap } from '../model/file.js';
-import { report, type Violation } from '../output/violation.js';
+import type { DescriptorCall, LateCall, Overlap } from '../../model/file.js';
+import { report, type Violation } from '../../output/violation.js';
 
 // Wording that several rules share for files.
 

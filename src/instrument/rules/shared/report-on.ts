@@ -1,6 +1,6 @@
-import type { ContractError } from '../../report/contract-error.js';
-import type { Endpoint, Monitor } from '../model/endpoint.js';
-import { report, type Violation } from '../output/violation.js';
+import type { ContractError } from '../../../report/contract-error.js';
+import type { Endpoint, Monitor } from '../../model/endpoint.js';
+import { report, type Violation } from '../../output/violation.js';
 
 /** Why nothing more can happen: the event loop has `drained`, or what is owed is `unreachable`. */
 export type Proof = 'drained' | 'unreachable';
