@@ -99,6 +99,8 @@ export abstract class NodeStream extends Monitor implements Emitter {
   abstract get request(): SentRequest | undefined;
   /** The stream's method of this name, unless it is the library's or one of Node's own. */
   abstract implemented(name: string): Method | undefined;
+  /** The stack of the call that is running, if it could help to explain a later finding and is worth its cost. */
+  abstract stackOfCall(): Stack | undefined;
   abstract listenerCount(event: string): number;
   abstract waiter(): Waiter;
   /** Whether `other` is the value of one of the stream's own properties. */

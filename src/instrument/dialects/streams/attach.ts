@@ -1,9 +1,9 @@
 import { queueMicrotask } from '../../../report/builtins.js';
-import { stackFor } from '../../model/node-stream.js';
 import { guard } from '../../output/guard.js';
 import { judgeEndpoints } from '../../rules/shared/endpoints.js';
 import { expectOpen } from '../files/unopened-streams.js';
 import { hookListeners } from '../listeners/install.js';
+import { creationStack } from './creation-stacks.js';
 import type { AnyStream } from './emitter.js';
 import { describeClass, type Profile } from './families/profile.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
@@ -46,7 +46,7 @@ export function attach(stream: object, inConstructor: boolean, isPipedTo = false
   if (inConstructor) checkAllPeers();
   let monitor = monitorOf(stream);
   if (monitor === undefined) {
-    const created = inConstructor && profile.name !== 'ServerResponse' ? stackFor(profile.builtin) : undefined;
+    const created = inConstructor ? creationStack(profile) : undefined;
     monitor = new StreamMonitor(stream as AnyStream, profile, created);
     MonitorSlot.fill(stream, monitor);
     if (inConstructor && profile.builtin === 'file') expectOpen(stream, monitor, created);

@@ -5,7 +5,6 @@ import { markChanged } from '../../model/changes.js';
 import { sizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { noteCaller } from '../../model/links.js';
-import { stackFor } from '../../model/node-stream.js';
 import { checkReadQueue, checkWriteQueue } from '../../rules/backpressure-ignored/streams.js';
 import { holdQueuedRead } from '../../rules/buffer-reused/streams/reads.js';
 import {
@@ -30,7 +29,7 @@ import { wrapMethods } from './wrap-methods.js';
 // What each public call tells the model and the rules. A `ContractError` that comes back is for the hook to throw.
 
 function stackOfCall(monitor: StreamMonitor): Stack | undefined {
-  return monitor.carriesHttp ? undefined : stackFor(monitor.builtin);
+  return monitor.carriesHttp ? undefined : monitor.stackOfCall();
 }
 
 function noteChunk(monitor: StreamMonitor, chunk: unknown): void {
@@ -73,7 +72,7 @@ export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unkno
   monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
   holdIfQueued(monitor, chunk, keepsWrites);
   if (queued === 0 && monitor.builtin === 'socket' && monitor.view.queuedWrites > 0 && monitor.isStdio)
-    monitor.backedUpAt = stackFor(monitor.builtin) ?? monitor.backedUpAt;
+    monitor.backedUpAt = monitor.stackOfCall() ?? monitor.backedUpAt;
   // The backlog of a socket under HTTP is its message's.
   if (result !== false || monitor.carriesHttp) return;
   markChanged(monitor);
@@ -116,7 +115,7 @@ function notePushedEnd(monitor: StreamMonitor): void {
   const { view } = monitor;
   if (view instanceof StreamxView) view.nullPushed = true;
   if (monitor.builtin !== undefined) return;
-  monitor.pushEndedAt = Stack.ifCheap();
+  monitor.pushEndedAt = monitor.stackOfCall();
   if (view.destroyed && !monitor.destroyCalled) monitor.flaggedAt = Stack.now().detach();
 }
 

@@ -5,9 +5,10 @@ import type { ContractError } from '../../../report/contract-error.js';
 import { markChanged } from '../../model/changes.js';
 import type { Extent, SentRequest } from '../../model/listeners.js';
 import type { Method } from '../../model/method.js';
-import { NodeStream } from '../../model/node-stream.js';
+import { NodeStream, stackFor } from '../../model/node-stream.js';
 import type { Status, Waiter } from '../../model/status.js';
 import { Subject } from '../../output/subject.js';
+import { isUsedByNode } from './creation-stacks.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 import { extentOf, requestOf } from './extent.js';
 import { ClassicView } from './families/classic-view.js';
@@ -101,6 +102,11 @@ export class StreamMonitor extends NodeStream {
 
   implemented(name: string): Method | undefined {
     return implementersMethod(this.stream, this.profile, name);
+  }
+
+  stackOfCall(): Stack | undefined {
+    const isNodesOwn = this.subject.created === undefined && isUsedByNode(this.profile);
+    return isNodesOwn ? undefined : stackFor(this.builtin);
   }
 
   listenerCount(event: string): number {

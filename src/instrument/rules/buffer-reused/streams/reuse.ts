@@ -1,6 +1,6 @@
 import type { Stack } from '../../../../report/blame/stack.js';
 import type { Severity } from '../../../../report/finding.js';
-import { type NodeStream, RuleState, stackFor } from '../../../model/node-stream.js';
+import { type NodeStream, RuleState } from '../../../model/node-stream.js';
 import { isPowerOfTwo } from '../../../output/totals.js';
 import { reportIfModified } from '../../buffer-modified/streams.js';
 import { reportOn } from '../../shared/report-on.js';
@@ -26,7 +26,7 @@ export interface Reuse {
 export function holdingStack(holder: NodeStream): Stack | undefined {
   const state = held.of(holder);
   const count = ++state.count;
-  if (count <= FIRST_STACKS || isPowerOfTwo(count)) state.at = stackFor(holder.builtin) ?? state.at;
+  if (count <= FIRST_STACKS || isPowerOfTwo(count)) state.at = holder.stackOfCall() ?? state.at;
   return state.at;
 }
 
