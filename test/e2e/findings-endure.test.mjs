@@ -150,7 +150,13 @@ describe('a run that would have passed fails with 70', () => {
         const { checked } = require('iosan');
         const file = checked({ close: () => null });
         file.close();
-        for (let n = 0; n < 10_005; n++) require('vm').runInThisContext('(file) => file.close()', 'w' + n + '.js')(file);`,
+        for (let part = 0; part < 87; part++) require('./part' + part + '.cjs')(file);`,
+      ...Object.fromEntries(
+        Array.from({ length: 87 }, (_, part) => [
+          `part${part}.cjs`,
+          `module.exports = (file) => {\n${'file.close();\n'.repeat(115)}};`,
+        ]),
+      ),
     });
     const { status, stderr, report } = await run(cwd, 'main.cjs', ['--mode', 'record']);
     expect([status, report.findings.length, report.dropped]).to.eql([66, 10_000, 5]);

@@ -71,10 +71,11 @@ function keepsWrites(monitor: StreamMonitor): boolean {
 export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unknown, queued: number): void {
   monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
   holdIfQueued(monitor, chunk, keepsWrites);
+  // The backlog of a socket under HTTP is its message's.
+  if (monitor.carriesHttp) return;
   if (queued === 0 && monitor.builtin === 'socket' && monitor.view.queuedWrites > 0 && monitor.isStdio)
     monitor.backedUpAt = monitor.stackOfCall() ?? monitor.backedUpAt;
-  // The backlog of a socket under HTTP is its message's.
-  if (result !== false || monitor.carriesHttp) return;
+  if (result !== false) return;
   markChanged(monitor);
   if (monitor.builtin === 'outgoing') noteSocket(monitor);
   checkWriteQueue(monitor, chunk, queued);

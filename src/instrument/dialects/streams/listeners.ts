@@ -24,6 +24,11 @@ const promisesOf = new RuleState(() => new ListenerPromises('data'));
 function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
   // A pipe is judged as a pipe.
   if (entry.name === 'ondata' && monitor.view.pipes > 0) return;
+  // Node's HTTP client listens anew for each request.
+  if (monitor.carriesHttp) {
+    monitor.hadConsumer = true;
+    return;
+  }
   const listening = listeningOf('data', entry);
   if (monitor.dataEvents > 0 || monitor.sawEnd) checkConsumer(monitor, listening);
   monitor.hadConsumer = true;
