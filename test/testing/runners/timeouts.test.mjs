@@ -18,6 +18,8 @@ const keepAlive = setInterval(() => {}, 1000);
 const into = (stream) => (open.push(stream), pipeline(['abc'], stream).catch(() => {}));
 afterEach(() => open.splice(0).forEach((stream) => stream.destroy()));
 after(() => clearInterval(keepAlive));
+// On newer Nodes, Jest counts a pipeline that is still held as a leak.
+after(() => held.splice(0).forEach((done) => done()));
 limited('forgets', () => into(forgetful().resume()));
 limited('is slow', () => { fakeTimers(); return into(slow(held)); });
 `;
