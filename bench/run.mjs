@@ -87,6 +87,7 @@ row('Peak memory at ten times the work', 'plain', 'checked');
 growth('growth: requests', workload('http-echo'));
 growth('growth: chunks', workload('small-chunks'));
 growth('growth: paths', workload('small-files'));
+growth('growth: children', workload('children'));
 growth('growth: abandoned streams', workload('abandoned-streams'));
 
 for (const name of ['proxy', 'io'].filter((part) => part.includes(only))) {
