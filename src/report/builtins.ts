@@ -82,3 +82,16 @@ export function readTextIfThere(file: string): string | undefined {
     return undefined;
   }
 }
+
+/** Milliseconds on a clock that no test has faked. */
+export function now(): number {
+  const [seconds, nanoseconds] = hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+const { toString } = Function.prototype;
+
+/** Its source text. */
+export function textOf(fn: object): string {
+  return Reflect.apply(toString, fn, []);
+}

@@ -2,10 +2,10 @@ import type { Suspect } from '../../report/blame/blame.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import { builtin } from '../../report/builtins.js';
-import type { Method } from '../model/method.js';
+import type { Method } from '../reflect/method.js';
+import { originalOf } from '../reflect/patch.js';
 import { explainAgain } from '../stress/changes.js';
-import { afterCall } from './after-call.js';
-import { originalOf } from './patch.js';
+import { afterCall } from './watch-calls.js';
 
 // Finds the code that reads a stream. It runs only in the last run of `--shrink`.
 

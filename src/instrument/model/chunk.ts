@@ -1,7 +1,19 @@
 import { isUint8Array } from '../../io/arguments.js';
+import { builtin } from '../../report/builtins.js';
 import { counted } from '../../report/counted.js';
 
 const { isView } = ArrayBuffer;
+const { isArrayBuffer } = builtin('node:util').types;
+
+/** The memory of a chunk, which may be any value. */
+export function bytesOf(chunk: unknown): Uint8Array | undefined {
+  if (typeof chunk !== 'object' || chunk === null) return undefined;
+  if (isUint8Array(chunk)) return chunk;
+  // A detached buffer has no length, and a view on it cannot be made.
+  if (isView(chunk))
+    return chunk.buffer.byteLength > 0 ? new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength) : undefined;
+  return isArrayBuffer(chunk) && chunk.byteLength > 0 ? new Uint8Array(chunk) : undefined;
+}
 
 /** The length of a buffer or string, or `undefined` for an object. */
 export function sizeOf(chunk: unknown): number | undefined {
@@ -34,4 +46,15 @@ export function isSameChunk(given: Uint8Array, passed: unknown): boolean {
     given.byteOffset === passed.byteOffset &&
     given.buffer === passed.buffer
   );
+}
+
+/** The same for a web stream, where a bare `ArrayBuffer` is bytes too. */
+export function webSizeOf(chunk: unknown): number | undefined {
+  return sizeOf(chunk) ?? bytesOf(chunk)?.length;
+}
+
+/** Whether the shorter of the two is the start of the other. */
+export function startAlike(first: Uint8Array, second: Uint8Array): boolean {
+  const length = Math.min(first.length, second.length);
+  return Buffer.compare(first.subarray(0, length), second.subarray(0, length)) === 0;
 }

@@ -41,7 +41,7 @@ export class Endpoint {
   /** The last few `write` and `read` links that its own methods made. */
   readonly calls: Link[] = [];
   /** Where its data comes from, when passing on the end is left to other code. */
-  supply: Link | undefined = undefined;
+  relayLink: Link | undefined = undefined;
   /** The last pipe that let go of this source because its destination stopped. */
   droppedPipe: Link | undefined = undefined;
   /** Another endpoint's method writes or pushes to it. */
@@ -65,11 +65,11 @@ export class Endpoint {
 
   get isLinked(): boolean {
     const links = this.inputs.length + this.outputs.length + this.calls.length;
-    return links > 0 || this.referenced || this.supply !== undefined || this.droppedPipe !== undefined;
+    return links > 0 || this.referenced || this.relayLink !== undefined || this.droppedPipe !== undefined;
   }
 
   get links(): Link[] {
-    return [...this.outputs, ...this.inputs, ...this.calls, this.supply, this.droppedPipe].filter(
+    return [...this.outputs, ...this.inputs, ...this.calls, this.relayLink, this.droppedPipe].filter(
       (link) => link !== undefined,
     );
   }

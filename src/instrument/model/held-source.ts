@@ -1,11 +1,10 @@
-import { setTimeout } from '../../report/builtins.js';
-import { onExit } from '../output/exit.js';
+import { now, setTimeout } from '../../report/builtins.js';
+import { type Exit, onExit } from '../output/exit.js';
 import { guard } from '../output/guard.js';
 import { markChanged } from './changes.js';
 import { Monitor } from './endpoint.js';
 import { NodeStream } from './node-stream.js';
 import { type Status, UNKNOWN } from './status.js';
-import { now } from './turn.js';
 
 // A child or a connection that nobody reads makes no call and emits no event, and may keep the event loop alive for
 // ever. So it is looked at on a timer.
@@ -28,7 +27,6 @@ export interface Hold {
 
 const sources = new Set<WeakRef<HeldSource>>();
 let timerIsSet = false;
-let watchesExit = false;
 
 function isFull({ view }: NodeStream): boolean {
   return view.queuedReads > 0 && view.queuedReads >= view.readMark;
@@ -50,6 +48,10 @@ function unreadEnd(stream: NodeStream, depth: number): NodeStream | undefined {
 
 function lookAtAll(moment: Moment): void {
   for (const ref of sources) if (ref.deref()?.look(moment) !== true) sources.delete(ref);
+}
+
+function lookAtExit({ drained }: Exit): void {
+  lookAtAll(drained ? 'drained' : 'cut');
 }
 
 const onTimer = guard(() => {
@@ -76,8 +78,7 @@ export abstract class HeldSource extends Monitor {
     this.stream = stream;
     if (sources.size < MAX_SOURCES) sources.add(new WeakRef(this));
     setTimer();
-    if (!watchesExit) onExit(({ drained }) => lookAtAll(drained ? 'drained' : 'cut'));
-    watchesExit = true;
+    onExit(lookAtExit);
   }
 
   /** Nothing is left to judge. */

@@ -28,14 +28,14 @@ export function connect(
   const link = { from: endpointOf(source), to: endpointOf(destination), kind, at, ends };
   link.from.outputs.push(link);
   link.to.inputs.push(link);
-  link.from.droppedPipe = link.to.supply = undefined;
+  link.from.droppedPipe = link.to.relayLink = undefined;
 }
 
 /** The code that is running now passes data of `source` on to `destination`. */
 export function relay(source: Monitor, destination: Monitor, at = Stack.ifCheap()): void {
   const [from, to] = [endpointOf(source), endpointOf(destination)];
   from.referenced = true;
-  to.supply = { from, to, kind: 'relay', at, ends: false };
+  to.relayLink = { from, to, kind: 'relay', at, ends: false };
 }
 
 /** Call it on each write or read. If another object's method is making the call, that method may wait for it. */

@@ -3,7 +3,7 @@ import { StackBudget } from '../../report/blame/stack-budget.js';
 import type { Subject } from '../output/subject.js';
 import { Monitor } from './endpoint.js';
 import type { Emitter, Extent, SentRequest } from './listeners.js';
-import type { Method } from './method.js';
+import type { Method } from '../reflect/method.js';
 import { type Operation, SLOTS } from './operation.js';
 import type { Waiter } from './status.js';
 import type { StreamView } from './stream-view.js';

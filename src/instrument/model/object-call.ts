@@ -6,7 +6,7 @@ import { counted } from '../../report/counted.js';
 import { isRunning } from '../output/capture.js';
 import type { Subject } from '../output/subject.js';
 import type { ContractKind } from '../setup/config/options.js';
-import type { Method } from './method.js';
+import type { Method } from '../reflect/method.js';
 import type { Snapshot } from './snapshot.js';
 
 /** One method of one checked object, under one contract. */

@@ -1,29 +1,31 @@
 import { userFrame } from '../../report/blame/origin.js';
+import { now } from '../../report/builtins.js';
 import type { WaitChain } from '../../report/waiting.js';
 import { linkAwaitedCalls } from './awaited-calls.js';
 import { describeChain } from './describe-chain.js';
 import type { Endpoint } from './endpoint.js';
 import { outstanding } from './registry.js';
 import { hasStopped } from './status.js';
-import { now } from './turn.js';
 import { type Chain, waiterAmong, walk } from './walk.js';
 
 const MAX_CHAINS = 100;
 
-export function hasLostInput({ inputs, supply }: Endpoint): boolean {
-  return inputs.some(({ from }) => from.status.failed) || (supply !== undefined && hasStopped(supply.from.status));
+export function hasLostInput({ inputs, relayLink }: Endpoint): boolean {
+  return (
+    inputs.some(({ from }) => from.status.failed) || (relayLink !== undefined && hasStopped(relayLink.from.status))
+  );
 }
 
 /** Whether a chain may end at it, or just beyond. It is quick, so that any number of idle connections cost little. */
 export function isHeldUp(endpoint: Endpoint): boolean {
   const { pending, open, blocksWriter, waiter, remote, kind } = endpoint.status;
-  const { inputs, outputs, supply } = endpoint;
+  const { inputs, outputs, relayLink } = endpoint;
   if (endpoint.collected) return false;
   if (pending !== undefined && pending.role !== 'read') return true;
   if (!open) return false;
   if (blocksWriter || (waiter === 'awaited' && endpoint.droppedPipe !== undefined) || hasLostInput(endpoint))
     return true;
-  const isSource = !remote && kind === undefined && inputs.length === 0 && supply === undefined;
+  const isSource = !remote && kind === undefined && inputs.length === 0 && relayLink === undefined;
   return isSource && (waiter === 'awaited' || (pending !== undefined && outputs.length > 0));
 }
 

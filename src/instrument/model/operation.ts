@@ -1,6 +1,6 @@
 import { FunctionRef } from '../../report/blame/function-ref.js';
 import type { Stack } from '../../report/blame/stack.js';
-import type { Method } from './method.js';
+import type { Method } from '../reflect/method.js';
 import type { PendingCall } from './status.js';
 
 /** Calls in one slot follow each other. A write and the transform inside it can be pending together. */

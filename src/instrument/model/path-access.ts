@@ -51,7 +51,7 @@ export class PathAccess {
   }
 }
 
-export function bytesOf({ data, encoding }: Pick<PathAccess, 'data' | 'encoding'>): Buffer | undefined {
+export function contentOf({ data, encoding }: Pick<PathAccess, 'data' | 'encoding'>): Buffer | undefined {
   if (typeof data === 'string') return Buffer.from(data, encoding);
   return data && (data.byteLength === 0 ? Buffer.alloc(0) : Buffer.from(data.buffer, data.byteOffset, data.byteLength));
 }

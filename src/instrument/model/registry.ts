@@ -1,8 +1,8 @@
+import { now } from '../../report/builtins.js';
 import { guard } from '../output/guard.js';
 import { Endpoint, type Monitor } from './endpoint.js';
 import { disconnect } from './link-lists.js';
 import { UNKNOWN } from './status.js';
-import { now } from './turn.js';
 
 // The one place that remembers objects for later. It keeps none of them alive.
 
@@ -55,7 +55,7 @@ function reviewLinks(endpoint: Endpoint): void {
     if (from === UNKNOWN || to === UNKNOWN) continue;
     if (from.failed && to.open && !link.ends && link.kind === 'pipe') {
       link.from.referenced = true;
-      link.to.supply = link;
+      link.to.relayLink = link;
       keep(link.to);
     }
     if (from.readEnded || (!from.open && !(to.open && link.ends))) disconnect(link, false);
@@ -63,7 +63,7 @@ function reviewLinks(endpoint: Endpoint): void {
     else if (from.failed && to.open) keep(link.to);
     if (link.from.droppedPipe !== undefined && from.open) keep(link.from);
   }
-  if (!endpoint.status.open) endpoint.droppedPipe = endpoint.supply = undefined;
+  if (!endpoint.status.open) endpoint.droppedPipe = endpoint.relayLink = undefined;
 }
 
 /** Reads an object's status into its endpoint. Gives the endpoint, if the object has or needs one. */
@@ -77,7 +77,7 @@ export function refresh(monitor: Monitor, time = now()): Endpoint | undefined {
   endpoint.status = status;
   endpoint.bystander = monitor.bystander;
   const lostItsPipe = endpoint.droppedPipe !== undefined || endpoint.inputs.some(({ from }) => from.status.failed);
-  const owedAnEnd = endpoint.supply !== undefined && !status.pushEnded;
+  const owedAnEnd = endpoint.relayLink !== undefined && !status.pushEnded;
   if (isOutstanding || (status.open && (lostItsPipe || owedAnEnd))) keep(endpoint);
   else outstanding.delete(endpoint);
   if (!status.open && status.pending === undefined) endpoint.calls.length = 0;
@@ -100,4 +100,18 @@ export function review(monitors: readonly Monitor[]): void {
     endpoint.release(!endpoint.status.open && !isKept);
   }
   observer?.changed(endpoints);
+}
+
+/** Objects to look at when the thread ends, if they are still there. */
+export class LiveSet<Target extends object> {
+  readonly #refs = new Set<WeakRef<Target>>();
+
+  add(target: Target): void {
+    const ref = new WeakRef(target);
+    onCollection(target, this.#refs.add(ref).delete.bind(this.#refs, ref));
+  }
+
+  list(): Target[] {
+    return [...this.#refs].map((ref) => ref.deref()).filter((target) => target !== undefined);
+  }
 }

@@ -154,7 +154,7 @@ export function isLeftOpen({ open, failed, kind, hidesDestroy }: Status): boolea
   return open && !failed && kind !== 'stdio' && !hidesDestroy;
 }
 
-/** It will supply no more data. */
+/** It will give no more data. */
 export function hasStopped({ failed, readEnded, finished, consumed }: Status): boolean {
   return failed || readEnded || (finished && !consumed);
 }

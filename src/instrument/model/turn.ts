@@ -1,22 +1,18 @@
-import { hrtime, setImmediate } from '../../report/builtins.js';
-import { fault } from '../output/outputs.js';
+import { setImmediate } from '../../report/builtins.js';
+import { type Exit, onExit } from '../output/exit.js';
+import { guard } from '../output/guard.js';
 
 let turn = 0;
 let scheduled = false;
 let tasks: (() => void)[] = [];
+let judges: ((exit?: Exit) => void)[] = [];
 
 function endTurn(): void {
   const due = tasks;
   tasks = [];
   scheduled = false;
   turn++;
-  for (const task of due) {
-    try {
-      task();
-    } catch (error) {
-      fault(error);
-    }
-  }
+  for (const task of due) guard(task)();
 }
 
 /** A number that differs once the event loop has gone round. It never keeps the loop alive. */
@@ -34,8 +30,15 @@ export function atEndOfTurn(task: () => void): void {
   tasks.push(task);
 }
 
-/** Milliseconds on a clock that no test has faked. */
-export function now(): number {
-  const [seconds, nanoseconds] = hrtime();
-  return seconds * 1e3 + nanoseconds / 1e6;
+function runJudges(exit?: Exit): void {
+  const due = judges;
+  judges = [];
+  for (const judge of due) guard(judge)(exit);
+}
+
+/** Runs `judge` when this turn of the event loop ends, or the thread does. */
+export function judgeAfterTurn(judge: (exit?: Exit) => void): void {
+  if (judges.push(judge) > 1) return;
+  atEndOfTurn(runJudges);
+  onExit(runJudges);
 }

@@ -66,7 +66,8 @@ function stepFromCall(caller: Endpoint, pending: PendingCall): Step | 'pending' 
 }
 
 function stepUpstream(endpoint: Endpoint): Step | undefined {
-  const from = (endpoint.inputs.find((link) => link.from.status.open) ?? endpoint.inputs[0] ?? endpoint.supply)?.from;
+  const from = (endpoint.inputs.find((link) => link.from.status.open) ?? endpoint.inputs[0] ?? endpoint.relayLink)
+    ?.from;
   return from === undefined || from === endpoint ? undefined : [from, 'read'];
 }
 

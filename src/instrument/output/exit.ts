@@ -1,8 +1,9 @@
 import { Stack } from '../../report/blame/stack.js';
 import { EXIT_FAULT } from '../../report/choices.js';
+import type { Method } from '../reflect/method.js';
+import { overrideMethod, patchMethod } from '../reflect/patch.js';
+import { guard } from './guard.js';
 import { closeOutputs, fault, openOutputs } from './outputs.js';
-import { disguise, patchMethod } from '../dialects/patch.js';
-import type { Method } from '../model/method.js';
 
 /** Not an exit yet: a test file is over, and its modules (`file`) or its whole thread (`thread`) will be thrown away. */
 export type EarlyExit = 'file' | 'thread';
@@ -21,7 +22,11 @@ const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/
 const NO_STACKS =
   'Error is frozen, as by --frozen-intrinsics, so iosan could read no stacks and may have missed findings.';
 
-const judges: ((exit: Exit) => void)[] = [];
+type Judge = (exit: Exit) => void;
+
+const judges = new Set<Judge>();
+/** Those that have yet to run, while the judges are running. */
+let due: Set<Judge> | undefined;
 let watching = false;
 let sawBeforeExit = false;
 let insideExitEvent = false;
@@ -29,19 +34,22 @@ let drained = false;
 let finished = false;
 let lastStep: (() => void) | undefined;
 
-/** `judge` runs after the program's own exit handlers, which may still flush and close, and at any early exit. */
-export function onExit(judge: (exit: Exit) => void): void {
-  judges.push(judge);
+/**
+ * `judge` runs after the program's own exit handlers, which may still flush and close, and at any early exit. Asking twice
+ * changes nothing, unless the judges are running and it has had its turn: it then gets another.
+ */
+export function onExit(judge: Judge): void {
+  judges.add(judge);
+  due?.add(judge);
 }
 
 function runJudges(exit: Exit): void {
-  for (const judge of judges) {
-    try {
-      judge(exit);
-    } catch (error) {
-      fault(error);
-    }
+  const queue = (due = new Set(judges));
+  for (const judge of queue) {
+    queue.delete(judge);
+    guard(judge)(exit);
   }
+  due = undefined;
 }
 
 /** For runners that end their workers by force. The event loop has not drained, so nothing counts as stuck. */
@@ -52,7 +60,7 @@ export function judgeEarly(early: EarlyExit): void {
 function finish(code: number): number | undefined {
   if (finished) return undefined;
   finished = true;
-  runJudges({ drained, code, at: drained || judges.length === 0 ? undefined : Stack.now() });
+  runJudges({ drained, code, at: drained || judges.size === 0 ? undefined : Stack.now() });
   // Only now, since Node freezes after the preloads have run.
   if (Object.isFrozen(Error)) fault(NO_STACKS);
   try {
@@ -72,7 +80,7 @@ function finishAndSetCode(): void {
 
 /** A 'beforeExit' handler may have started new work that then called `process.exit()`, so the stack has the last word. */
 function exitIsNatural(): boolean {
-  return sawBeforeExit && judges.length > 0 && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
+  return sawBeforeExit && judges.size > 0 && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
 }
 
 /** Programs and their tests also emit 'exit' by hand. */
@@ -80,13 +88,13 @@ export function isExiting(): boolean {
   return Reflect.get(process, '_exiting') === true;
 }
 
-function wrapEmit(emit: Method): Method {
+function wrapEmit(next: { emit: Method }): Method {
   return function (...args) {
-    if (args[0] !== 'exit' || !isExiting()) return emit.apply(this, args);
+    if (args[0] !== 'exit' || !isExiting()) return Reflect.apply(next.emit, this, args);
     drained = exitIsNatural();
     insideExitEvent = true;
     try {
-      return emit.apply(this, args);
+      return Reflect.apply(next.emit, this, args);
     } finally {
       finishAndSetCode();
     }
@@ -101,12 +109,7 @@ export function watchExit(last?: () => void): void {
   openOutputs();
   process.on('beforeExit', () => (sawBeforeExit = true));
   // A listener would run before those that the program adds later, so `emit` itself is wrapped.
-  const own = Object.hasOwn(process, 'emit') ? (process.emit as Method) : undefined;
-  const inherited: Method = function (...args) {
-    return (Object.getPrototypeOf(process) as { emit: Method }).emit.apply(this, args);
-  };
-  const value = disguise(wrapEmit(own ?? inherited), process.emit);
-  Object.defineProperty(process, 'emit', { value, writable: true, configurable: true });
+  overrideMethod(process, 'emit', wrapEmit);
   // For when a library has put back the `emit` that it saved before we came.
   process.on('exit', () => {
     if (insideExitEvent || !isExiting()) return;

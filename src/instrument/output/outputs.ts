@@ -77,7 +77,7 @@ export function currentReport(): Report {
   return withCommand(ownReport());
 }
 
-function textOf(error: unknown): string {
+function stackOf(error: unknown): string {
   try {
     const { stack } = Object(error) as Error;
     return typeof stack === 'string' ? stack : causeOf(error);
@@ -90,7 +90,7 @@ function textOf(error: unknown): string {
 /** Records a fault inside iosan, and never throws. The program goes on, but the run cannot pass as clean. */
 export function fault(error: unknown): void {
   try {
-    const message = textOf(error);
+    const message = stackOf(error);
     if (faults.has(message) || faults.size >= MAX_FAULTS) return;
     faults.add(message);
     verdict?.failForFault();

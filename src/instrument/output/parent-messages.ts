@@ -1,6 +1,6 @@
 import { builtin } from '../../report/builtins.js';
-import { disguise, patchMethod } from '../dialects/patch.js';
-import type { Method } from '../model/method.js';
+import type { Method } from '../reflect/method.js';
+import { overrideMethod, patchMethod } from '../reflect/patch.js';
 import { isMainThread } from './main-thread.js';
 
 /**
@@ -16,9 +16,9 @@ export function beforeMessageToParent(listener: () => void): void {
   if (isMainThread) return void patchMethod(process, 'send', wrap);
   const { parentPort } = builtin('node:worker_threads');
   if (parentPort === null) return;
-  const inherited: Method = function (...args) {
-    return Reflect.apply((Reflect.getPrototypeOf(parentPort) as { postMessage: Method }).postMessage, this, args);
-  };
-  const value = disguise(wrap(inherited), parentPort.postMessage);
-  Reflect.defineProperty(parentPort, 'postMessage', { value, writable: true, configurable: true });
+  overrideMethod(parentPort, 'postMessage', (next) =>
+    wrap(function (...args) {
+      return Reflect.apply(next.postMessage, this, args);
+    }),
+  );
 }

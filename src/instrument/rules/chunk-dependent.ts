@@ -9,7 +9,7 @@ import { root } from '../setup/config/settings.js';
 import { report } from '../output/violation.js';
 
 /** What stress did. `offset` counts the bytes of the stream that came before it. */
-export type ChangeFacts =
+export type ChangeDetails =
   | { kind: 'cut'; offset: number | undefined; point: number; length: number }
   | { kind: 'view'; offset: number }
   | { kind: 'delay'; offset: number; ms: number }
@@ -23,16 +23,16 @@ const ADVICE = {
   delay: 'I/O can take any time. Wait for the callback, promise or event that says that it is done.',
 };
 
-function describe(stream: string, facts: ChangeFacts): string {
-  if (facts.kind === 'view') return `the chunk at byte ${facts.offset} of ${stream} has a byteOffset other than 0`;
-  if (facts.kind === 'cut') {
-    return facts.offset === undefined
-      ? `a call on ${stream} moves ${facts.point} of its ${facts.length} bytes`
-      : `the data from ${stream} is split at byte ${facts.offset}`;
+function describe(stream: string, details: ChangeDetails): string {
+  if (details.kind === 'view') return `the chunk at byte ${details.offset} of ${stream} has a byteOffset other than 0`;
+  if (details.kind === 'cut') {
+    return details.offset === undefined
+      ? `a call on ${stream} moves ${details.point} of its ${details.length} bytes`
+      : `the data from ${stream} is split at byte ${details.offset}`;
   }
-  return 'call' in facts
-    ? `${facts.call}() on ${stream} starts ${facts.ms} ms later`
-    : `the data from ${stream} is held up for ${facts.ms} ms at byte ${facts.offset}`;
+  return 'call' in details
+    ? `${details.call}() on ${stream} starts ${details.ms} ms later`
+    : `the data from ${stream} is held up for ${details.ms} ms at byte ${details.offset}`;
 }
 
 /** Any of a stream's listeners may be at fault. The project's own is blamed first, and the others are named. */
@@ -52,7 +52,7 @@ function sortOut(consumers: readonly Suspect[]): { first: Frame | undefined; oth
 /** The finding that holds if the run fails. Only `iosan run` learns whether it does, so nothing is published here. */
 export function chunkDependent(
   stream: string,
-  facts: ChangeFacts,
+  details: ChangeDetails,
   consumers: readonly Suspect[],
   created: Stack | undefined,
 ): Finding | undefined {
@@ -62,8 +62,8 @@ export function chunkDependent(
   report(Object.assign(new Subject(stream, created), { capture }), {
     rule: 'chunk-dependent',
     party: 'caller',
-    message: `The command fails when ${describe(stream, facts)}, and passes otherwise.${also}`,
-    advice: ADVICE[facts.kind],
+    message: `The command fails when ${describe(stream, details)}, and passes otherwise.${also}`,
+    advice: ADVICE[details.kind],
     blame: [first],
     late: true,
   });

@@ -1,7 +1,7 @@
 import type { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
 import { titleOf } from '../model/describe-chain.js';
-import type { Method } from '../model/method.js';
+import type { Method } from '../reflect/method.js';
 import { NodeStream } from '../model/node-stream.js';
 import { reportOn } from './shared/report-on.js';
 

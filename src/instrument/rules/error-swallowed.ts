@@ -2,8 +2,7 @@ import { blame } from '../../report/blame/blame.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { NodeStream } from '../model/node-stream.js';
-import { atEndOfTurn } from '../model/turn.js';
-import { onExit } from '../output/exit.js';
+import { judgeAfterTurn } from '../model/turn.js';
 import { reportOn } from './shared/report-on.js';
 
 // An implementer loses an error in its own `destroy` or `_destroy`, or by destroying the stream before it calls back.
@@ -24,9 +23,6 @@ interface GivenError {
 
 /** Errors that `destroy()` was given and that have not been emitted. */
 const unheard = new WeakMap<NodeStream, GivenError>();
-
-const closed = new Set<NodeStream>();
-let judgesAtExit = false;
 
 /** An error that any stream has emitted has reached somebody. */
 const emitted = new WeakSet<object>();
@@ -110,14 +106,5 @@ function judgeGivenError(stream: NodeStream): void {
 
 /** The stream has closed. An implementer may still emit the error by hand, until the turn is over. */
 export function judgeGivenErrorSoon(stream: NodeStream): void {
-  if (!unheard.has(stream)) return;
-  if (!judgesAtExit) onExit(({ drained }) => drained && judgeGivenErrors());
-  judgesAtExit = true;
-  closed.add(stream);
-  atEndOfTurn(judgeGivenErrors);
-}
-
-function judgeGivenErrors(): void {
-  for (const stream of closed) judgeGivenError(stream);
-  closed.clear();
+  if (unheard.has(stream)) judgeAfterTurn((exit) => exit?.drained !== false && judgeGivenError(stream));
 }

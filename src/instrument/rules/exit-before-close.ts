@@ -1,12 +1,14 @@
 import { isDirectCall } from '../../report/blame/callers.js';
 import { userFrame } from '../../report/blame/origin.js';
 import type { Stack } from '../../report/blame/stack.js';
+import { textOf } from '../../report/builtins.js';
 import { counted } from '../../report/counted.js';
 import { calledFunctions } from '../../report/waits/called-functions.js';
+import { ExitList } from '../model/exit-list.js';
 import type { Listening } from '../model/listeners.js';
 import type { NodeStream } from '../model/node-stream.js';
+import { judgeAfterTurn } from '../model/turn.js';
 import { report } from '../output/violation.js';
-import { judgeAfterTurn, judgeAtExit } from './shared/suspects.js';
 
 // A fast machine nearly always wins this race, so the listeners' text says whether there is one. Output that is only
 // logged or scanned as it comes needs no end.
@@ -28,7 +30,6 @@ export interface ChildOutput {
   onEnd: (() => void) | undefined;
 }
 
-const { toString } = Function.prototype;
 /** As in `output += chunk`, `this.parts.push(chunk)` or `all = Buffer.concat([all, chunk])`. */
 const COLLECTS =
   /([\w$#]+)(?:\[[^\]]*\])?\s*(?:\+=(?!\s*\d)|\.(?:push|append)\(|=\s*(?:Buffer\.concat\(|\1\s*(?:\+|\.concat\()))/g;
@@ -37,10 +38,7 @@ const WAITS_ON = /['"`](?:close|end)['"`]|\b(?:finished|readableEnded|setTimeout
 const ENDS_PROCESS = /\bprocess\.exit\(/;
 
 /** The pipes that were still open when their child exited. */
-const unfinished = new Set<() => void>();
-let watchesExit = false;
-
-const textOf = (listener: object): string => Reflect.apply(toString, listener, []);
+const unfinished = new ExitList<() => void>((judge) => judge());
 
 function namesAny(text: string, names: readonly string[]): boolean {
   return text.split(/[^\w$#]+/).some((word) => names.includes(word));
@@ -71,8 +69,6 @@ function endsProcess({ listener }: ExitListener): boolean {
 
 function whenFinished(output: ChildOutput, judge: () => void): void {
   if (output.stream.sawClose) return judgeAfterTurn(judge);
-  if (!watchesExit) judgeAtExit(() => unfinished.forEach((due) => due()));
-  watchesExit = true;
   unfinished.add(judge);
   output.onEnd = () => unfinished.delete(judge) && judgeAfterTurn(judge);
 }

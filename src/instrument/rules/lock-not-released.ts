@@ -1,17 +1,9 @@
 import { Stack } from '../../report/blame/stack.js';
-import { atEndOfTurn } from '../model/turn.js';
+import { judgeAfterTurn } from '../model/turn.js';
 import { calledByNode } from '../model/web-callers.js';
 import { currentCapture } from '../output/capture.js';
-import { onExit } from '../output/exit.js';
 import type { Subject } from '../output/subject.js';
 import { report } from '../output/violation.js';
-
-const due: (() => void)[] = [];
-let watchingExit = false;
-
-function judgeDue(): void {
-  for (const judge of due.splice(0)) judge();
-}
 
 /**
  * Call it in a method that fails on a lock whose holder has no call pending. `isUnused` says, later, whether that holder
@@ -36,8 +28,6 @@ export function judgeIdleLock(
     });
   };
   // The holder may yet go on in this turn. A capture would be over by the time that is known.
-  if (currentCapture() !== undefined || subject.sink !== undefined) return judge();
-  if (!watchingExit) onExit(judgeDue);
-  watchingExit = true;
-  if (due.push(judge) === 1) atEndOfTurn(judgeDue);
+  if (currentCapture() !== undefined || subject.sink !== undefined) judge();
+  else judgeAfterTurn(judge);
 }

@@ -4,7 +4,7 @@ import { givesUp } from '../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../model/describe-chain.js';
 import type { Endpoint, Link } from '../model/endpoint.js';
 import { isLeftOpen, type Status, type Waiter } from '../model/status.js';
-import { lostSupply } from '../model/supply.js';
+import { stoppedRelay } from '../model/stopped-relay.js';
 import { waiterAmong } from '../model/walk.js';
 import type { EndpointViolation } from './shared/report-on.js';
 
@@ -49,9 +49,9 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   const { status, inputs } = destination;
   if (!isLeftOpen(status) || status.writeEnded || status.readEnded) return undefined;
   // With `end: false`, whoever piped owes the end.
-  const supply = lostSupply(destination);
+  const relayLink = stoppedRelay(destination);
   const pipe =
-    inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? supply;
+    inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
   if (pipe?.kind !== 'pipe' || (pipe.from.status.errorHeard && isBypassed(destination))) return undefined;
   const severity = severityOf(waiterAmong(destination.downstream), pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
@@ -66,8 +66,8 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (status.readEnded || source.outputs.length > 0 || status.flowing) return undefined;
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
-  const suppliers = source.reach(({ inputs }) => inputs.map(({ from }) => from));
-  if (pipe.to.status.errorHeard && status.waiter === 'none' && suppliers.every(holdsNothing)) return undefined;
+  const sources = source.reach(({ inputs }) => inputs.map(({ from }) => from));
+  if (pipe.to.status.errorHeard && status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
   const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe.to.status) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);

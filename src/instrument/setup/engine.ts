@@ -9,7 +9,7 @@ export { configure } from './stress.js';
 export { currentReport, findings, saveProgress } from '../output/outputs.js';
 export { formatReport, writeReport } from '../../report/formats/index.js';
 export { channelSink, fileSink, terminalSink } from '../../report/sinks.js';
-export { waiting } from '../rules/shared/endpoints.js';
+export { waiting } from '../rules/shared/hang-watch.js';
 export { auditStream } from '../dialects/streams/check-stream.js';
 export { newWriterWatch } from '../dialects/bufio/watch-writer.js';
 export { auditWebStream } from '../dialects/web/check-web-stream.js';

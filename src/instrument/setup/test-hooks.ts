@@ -8,7 +8,7 @@ import { type EarlyExit, judgeEarly } from '../output/exit.js';
 import { guard } from '../output/guard.js';
 import { saveProgress } from '../output/outputs.js';
 import { stopTest, takeHangs, takeStrays, type TestRun } from '../output/running-tests.js';
-import { judgeTimeout } from '../rules/shared/endpoints.js';
+import { judgeTimeout } from '../rules/shared/hang-watch.js';
 
 // What the four test-runner hooks share. It lives in the engine, where timers are real whatever a test has faked.
 

@@ -2,7 +2,7 @@ import type { Suspect } from '../../report/blame/blame.js';
 import { Stack } from '../../report/blame/stack.js';
 import { appendToFile, builtin, readTextIfThere } from '../../report/builtins.js';
 import type { Change, ChangeKind } from '../../report/stress-log.js';
-import { type ChangeFacts, chunkDependent } from '../rules/chunk-dependent.js';
+import { type ChangeDetails, chunkDependent } from '../rules/chunk-dependent.js';
 import { root, run } from '../setup/config/settings.js';
 import { noteStressActs } from '../output/stress-acted.js';
 import { mix, saltOf } from './hash.js';
@@ -55,11 +55,11 @@ function log(file: string, change: Change): void {
   }
 }
 
-function explain(file: string, change: Change, target: Target, facts: ChangeFacts): void {
+function explain(file: string, change: Change, target: Target, details: ChangeDetails): void {
   const call = Stack.now().detach();
   const consumers = target.watchConsumers?.() ?? (() => [call]);
   const update = (): void => {
-    log(file, { ...change, finding: chunkDependent(target.name, facts, consumers(), target.created) });
+    log(file, { ...change, finding: chunkDependent(target.name, details, consumers(), target.created) });
   };
   explanations.push(update);
   update();
@@ -74,14 +74,14 @@ export function explainAgain(): void {
  * Every cut and delay asks here before it is made, so that a rerun can leave it out. `index` tells the changes of one
  * kind and identity apart.
  */
-export function permit(target: Target, identity: Identity, index: number, facts: ChangeFacts): boolean {
+export function permit(target: Target, identity: Identity, index: number, details: ChangeDetails): boolean {
   noteStressActs();
   if (plan === undefined) return true;
-  const change = { id: idOf(identity, facts.kind, index), kind: facts.kind, stream: target.name };
+  const change = { id: idOf(identity, details.kind, index), kind: details.kind, stream: target.name };
   if (only?.has(change.id) === false) return false;
   const key = `${change.kind} ${change.stream}`;
   if (explaining) {
-    explain(plan.log, change, target, facts);
+    explain(plan.log, change, target, details);
   } else if (plan.logAll === true) {
     log(plan.log, change);
   } else if (!logged.has(key) && logged.size < MAX_NAMES) {

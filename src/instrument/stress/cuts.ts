@@ -60,8 +60,8 @@ export class Cuts {
     const site = this.#site(name);
     const point = cutPoint(this.#seed + site.salt + site.cuts++, this.#random(site, 1), length, bytes);
     site.calls += Math.ceil(length / BYTES_PER_CALL);
-    const facts = { kind: 'cut', offset: offset === undefined ? undefined : offset + point, point, length } as const;
-    return permit(this.#target ?? targetAt(name), site.identity, site.cuts, facts) ? point : length;
+    const details = { kind: 'cut', offset: offset === undefined ? undefined : offset + point, point, length } as const;
+    return permit(this.#target ?? targetAt(name), site.identity, site.cuts, details) ? point : length;
   }
 
   #random({ salt, calls }: Site, purpose: number): number {

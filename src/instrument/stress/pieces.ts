@@ -115,8 +115,8 @@ export class Pieces {
     if (!stressKinds.includes('timing')) return undefined;
     const { identity, maxDelayMs } = this.#source;
     const ms = delayOf(this.#seed, identity, this.#reads, maxDelayMs);
-    const facts = { kind: 'delay', offset: this.#offset, ms } as const;
-    return ms > 0 && permit(this.#source, identity, this.#reads, facts) ? ms : undefined;
+    const details = { kind: 'delay', offset: this.#offset, ms } as const;
+    return ms > 0 && permit(this.#source, identity, this.#reads, details) ? ms : undefined;
   }
 
   #advance(bytes: Uint8Array): void {

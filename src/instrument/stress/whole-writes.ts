@@ -1,4 +1,4 @@
-import { startAlike } from '../model/same-bytes.js';
+import { startAlike } from '../model/chunk.js';
 import type { Cuts } from './cuts.js';
 
 // Stress never holds bytes back. A write is made whole, and its caller is told a smaller count. When the caller sends

@@ -1,6 +1,6 @@
-import { callerFrame, originOf } from './origin.js';
-import type { Stack } from './stack.js';
 import type { Frame } from '../finding.js';
+import { callerFrame, originOf, userFrame } from './origin.js';
+import type { Stack } from './stack.js';
 
 /** The call came straight from a program or a dependency, not from Node or a stream library. */
 export function isDirectCall(stack: Stack): boolean {
@@ -16,4 +16,10 @@ export function packageAt(frame: Frame | undefined): string | undefined {
 /** Both are in one dependency, or both in the program's own code. */
 export function haveSameOwner(a: Frame | undefined, b: Frame | undefined): boolean {
   return a !== undefined && b !== undefined && packageAt(a) === packageAt(b);
+}
+
+/** Equal for stacks whose innermost frames of the program's are at one place. */
+export function lineOf(stack: Stack): string {
+  const frame = userFrame(stack);
+  return frame === undefined ? '' : `${frame.line}:${frame.column} ${frame.file}`;
 }

@@ -1,10 +1,9 @@
+import { textOf } from '../builtins.js';
 import type { Frame } from '../finding.js';
 import { isUserFrame } from './origin.js';
 import { runningCode } from './running-script.js';
 import { functionFrame } from './scripts.js';
 import { OFFSET, type ScriptFrame, type Stack } from './stack.js';
-
-const { toString } = Function.prototype;
 
 /** Each closure is a function of its own to V8, and asking for the place of thousands would stall the program. */
 const LOOKUPS_BEFORE_TRUST = 16;
@@ -28,7 +27,7 @@ export class FunctionRef {
     this.#fn = new WeakRef(fn);
     this.#name = typeof name === 'string' && name !== '' ? name : '<anonymous>';
     this.#near = near;
-    this.text = toString.call(fn);
+    this.text = textOf(fn);
   }
 
   frame(): Frame | undefined {

@@ -1,12 +1,7 @@
-import { hrtime } from '../builtins.js';
+import { now } from '../builtins.js';
 
 /** With the budget spent, the clock is read only once in this many requests. */
 const CLOCK_EVERY = 16;
-
-function milliseconds(): number {
-  const [seconds, nanoseconds] = hrtime();
-  return seconds * 1e3 + nanoseconds / 1e6;
-}
 
 /**
  * Resolving a stack costs tens of microseconds. Stacks that are taken in case of a later finding draw on a budget: a
@@ -17,7 +12,7 @@ export class StackBudget {
   readonly #intervalMs: number;
   #left: number;
   #refusals = 0;
-  #refilledAt = milliseconds();
+  #refilledAt = now();
 
   constructor(burst: number, intervalMs: number) {
     this.#burst = this.#left = burst;
@@ -26,9 +21,9 @@ export class StackBudget {
 
   spend(): boolean {
     if (this.#left < 1 && this.#refusals++ % CLOCK_EVERY === 0) {
-      const now = milliseconds();
-      this.#left = Math.min(this.#burst, this.#left + (now - this.#refilledAt) / this.#intervalMs);
-      this.#refilledAt = now;
+      const time = now();
+      this.#left = Math.min(this.#burst, this.#left + (time - this.#refilledAt) / this.#intervalMs);
+      this.#refilledAt = time;
     }
     if (this.#left < 1) return false;
     this.#left--;

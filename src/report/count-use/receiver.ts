@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { isUserFrame, originOf } from '../blame/origin.js';
 import type { Stack } from '../blame/stack.js';
+import { textOf } from '../builtins.js';
 import type { Frame } from '../finding.js';
 import { CountFlow, type CountUse } from './count-flow.js';
 import { exactTree, quickTree } from './script-trees.js';
@@ -32,8 +33,6 @@ const MAX_USAGES = 1000;
 const OWN_IO = /[\\/]dist[\\/]io[\\/]/;
 /** What turns a callback into a promise, and hands the count on as it is. */
 const PROMISIFIER = /^node:internal\/util$|[\\/]node_modules[\\/](?:pify|universalify)[\\/]/;
-const { toString } = Function.prototype;
-const { apply } = Reflect;
 
 const usages = new Map<string, Usage>();
 
@@ -141,7 +140,7 @@ export class Receiver {
     this.#hashes = stack.scriptHashes(isUserFrame);
     const first = Math.max(0, stack.frames.findIndex(isUserFrame));
     this.#frames = stack.frames.slice(0, first + MAX_FRAMES);
-    this.#callbackText = callback && apply(toString, callback, []);
+    this.#callbackText = callback && textOf(callback);
     const places = this.#frames.map(
       ({ file, line, column }, index) => `${this.#hashes[index] ?? file}:${line}:${column}`,
     );

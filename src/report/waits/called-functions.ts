@@ -1,9 +1,9 @@
-import { scriptPath } from '../blame/stack.js';
 import { sourceLines } from '../blame/source-map.js';
+import { scriptPath } from '../blame/stack.js';
+import { textOf } from '../builtins.js';
 import { quickTree } from '../count-use/script-trees.js';
 import { isFunction, nameOf } from '../count-use/syntax-tree.js';
 
-const { toString } = Function.prototype;
 /** As in `add(chunk)`, `this.add(chunk)` or `self.add(chunk)`. */
 const OWN_CALL = /(?<![\w$.])(?:(?:_?this|self|that)\.)?([\w$]+)\(/g;
 /** As in `function add(`, `add(chunk) {`, `add = (` or `add: function`. */
@@ -13,7 +13,7 @@ const KEYWORD = /^(?:if|for|while|switch|catch|function|async)$/;
 function calleesOf(fn: object): string[] {
   const name: unknown = Object.getOwnPropertyDescriptor(fn, 'name')?.value;
   if (typeof name === 'string' && name.startsWith('bound ')) return [name.replace(/^(?:bound )+/, '')];
-  const calls = [...Reflect.apply(toString, fn, []).matchAll(OWN_CALL)];
+  const calls = [...textOf(fn).matchAll(OWN_CALL)];
   return calls.map(([, callee = '']) => callee).filter((callee) => !KEYWORD.test(callee));
 }
 

@@ -1,9 +1,8 @@
 import { builtin } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
 import { PathAccess } from '../../model/path-access.js';
 import { anyWriterAtWork } from '../../model/pending-paths.js';
-import { guard } from '../../output/guard.js';
 import { checkChildArgument } from '../../rules/path-race/overlaps.js';
+import { beforeCall } from '../watch-calls.js';
 import { absolutePath } from './absolute-path.js';
 import { pathText } from './open-file.js';
 import { optionOf } from './path-calls.js';
@@ -14,7 +13,8 @@ const MAX_WORDS = 64;
 const SEPARATORS = /[\s'"=<;|&]+/;
 const { isAbsolute, sep } = builtin('node:path');
 
-const checkCommand = guard((command: readonly unknown[], options: unknown): void => {
+function checkCommand(command: readonly unknown[], options: unknown): void {
+  if (!anyWriterAtWork()) return;
   const folder = pathText(optionOf(options, 'cwd'));
   const texts = command.filter((text) => typeof text === 'string');
   const words = new Set([...texts, ...texts.flatMap((text) => text.split(SEPARATORS, MAX_WORDS))].slice(0, MAX_WORDS));
@@ -25,30 +25,16 @@ const checkCommand = guard((command: readonly unknown[], options: unknown): void
     access.kind = 'sync';
     checkChildArgument(access);
   }
-});
-
-/** Other parts wrap the same functions, and a child that fails makes some of them throw. */
-function beforeCall(owner: object, name: string, note: (args: unknown[]) => void): void {
-  const descriptor = Reflect.getOwnPropertyDescriptor(owner, name);
-  if (typeof descriptor?.value !== 'function') return;
-  const guarded = guard(note);
-  const value = new Proxy(descriptor.value as Method, {
-    apply(method, self, args: unknown[]) {
-      if (anyWriterAtWork()) guarded(args);
-      return Reflect.apply(method, self, args);
-    },
-  });
-  Reflect.defineProperty(owner, name, { ...descriptor, value });
 }
 
 export function hookChildArguments(id: string): boolean {
   if (id !== 'child_process') return false;
   const children = builtin('node:child_process');
-  beforeCall(children.ChildProcess.prototype, 'spawn', ([options]) => {
+  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, [options]) => {
     checkCommand([optionOf(options, 'args')].flat(), options);
   });
   for (const name of ['spawnSync', 'execFileSync', 'execSync']) {
-    beforeCall(children, name, ([file, second, third]) => {
+    beforeCall(children, name, (_module, [file, second, third]) => {
       checkCommand([file, second].flat(), Array.isArray(second) ? third : (second ?? third));
     });
   }

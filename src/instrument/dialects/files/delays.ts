@@ -1,16 +1,17 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin, constants, fsIsMocked } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
 import { guard } from '../../output/guard.js';
 import { cannotCheck } from '../../output/outputs.js';
-import { root, settings } from '../../setup/config/settings.js';
+import type { Method } from '../../reflect/method.js';
+import { patchMethod } from '../../reflect/patch.js';
+import { fromRoot, settings } from '../../setup/config/settings.js';
 import { callSite } from '../../stress/call-site.js';
 import { permit } from '../../stress/changes.js';
 import { delayOf } from '../../stress/delays.js';
 import { hold, startHeldWork } from '../../stress/held-work.js';
 import { nextIdentity } from '../../stress/identity.js';
 import { binding } from '../binding.js';
-import { patchMethod } from '../patch.js';
+import { beforeCall } from '../watch-calls.js';
 import { callerOf } from './caller.js';
 import { pathText } from './open-file.js';
 import { outer } from './outer-call.js';
@@ -68,8 +69,7 @@ const takeDelay = guard((): number | undefined => {
   const identity = nextIdentity(`${method} ${callSite(created ?? stack)}`);
   const ms = delayOf(settings.seed, identity, 0, MAX_DELAY_MS);
   if (ms === 0 || fsIsMocked()) return undefined;
-  const { resolve, sep } = builtin('node:path');
-  const name = resolve(path).startsWith(root + sep) ? resolve(path).slice(root.length + 1) : path;
+  const name = fromRoot(builtin('node:path').resolve(path));
   return permit({ name, created }, identity, 0, { kind: 'delay', call: method, ms }) ? ms : undefined;
 });
 
@@ -122,14 +122,5 @@ export function installFileDelays(): void {
     'exit',
     guard(() => startHeldWork(true)),
   );
-  const beforeChdir = guard(() => startHeldWork(false));
-  patchMethod(
-    process,
-    'chdir',
-    (chdir) =>
-      function (...args) {
-        beforeChdir();
-        return Reflect.apply(chdir, this, args);
-      },
-  );
+  beforeCall(process, 'chdir', () => startHeldWork(false));
 }

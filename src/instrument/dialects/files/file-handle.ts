@@ -1,7 +1,7 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { fault } from '../../output/outputs.js';
-import { patchMethod } from '../patch.js';
-import type { Method } from '../../model/method.js';
+import { patchMethod } from '../../reflect/patch.js';
+import type { Method } from '../../reflect/method.js';
 import { beginClose, beginTruncate, descriptors, measured, calledAfterClose } from './descriptors.js';
 import { FileCall } from './file-call.js';
 import { unwatchHandle, watchHandle } from './leaks.js';

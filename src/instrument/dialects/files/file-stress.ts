@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { constants, fsIsMocked, realpathSync } from '../../../report/builtins.js';
+import { startAlike } from '../../model/chunk.js';
 import type { DescriptorCall } from '../../model/file.js';
-import { startAlike } from '../../model/same-bytes.js';
 import { stressKinds } from '../../setup/config/settings.js';
 import { callSite } from '../../stress/call-site.js';
 import type { Target } from '../../stress/changes.js';
@@ -9,8 +9,8 @@ import { SEARCH_BYTES } from '../../stress/cut-point.js';
 import { Cuts } from '../../stress/cuts.js';
 import { keepContent, MAX_COPY_BYTES } from '../../stress/kept-originals.js';
 import { existedBefore, isStressPath, statIfThere } from '../../stress/run-files.js';
-import { watchDescriptorReaders } from '../stream-readers.js';
 import { permittedCount } from '../../stress/whole-writes.js';
+import { watchDescriptorReaders } from '../stream-readers.js';
 import type { OpenFile } from './open-file.js';
 import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
 

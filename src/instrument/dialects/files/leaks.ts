@@ -8,7 +8,6 @@ import type { OpenFile } from './open-file.js';
 import { statOf } from './system.js';
 
 const openHandles = new Set<OpenFile>();
-let watching = false;
 
 function collected(file: OpenFile): void {
   if (!openHandles.delete(file) || file.state !== 'open') return;
@@ -35,8 +34,7 @@ function judge(exit: Exit): void {
 
 /** Has the files that are still open judged at exit. */
 export function watchLeaks(): void {
-  if (!watching) onExit(judge);
-  watching = true;
+  onExit(judge);
 }
 
 export function watchHandle(handle: object, file: OpenFile): void {

@@ -3,6 +3,7 @@ import { builtin } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { PathAccess, type Progress } from '../../model/path-access.js';
 import { endAccess, refileAccess, startAccess } from '../../model/pending-paths.js';
+import { fieldNamed } from '../../reflect/fields.js';
 import { checkEarlyRead } from '../../rules/path-race/early-reads.js';
 import { absolutePath } from './absolute-path.js';
 import type { OpenFile } from './open-file.js';
@@ -19,12 +20,6 @@ export interface FileStream {
 const fs = builtin('node:fs');
 /** By descriptor, so one that is closed unseen goes when its number is given out again. */
 const open = new Map<number, PathAccess>();
-
-/** A stream may be given another `fs`, whose paths mean something else. */
-function usesRealFs(stream: object): boolean {
-  const key = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kFs');
-  return key !== undefined && Reflect.get(stream, key) === fs;
-}
 
 function progressOfStream(monitor: WeakRef<NodeStream>): Progress | undefined {
   const { view, endpoint } = monitor.deref() ?? {};
@@ -55,7 +50,8 @@ export const OPENING = (): Progress => ({ unfinished: false, ended: false, piped
 /** Call it from the constructor of a file stream. */
 export function startStream(stream: FileStream, monitor: NodeStream, stack: Stack | undefined): PathAccess | undefined {
   const path = absolutePath(stream.path);
-  if (path === undefined || !usesRealFs(stream)) return undefined;
+  // A stream may be given another `fs`, whose paths mean something else.
+  if (path === undefined || fieldNamed(stream, 'kFs') !== fs) return undefined;
   const writes = 'write' in stream;
   const effect = effectOfFlags(flagBits(stream.flags));
   if (writes ? effect !== 'overwrite' && effect !== 'append' : effect !== 'read') return undefined;

@@ -1,21 +1,20 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { builtin, constants } from '../../../report/builtins.js';
-import { root } from '../../setup/config/settings.js';
-import { Subject } from '../../output/subject.js';
 import type { Descriptor, DescriptorCall } from '../../model/file.js';
 import type { PathAccess } from '../../model/path-access.js';
+import { Subject } from '../../output/subject.js';
 import { ShortReads } from '../../rules/short-read-ignored/short-reads.js';
 import { ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
+import { fromRoot } from '../../setup/config/settings.js';
 import type { Cuts } from '../../stress/cuts.js';
 import type { FileRests } from './file-rests.js';
 import { flagBits } from './path-calls.js';
 import { kernelStateOf, statOf } from './system.js';
 
-const INSIDE_ROOT = root + builtin('node:path').sep;
 const { isView } = ArrayBuffer;
 const { from } = Buffer;
 
-export interface PendingCall extends DescriptorCall {
+export interface PendingTransfer extends DescriptorCall {
   readonly stressed: { overtaken(): void } | undefined;
 }
 
@@ -38,7 +37,7 @@ export class OpenFile implements Descriptor {
   readonly subject: Subject;
   readonly writes: ShortWrites;
   readonly reads: ShortReads;
-  readonly pending = new Set<PendingCall>();
+  readonly pending = new Set<PendingTransfer>();
   state: 'open' | 'closing' | 'closed' = 'open';
   closedAt: Stack | undefined = undefined;
   handle: WeakRef<{ readonly fd: number }> | undefined = undefined;
@@ -64,8 +63,7 @@ export class OpenFile implements Descriptor {
   constructor(fd: number, path?: string, flags?: unknown, openedAt?: Stack) {
     this.fd = fd;
     this.path = path;
-    const name = path?.startsWith(INSIDE_ROOT) ? path.slice(INSIDE_ROOT.length) : path;
-    this.subject = new Subject(name ?? `fd ${fd}`, openedAt);
+    this.subject = new Subject(path === undefined ? `fd ${fd}` : fromRoot(path), openedAt);
     this.subject.createdLabel = 'Opened at';
     this.writes = new ShortWrites(this.subject);
     this.reads = new ShortReads(this.subject);

@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { nextTick } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { guard } from '../../output/guard.js';
 import { beginClose, descriptors, fileOf, calledAfterClose } from './descriptors.js';
 import { watchLeaks } from './leaks.js';

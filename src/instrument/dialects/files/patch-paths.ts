@@ -1,6 +1,6 @@
 import { builtin, NativePromise, nextTick } from '../../../report/builtins.js';
 import { context } from '../../model/context.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { anyPathPending } from '../../model/pending-paths.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';

@@ -1,5 +1,5 @@
 import { nextTick } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { fileOf, calledAfterClose } from './descriptors.js';
 import { FileCall } from './file-call.js';
 import type { Parser } from './transfer.js';

@@ -12,8 +12,6 @@ import { descriptors } from './descriptors.js';
 const STEP_MS = 10;
 const MAX_STEPS = 30;
 
-let watching = false;
-
 /** The pool takes work in order, so it has begun all that came before a read of ours once that fills its buffer. */
 function markQueue(): Uint8Array | undefined {
   try {
@@ -56,6 +54,5 @@ function judge(exit: Exit): void {
 
 /** Has the writes that are still pending judged at exit. */
 export function watchPendingWrites(): void {
-  if (!watching) onExit(judge);
-  watching = true;
+  onExit(judge);
 }

@@ -1,8 +1,8 @@
 import { RuleState } from '../../model/node-stream.js';
 import { noteDeclaredLength, reportLength } from '../../rules/length-mismatch.js';
-import { afterCall } from '../after-call.js';
 import type { AnyStream } from '../streams/emitter.js';
 import { monitorOf } from '../streams/monitor-slot.js';
+import { afterCall } from '../watch-calls.js';
 import { BodyCount, isContentLength } from './body-count.js';
 
 // Node sends an HTTP/2 body of any length. It is the other end that resets the stream, with a bare protocol error.

@@ -1,13 +1,10 @@
 import { builtin } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
 import { RuleState } from '../../model/node-stream.js';
-import { fault } from '../../output/outputs.js';
 import { noteDeclaredLength, reportLength } from '../../rules/length-mismatch.js';
-import { afterCall } from '../after-call.js';
-import { patchMethod } from '../patch.js';
 import type { AnyStream } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
 import { monitorOf } from '../streams/monitor-slot.js';
+import { afterCall, beforeCall } from '../watch-calls.js';
 import { BodyCount, isContentLength } from './body-count.js';
 
 // HTTP/1. Middleware replaces `write` and `end`, but every byte of a body passes `_send`, after the header is final.
@@ -54,26 +51,15 @@ function compare(monitor: StreamMonitor, body: Http1Body, ended: boolean): void 
   if (body.sent > declared || !mayEndShort(stream, header, body)) reportLength(monitor, body.against(declared, ended));
 }
 
-function beforeSend(message: AnyStream, chunk: unknown, encoding: unknown): void {
+function beforeSend(message: AnyStream, args: unknown[]): void {
   const declared = message._contentLength;
   if (typeof declared !== 'number' || message.chunkedEncoding === true || message._hasBody !== true) return;
   const monitor = monitorOf(message);
   if (monitor === undefined) return;
   const body = bodies.of(monitor);
-  body.add(chunk, encoding);
+  body.add(args[0], args[1]);
   if (body.sent > declared) compare(monitor, body, false);
   else if (body.sent < declared && message._headerSent !== true) body.socketStart = bytesOnSocket(message);
-}
-
-function hookSend(send: Method): Method {
-  return function (...args) {
-    try {
-      beforeSend(this as AnyStream, args[0], args[1]);
-    } catch (error) {
-      fault(error);
-    }
-    return Reflect.apply(send, this, args);
-  };
 }
 
 function afterEnd(message: AnyStream): void {
@@ -89,12 +75,13 @@ function noteHeader(message: unknown): void {
   if (monitor !== undefined) noteDeclaredLength(monitor);
 }
 
-function afterSetHeader(message: AnyStream, name: unknown): void {
-  if (isContentLength(name)) noteHeader(message);
+function afterSetHeader(message: AnyStream, args: unknown[]): void {
+  if (isContentLength(args[0])) noteHeader(message);
 }
 
 /** Headers that were given to `writeHead()` alone, as an object or a list. Others have been through `setHeader()`. */
-function afterStoreHeader(message: AnyStream, _firstLine: unknown, headers: unknown): void {
+function afterStoreHeader(message: AnyStream, args: unknown[]): void {
+  const headers = args[1];
   if (typeof message._contentLength !== 'number' || typeof headers !== 'object' || headers === null) return;
   // Node's own table is no plain object, and is slow to list.
   const isGiven = Array.isArray(headers) || 'hasOwnProperty' in headers;
@@ -102,23 +89,9 @@ function afterStoreHeader(message: AnyStream, _firstLine: unknown, headers: unkn
     noteHeader(message);
 }
 
-/** Every message passes these, so they get plain wrappers, which cost less than those of `afterCall()`. */
-function hookAfter(note: (message: AnyStream, first: unknown, second: unknown) => void): (method: Method) => Method {
-  return (method) =>
-    function (...args) {
-      const result = Reflect.apply(method, this, args);
-      try {
-        note(this as AnyStream, args[0], args[1]);
-      } catch (error) {
-        fault(error);
-      }
-      return result;
-    };
-}
-
 export function watchLengths(outgoing: object): void {
-  patchMethod(outgoing, '_send', hookSend);
-  patchMethod(outgoing, '_storeHeader', hookAfter(afterStoreHeader));
-  patchMethod(outgoing, 'setHeader', hookAfter(afterSetHeader));
+  beforeCall(outgoing, '_send', beforeSend);
+  afterCall(outgoing, '_storeHeader', afterStoreHeader);
+  afterCall(outgoing, 'setHeader', afterSetHeader);
   afterCall(outgoing, 'end', afterEnd);
 }

@@ -1,9 +1,9 @@
+import { lineOf } from '../../../report/blame/callers.js';
 import { builtin, setTimeout } from '../../../report/builtins.js';
 import { HeldSource, type Hold, type Moment } from '../../model/held-source.js';
-import { lineOf } from '../../model/short-call.js';
+import { judgeAfterTurn } from '../../model/turn.js';
 import { guard } from '../../output/guard.js';
 import { isShortOfConnections, judgeResponse, type Pool } from '../../rules/never-read/held-sources.js';
-import { judgeAfterTurn } from '../../rules/shared/suspects.js';
 import type { AnyStream } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
 import { monitorOf } from '../streams/monitor-slot.js';

@@ -1,7 +1,7 @@
 import { builtin } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { fault } from '../../output/outputs.js';
-import { patchMethod } from '../patch.js';
+import { patchMethod } from '../../reflect/patch.js';
 import { noteChildListener } from '../processes/child.js';
 import { beforeReadlineListener } from '../readline/hooks.js';
 import type { AnyStream, Listener } from '../streams/emitter.js';

@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import type { Listening } from '../../model/listeners.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import type { ListenerPromises } from '../../rules/async-listener/pending.js';
 import type { AnyStream } from '../streams/emitter.js';
 

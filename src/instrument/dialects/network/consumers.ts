@@ -2,9 +2,10 @@ import type { Suspect } from '../../../report/blame/blame.js';
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
+import { symbolNamed } from '../../reflect/fields.js';
 import { explainAgain } from '../../stress/changes.js';
-import { afterCall } from '../after-call.js';
 import { readersOf, type ReadStream } from '../stream-readers.js';
+import { afterCall } from '../watch-calls.js';
 
 // Finds the code that gets a socket's data. It runs only in the last run of `--shrink`.
 
@@ -44,7 +45,7 @@ export function watchConsumers(socket: HttpSocket, startsResponse: boolean): () 
     if (current() !== earlier) message ??= current();
     for (const reader of message === undefined ? [] : readersOf(message)) ofMessage.add(reader);
     for (const reader of readersOf(socket)) ofSocket.add(reader);
-    const isFetch = Object.getOwnPropertySymbols(socket).some(({ description }) => description === 'client');
+    const isFetch = symbolNamed(socket, 'client') !== undefined;
     return [...ofMessage, ...ofSocket, isFetch ? webReads[webRead] : undefined];
   };
 }

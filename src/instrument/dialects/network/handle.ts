@@ -1,3 +1,5 @@
+import { symbolNamed } from '../../reflect/fields.js';
+
 import type { Socket } from 'node:net';
 
 /** Node's native side of a socket or pipe, or of the TLS layer on one. */
@@ -23,7 +25,7 @@ let ownerKey: symbol | undefined;
 
 /** The socket that reads from this handle, unless it has let go of it. */
 export function socketOf(handle: Handle): Socket | undefined {
-  ownerKey ??= Object.getOwnPropertySymbols(handle).find(({ description }) => description === 'owner_symbol');
+  ownerKey ??= symbolNamed(handle, 'owner_symbol');
   const socket = ownerKey && (Reflect.get(handle, ownerKey) as Socket | undefined);
   return socket !== undefined && handleOf(socket) === handle ? socket : undefined;
 }

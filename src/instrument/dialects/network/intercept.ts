@@ -1,6 +1,6 @@
 import { guard } from '../../output/guard.js';
-import type { Method } from '../../model/method.js';
-import { originalOf, patchMethod } from '../patch.js';
+import type { Method } from '../../reflect/method.js';
+import { originalOf, patchMethod } from '../../reflect/patch.js';
 import { Arrivals, arrivals, type Controls, type Splitter } from './arrivals.js';
 import type { Handle, ReadState } from './handle.js';
 

@@ -5,7 +5,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { callSite } from '../../stress/call-site.js';
 import { type Identity, nextIdentity } from '../../stress/identity.js';
-import { afterCall } from '../after-call.js';
+import { afterCall } from '../watch-calls.js';
 
 /** Where a socket came from. */
 export interface Origin {

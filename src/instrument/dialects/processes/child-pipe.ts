@@ -1,4 +1,5 @@
 import { HeldSource, type Hold, type Moment } from '../../model/held-source.js';
+import { symbolNamed } from '../../reflect/fields.js';
 import type { ChildOutput } from '../../rules/exit-before-close.js';
 import { judgeChildPipe } from '../../rules/never-read/held-sources.js';
 import { type Listener, listenersOf } from '../streams/emitter.js';
@@ -61,8 +62,7 @@ export class ChildPipe extends HeldSource implements ChildOutput {
 
   /** A pipe that was handed to another child is read there. */
   protected holdsUp({ full }: Hold): boolean {
-    const keys = full ? Object.getOwnPropertySymbols(this.stream.stream) : [];
-    return full && !keys.some(({ description }) => description === 'kIsUsedAsStdio');
+    return full && symbolNamed(this.stream.stream, 'kIsUsedAsStdio') === undefined;
   }
 
   protected judge(hold: Hold, moment: Moment): boolean {

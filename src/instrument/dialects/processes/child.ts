@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { guard } from '../../output/guard.js';
 import { checkExit, type ExitListener } from '../../rules/exit-before-close.js';
 import { listeningOf } from '../listeners/listening.js';

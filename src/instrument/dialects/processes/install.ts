@@ -1,6 +1,6 @@
 import { builtin } from '../../../report/builtins.js';
-import { afterCall } from '../after-call.js';
 import { onBuiltinLoad } from '../on-builtin-load.js';
+import { afterCall } from '../watch-calls.js';
 import { watchChild } from './child.js';
 
 /** Checks the pipes of every child process that is started from now on. */

@@ -1,6 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
-import { judgeEndpoints } from '../../rules/shared/endpoints.js';
+import { classNameOf } from '../../reflect/fields.js';
+import { judgeEndpoints } from '../../rules/shared/hang-watch.js';
 import type { CheckOptions, ContractKind } from '../../setup/config/options.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { Facade } from './facade.js';
@@ -38,12 +39,6 @@ function needNamedMethods(target: object, { methods = {}, inPlace }: ObjectOptio
   throw new TypeError(`iosan: the "methods" option names "${String(missing)}", but the object has no such method.`);
 }
 
-function classNameOf(target: object): string {
-  const name: unknown = (Reflect.getPrototypeOf(target) as { constructor?: { name?: unknown } } | null)?.constructor
-    ?.name;
-  return typeof name === 'string' && name !== '' ? name : 'Object';
-}
-
 function start(target: object, options: ObjectOptions): CheckedObject | undefined {
   const kinds = new Set<ContractKind>();
   for (const [key, kind] of withContracts(standardContracts(), options.methods)) {
@@ -52,7 +47,7 @@ function start(target: object, options: ObjectOptions): CheckedObject | undefine
   if (kinds.size === 0 && options.unfinished !== true) return undefined;
   const inPlace = options.inPlace === true && Object.isExtensible(target);
   judgeEndpoints();
-  const monitor = new ObjectMonitor(new Subject(classNameOf(target), Stack.ifCheap()), {
+  const monitor = new ObjectMonitor(new Subject(classNameOf(target) ?? 'Object', Stack.ifCheap()), {
     seekable: kinds.has('seek'),
     inPlace,
   });

@@ -1,4 +1,4 @@
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { fault } from '../../output/outputs.js';
 import type { MethodKey } from './contract-names.js';
 import type { ObjectMonitor } from './monitor.js';

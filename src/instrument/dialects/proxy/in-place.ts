@@ -1,5 +1,5 @@
-import { disguise } from '../patch.js';
-import type { Method } from '../../model/method.js';
+import { disguise } from '../../reflect/patch.js';
+import type { Method } from '../../reflect/method.js';
 import type { ContractMethod } from '../../model/object-call.js';
 import type { MethodKey } from './contract-names.js';
 import type { ObjectMonitor } from './monitor.js';

@@ -4,7 +4,7 @@ import { markChanged } from '../../model/changes.js';
 import { context } from '../../model/context.js';
 import { Monitor } from '../../model/endpoint.js';
 import { noteCaller } from '../../model/links.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { Call, type ContractMethod, directionOf } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { type Status, UNKNOWN } from '../../model/status.js';

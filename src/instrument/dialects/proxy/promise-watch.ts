@@ -1,6 +1,6 @@
 /* oxlint-disable unicorn/no-thenable -- a thenable is watched through its own `then` */
 import { builtin, NativePromise } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { guard } from '../../output/guard.js';
 
 // To learn how a promise settles we must add a handler, and that hides a rejection that the program leaves unhandled.

@@ -1,17 +1,16 @@
-import { builtin } from '../../../report/builtins.js';
-import { disguise } from '../patch.js';
-import type { Method } from '../../model/method.js';
+import { builtin, textOf } from '../../../report/builtins.js';
+import type { Method } from '../../reflect/method.js';
+import { disguise } from '../../reflect/patch.js';
 import type { MethodKey } from './contract-names.js';
 import type { ObjectMonitor } from './monitor.js';
 
-const { toString } = Function.prototype;
 const { isProxy } = builtin('node:util').types;
 const USUAL_KEYS: readonly MethodKey[] = ['length', 'name', 'prototype', 'arguments', 'caller'];
 const USES_RECEIVER = /\b(?:this|super)\b|\[native code\]/;
 
 /** Whether a function may care what it is called on. If not, it needs no wrapper, and keeps its identity. */
 export function needsReceiver(fn: Method): boolean {
-  const source = Reflect.apply(toString, fn, []) as string;
+  const source = textOf(fn);
   return USES_RECEIVER.test(source) && !/^class\b/.test(source);
 }
 

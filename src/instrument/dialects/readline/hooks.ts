@@ -1,15 +1,15 @@
-import type { Method } from '../../model/method.js';
 import { guard } from '../../output/guard.js';
+import { ownerOf } from '../../reflect/fields.js';
+import type { Method } from '../../reflect/method.js';
+import { overrideMethod, patchMethod } from '../../reflect/patch.js';
 import { checkLineConsumer } from '../../rules/late-consumer/lines.js';
 import { withdrawLatecomer } from '../../rules/late-consumer/streams.js';
 import { checkLateListener } from '../../rules/missed-event/waits.js';
 import { isPlumbing, listeningOf, ownListeners } from '../listeners/listening.js';
 import { emitForResults, expectPromises } from '../listeners/results.js';
-import { disguise, patchMethod } from '../patch.js';
 import { type AnyStream, type Listener, listenersOf } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
 import { monitorOf } from '../streams/monitor-slot.js';
-import { ownerOf } from '../streams/own-methods.js';
 import { ReadlineMonitor } from './monitor.js';
 
 const monitors = new WeakMap<object, ReadlineMonitor>();
@@ -81,11 +81,7 @@ function hookIterator(iterate: Method): Method {
 function watch(reader: AnyStream): void {
   const base = ownerOf(reader, Symbol.asyncIterator);
   if (base === undefined) return;
-  if (!Object.hasOwn(base, 'emit')) {
-    const parent = Reflect.getPrototypeOf(base) as { emit: Method };
-    const value = disguise(hookEmit(parent), parent.emit);
-    Reflect.defineProperty(base, 'emit', { value, writable: true, enumerable: true, configurable: true });
-  }
+  if (!Object.hasOwn(base, 'emit')) overrideMethod(base, 'emit', hookEmit, true);
   patchMethod(ownerOf(reader, 'question') ?? base, 'question', hookQuestion);
   patchMethod(base, Symbol.asyncIterator, hookIterator);
   const input = monitorOf(reader.input);

@@ -1,6 +1,6 @@
 import { queueMicrotask } from '../../../report/builtins.js';
 import { guard } from '../../output/guard.js';
-import { judgeEndpoints } from '../../rules/shared/endpoints.js';
+import { judgeEndpoints } from '../../rules/shared/hang-watch.js';
 import { expectOpen } from '../files/unopened-streams.js';
 import { hookListeners } from '../listeners/install.js';
 import { creationStack } from './creation-stacks.js';

@@ -21,7 +21,7 @@ import { watchOutput } from '../text/outputs.js';
 import { MinipassView } from './families/minipass-view.js';
 import { StreamxView } from './families/streamx-view.js';
 import type { StreamMonitor } from './monitor.js';
-import { noteSelfSupply, noteSocket, noteSupplier } from './pipes.js';
+import { noteSelfRelay, noteSocket, noteRelay } from './pipes.js';
 import { considerRoutinePushes } from './routine.js';
 import { noteReceived, noteSent } from './worker-output.js';
 import { wrapMethods } from './wrap-methods.js';
@@ -34,7 +34,7 @@ function stackOfCall(monitor: StreamMonitor): Stack | undefined {
 
 function noteChunk(monitor: StreamMonitor, chunk: unknown): void {
   monitor.noteChange();
-  if (monitor.writes + monitor.pushes === 0 && chunk != null) noteSupplier(monitor, chunk);
+  if (monitor.writes + monitor.pushes === 0 && chunk != null) noteRelay(monitor, chunk);
   noteCaller(monitor, 'write');
 }
 
@@ -102,7 +102,7 @@ export function afterEnd(monitor: StreamMonitor, chunk: unknown): void {
 export function beforePush(monitor: StreamMonitor, chunk: unknown): ContractError | undefined {
   monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
   noteChunk(monitor, chunk);
-  if (monitor.pushes === 0 && chunk != null) noteSelfSupply(monitor);
+  if (monitor.pushes === 0 && chunk != null) noteSelfRelay(monitor);
   monitor.routinePushes = false;
   if (monitor.builtin === 'stdio') noteReceived(monitor, chunk);
   if (monitor.view.pushEnded) return checkLatePush(monitor, chunk);

@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
+import { judgeNow } from '../../rules/shared/judge-endpoints.js';
 import type { CheckOptions } from '../../setup/config/options.js';
 import { attach } from './attach.js';
-import { judgeNow } from '../../rules/shared/endpoints.js';
 import { monitorOf } from './monitor-slot.js';
 
 /** Checks a Node stream in place. */

@@ -1,15 +1,14 @@
-import type { Method } from '../../model/method.js';
 import { fault } from '../../output/outputs.js';
+import { fieldOf, ownerOf, trustGetters } from '../../reflect/fields.js';
+import type { Method } from '../../reflect/method.js';
+import { overrideMethod, patchMethod } from '../../reflect/patch.js';
 import { verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
 import { hookHttpClass } from '../http/install.js';
-import { disguise, patchMethod } from '../patch.js';
 import { beforeCork, beforeDestroy } from './calls.js';
 import type { AnyStream } from './emitter.js';
 import type { Profile } from './families/profile.js';
-import { fieldOf, trustGetters } from './fields.js';
 import { hookBefore, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
 import { monitorOf } from './monitor-slot.js';
-import { ownerOf } from './own-methods.js';
 import { countMinipassPipes, notePipe, noteUnpipe } from './pipes.js';
 import { wrapClassMethods } from './wrap-methods.js';
 
@@ -46,11 +45,7 @@ function hook(owner: object | undefined, name: string, wrap: (method: Method) =>
 /** A base that inherits `emit` gets one of its own, so that emitters which are no streams pay nothing. */
 function hookEmitOn(base: object): void {
   if (Object.hasOwn(base, 'emit')) return hook(base, 'emit', (emit) => hookEmit({ emit }));
-  if (!isFirstHook(base, 'emit')) return;
-  const parent = Reflect.getPrototypeOf(base) as { emit: Method };
-  // Looked up on each call, because `node:domain` and tracing libraries replace it later.
-  const value = disguise(hookEmit(parent), parent.emit);
-  Reflect.defineProperty(base, 'emit', { value, writable: true, enumerable: true, configurable: true });
+  if (isFirstHook(base, 'emit')) overrideMethod(base, 'emit', hookEmit, true);
 }
 
 export function hookClass(prototype: object, profile: Profile): void {

@@ -1,6 +1,6 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { context as sharedContext } from '../../model/context.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
 import { isShared } from '../../rules/buffer-modified/streams.js';

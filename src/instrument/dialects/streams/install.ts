@@ -1,6 +1,6 @@
 import { builtin } from '../../../report/builtins.js';
 import { fault } from '../../output/outputs.js';
-import { patchMethod } from '../patch.js';
+import { patchMethod } from '../../reflect/patch.js';
 import { attach } from './attach.js';
 
 /** A quick test that spares a program without streams the loading of their checks. */

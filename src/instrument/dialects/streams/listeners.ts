@@ -1,6 +1,6 @@
 import { StackBudget } from '../../../report/blame/stack-budget.js';
 import type { Listening } from '../../model/listeners.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { RuleState } from '../../model/node-stream.js';
 import { ListenerPromises } from '../../rules/async-listener/pending.js';
 import { checkConsumer } from '../../rules/late-consumer/streams.js';

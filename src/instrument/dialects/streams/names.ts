@@ -1,7 +1,7 @@
 import type { Builtin } from '../../model/node-stream.js';
 import type { Subject } from '../../output/subject.js';
 import type { AnyStream } from './emitter.js';
-import { fieldOf } from './fields.js';
+import { fieldOf } from '../../reflect/fields.js';
 
 const STDIO = ['stdin', 'stdout', 'stderr'];
 const MAX_PATH = 80;

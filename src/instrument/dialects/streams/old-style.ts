@@ -1,17 +1,16 @@
-import { stackFor } from '../../model/node-stream.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { sizeOf } from '../../model/chunk.js';
-import type { Method } from '../../model/method.js';
+import { stackFor } from '../../model/node-stream.js';
 import { guard } from '../../output/guard.js';
+import { fieldOf, ownerOf } from '../../reflect/fields.js';
+import type { Method } from '../../reflect/method.js';
+import { patchMethod } from '../../reflect/patch.js';
 import { checkWriteQueue } from '../../rules/backpressure-ignored/streams.js';
 import { checkLatePush } from '../../rules/push-after-end.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
-import { patchMethod } from '../patch.js';
 import { OldStyleView } from './families/old-style-view.js';
-import { fieldOf } from './fields.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
-import { ownerOf } from './own-methods.js';
 
 // An old-style stream has no library under it. Its public methods are its own, on the instance or on its class, and are
 // there only once its constructor is done. So they are wrapped at its first events, and after the turn that made it.

@@ -1,10 +1,10 @@
 import { builtin, fsIsMocked, fstatSync, statSync } from '../../../report/builtins.js';
 import type { Outlet } from '../../model/outlet.js';
-import { onCollection } from '../../model/registry.js';
+import { LiveSet } from '../../model/registry.js';
 import { type Exit, onExit } from '../../output/exit.js';
+import { classNameOf, fieldNamed, fieldOf, getterOf } from '../../reflect/fields.js';
 import { checkOutputAtExit } from '../../rules/unflushed/streams.js';
 import type { AnyStream } from './emitter.js';
-import { fieldOf, getterOf } from './fields.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
 import { receiveCounts, stillInWorker, WORKER_OUTPUTS } from './worker-output.js';
@@ -19,14 +19,10 @@ const activeRequests = Reflect.get(process, '_getActiveRequests') as Listing;
 const { dirname } = builtin('node:path');
 
 /** File streams, and stdio that has no handle. */
-const remembered = new Set<WeakRef<StreamMonitor>>();
-let watching = false;
+const remembered = new LiveSet<StreamMonitor>();
 
 export function rememberOutlet(monitor: StreamMonitor): void {
-  if (monitor.builtin === 'file' && monitor.profile.writeBase === undefined) return;
-  const ref = new WeakRef(monitor);
-  remembered.add(ref);
-  onCollection(monitor, remembered.delete.bind(remembered, ref));
+  if (monitor.builtin !== 'file' || monitor.profile.writeBase !== undefined) remembered.add(monitor);
 }
 
 /** `shared` is what `shareCounts()` gave for this worker. */
@@ -40,8 +36,8 @@ export function noteWorker(worker: object, prototype: object, shared: Int32Array
 }
 
 function hasOwnFileSystem(stream: AnyStream): boolean {
-  const key = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kFs');
-  return key !== undefined && fieldOf(stream, key) !== builtin('node:fs');
+  const fs = fieldNamed(stream, 'kFs');
+  return fs !== undefined && fs !== builtin('node:fs');
 }
 
 /** Nobody wants the rest of a file that was deleted, or of `/dev/null`. */
@@ -85,16 +81,15 @@ function list(listing: Listing): unknown[] {
 }
 
 function isFileRequest(request: unknown): boolean {
-  return String(fieldOf(fieldOf(request, 'constructor'), 'name')).startsWith('FSReq');
+  return classNameOf(Object(request) as object)?.startsWith('FSReq') === true;
 }
 
 function atExit(exit: Exit): void {
   if (exit.at === undefined) return;
-  const monitors = new Set([...[...remembered].map((ref) => ref.deref()), ...list(activeHandles).map(monitorOf)]);
+  const monitors = new Set([...remembered.list(), ...list(activeHandles).map(monitorOf)]);
   checkOutputAtExit(exit, [...monitors].flatMap(toOutlet), list(activeRequests).some(isFileRequest));
 }
 
 export function watchOutlets(): void {
-  if (!watching) onExit(atExit);
-  watching = true;
+  onExit(atExit);
 }

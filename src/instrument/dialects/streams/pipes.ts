@@ -87,7 +87,7 @@ export function noteSocket(message: StreamMonitor): void {
 }
 
 /** `monitor` gets its first chunk: from a 'data' listener as it came, or from an implementer that made the stream. */
-export function noteSupplier(monitor: StreamMonitor, chunk: unknown): void {
+export function noteRelay(monitor: StreamMonitor, chunk: unknown): void {
   if (monitor.builtin !== undefined || !monitor.view.hasReadSide || monitor.endpoint?.inputs.length) return;
   const { implementer, source } = context;
   if (implementer !== undefined) {
@@ -97,6 +97,6 @@ export function noteSupplier(monitor: StreamMonitor, chunk: unknown): void {
 }
 
 /** A Duplex that pushes from its `_write` acts as a Transform, but nothing pushes the end for it. */
-export function noteSelfSupply(monitor: StreamMonitor): void {
+export function noteSelfRelay(monitor: StreamMonitor): void {
   if (context.implementer === monitor && monitor.taking?.name === '_write') relay(monitor, monitor);
 }

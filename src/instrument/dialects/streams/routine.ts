@@ -5,7 +5,7 @@ import type { StreamMonitor } from './monitor.js';
 // The fast lane. Most chunks go through a stream exactly as the one before did: at once, with nothing queued, pending
 // or shared. When a fully checked call has gone that way, the next calls only confirm that they did too. Anything else
 // that happens to the stream ends the routine, and a call that turns out otherwise is caught up with before it returns,
-// while no other code can have touched its chunk.
+// while no other code can have changed its chunk.
 
 /** A stream's first calls each get their place on the timeline. */
 const FIRST_CALLS = 64;

@@ -4,7 +4,7 @@ import type { Status } from '../../model/status.js';
 import type { AnyStream } from './emitter.js';
 import type { Profile } from './families/profile.js';
 import type { PublicView } from './families/view.js';
-import { fieldOf } from './fields.js';
+import { fieldOf } from '../../reflect/fields.js';
 import { pendingCallOf } from './pending-call.js';
 import { endListeners, plainListeners } from './waiters.js';
 

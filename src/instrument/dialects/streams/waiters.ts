@@ -1,16 +1,15 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
+import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
+import { fieldOf } from '../../reflect/fields.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
-import { fieldOf } from './fields.js';
 
 // Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
 const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
 const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|bound (?:finished|done|afterDrain))$/;
 /** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
 const END_OF_STREAM = 'onclose';
-
-const { toString } = Function.prototype;
 
 function nameOf(listener: unknown): string | undefined {
   const name = fieldOf(listener, 'name');
@@ -19,7 +18,7 @@ function nameOf(listener: unknown): string | undefined {
 
 /** The `pipe()` of old-style streams has a listener of that name too. */
 function isOldPipes(listener: Listener): boolean {
-  return Object.hasOwn(listener, 'prototype') && Reflect.apply(toString, listener, []).includes('didOnEnd');
+  return Object.hasOwn(listener, 'prototype') && textOf(listener).includes('didOnEnd');
 }
 
 /** Whether the old-style `pipe()` that has just added its listeners is to end its destination. */
@@ -76,7 +75,7 @@ export function endListeners(emitter: AnyStream, { subject }: NodeStream): Funct
 
 /** A promise's own `resolve` or `reject`. */
 export function settlesPromise(listener: Listener): boolean {
-  return nameOf(listener) === '' && Reflect.apply(toString, listener, []).includes('[native code]');
+  return nameOf(listener) === '' && textOf(listener).includes('[native code]');
 }
 
 function endsWait(listener: Listener): boolean {

@@ -2,7 +2,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { sizeOf } from '../../model/chunk.js';
 import { context as sharedContext } from '../../model/context.js';
 import { Monitor } from '../../model/endpoint.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { type Implementation, Operation, SLOTS } from '../../model/operation.js';
 import { guard } from '../../output/guard.js';
 import {

@@ -1,8 +1,8 @@
 import { builtin } from '../../../report/builtins.js';
 import { sizeOf } from '../../model/chunk.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import { fieldNamed } from '../../reflect/fields.js';
 import type { AnyStream } from './emitter.js';
-import { fieldOf } from './fields.js';
 
 // A worker's stdout and stderr go out through its parent, one message at a time, and no code of the worker runs when the
 // parent exits. So the two threads keep a count of what is on its way, in memory that they share.
@@ -29,8 +29,7 @@ export function receiveCounts(stream: NodeStream, shared: Int32Array, index: num
 }
 
 export function noteSent(stream: AnyStream, chunk: unknown): void {
-  const key = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kName');
-  const index = key === undefined ? -1 : WORKER_OUTPUTS.indexOf(fieldOf(stream, key) as string);
+  const index = WORKER_OUTPUTS.indexOf(fieldNamed(stream, 'kName') as string);
   if (ownCounts !== undefined && index !== -1) Atomics.add(ownCounts, index, sizeOf(chunk) ?? 0);
 }
 

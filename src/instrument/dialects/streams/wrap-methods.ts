@@ -1,8 +1,8 @@
 import type { Role } from '../../model/operation.js';
-import { patchMethod } from '../patch.js';
+import { ownerOf, ownValue } from '../../reflect/fields.js';
+import { patchMethod } from '../../reflect/patch.js';
 import type { Profile } from './families/profile.js';
 import type { StreamMonitor } from './monitor.js';
-import { ownerOf, ownMethod } from './own-methods.js';
 import { watchOperation } from './watch-operation.js';
 
 // An implementer's methods may sit on the instance or on any prototype, and may be replaced at any time. So they are
@@ -37,8 +37,8 @@ export function wrapClassMethods({ family, library, native }: Profile): void {
       patchMethod(prototype, role.name, (fn) => watchOperation({ ...role, fn, native: true }));
     }
     for (const prototype of [...library, ...native]) {
-      const method = ownMethod(prototype, role.name);
-      if (method !== undefined) passive.add(method);
+      const method = ownValue(prototype, role.name);
+      if (typeof method === 'function') passive.add(method);
     }
   }
 }

@@ -1,11 +1,11 @@
 import { isUint8Array } from '../../../io/arguments.js';
 import { builtin } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { continuesCharacter } from '../../model/utf8.js';
 import { fault } from '../../output/outputs.js';
 import type { Subject } from '../../output/subject.js';
 import { checkDecoded, noteChunkEdges } from '../../rules/split-character/cuts.js';
-import { patchMethod } from '../patch.js';
+import { patchMethod } from '../../reflect/patch.js';
 
 // Every program decodes, and few ever meet a chunk that is cut inside a character. So nothing is patched until one does.
 

@@ -1,9 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { connect } from '../../model/links.js';
+import { ownValue } from '../../reflect/fields.js';
 import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
 import { readableOf, writableOf } from './monitors.js';
-import { ownValue } from './node-state.js';
 import { observe } from './observe.js';
 
 function link(stream: unknown, sides: readonly unknown[], direction: 'toWeb' | 'fromWeb'): void {

@@ -1,16 +1,17 @@
 import { builtin } from '../../../report/builtins.js';
 import type { Subject } from '../../output/subject.js';
+import { fieldNamed } from '../../reflect/fields.js';
+import { judgeNow } from '../../rules/shared/judge-endpoints.js';
 import type { CheckOptions } from '../../setup/config/options.js';
-import { judgeNow } from '../../rules/shared/endpoints.js';
 import { FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
 import type { WebMonitor } from './monitor.js';
 import { monitorOf, newSubject } from './monitors.js';
-import { stateOf, symbolNamed } from './node-state.js';
+import { stateOf } from './node-state.js';
 
 /** Tells Node's web streams by their brand, which loads nothing and runs no getter. */
 function familyOf(value: unknown): FamilyName | undefined {
-  const brand = Object(value) === value ? symbolNamed(value as object, 'kType') : undefined;
-  return FAMILY_NAMES.find((name) => brand !== undefined && Reflect.get(value as object, brand) === name);
+  const brand = Object(value) === value ? fieldNamed(value as object, 'kType') : undefined;
+  return FAMILY_NAMES.find((name) => name === brand);
 }
 
 /** A stream, or the two sides of a pair such as a CompressionStream. */

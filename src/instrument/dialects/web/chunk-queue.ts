@@ -1,5 +1,5 @@
 import type { HeldChunk } from '../../rules/buffer-reused/web.js';
-import type { ControllerState } from './node-state.js';
+import { type ControllerState, watchField } from './node-state.js';
 
 interface Entry {
   size: number;
@@ -15,6 +15,8 @@ export class ChunkQueue {
   #first: Entry | undefined = undefined;
   #last: Entry | undefined = undefined;
   #bytes = 0;
+  /** Node's queue, once it is followed. Node discards a queue by replacing it. */
+  #followed: object | undefined = undefined;
   length = 0;
 
   constructor(state: ControllerState) {
@@ -55,6 +57,22 @@ export class ChunkQueue {
     this.#last = entry;
     this.length++;
     this.#bytes += size;
+  }
+
+  /** For a source's queue, from which some of Node's readers take a chunk with no call that a hook could see. */
+  addFollowed(size: number, held: HeldChunk | undefined): void {
+    this.trim(this.#state.queue.length);
+    this.add(size, held);
+    if (held === undefined || this.#followed !== undefined) return;
+    this.#followed = this.#state.queue;
+    watchField(this.#state, 'queueTotalSize', () => this.#deliverTaken());
+  }
+
+  #deliverTaken(): void {
+    const { queue: chunks } = this.#state;
+    if (chunks !== this.#followed) this.trim(chunks.length);
+    this.#followed = chunks;
+    while (this.length > chunks.length) this.shift()?.deliver();
   }
 
   shift(): HeldChunk | undefined {

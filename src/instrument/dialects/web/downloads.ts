@@ -1,11 +1,11 @@
 import { originOf } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import { builtin } from '../../../report/builtins.js';
-import { atEndOfTurn, now } from '../../model/turn.js';
+import { builtin, now } from '../../../report/builtins.js';
+import { atEndOfTurn } from '../../model/turn.js';
 import type { HeldConnection } from '../../model/web-status.js';
 import { guard } from '../../output/guard.js';
-import { ownValue } from './node-state.js';
+import { ownValue } from '../../reflect/fields.js';
 
 // undici, which is also Node's `fetch`, tells of each request on diagnostics channels. It makes the stream of a body
 // just after it has told of the headers.

@@ -6,7 +6,7 @@ import { markChanged } from '../../model/changes.js';
 import { context } from '../../model/context.js';
 import { Monitor } from '../../model/endpoint.js';
 import { noteCaller } from '../../model/links.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { whenSettled } from '../../model/microtasks.js';
 import { type PendingCall, UNKNOWN } from '../../model/status.js';
 import type { WebStatus } from '../../model/web-status.js';
@@ -43,15 +43,15 @@ export abstract class WebMonitor extends Monitor {
   sourceSamples = false;
   /** The other side of a TransformStream. */
   protected otherSide: WebMonitor | undefined = undefined;
-  protected readonly queue: ChunkQueue;
+  readonly queue: ChunkQueue;
   protected readonly growth = new WebQueueGrowth();
   /** Set where stacks of the lock are to be taken more rarely than others. */
   budget: StackBudget | undefined = undefined;
   protected chunks = 0;
   protected progress = 0;
-  protected endedAt: Stack | undefined = undefined;
+  endedAt: Stack | undefined = undefined;
   /** A `cancel` or `abort` whose promise is pending. */
-  protected stopping: string | undefined = undefined;
+  stopping: string | undefined = undefined;
   readonly #controller: object;
   #lock: Lock | undefined = undefined;
   #lockedAt: Stack | undefined = undefined;
@@ -71,7 +71,7 @@ export abstract class WebMonitor extends Monitor {
   /** Its reader or writer. */
   abstract get holder(): object | undefined;
   /** Whether the holder of the lock has a call pending. */
-  protected abstract get busy(): boolean;
+  abstract get busy(): boolean;
   /** Has each change of Node's state mark the stream. That slows it, so it starts only once the model keeps a status. */
   protected abstract watchState(changed: () => void): void;
   protected abstract sideStatus(): Partial<WebStatus>;
@@ -218,7 +218,7 @@ export abstract class WebMonitor extends Monitor {
   }
 
   /** A source can answer its reads through its controller, so there only the loss of that controller is proof. */
-  protected pendingCall(name: string, role: PendingCall['role'], owes: 'promise' | 'data' = 'promise'): PendingCall {
+  pendingCall(name: string, role: PendingCall['role'], owes: 'promise' | 'data' = 'promise'): PendingCall {
     if (this.#methodRef?.name !== name) this.#methodRef = new MethodRef(name, this.methods[name], this.subject.created);
     const reply = role === 'read' || role === 'open' ? new WeakRef(this.#controller) : this.#reply;
     return { name, size: undefined, role, owes, reply, method: this.#methodRef };

@@ -1,10 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
-import { judgeEndpoints } from '../../rules/shared/endpoints.js';
+import { classNameOf, ownValue } from '../../reflect/fields.js';
+import { judgeEndpoints } from '../../rules/shared/hang-watch.js';
 import { takeDownload } from './downloads.js';
 import type { WebMonitor } from './monitor.js';
 import {
-  ownValue,
   type ReadableState,
   requireFields,
   type SinkState,
@@ -37,13 +37,12 @@ export function writableOf(stream: unknown): WritableMonitor | undefined {
   return monitor instanceof WritableMonitor ? monitor : undefined;
 }
 
-export function classNameOf(stream: object): string {
-  const name = ownValue(ownValue(Object.getPrototypeOf(stream), 'constructor'), 'name');
-  return typeof name === 'string' && name !== '' ? name.replace(/^Internal(?=Readable|Writable)/, '') : 'stream';
+export function nameOf(stream: object): string {
+  return classNameOf(stream)?.replace(/^Internal(?=Readable|Writable)/, '') ?? 'stream';
 }
 
 export function newSubject(stream: object, createdLabel?: string): Subject {
-  const subject = new Subject(classNameOf(stream), Stack.ifCheap());
+  const subject = new Subject(nameOf(stream), Stack.ifCheap());
   subject.createdLabel = createdLabel ?? subject.createdLabel;
   return subject;
 }
@@ -94,6 +93,6 @@ export function watchTransform(controller: object): void {
   const [input, output] = [writableOf(writable), readableOf(readable)];
   if (input === undefined || output === undefined || output.input !== undefined) return;
   requireFields(transformer, 'transformAlgorithm', 'flushAlgorithm');
-  if (!input.subject.named) input.subject.name = classNameOf(transformer.stream);
+  if (!input.subject.named) input.subject.name = nameOf(transformer.stream);
   input.becomeInputOf(output, transformer, backpressure === true && !output.wasRead);
 }

@@ -1,5 +1,6 @@
 import { fault } from '../../output/outputs.js';
-import type { Method } from '../../model/method.js';
+import { ownValue, symbolNamed } from '../../reflect/fields.js';
+import type { Method } from '../../reflect/method.js';
 
 // `pipeTo`, `tee` and `for await` go round the public methods, and a stream that exists already has swallowed its source.
 // So the monitors read the state that Node keeps under its `kState` symbol. These are the fields that they rely on.
@@ -70,10 +71,6 @@ export interface TransformState {
 
 let stateKey: symbol | undefined;
 
-export function symbolNamed(owner: object, description: string): symbol | undefined {
-  return Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
-}
-
 export function missingHook(what: string): Error {
   return new Error(`Web streams cannot be checked on Node ${process.version}: iosan found no ${what}.`);
 }
@@ -99,7 +96,7 @@ const errorMethods = new Map<object | null, unknown>();
 
 /** The program may replace or remove a controller's `error` later. */
 export function keepErrorMethod(controllers: object): void {
-  errorMethods.set(controllers, Reflect.getOwnPropertyDescriptor(controllers, 'error')?.value);
+  errorMethods.set(controllers, ownValue(controllers, 'error'));
 }
 
 /** Says whether there was a way to error the controller's stream. */
@@ -147,11 +144,6 @@ export function watchField<State extends object>(state: State, field: keyof Stat
   (state as Watched)[WATCHES][field] = { value: state[field], changed };
   if (!accessors.has(field)) accessors.set(field, accessorOf(field));
   Object.defineProperty(state, field, accessors.get(field) as PropertyDescriptor);
-}
-
-/** It runs none of the program's getters. */
-export function ownValue(owner: unknown, key: string): unknown {
-  return Object(owner) === owner ? Reflect.getOwnPropertyDescriptor(owner as object, key)?.value : undefined;
 }
 
 export function setOwn(target: object, key: PropertyKey, value: unknown): void {

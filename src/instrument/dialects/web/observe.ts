@@ -1,7 +1,7 @@
 import { NativePromise } from '../../../report/builtins.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { fault } from '../../output/outputs.js';
-import { patchMethod } from '../patch.js';
+import { patchMethod } from '../../reflect/patch.js';
 
 /** What an observer wants done about one call. */
 export interface Reaction {

@@ -1,23 +1,16 @@
 import type * as Web from 'node:stream/web';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { sizeOf } from '../../model/chunk-bytes.js';
+import { webSizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { connect } from '../../model/links.js';
 import { Subject } from '../../output/subject.js';
+import { ownValue, symbolNamed } from '../../reflect/fields.js';
 import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
 import { watchCharacters } from '../text/decoders.js';
 import type { WebMonitor } from './monitor.js';
-import { classNameOf, monitorOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
-import {
-  missingHook,
-  ownValue,
-  type ReadableState,
-  type ReaderState,
-  type SourceState,
-  stateOf,
-  symbolNamed,
-} from './node-state.js';
+import { monitorOf, nameOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
+import { missingHook, type ReadableState, type ReaderState, type SourceState, stateOf } from './node-state.js';
 import { observe, type Observer, type Reaction } from './observe.js';
 import { ReadableMonitor } from './readable-monitor.js';
 import { noteDelivery } from './relays.js';
@@ -44,7 +37,7 @@ function ownerOf(part: unknown): ReadableMonitor | undefined {
 export function enqueuing(monitor: ReadableMonitor | undefined, chunk: unknown): Reaction | undefined {
   if (monitor === undefined) return undefined;
   // A byte stream takes the chunk's memory away.
-  const size = sizeOf(chunk);
+  const size = webSizeOf(chunk);
   const wasFull = monitor.isFull;
   monitor.enqueuing(chunk);
   watchCharacters(monitor, chunk);
@@ -68,7 +61,7 @@ export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
     return {
       returned: () => {
         monitor.locked(monitor.budget ? Stack.ifCheap(monitor.budget) : Stack.keep());
-        if (call === 'values') source?.iterating();
+        if (call === 'values') source?.lastConsumer.began(true);
       },
     };
   };
@@ -84,7 +77,7 @@ function inputOfPair(pair: unknown, readable: unknown): WebMonitor | undefined {
   if (typeof getter !== 'function') return writableOf(ownValue(pair, 'writable'));
   const [input, output] = [writableOf(Reflect.apply(getter, pair, [])), readableOf(readable)];
   if (input === undefined || output === undefined) return input;
-  if (!input.subject.named) input.subject.name = classNameOf(pair as object);
+  if (!input.subject.named) input.subject.name = nameOf(pair as object);
   output.subject = input.subject;
   output.filledBy = 'stream';
   connect(input, output, 'adapter');

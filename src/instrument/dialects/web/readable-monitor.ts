@@ -1,23 +1,21 @@
-import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { sizeOf } from '../../model/chunk-bytes.js';
+import { webSizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
-import type { Method } from '../../model/method.js';
-import type { PendingCall } from '../../model/status.js';
-import { calledByNode } from '../../model/web-callers.js';
 import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
+import type { Method } from '../../reflect/method.js';
 import { HeldChunk, isWatched, watchChunk } from '../../rules/buffer-reused/web.js';
 import { reportSecondClose } from '../../rules/double-close/web.js';
-import { reportSpentStream } from '../../rules/late-consumer/web.js';
+import { LastConsumer } from '../../rules/late-consumer/web.js';
 import { noteEventChunk } from '../../rules/never-closed/web.js';
 import { reportUseAfterClose, useAfterCancel } from '../../rules/use-after-close/web.js';
 import type { Download } from './downloads.js';
 import { WebMonitor } from './monitor.js';
 import { isAbsent, type ReadableState, type ReaderState, type SourceState, stateOf, watchField } from './node-state.js';
 import { intercept } from './observe.js';
+import { branchOrigin, readableStatus } from './readable-status.js';
 import { findRelay, noteDelivery } from './relays.js';
 import { SourceActivity } from './source-activity.js';
 import { ifUncaught } from './uncaught.js';
@@ -41,27 +39,23 @@ export class ReadableMonitor extends WebMonitor {
   sibling: ReadableMonitor | undefined = undefined;
   /** Node fills it from an iterator, or from another stream or a connection. */
   filledBy: 'iterator' | 'stream' | undefined = undefined;
-  readonly #state: ReadableState;
-  readonly #source: SourceState;
+  readonly state: ReadableState;
+  readonly source: SourceState;
   readonly #hasCancel: boolean;
-  #cancelled = false;
-  /** Its last consumer: whether it is one that takes everything, and how often it called `read()`. */
-  #takenWhole = false;
-  #reads = 0;
-  readonly #activity: SourceActivity;
-  #download: Download | undefined = undefined;
-  /** Node's queue, once it is followed. Node discards a queue by replacing it. */
-  #followed: object | undefined = undefined;
+  cancelled = false;
+  readonly lastConsumer = new LastConsumer();
+  readonly activity: SourceActivity;
+  download: Download | undefined = undefined;
 
   constructor(subject: Subject, state: ReadableState, controller: object, source: SourceState) {
     super(subject, controller, source);
-    this.#state = state;
-    this.#source = source;
-    this.#activity = new SourceActivity(source);
+    this.state = state;
+    this.source = source;
+    this.activity = new SourceActivity(source);
     const { sizeAlgorithm: size, pullAlgorithm: pull, cancelAlgorithm: cancel } = source;
     if (size !== undefined)
       source.sizeAlgorithm = intercept(
-        (chunk) => this.#queuing(chunk),
+        (chunk) => this.queue.addFollowed(webSizeOf(chunk) ?? 0, HeldChunk.of(chunk, this)),
         (self, args) => Reflect.apply(size, self, args),
       );
     this.#hasCancel = !isAbsent(cancel);
@@ -71,47 +65,47 @@ export class ReadableMonitor extends WebMonitor {
   }
 
   get holder(): object | undefined {
-    return this.#state.reader;
+    return this.state.reader;
   }
 
   get wasRead(): boolean {
-    return this.#state.disturbed;
+    return this.state.disturbed;
   }
 
   get isFull(): boolean {
     return this.queue.isFull;
   }
 
-  protected get busy(): boolean {
-    return this.#waitingReads > 0;
+  get busy(): boolean {
+    return this.waitingReads > 0;
   }
 
-  get #waitingReads(): number {
-    const reader = stateOf<ReaderState>(this.#state.reader);
+  get waitingReads(): number {
+    const reader = stateOf<ReaderState>(this.state.reader);
     return (reader?.readRequests ?? reader?.readIntoRequests)?.length ?? 0;
   }
 
-  get #isOpen(): boolean {
-    return this.#state.state === 'readable';
+  get isOpen(): boolean {
+    return this.state.state === 'readable';
   }
 
   get #canBeStopped(): boolean {
     return this.filledBy === undefined && this.#hasCancel;
   }
 
-  get #isAbandoned(): boolean {
-    if (!this.#activity.goesOnUnread || !this.#isOpen) return false;
+  get isAbandoned(): boolean {
+    if (!this.activity.goesOnUnread || !this.isOpen) return false;
     return this.wasRead && !this.piped && this.#canBeStopped;
   }
 
   override isOutstanding(): boolean {
-    return this.waits || this.#download?.isOver === false || this.#isAbandoned;
+    return this.waits || this.download?.isOver === false || this.isAbandoned;
   }
 
   becomeBodyOf(download: Download): void {
     this.filledBy = 'stream';
     this.budget = BODY_STACKS;
-    this.#download = download;
+    this.download = download;
     this.subject.title = 'body of a fetch() response';
     if (download.isOver) return;
     download.body = this;
@@ -126,39 +120,29 @@ export class ReadableMonitor extends WebMonitor {
 
   override locked(at: Stack | undefined, pipe?: 'pipeTo' | 'pipeThrough' | 'tee'): void {
     super.locked(at, pipe);
-    this.#takenWhole = pipe !== undefined;
-    this.#reads = 0;
+    this.lastConsumer.began(pipe !== undefined);
   }
 
   /** A reader, a loop or a pipe is about to take the lock. */
   consuming(call: string): void {
-    const isSpent = this.#state.state === 'closed' && !this.#cancelled && this.holder === undefined;
-    // A reader that took the last chunk and let go has not been told of the end, and the next one may ask for it.
-    const sawEnd = this.#takenWhole || (this.chunks > 0 && this.#reads > this.chunks);
-    // Node fills a stream past the hook that counts chunks.
-    if (isSpent && sawEnd && (this.chunks > 0 || this.filledBy !== undefined))
-      reportSpentStream(this.subject, call, this.chunks);
-  }
-
-  /** A `for await` has taken the lock. */
-  iterating(): void {
-    this.#takenWhole = true;
+    if (this.state.state === 'closed' && !this.cancelled && this.holder === undefined)
+      this.lastConsumer.checkNext(this.subject, call, this.chunks, this.filledBy !== undefined);
   }
 
   /** Call it before `read()`, so that in `throw` mode that very read fails. */
   reading(): void {
     this.subject.note('read');
-    this.#reads++;
+    this.lastConsumer.reads++;
     this.queue.head?.check('queued');
-    if (this.#source.queue.length > 0 || !this.#isOpen) this.requested();
+    if (this.source.queue.length > 0 || !this.isOpen) this.requested();
   }
 
   /** Every read that has to wait comes here, those of pipes and iterators too. */
   requested(): void {
-    if (this.#source.queue.length > 0) noteDelivery(this);
+    if (this.source.queue.length > 0) noteDelivery(this);
     if (this.sibling?.stopping !== undefined) this.sibling.markChanged();
-    this.#activity.noteRead();
-    this.#download?.used();
+    this.activity.noteRead();
+    this.download?.used();
     this.used('read');
   }
 
@@ -170,7 +154,7 @@ export class ReadableMonitor extends WebMonitor {
     const isOutside = this.#gave();
     if (isOutside && this.chunks <= RELAY_CHUNKS && this.filledBy === undefined)
       findRelay(this, chunk, this.chunkStack());
-    if (!ofBytes && !this.input?.passesOn(chunk) && sizeOf(chunk) !== undefined && (isSampled || isWatched(chunk)))
+    if (!ofBytes && !this.input?.passesOn(chunk) && webSizeOf(chunk) !== undefined && (isSampled || isWatched(chunk)))
       watchChunk(chunk, 'enqueue', this.chunkStack());
     if (!this.busy) return;
     noteDelivery(this);
@@ -186,28 +170,28 @@ export class ReadableMonitor extends WebMonitor {
   }
 
   responded(size: unknown): void {
-    this.subject.note('respond', typeof size === 'number' ? size : sizeOf(size));
+    this.subject.note('respond', typeof size === 'number' ? size : webSizeOf(size));
     this.#gave();
     this.markChanged();
   }
 
   /** Call it before `close()` or `terminate()`. */
   closing(): void {
-    if (!this.#isOpen || this.#source.closeRequested) return;
+    if (!this.isOpen || this.source.closeRequested) return;
     this.queue.tail?.check('queued');
     this.subject.note('close');
     const mayOweResponse = stateOf<ReaderState>(this.holder)?.readIntoRequests !== undefined;
-    if (this.#download === undefined) this.endedAt = mayOweResponse ? Stack.keep() : Stack.ifCheap();
+    if (this.download === undefined) this.endedAt = mayOweResponse ? Stack.keep() : Stack.ifCheap();
     this.markChanged();
   }
 
   /** The controller threw. Gives the error to throw in its place, in `throw` mode. */
   refused(call: 'enqueue' | 'close', size: number | undefined, thrown: object): ContractError | undefined {
     const { subject, endedAt } = this;
-    const { closeRequested } = this.#source;
-    if (this.#isOpen && !closeRequested) return undefined;
-    const errored = this.#state.state === 'errored';
-    const ended = closeRequested ? 'closed' : errored ? 'errored' : this.#cancelled ? 'cancelled' : 'closed';
+    const { closeRequested } = this.source;
+    if (this.isOpen && !closeRequested) return undefined;
+    const errored = this.state.state === 'errored';
+    const ended = closeRequested ? 'closed' : errored ? 'errored' : this.cancelled ? 'cancelled' : 'closed';
     subject.note(call, size, ended);
     const refused = { subject, call, size, endedAt };
     if (ended === 'closed')
@@ -218,93 +202,29 @@ export class ReadableMonitor extends WebMonitor {
   }
 
   protected watchState(changed: () => void): void {
-    watchField(this.#state, 'state', changed);
-    watchField(this.#state, 'reader', changed);
-    watchField(this.#source, 'pulling', changed);
-    if (!this.#source.started) watchField(this.#source, 'started', changed);
+    watchField(this.state, 'state', changed);
+    watchField(this.state, 'reader', changed);
+    watchField(this.source, 'pulling', changed);
+    if (!this.source.started) watchField(this.source, 'started', changed);
   }
 
   protected sideStatus(): Partial<WebStatus> {
-    const { queue, sibling, busy } = this;
-    const { state, disturbed } = this.#state;
-    const { closeRequested, queue: chunks } = this.#source;
-    const open = this.#isOpen;
-    const heldBack = open && !busy && this.input?.heldBack === true;
-    const readFull = heldBack || (open && !busy && queue.isFull);
-    const [pending, mayBeIdle = false] = this.#pending();
-    const waitsForSibling = this.stopping !== undefined && sibling !== undefined && !sibling.wasRead;
-    queue.trim(chunks.length);
-    return {
-      open,
-      failed: state === 'errored' || this.#cancelled,
-      errorHeard: state === 'errored',
-      // A branch of `tee` queues without bound.
-      blocksWriter:
-        this.input === undefined ? readFull && this.filledBy === 'stream' && sibling === undefined : heldBack,
-      pushEnded: closeRequested,
-      readEnded: state === 'closed' && !this.#cancelled && !busy,
-      unread: queue.bytes || chunks.length,
-      readUnit: queue.bytes > 0 ? 'byte' : 'item',
-      readFull,
-      flowing: busy,
-      consumed: busy || this.piped,
-      // No collection is forced for the sake of a warning.
-      pending: pending && mayBeIdle ? { ...pending, reply: undefined } : pending,
-      remote: this.#download !== undefined,
-      waitingCalls: this.#waitingReads,
-      wasRead: disturbed,
-      mayBeIdle,
-      abandoned: this.#isAbandoned,
-      connection: busy || this.piped ? undefined : this.#download?.status(),
-      unreadBranch: waitsForSibling ? this.#origin() : undefined,
-    };
-  }
-
-  #origin(): WebStatus['unreadBranch'] {
-    const at = this.subject.created;
-    return { madeBy: at === undefined || calledByNode(at) ? 'clone' : 'tee', at };
-  }
-
-  #pending(): [pending?: PendingCall, mayBeIdle?: boolean] {
-    if (this.stopping !== undefined) return [this.pendingCall('cancel', 'close')];
-    if (!this.busy || this.filledBy === 'stream') return [];
-    if (!this.#isOpen)
-      return [{ ...this.pendingCall('close', 'close', 'data'), reply: undefined, method: frameOf(this.endedAt) }];
-    if (this.filledBy === 'iterator') return [this.pendingCall('next', 'read'), true];
-    const owed = this.#activity.owed(this.methods.pull !== undefined);
-    return owed === undefined ? [] : [this.pendingCall(owed.name, 'read', owed.owes), owed.mayBeIdle];
+    this.queue.trim(this.source.queue.length);
+    return readableStatus(this);
   }
 
   /** Says whether the chunk comes from outside `pull`. */
   #gave(): boolean {
     this.progress++;
-    this.#activity.noteChunk(context.implementer === this, this.busy);
-    return !this.#source.pulling;
+    this.activity.noteChunk(context.implementer === this, this.busy);
+    return !this.source.pulling;
   }
 
   #cancelling(reason: unknown): void {
-    this.#download?.cancelled(reason);
-    this.#cancelled = true;
+    this.download?.cancelled(reason);
+    this.cancelled = true;
     this.endedAt ??= Stack.ifCheap();
     this.queue.trim(0);
-  }
-
-  #queuing(chunk: unknown): void {
-    const { queue } = this;
-    const held = HeldChunk.of(chunk, this);
-    queue.trim(this.#source.queue.length);
-    queue.add(sizeOf(chunk) ?? 0, held);
-    if (held === undefined || this.#followed !== undefined) return;
-    // Some of Node's readers take a chunk from the queue with no call that a hook could see.
-    this.#followed = this.#source.queue;
-    watchField(this.#source, 'queueTotalSize', () => this.#followQueue());
-  }
-
-  #followQueue(): void {
-    const { queue: chunks } = this.#source;
-    if (chunks !== this.#followed) this.queue.trim(chunks.length);
-    this.#followed = chunks;
-    while (this.queue.length > chunks.length) this.queue.shift()?.deliver();
   }
 
   #watchPull(algorithm: Method): Method {
@@ -312,7 +232,7 @@ export class ReadableMonitor extends WebMonitor {
     return intercept(
       () => {
         this.subject.note('pull');
-        this.#activity.notePull();
+        this.activity.notePull();
         if (this.sibling !== undefined) this.sibling.#siblingPulled();
       },
       (self, args) => this.run(algorithm, self, args),
@@ -320,12 +240,8 @@ export class ReadableMonitor extends WebMonitor {
   }
 
   #siblingPulled(): void {
-    if (this.holder !== undefined || !this.#isOpen || !this.isFull) return;
+    if (this.holder !== undefined || !this.isOpen || !this.isFull) return;
     // A body that was cloned is read one copy after the other by design.
-    if (this.#origin()?.madeBy === 'tee') this.growth.added(this.subject, 'branch', this.queue, true);
+    if (branchOrigin(this.subject)?.madeBy === 'tee') this.growth.added(this.subject, 'branch', this.queue, true);
   }
-}
-
-function frameOf(stack: Stack | undefined): PendingCall['method'] {
-  return { frame: () => userFrame(stack) };
 }

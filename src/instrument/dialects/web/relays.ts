@@ -1,6 +1,6 @@
 import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
-import { sizeOf } from '../../model/chunk-bytes.js';
+import { webSizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { relay } from '../../model/links.js';
 import { atEndOfTurn } from '../../model/turn.js';
@@ -33,9 +33,9 @@ function isReadIn(source: WebMonitor, stack: Stack): boolean {
 
 /** Call it when the program gives one of its first chunks to `destination`. */
 export function findRelay(destination: WebMonitor, chunk: unknown, at: Stack | undefined): void {
-  if (destination.endpoint?.supply !== undefined || at === undefined) return;
+  if (destination.endpoint?.relayLink !== undefined || at === undefined) return;
   const source =
-    context.source !== undefined && sizeOf(context.chunk) === sizeOf(chunk)
+    context.source !== undefined && webSizeOf(context.chunk) === webSizeOf(chunk)
       ? context.source
       : sources.findLast((one) => one.subject !== destination.subject && isReadIn(one, at));
   if (source !== undefined) relay(source, destination, at);

@@ -1,9 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { sizeOf } from '../../model/chunk-bytes.js';
+import { webSizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { connect } from '../../model/links.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import type { PendingCall } from '../../model/status.js';
 import type { WebStatus } from '../../model/web-status.js';
 import type { Subject } from '../../output/subject.js';
@@ -55,7 +55,7 @@ export class WritableMonitor extends WebMonitor {
     return this.#writing && !this.#delivered;
   }
 
-  protected get busy(): boolean {
+  get busy(): boolean {
     return this.#writing || this.#closing || this.#state.writeRequests.length > 0;
   }
 
@@ -101,7 +101,7 @@ export class WritableMonitor extends WebMonitor {
   /** Call it before `write()`. */
   writing(chunk: unknown): Reaction | undefined {
     const { subject, queue, endedAt } = this;
-    const size = sizeOf(chunk);
+    const size = webSizeOf(chunk);
     if (this.#closed) {
       subject.note('write', size, 'closed');
       return { reject: reportUseAfterClose({ subject, call: 'write', size, endedAt }) };
@@ -175,7 +175,7 @@ export class WritableMonitor extends WebMonitor {
   #queuing(chunk: unknown): void {
     if (this.#state.state !== 'writable' || this.#closing) return;
     if (!this.sourceSamples && this.piped && this.samples() && !isWatched(chunk)) watchChunk(chunk);
-    this.queue.add(sizeOf(chunk) ?? 0, HeldChunk.of(chunk, this));
+    this.queue.add(webSizeOf(chunk) ?? 0, HeldChunk.of(chunk, this));
     this.markChanged();
   }
 
@@ -185,7 +185,7 @@ export class WritableMonitor extends WebMonitor {
     return intercept(
       (chunk) => {
         this.#inFlight = this.queue.shift();
-        this.#inFlightSize = sizeOf(chunk);
+        this.#inFlightSize = webSizeOf(chunk);
         this.#delivered = false;
         if (this.otherSide === undefined) this.#delivering('write');
         else this.markChanged();

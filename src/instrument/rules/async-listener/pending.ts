@@ -1,6 +1,6 @@
 import type { Suspect } from '../../../report/blame/blame.js';
 import type { Stack } from '../../../report/blame/stack.js';
-import { builtin } from '../../../report/builtins.js';
+import { builtin, textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Emitter } from '../../model/listeners.js';
 import { report } from '../../output/violation.js';
@@ -12,7 +12,6 @@ type Listener = (...args: never[]) => unknown;
 const MAX_PROMISES = 64;
 
 const { inspect } = builtin('node:util');
-const { toString } = Function.prototype;
 const STATE_ONLY = { depth: 0, customInspect: false, showProxy: true, maxStringLength: 0, colors: false };
 
 /** A handler would mark the promise as handled, and so hide its rejection. `inspect` reads the state without one. */
@@ -53,7 +52,6 @@ export class ListenerPromises {
     if (listener === undefined || waiters.length === 0) return;
     const pending = promises.filter(isPending).length;
     if (pending === 0) return;
-    const textOf = (fn: Listener): string => Reflect.apply(toString, fn, []);
     if (waiters.some((waiter) => waitsForListener(textOf(waiter), textOf(listener)))) return;
     const subject = emitter.describe();
     if (subject === undefined) return;

@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from '../../../report/builtins.js';
-import { onExit } from '../../output/exit.js';
 import { atEndOfTurn } from '../../model/turn.js';
+import { type Exit, onExit } from '../../output/exit.js';
 import { guard } from '../../output/guard.js';
 import type { StandIn } from './stand-in.js';
 
@@ -9,14 +9,14 @@ const MAX_WATCHED_BYTES = 4 * 1024 * 1024;
 /** Sweeps follow the last call after 1, 2, 4 and so on up to this many milliseconds. */
 const LONGEST_PAUSE_MS = 1024;
 
-let watched: StandIn[] | undefined;
+const watched: StandIn[] = [];
 let watchedBytes = 0;
 let pause = 1;
 let timer: NodeJS.Timeout | undefined;
 let sweepsThisTurn = false;
 
-function sweep(late = false): void {
-  for (const standIn of watched ?? []) standIn.inspect(late);
+function sweep(exit?: Exit): void {
+  for (const standIn of watched) standIn.inspect(exit !== undefined);
 }
 
 const sweepAndWait = guard((): void => {
@@ -28,8 +28,8 @@ const sweepAndWait = guard((): void => {
 
 /** Goes on looking for late stores into the newest stand-ins. It never keeps the event loop alive. */
 export function watchForLateStores(standIn: StandIn): void {
-  if (watched === undefined) onExit(() => sweep(true));
-  (watched ??= []).push(standIn);
+  onExit(sweep);
+  watched.push(standIn);
   watchedBytes += standIn.size;
   while (watched.length > MAX_WATCHED || (watched.length > 1 && watchedBytes > MAX_WATCHED_BYTES)) {
     const oldest = watched.shift() as StandIn;

@@ -1,7 +1,7 @@
 import type { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Method } from '../../model/method.js';
+import type { Method } from '../../reflect/method.js';
 import { type Call, directionOf } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { guard } from '../../output/guard.js';

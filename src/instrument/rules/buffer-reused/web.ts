@@ -2,7 +2,7 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { NativePromise } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import type { Severity } from '../../../report/finding.js';
-import { bytesOf } from '../../model/chunk-bytes.js';
+import { bytesOf } from '../../model/chunk.js';
 import type { Monitor } from '../../model/endpoint.js';
 import { soon, whenSettled } from '../../model/microtasks.js';
 import { Snapshot } from '../../model/snapshot.js';

@@ -1,8 +1,8 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
 import type { Severity } from '../../../report/finding.js';
+import { startAlike } from '../../model/chunk.js';
 import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
-import { startAlike } from '../../model/same-bytes.js';
 import { isExiting } from '../../output/exit.js';
 import { reportOverlap } from '../shared/file-findings.js';
 

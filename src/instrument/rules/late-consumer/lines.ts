@@ -3,7 +3,8 @@ import { counted } from '../../../report/counted.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import { checksState } from '../../../report/waits/listen-call.js';
 import type { LineReader } from '../../model/listeners.js';
-import { judgeAfterTurn, judgeBySource, mayLook } from '../shared/suspects.js';
+import { judgeAfterTurn } from '../../model/turn.js';
+import { judgeBySource, mayLook } from '../shared/suspects.js';
 
 const NAMES = { loop: 'A loop over the lines', listener: "A 'line' listener", question: 'question()' };
 

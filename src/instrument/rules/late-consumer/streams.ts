@@ -1,4 +1,5 @@
 import { Stack } from '../../../report/blame/stack.js';
+import { textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import { checksState } from '../../../report/waits/listen-call.js';
@@ -6,9 +7,10 @@ import { readWait } from '../../../report/waits/read-wait.js';
 import { context } from '../../model/context.js';
 import type { Listening } from '../../model/listeners.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import { judgeAfterTurn } from '../../model/turn.js';
 import type { Violation } from '../../output/violation.js';
 import { severityOf } from '../missed-event/verdict.js';
-import { judgeAfterTurn, judgeBySource, mayLook } from '../shared/suspects.js';
+import { judgeBySource, mayLook } from '../shared/suspects.js';
 
 /** A consumer that has come late in this turn. */
 interface Latecomer {
@@ -36,7 +38,6 @@ interface History {
   unpiped?: 'on purpose' | 'by a failure';
 }
 
-const { toString } = Function.prototype;
 const histories = new RuleState((): History => ({}));
 
 export const REUSE =
@@ -157,9 +158,7 @@ export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }
 
 /** A wrapper repeats all events of a stream, whether or not anybody wants them. */
 function passesEventsOn(listener: Listening['listener']): boolean {
-  return (
-    /^(?:bound )+emit$/.test(listener.name) || /\.emit(?:\(|\.apply\()/.test(Reflect.apply(toString, listener, []))
-  );
+  return /^(?:bound )+emit$/.test(listener.name) || /\.emit(?:\(|\.apply\()/.test(textOf(listener));
 }
 
 /** A 'data' listener, or an iterator's 'readable' listener, is being added. */

@@ -1,12 +1,13 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import { CallSite } from '../../../report/waits/call-site.js';
+import { judgeAfterTurn } from '../../model/turn.js';
 import type { Subject } from '../../output/subject.js';
-import { judgeAfterTurn, judgeBySource, mayLook } from '../shared/suspects.js';
+import { judgeBySource, mayLook } from '../shared/suspects.js';
 import { REUSE } from './streams.js';
 
 /** A web stream that was read to its end, and unlocked, is being read again. It gives nothing, and no error. */
-export function reportSpentStream(subject: Subject, call: string, chunks: number): void {
+function reportSpentStream(subject: Subject, call: string, chunks: number): void {
   if (!mayLook()) return;
   const at = Stack.now();
   const name = call === 'values' ? 'A loop over the stream' : `${call}()`;
@@ -20,4 +21,22 @@ export function reportSpentStream(subject: Subject, call: string, chunks: number
       stacks: { 'Came at': at },
     })),
   );
+}
+
+/** How far the last reader, loop or pipe of a web stream has got. */
+export class LastConsumer {
+  reads = 0;
+  #takesAll = false;
+
+  began(takesAll: boolean): void {
+    this.#takesAll = takesAll;
+    this.reads = 0;
+  }
+
+  /** `call` is about to lock the stream, which is closed. Node fills a stream past the hook that counts `chunks`. */
+  checkNext(subject: Subject, call: string, chunks: number, isFilledByNode: boolean): void {
+    // A reader that took the last chunk and let go has not been told of the end, and the next one may ask for it.
+    const sawEnd = this.#takesAll || (chunks > 0 && this.reads > chunks);
+    if (sawEnd && (chunks > 0 || isFilledByNode)) reportSpentStream(subject, call, chunks);
+  }
 }

@@ -1,14 +1,16 @@
 import { packageAt } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
+import { now } from '../../../report/builtins.js';
 import { CallSite } from '../../../report/waits/call-site.js';
 import { readWait, type Wait } from '../../../report/waits/read-wait.js';
 import type { Endpoint } from '../../model/endpoint.js';
+import { ExitList } from '../../model/exit-list.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
-import { now } from '../../model/turn.js';
+import { judgeAfterTurn } from '../../model/turn.js';
 import type { Exit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
-import { judgeAfterTurn, judgeAtExit, judgeBySource } from '../shared/suspects.js';
+import { judgeBySource } from '../shared/suspects.js';
 import { SURE_AFTER_MS } from './overdue.js';
 
 // 'end' comes only once all data has been read. A reader may come at any time, so the finding waits for the exit.
@@ -29,7 +31,7 @@ interface UnreadWait {
 }
 
 const waitOf = new RuleState((): { wait?: UnreadWait } => ({}));
-let waits: Set<UnreadWait> | undefined;
+const waits = new ExitList(judge, { size: MAX_WAITS });
 
 function isUnread(stream: NodeStream): boolean {
   const { view } = stream;
@@ -72,14 +74,7 @@ function judge(unread: UnreadWait, { drained }: Exit): void {
 }
 
 function keep(stream: NodeStream, entry: object, at: Stack): void {
-  if (waits === undefined) {
-    const all = (waits = new Set<UnreadWait>());
-    judgeAtExit((exit) => {
-      for (const wait of all) judge(wait, exit);
-      all.clear();
-    });
-  }
-  if (waits.size >= MAX_WAITS) return;
+  if (waits.isFull) return;
   const site = new CallSite(at);
   if (site.isInternal) return;
   forgetUnread(stream);
@@ -111,5 +106,5 @@ export function checkUnread(stream: NodeStream, entry: object): void {
 /** The stream has got a reader, or is over. */
 export function forgetUnread(stream: NodeStream): void {
   const wait = waitOf.peek(stream)?.wait;
-  if (wait !== undefined) waits?.delete(wait);
+  if (wait !== undefined) waits.delete(wait);
 }

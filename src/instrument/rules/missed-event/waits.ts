@@ -1,11 +1,13 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { CallSite } from '../../../report/waits/call-site.js';
+import { ExitList } from '../../model/exit-list.js';
 import type { Emitter, Listening } from '../../model/listeners.js';
 import { NodeStream, RuleState } from '../../model/node-stream.js';
+import { judgeAfterTurn } from '../../model/turn.js';
 import type { Subject } from '../../output/subject.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
-import { judgeAfterTurn, judgeAtExit, mayLook } from '../shared/suspects.js';
+import { mayLook } from '../shared/suspects.js';
 import { Overdue } from './overdue.js';
 import { checkUnread } from './unread.js';
 import { judgeMiss, type Miss } from './verdict.js';
@@ -33,7 +35,10 @@ interface UndueWait {
 const open = new RuleState((): OpenWait[] => []);
 const overdue = new RuleState((): Overdue[] => []);
 const NONE: readonly Overdue[] = [];
-let undueWaits: Set<UndueWait> | undefined;
+const undueWaits = new ExitList<UndueWait>(({ subject, site, miss }) => judgeMiss(subject, site, miss), {
+  size: MAX_UNDUE,
+  needsDrain: true,
+});
 
 /** Nothing, where it is certain that the event will not come. */
 function overdueOn(emitter: Emitter, { event, why }: Omit<Miss, 'after'>): Overdue | undefined {
@@ -69,15 +74,7 @@ export function checkLateListener(emitter: Emitter, { event, entry }: Listening)
 }
 
 function keepUndue(stream: NodeStream, at: Stack, event: string, before: string[]): UndueWait | undefined {
-  if (undueWaits === undefined) {
-    const waits = (undueWaits = new Set<UndueWait>());
-    judgeAtExit(({ drained }) => {
-      if (!drained) return;
-      for (const { subject, site, miss } of waits) judgeMiss(subject, site, miss);
-      waits.clear();
-    });
-  }
-  if (undueWaits.size >= MAX_UNDUE) return undefined;
+  if (undueWaits.isFull) return undefined;
   const miss: Miss = { event, why: 'undue', before, after: before };
   const wait = { subject: stream.describe(), site: new CallSite(at), miss };
   undueWaits.add(wait);
@@ -113,7 +110,7 @@ export function checkStreamListener(stream: NodeStream, listening: Listening): v
 }
 
 function forget(wait: OpenWait | undefined): void {
-  if (wait?.undue !== undefined) undueWaits?.delete(wait.undue);
+  if (wait?.undue !== undefined) undueWaits.delete(wait.undue);
 }
 
 function isDashedBy(event: string, wait: Pick<OpenWait, 'event' | 'foreign'>): boolean {

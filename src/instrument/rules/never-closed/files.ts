@@ -1,5 +1,5 @@
+import { lineOf } from '../../../report/blame/callers.js';
 import type { Descriptor } from '../../model/file.js';
-import { lineOf } from '../../model/short-call.js';
 import type { Exit } from '../../output/exit.js';
 import { report } from '../../output/violation.js';
 

@@ -1,12 +1,11 @@
 import { isDirectCall } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { setTimeout } from '../../../report/builtins.js';
+import { now, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import { context } from '../../model/context.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Link } from '../../model/endpoint.js';
 import { NodeStream, RuleState } from '../../model/node-stream.js';
-import { now } from '../../model/turn.js';
 import { guard } from '../../output/guard.js';
 import { report } from '../../output/violation.js';
 import { reportOn } from '../shared/report-on.js';

@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { sizeOf } from '../../model/chunk-bytes.js';
+import { webSizeOf } from '../../model/chunk.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { currentTurn } from '../../model/turn.js';
 import { isWebStatus } from '../../model/web-status.js';
@@ -17,12 +17,12 @@ let last: { subject: Subject; size: number | undefined; turn: number } | undefin
 
 /** A source that passes on events, and has a `cancel()`, gives a chunk to a waiting read. */
 export function noteEventChunk(subject: Subject, chunk: unknown): void {
-  last = { subject, size: sizeOf(chunk), turn: currentTurn() };
+  last = { subject, size: webSizeOf(chunk), turn: currentTurn() };
 }
 
 /** Call it in a write to a Node stream that is destroyed. */
 export function checkDiscardedChunk(chunk: unknown): void {
-  if (last?.size === undefined || last.size !== sizeOf(chunk) || last.turn !== currentTurn()) return;
+  if (last?.size === undefined || last.size !== webSizeOf(chunk) || last.turn !== currentTurn()) return;
   const { subject } = last;
   const count = (discarded.get(subject) ?? 0) + 1;
   last = undefined;

@@ -1,5 +1,5 @@
+import { now } from '../../../report/builtins.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import { now } from '../../model/turn.js';
 import { isWebStatus } from '../../model/web-status.js';
 import type { Exit } from '../../output/exit.js';
 import type { EndpointViolation } from '../shared/report-on.js';

@@ -1,19 +1,19 @@
 import { givesUp } from '../../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import { lostSupply } from '../../model/supply.js';
+import { stoppedRelay } from '../../model/stopped-relay.js';
 import type { EndpointViolation } from '../shared/report-on.js';
 
-/** An awaited stream has lost its supply, and the code between the two never passed on the end. */
+/** An awaited stream has lost its source, and the code between the two never passed on the end. */
 export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined {
-  const supply = lostSupply(endpoint);
-  if (supply?.kind !== 'relay') return undefined;
-  const { from, at } = supply;
+  const relayLink = stoppedRelay(endpoint);
+  if (relayLink?.kind !== 'relay') return undefined;
+  const { from, at } = relayLink;
   const what =
     from === endpoint
       ? 'The write side finished, and push(null) never followed.'
       : `The source of its data (${titleOf(from.subject)}) ${endingOf(from.status)}, and the code that passes the data on never ended this stream.`;
-  // A web stream that several sources supply in turn looks the same when one of them ends.
+  // A web stream that several sources feed in turn looks the same when one of them ends.
   const mayGoOn = endpoint.status.dialect === 'web' && !from.status.errorHeard;
   const isSure = !mayGoOn && !from.status.closeAwaited && !givesUp(from.status.destroyedAt);
   return {

@@ -1,6 +1,6 @@
 import type { Severity } from '../../../report/finding.js';
 import { statsOf } from '../../model/file-identity.js';
-import { bytesOf, type PathAccess, type Progress } from '../../model/path-access.js';
+import { contentOf, type PathAccess, type Progress } from '../../model/path-access.js';
 
 // What it means that two accesses to one file overlap.
 
@@ -26,7 +26,7 @@ const EQUAL_CONTENT: Verdict = {
 
 function haveEqualContent(first: PathAccess, second: PathAccess): boolean {
   if (first.source !== undefined && first.source === second.source) return true;
-  const [one, other] = [bytesOf(first), bytesOf(second)];
+  const [one, other] = [contentOf(first), contentOf(second)];
   return one !== undefined && other !== undefined && Buffer.compare(one, other) === 0;
 }
 
@@ -39,11 +39,11 @@ function duringOverwrite(earlier: PathAccess, later: PathAccess): Verdict | unde
     case 'overwrite':
       if (!haveEqualContent(earlier, later)) return DIFFERENT_CONTENT;
       // Both only make sure that the file is there.
-      return bytesOf(later)?.length === 0 ? undefined : EQUAL_CONTENT;
+      return contentOf(later)?.length === 0 ? undefined : EQUAL_CONTENT;
     case 'append':
       // Opening a file to append is also how programs make sure that it exists.
       return {
-        severity: later.data === undefined || bytesOf(later)?.length === 0 ? 'warning' : 'error',
+        severity: later.data === undefined || contentOf(later)?.length === 0 ? 'warning' : 'error',
         harm: 'What is appended can be overwritten.',
       };
     case 'update':
@@ -61,7 +61,7 @@ function duringAppend(earlier: PathAccess, later: PathAccess): Verdict | undefin
   if (later.effect === 'overwrite') return { severity: 'warning', harm: 'The append can land before or after it.' };
   // Following a file as it grows is safe, and so is rotating it.
   if (later.effect !== 'append' || later.data === undefined || haveEqualContent(earlier, later)) return undefined;
-  if (bytesOf(earlier)?.length === 0 || bytesOf(later)?.length === 0) return undefined;
+  if (contentOf(earlier)?.length === 0 || contentOf(later)?.length === 0) return undefined;
   return { severity: 'warning', harm: 'They can land in either order.', advice: ORDER_APPENDS };
 }
 

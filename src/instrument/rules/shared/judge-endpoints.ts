@@ -1,16 +1,17 @@
-import { userFrame } from '../../../report/blame/origin.js';
+import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
+import type { Sink } from '../../../report/finding.js';
 import { rules } from '../../../report/rules.js';
 import { linkAwaitedCalls } from '../../model/awaited-calls.js';
 import { reviewChanges } from '../../model/changes.js';
 import { describeChain } from '../../model/describe-chain.js';
 import type { Endpoint, Monitor } from '../../model/endpoint.js';
+import { ExitList } from '../../model/exit-list.js';
 import { longestChain } from '../../model/open-waits.js';
 import { outstanding, refresh } from '../../model/registry.js';
 import { atEndOfTurn } from '../../model/turn.js';
 import { hasLostReply } from '../../model/walk.js';
 import type { Exit } from '../../output/exit.js';
-import { Postponed } from '../../output/postponed.js';
 import { report } from '../../output/violation.js';
 import { judgeFlagSetByHand } from '../event-order.js';
 import { judgeAbandonedSource } from '../never-closed/web.js';
@@ -18,10 +19,10 @@ import { judgeFetchBody } from '../never-read/fetch-body.js';
 import { judgeNeverRead } from '../never-read/index.js';
 import { judgeNeverSettles, judgeStarved } from '../never-settles/index.js';
 import { judgeOwedEvent } from '../never-settles/old-style.js';
-import type { EndpointViolation, Proof } from './report-on.js';
 import { judgeStalledDestination, judgeStalledSource } from '../stalled-pipe.js';
 import { judgeUnflushedStream } from '../unflushed/streams.js';
 import { judgeUnflushedWebStream } from '../unflushed/web.js';
+import type { EndpointViolation, Proof } from './report-on.js';
 
 // Asks the rules that judge what an endpoint was left with: at exit, or once what it owes is collected.
 
@@ -44,7 +45,14 @@ const lossRules = (): ((endpoint: Endpoint, exit: Exit) => EndpointViolation | u
 
 const DRAINED: Exit = { drained: true, code: 0 };
 
-const postponed = new Postponed();
+/** What was found on collected objects waits for the exit, so that it does not depend on when the collector ran. */
+const postponed = new ExitList<{ violation: EndpointViolation; needsDrain: boolean }>(
+  ({ violation, needsDrain }, { drained }, count) => {
+    if (drained || !needsDrain) report(violation.endpoint.subject, { ...violation, count, late: true });
+  },
+);
+const sinkNumbers = new WeakMap<Sink, number>();
+let sinks = 0;
 let collected: Endpoint[] = [];
 
 function withChain(waiter: Endpoint, violation: EndpointViolation): EndpointViolation {
@@ -77,13 +85,17 @@ function reportLate(violation: EndpointViolation): void {
   if (isNew(violation)) report(violation.endpoint.subject, { ...violation, late: true });
 }
 
-/** Equal for violations that blame the same line. */
-function keyOf({ endpoint: { subject, status }, blame }: EndpointViolation): string {
-  const frames = [...blame, subject.created].map((suspect) =>
-    suspect instanceof Stack ? userFrame(suspect) : undefined,
-  );
-  const places = frames.map((frame) => frame && `${frame.file}:${frame.line}:${frame.column}`);
-  return [status.pending?.name, status.pending?.method.text, ...places].join();
+/** Violations that blame one line and go to one place share an entry, so that memory stays flat. */
+function postpone(violation: EndpointViolation, needsDrain: boolean): void {
+  const { endpoint, rule, severity, blame } = violation;
+  const { created, mode, capture, sink } = endpoint.subject;
+  const { pending } = endpoint.status;
+  if (sink !== undefined && !sinkNumbers.has(sink)) sinkNumbers.set(sink, ++sinks);
+  const lines = [...blame, created].map((suspect) => (suspect instanceof Stack ? lineOf(suspect) : ''));
+  // Misuse inside `capture()` was on purpose, and must not be counted with the same misuse outside it.
+  const destination = [mode, capture !== undefined, sink && sinkNumbers.get(sink)];
+  const key = [rule, severity, ...destination, pending?.name, pending?.method.text, ...lines].join();
+  postponed.add({ violation, needsDrain }, key);
 }
 
 function reportProved(violation: EndpointViolation): void {
@@ -103,10 +115,10 @@ export function judgeCollected(): void {
   if (batch.length > 0) linkAwaitedCalls();
   for (const violation of batch.flatMap((endpoint) => hangsOf(endpoint, 'unreachable')).filter(isNew)) {
     if (isError(violation)) reportProved(violation);
-    else postponed.add(violation.endpoint.subject, violation, keyOf(violation), true);
+    else postpone(violation, true);
   }
   for (const violation of batch.flatMap((endpoint) => lossesOf(endpoint, DRAINED)).filter(isNew)) {
-    postponed.add(violation.endpoint.subject, violation, keyOf(violation), false);
+    postpone(violation, false);
   }
   for (const endpoint of batch) outstanding.delete(endpoint);
 }
@@ -141,7 +153,6 @@ export function judgeAtExit(exit: Exit): void {
   const endpoints = withNeighbours(outstanding);
   for (const endpoint of endpoints) lossesOf(endpoint, exit).forEach(reportLate);
   if (exit.drained) judgeDrained(endpoints);
-  postponed.flush(exit);
 }
 
 /** Judges these objects, and those that they are linked to, as if the event loop had drained. */

@@ -3,23 +3,22 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
-import { bytesOf, type PathAccess } from '../../model/path-access.js';
+import { contentOf, type PathAccess } from '../../model/path-access.js';
 import { Subject } from '../../output/subject.js';
-import { root } from '../../setup/config/settings.js';
+import { fromRoot } from '../../setup/config/settings.js';
 
 // What the rules on calls by path share.
 
-const { resolve, sep } = builtin('node:path');
+const { resolve } = builtin('node:path');
 /** These stand in for `fs`, so it is their caller who has to wait. */
 const FS_LIBRARIES = new Set(['fs-extra', 'jsonfile', 'mz', 'thenify']);
 
 export function subjectAt(path: string): Subject {
-  const name = resolve(path);
-  return new Subject(name.startsWith(root + sep) ? name.slice(root.length + 1) : name, undefined);
+  return new Subject(fromRoot(resolve(path)), undefined);
 }
 
 export function describe(access: PathAccess): string {
-  const bytes = bytesOf(access);
+  const bytes = contentOf(access);
   return bytes === undefined ? access.method : `${access.method} of ${counted(bytes.length, 'byte')}`;
 }
 

@@ -1,17 +1,11 @@
+import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { CountUse } from '../../../report/count-use/count-flow.js';
 import { Receiver } from '../../../report/count-use/receiver.js';
 import { counted } from '../../../report/counted.js';
-import {
-  describeEnding,
-  endAtExit,
-  type Ending,
-  lineOf,
-  MAX_UNFINISHED,
-  type ShortCall,
-  suspect,
-} from '../../model/short-call.js';
+import type { Ending, ShortCall } from '../../model/short-call.js';
 import type { Subject } from '../../output/subject.js';
+import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
 
 export interface ShortRead extends ShortCall {
   /** How many more of the bytes that it asked for were there to be read. */

@@ -6,10 +6,10 @@ import { builtin, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
 import { context } from '../../model/context.js';
-import type { Subject } from '../../output/subject.js';
+import { onExit } from '../../output/exit.js';
 import { guard } from '../../output/guard.js';
+import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
-import { judgeAtExit } from '../shared/suspects.js';
 
 /** The text on the two sides of a character that was lost. It is only searched for, and never shown. */
 export interface Split {
@@ -45,7 +45,6 @@ const TESTED = /\.test\((?:[\w$.]*)$/;
 
 /** By line: the first damage there that has no finding yet. */
 const pending = new Map<string, Damage>();
-let watchesExit = false;
 
 function isOnlyScanned({ file, line, column }: Frame): boolean {
   const text = sourceLines(scriptPath(file))?.[line - 1] ?? '';
@@ -69,6 +68,10 @@ function say(site: string, { subject, call, size, at, caller, count }: Damage, o
   });
 }
 
+function warnOfAll(): void {
+  for (const [site, damage] of pending) say(site, damage);
+}
+
 /** The running call has decoded the second part of a character alone, as was the first. */
 export function reportSplit(subject: Subject, split: Split): void {
   const at = Stack.now();
@@ -86,8 +89,7 @@ export function reportSplit(subject: Subject, split: Split): void {
   context.searchesOutput = true;
   const warn = guard(() => pending.get(site) === damage && say(site, damage));
   setTimeout(warn, OUTPUT_WAIT_MS).unref();
-  if (!watchesExit) judgeAtExit(() => pending.forEach((left, key) => say(key, left)));
-  watchesExit = true;
+  onExit(warnOfAll);
 }
 
 /** Output may be laid out anew, as JSON is, so the text on either side of the damage will do. */

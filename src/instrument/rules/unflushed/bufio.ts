@@ -1,7 +1,7 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
+import { ExitList } from '../../model/exit-list.js';
 import { forgetCollection, onCollection } from '../../model/registry.js';
-import { onExit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
 
@@ -13,10 +13,9 @@ export interface Buffered {
   writtenAt: Stack | undefined;
 }
 
-let unflushed: Set<Buffered> | undefined;
+const unflushed = new ExitList<Buffered>((buffered) => judge(buffered, 'at exit'));
 
 function judge(buffered: Buffered, when: string): void {
-  if (unflushed?.delete(buffered) !== true) return;
   const { subject, bytes, flushing, writtenAt } = buffered;
   const why = flushing ? 'Its flush had started, but not finished.' : 'No flush() followed the last write.';
   report(subject, {
@@ -31,18 +30,13 @@ function judge(buffered: Buffered, when: string): void {
   });
 }
 
-function judgeAtExit(): void {
-  for (const buffered of unflushed ?? []) judge(buffered, 'at exit');
-}
-
 /** The buffer is no longer empty. `owner` is collected together with the writer. */
 export function noteFilled(buffered: Buffered, owner: object): void {
-  if (unflushed === undefined) onExit(judgeAtExit);
-  (unflushed ??= new Set()).add(buffered);
-  onCollection(owner, () => judge(buffered, 'when it was garbage collected'), buffered);
+  unflushed.add(buffered);
+  onCollection(owner, () => unflushed.delete(buffered) && judge(buffered, 'when it was garbage collected'), buffered);
 }
 
 export function noteEmptied(buffered: Buffered): void {
-  unflushed?.delete(buffered);
+  unflushed.delete(buffered);
   forgetCollection(buffered);
 }

@@ -1,3 +1,4 @@
+import { builtin } from '../../../report/builtins.js';
 import { type Mode, RANDOM_SEEDS, STRESS_KINDS, type StressKind } from '../../../report/choices.js';
 import type { Sink } from '../../../report/finding.js';
 import { RUN_VARIABLE, type RunSettings } from '../../../report/run-channel.js';
@@ -66,4 +67,11 @@ export function configure(configuration: Configuration): void {
   settings.stress = stress ?? settings.stress;
   settings.seed = seed ?? settings.seed;
   if (sink !== undefined || sinks !== undefined) settings.sinks = [...(sinks ?? []), ...(sink ? [sink] : [])];
+}
+
+const INSIDE_ROOT = root + builtin('node:path').sep;
+
+/** A path as findings name it: from `root`, if it lies in there. */
+export function fromRoot(path: string): string {
+  return path.startsWith(INSIDE_ROOT) ? path.slice(INSIDE_ROOT.length) : path;
 }

@@ -1,6 +1,5 @@
 import { builtin } from '../../../report/builtins.js';
-import { guard } from '../../output/guard.js';
-import { patchMethod } from '../../dialects/patch.js';
+import { beforeCall } from '../../dialects/watch-calls.js';
 import type { Environment, RunEnvironment } from './environment.js';
 
 /** What Node makes of the arguments of `spawn`, `fork`, `exec` and `execFile`. `args` starts with the program. */
@@ -61,26 +60,9 @@ function completeArguments(run: RunEnvironment, args: unknown[], takesLine: bool
 /** Keeps every child under the run, whatever environment it is given. */
 export function reachChildren(run: RunEnvironment): void {
   const children = builtin('node:child_process');
-  const beforeLaunch = guard(completeLaunch);
-  patchMethod(
-    children.ChildProcess.prototype,
-    'spawn',
-    (original) =>
-      function (...args) {
-        beforeLaunch(run, args[0] as Launch | undefined);
-        return Reflect.apply(original, this, args);
-      },
+  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, [launch]) =>
+    completeLaunch(run, launch as Launch | undefined),
   );
-  const beforeSync = guard(completeArguments);
-  for (const name of ['spawnSync', 'execFileSync', 'execSync']) {
-    patchMethod(
-      children,
-      name,
-      (original) =>
-        function (...args) {
-          beforeSync(run, args, name === 'execSync');
-          return Reflect.apply(original, this, args);
-        },
-    );
-  }
+  for (const name of ['spawnSync', 'execFileSync', 'execSync'])
+    beforeCall(children, name, (_module, args) => completeArguments(run, args, name === 'execSync'));
 }

@@ -1,8 +1,9 @@
 import type { Duplex } from 'node:stream';
 import type { ReadableWritablePair } from 'node:stream/web';
+import { isUint8Array } from '../../../io/arguments.js';
 import { setImmediate } from '../../../report/builtins.js';
 import { nextTurn } from '../real-time.js';
-import { isBytes, type Output } from './output.js';
+import type { Output } from './output.js';
 
 /** Feeds one transform and reads it, slowly. */
 export interface Driver {
@@ -17,7 +18,7 @@ const PAUSE_EVERY = 16;
 
 /** Keeps a chunk as it was when it came. Says whether the consumer should now let the event loop turn. */
 function take({ items }: Output, chunk: unknown): boolean {
-  const count = items.push(isBytes(chunk) ? Buffer.from(chunk) : chunk);
+  const count = items.push(isUint8Array(chunk) ? Buffer.from(chunk) : chunk);
   return count <= FIRST_PAUSES || count % PAUSE_EVERY === 0;
 }
 

@@ -1,3 +1,4 @@
+import { isUint8Array } from '../../../io/arguments.js';
 import { builtin } from '../../../report/builtins.js';
 
 /** What one run of a transform gave. */
@@ -16,12 +17,8 @@ const SHOWN_BYTES = 120;
 const SHOWN_ITEMS = 8;
 const LINE_BREAK = /[\r\n]/;
 
-export function isBytes(value: unknown): value is Uint8Array {
-  return builtin('node:util').types.isUint8Array(value);
-}
-
 function isJoinable(items: readonly unknown[]): items is (Uint8Array | string)[] {
-  return items.every((item) => typeof item === 'string' || isBytes(item));
+  return items.every((item) => typeof item === 'string' || isUint8Array(item));
 }
 
 /** Text is joined first: a chunk of it may end inside a surrogate pair. */

@@ -1,9 +1,10 @@
+import { isUint8Array } from '../../../io/arguments.js';
 import { withRealTicks } from '../real-time.js';
 import { WHOLE } from './cuts.js';
 import { Examination } from './examination.js';
-import { differenceOf, isBytes } from './output.js';
-import { Sample } from './sample.js';
+import { differenceOf } from './output.js';
 import { type Run, Runner } from './runner.js';
+import { Sample } from './sample.js';
 
 /** A Node Transform or Duplex of any stream library, or a web TransformStream or other pair of web streams. */
 export type TransformLike = { write(chunk: never): unknown; end(): unknown } | { readable: object; writable: object };
@@ -30,7 +31,7 @@ function validate(make: unknown, sample: unknown, { seed, compare, timeout }: Te
     if (!holds) throw new TypeError(`iosan: testTransform() needs ${what}.`);
   };
   need(typeof make === 'function', 'an async generator function, or a function that makes a fresh transform');
-  need(typeof sample === 'string' || isBytes(sample), 'a sample that is a string or a Uint8Array');
+  need(typeof sample === 'string' || isUint8Array(sample), 'a sample that is a string or a Uint8Array');
   need(seed === undefined || Number.isInteger(seed), 'a whole number as its "seed" option');
   need([undefined, 'joined', 'items'].includes(compare), '"joined" or "items" as its "compare" option');
   need(timeout === undefined || timeout > 0, 'a number above 0 as its "timeout" option');

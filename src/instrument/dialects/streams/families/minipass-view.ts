@@ -1,13 +1,9 @@
-import type { Method } from '../../../model/method.js';
 import type { Refusal } from '../../../model/stream-view.js';
+import { fieldOf, getterOf } from '../../../reflect/fields.js';
+import type { Method } from '../../../reflect/method.js';
 import type { AnyStream } from '../emitter.js';
-import { fieldOf, getterOf } from '../fields.js';
 import type { Profile } from './profile.js';
-import { PublicView } from './view.js';
-
-/** Minipass has no mark: it pushes back whenever it is not flowing. This stands in when a queue is judged. */
-const NOTIONAL_BYTES = 16 * 1024;
-const NOTIONAL_ITEMS = 16;
+import { NOTIONAL_MARKS, PublicView } from './view.js';
 
 /** `minipass`, where a write goes straight to the read side. */
 export class MinipassView extends PublicView {
@@ -71,7 +67,7 @@ export class MinipassView extends PublicView {
   }
 
   override get readMark(): number {
-    return this.readUnit === 'item' ? NOTIONAL_ITEMS : NOTIONAL_BYTES;
+    return NOTIONAL_MARKS[this.readUnit];
   }
 
   override get readUnit(): 'byte' | 'item' {

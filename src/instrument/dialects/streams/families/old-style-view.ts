@@ -1,12 +1,8 @@
 import { sizeOf } from '../../../model/chunk.js';
 import type { NodeStream } from '../../../model/node-stream.js';
 import type { Refusal } from '../../../model/stream-view.js';
-import { fieldOf } from '../fields.js';
-import { PublicView } from './view.js';
-
-/** An old-style stream has no mark. This stands in when a queue is judged. */
-const NOTIONAL_BYTES = 16 * 1024;
-const NOTIONAL_ITEMS = 16;
+import { fieldOf } from '../../../reflect/fields.js';
+import { NOTIONAL_MARKS, PublicView } from './view.js';
 
 type Events = Pick<NodeStream, 'sawEnd' | 'sawClose' | 'sawError' | 'dataEvents'> & { drains: number };
 
@@ -74,7 +70,7 @@ export class OldStyleView extends PublicView {
   }
 
   override get writeMark(): number {
-    return this.#unit === 'item' ? NOTIONAL_ITEMS : NOTIONAL_BYTES;
+    return NOTIONAL_MARKS[this.#unit];
   }
 
   override get writeUnit(): 'byte' | 'item' {

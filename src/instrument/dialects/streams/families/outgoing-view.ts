@@ -1,6 +1,6 @@
-import type { Method } from '../../../model/method.js';
+import type { Method } from '../../../reflect/method.js';
 import type { AnyStream } from '../emitter.js';
-import { fieldOf, getterOf } from '../fields.js';
+import { fieldOf, getterOf } from '../../../reflect/fields.js';
 import type { Profile } from './profile.js';
 import { PublicView } from './view.js';
 

@@ -1,6 +1,8 @@
 import { builtin } from '../../../../report/builtins.js';
 import type { Builtin } from '../../../model/node-stream.js';
-import { fieldOf } from '../fields.js';
+import { fieldOf, ownerOf, ownValue } from '../../../reflect/fields.js';
+import type { Method } from '../../../reflect/method.js';
+import { originalOf } from '../../../reflect/patch.js';
 
 export type Family = 'classic' | 'streamx' | 'minipass' | 'outgoing' | 'legacy';
 
@@ -26,7 +28,7 @@ const EMITTER: object = builtin('node:events').prototype;
 const owns = (prototype: object, ...names: string[]): boolean => names.every((name) => Object.hasOwn(prototype, name));
 
 function nameOf(prototype: object): string {
-  const name = fieldOf(Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value, 'name');
+  const name = fieldOf(ownValue(prototype, 'constructor'), 'name');
   return typeof name === 'string' ? name : '';
 }
 
@@ -80,4 +82,13 @@ export function describeClass(leaf: object, isPipedTo = false): Profile | undefi
   const transformBase = afterDuplex && owns(afterDuplex, '_transform', '_write', '_read') ? afterDuplex : undefined;
   const library = [root, readBase, writeBase, transformBase].filter((link) => link !== undefined);
   return { ...common, family: streamx ? 'streamx' : 'classic', readBase, writeBase, library };
+}
+
+/** The stream's method of this name, unless it is the library's or one of Node's own. */
+export function implementersMethod(stream: object, { library, native }: Profile, name: string): Method | undefined {
+  const owner = ownerOf(stream, name);
+  const method = ownValue(owner, name);
+  if (owner === undefined || typeof method !== 'function' || library.includes(owner) || native.includes(owner))
+    return undefined;
+  return originalOf(method) ?? (method as Method);
 }

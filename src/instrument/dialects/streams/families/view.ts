@@ -1,6 +1,9 @@
 import type { Refusal, StreamView } from '../../../model/stream-view.js';
 import { type AnyStream, listenersOf } from '../emitter.js';
-import { fieldOf } from '../fields.js';
+import { fieldOf } from '../../../reflect/fields.js';
+
+/** Minipass and old-style streams have no mark. This stands in when a queue is judged. */
+export const NOTIONAL_MARKS = { byte: 16 * 1024, item: 16 };
 
 /**
  * Reads a stream's state in one vocabulary, and never changes it. This base knows only public properties, which is all

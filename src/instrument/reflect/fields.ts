@@ -1,4 +1,4 @@
-import type { Method } from '../../model/method.js';
+import type { Method } from './method.js';
 
 // A getter of the program's may count its calls, cache something or throw, so only those of Node and the libraries run.
 
@@ -23,4 +23,31 @@ export function fieldOf(object: unknown, key: PropertyKey): unknown {
 /** A library's getter, for a field that is read too often to be looked up each time. */
 export function getterOf(prototype: object | undefined, key: string): Method {
   return (prototype && Reflect.getOwnPropertyDescriptor(prototype, key)?.get) ?? (() => undefined);
+}
+
+export function ownValue(owner: unknown, key: PropertyKey): unknown {
+  return Object(owner) === owner ? Reflect.getOwnPropertyDescriptor(owner as object, key)?.value : undefined;
+}
+
+/** The object in the prototype chain of `start` that defines `name`. */
+export function ownerOf(start: object, name: PropertyKey): object | undefined {
+  for (let link: object | null = start; link !== null; link = Reflect.getPrototypeOf(link)) {
+    if (Object.hasOwn(link, name)) return link;
+  }
+  return undefined;
+}
+
+/** Node exports none of the symbols under which it keeps its own fields. */
+export function symbolNamed(owner: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
+}
+
+export function fieldNamed(owner: object, description: string): unknown {
+  const key = symbolNamed(owner, description);
+  return key && fieldOf(owner, key);
+}
+
+export function classNameOf(object: object): string | undefined {
+  const name = fieldOf(fieldOf(Reflect.getPrototypeOf(object), 'constructor'), 'name');
+  return typeof name === 'string' && name !== '' ? name : undefined;
 }

@@ -1,19 +1,16 @@
-import { setTimeout } from '../../../report/builtins.js';
+import { now, setTimeout } from '../../../report/builtins.js';
 import type { WaitChain } from '../../../report/waiting.js';
 import { reviewChanges } from '../../model/changes.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { describeChains, isHeldUp, openChains } from '../../model/open-waits.js';
 import { seekProof } from '../../model/proof.js';
 import { observeRegistry, outstanding } from '../../model/registry.js';
-import { now } from '../../model/turn.js';
 import type { Chain } from '../../model/walk.js';
 import { type Exit, onExit } from '../../output/exit.js';
 import { guard } from '../../output/guard.js';
 import { saveProgress, saveWaiting } from '../../output/outputs.js';
 import type { TestRun } from '../../output/running-tests.js';
 import { judgeAtExit, judgeCollected, judgeLostReplies, queueCollected, withNeighbours } from './judge-endpoints.js';
-
-export { judgeNow } from './judge-endpoints.js';
 
 // Looks at old waits while the thread lives, and saves them as it goes: a signal or a runner may end it at any time.
 

@@ -1,0 +1,69 @@
+import { ContractError } from '../../../report/contract-error.js';
+import { Receiver, type Usage } from '../../../report/count-use/receiver.js';
+import { ExitList } from '../../model/exit-list.js';
+import type { Ending } from '../../model/short-call.js';
+import { isMainThread } from '../../output/main-thread.js';
+import { Subject } from '../../output/subject.js';
+import { report, type Violation } from '../../output/violation.js';
+import { settings } from '../../setup/config/settings.js';
+
+// What the rules on short reads and writes share.
+
+/** What may be a finding, depending on what the caller's source does with the count. */
+export interface Suspicion {
+  subject: Subject;
+  receiver: Receiver;
+  /** Tells apart the suspicions of one receiver that are graded differently. */
+  kind: string;
+  /** Set where it is not worth reading the source before the exit, since most such callers are correct. */
+  slight?: boolean;
+  ending?: Ending;
+  grade: (usage: Usage) => Violation | undefined;
+}
+
+interface Tracker {
+  end(ending: Ending): unknown;
+}
+
+/** One subject remembers this many unfinished calls. Past that the oldest is judged. */
+export const MAX_UNFINISHED = 256;
+const MAX_AT_EXIT = 10_000;
+/** Test runners end their worker threads and forked processes by force. */
+const REACHES_EXIT = isMainThread && process.send === undefined;
+
+const trackers = new ExitList<Tracker>((tracker, exit) => tracker.end(exit), { size: MAX_AT_EXIT });
+const postponed = new ExitList<Suspicion>(
+  ({ subject, receiver, grade }, _exit, count) => {
+    const violation = grade(receiver.usage(true));
+    if (violation !== undefined) report(subject, { ...violation, count, late: true });
+  },
+  { size: MAX_AT_EXIT },
+);
+
+/** Has `tracker` ended at exit, for as long as it is `unfinished`. */
+export function endAtExit(tracker: Tracker, unfinished: boolean): void {
+  trackers.delete(tracker);
+  if (!unfinished) return;
+  if (trackers.isFull) trackers.oldest?.end('collected');
+  trackers.add(tracker);
+}
+
+/** Whether somebody would miss a finding that came only at exit. */
+function isAwaited({ capture, sink, mode }: Subject): boolean {
+  return capture !== undefined || sink !== undefined || (mode ?? settings.mode) === 'throw' || !REACHES_EXIT;
+}
+
+/** Reads the source and reports what comes of it: now if that is quick, and otherwise at exit. */
+export function suspect(suspicion: Suspicion): ContractError | undefined {
+  const { subject, receiver, kind, slight, ending, grade } = suspicion;
+  const exiting = typeof ending === 'object';
+  const canWait = !exiting && !isAwaited(subject) && (slight || !receiver.usage(false).complete);
+  if (canWait && postponed.add(suspicion, `${kind} ${subject.mode} ${receiver.key}`)) return undefined;
+  const violation = grade(receiver.usage(exiting));
+  return violation && report(subject, { ...violation, late: exiting || ending === 'collected' });
+}
+
+export function describeEnding(ending: Ending): string {
+  if (ending === 'closed') return 'It was closed';
+  return ending === 'collected' ? 'It was abandoned' : 'The program exited';
+}
