@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { bundleCli } from './bundle-cli.mjs';
 import { packEngine } from './pack-engine.mjs';
 
 const require = createRequire(import.meta.url);
@@ -19,4 +20,6 @@ try {
   process.exit(1);
 }
 await packEngine();
-chmodSync(require('../package.json').bin.iosan, 0o755);
+const command = require('../package.json').bin.iosan;
+await bundleCli(command);
+chmodSync(command, 0o755);

@@ -1,5 +1,6 @@
+import { spawn as nodeSpawn } from 'node:child_process';
 import { constants } from 'node:os';
-import spawn from 'cross-spawn';
+import type CrossSpawn from 'cross-spawn';
 import { REGISTER, RunEnvironment } from '../instrument/setup/descendants/environment.js';
 import { writeShim } from '../instrument/setup/descendants/shim.js';
 import type { Mode } from '../report/choices.js';
@@ -10,6 +11,9 @@ import type { SignalRelay } from './signals.js';
 const EXIT_CANNOT_RUN = 126;
 const EXIT_NOT_FOUND = 127;
 const EXIT_SIGNAL_BASE = 128;
+
+/** Only Windows needs help to run a `.cmd` file, such as npm. */
+const spawn = process.platform === 'win32' ? (require('cross-spawn') as typeof CrossSpawn) : nodeSpawn;
 
 export const PRELOAD = `--require "${REGISTER.replace(/["\\]/g, '\\$&')}"`;
 

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { now } from '../report/builtins.js';
 import { RUN_VARIABLE } from '../report/run-channel.js';
 import { type ProcessEntry, processTable } from './process-table.js';
 
@@ -52,8 +53,8 @@ export class ProcessTree {
       // One that is stopped could not act on it.
       send(pid, 'SIGCONT');
     }
-    const deadline = performance.now() + GRACE_MS;
-    while (this.#survey(true).length > 0 && performance.now() < deadline) await sleep(POLL_MS);
+    const deadline = now() + GRACE_MS;
+    while (this.#survey(true).length > 0 && now() < deadline) await sleep(POLL_MS);
     for (let round = 0; round < KILL_ROUNDS; round++) {
       const left = this.#survey(true);
       if (left.length === 0) break;

@@ -1,3 +1,4 @@
+import { now } from '../report/builtins.js';
 import type { RunSettings } from '../report/run-channel.js';
 import { say } from '../report/terminal.js';
 import { launch, type Outcome } from './launch.js';
@@ -30,11 +31,11 @@ interface Manner {
 
 /** Runs the command, and ends it with all its descendants if it outlasts `options.timeout`. */
 export async function runOnce({ command, options, run, relay }: Job, { quiet, onTimeout }: Manner): Promise<Result> {
-  const start = performance.now();
+  const start = now();
   const result = (outcome: Outcome, timedOut = false): Result => ({
     ...outcome,
     timedOut,
-    ms: performance.now() - start,
+    ms: now() - start,
   });
   relay.child = undefined;
   const ended = launch(command, options.mode, run, relay, quiet ? 'ignore' : 'inherit');

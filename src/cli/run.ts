@@ -1,16 +1,17 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { now } from '../report/builtins.js';
 import { formatOf } from '../report/formats/index.js';
-import { withInvocation } from '../report/replay.js';
 import { describeOriginals, planOriginals } from '../report/originals.js';
+import { withInvocation } from '../report/replay.js';
 import { createReport } from '../report/report.js';
 import { SpoolReader } from '../report/spool-reader.js';
 import { say, showWaiting, Terminal } from '../report/terminal.js';
 import { type Allowances, readAllowances, Triage } from '../report/triage.js';
 import { causeOf } from '../report/usage-error.js';
-import { shellCommand } from '../report/wording.js';
 import type { OpenWait } from '../report/waiting.js';
+import { shellCommand } from '../report/wording.js';
 import { conclude } from './conclude.js';
 import { explainFailure } from './explain-failure.js';
 import { PRELOAD } from './launch.js';
@@ -37,9 +38,9 @@ function follow(reader: SpoolReader): { read: () => string[]; stop: () => void }
     }
   };
   let timer = setTimeout(function poll() {
-    const start = performance.now();
+    const start = now();
     read();
-    timer = setTimeout(poll, Math.max(POLL_MS, (performance.now() - start) * REST_PER_WORK));
+    timer = setTimeout(poll, Math.max(POLL_MS, (now() - start) * REST_PER_WORK));
   }, POLL_MS);
   return { read, stop: () => clearTimeout(timer) };
 }
