@@ -1,4 +1,4 @@
-// Bundles the checker into chunks: one of all that nearly every process needs, and one for each other module.
+// Bundles the checker into chunks: one for what every process needs, one for a first stream, and one for each other module.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -14,7 +14,7 @@ const SETUP = 'instrument/setup';
 /** The loader knows these by their places. */
 export const ENTRIES = ['engine', 'start', 'code-cache'].map((name) => `${SETUP}/${name}`);
 /** What the settings import is apart from the rest, which imports the settings. */
-const [BASE, COMMON] = ['base', 'common'];
+const [BASE, COMMON, STREAMS] = ['base', 'common', 'streams'];
 
 /** It throws for a wrong flag, which must not take other modules with it. */
 const SETTINGS = `${SETUP}/config/settings`;
@@ -24,12 +24,14 @@ const withoutExtension = (file) => file.replaceAll(path.sep, '/').replace(/\.[jt
 const nameOf = (source) => withoutExtension(path.relative('src', source));
 
 /** Found by running the compiled modules, with the flag alone and as under `iosan run`. */
-function commonModules() {
+function modulesFor(program) {
   const spool = mkdtempSync(path.join(tmpdir(), 'iosan-build-'));
   const neededWith = (env) =>
-    execFileSync(process.execPath, ['scripts/common-modules.cjs'], { env, encoding: 'utf8', stdio: 'pipe' }).split(
-      '\n',
-    );
+    execFileSync(process.execPath, ['scripts/common-modules.cjs', program], {
+      env,
+      encoding: 'utf8',
+      stdio: 'pipe',
+    }).split('\n');
   try {
     const run = { IOSAN: '1', IOSAN_RUN: JSON.stringify({ spool, root: process.cwd() }) };
     return new Set([{ IOSAN: '1' }, run].flatMap(neededWith).map(withoutExtension));
@@ -39,7 +41,8 @@ function commonModules() {
 }
 
 /** Gives the function that names a module's chunk. */
-function chunkNames(common) {
+function chunkNames() {
+  const [common, streams] = ['empty', 'stream'].map(modulesFor);
   let base;
   return (id, graph) => {
     if (base === undefined) {
@@ -49,7 +52,8 @@ function chunkNames(common) {
     if (id.startsWith('\0')) return 'runtime';
     const name = nameOf(id);
     if (ENTRIES.includes(name)) return null;
-    if (name === SETTINGS || !common.has(name)) return name;
+    if (name === SETTINGS) return name;
+    if (!common.has(name)) return streams.has(name) ? STREAMS : name;
     return base.has(id) ? BASE : COMMON;
   };
 }
@@ -68,7 +72,6 @@ function failOnWarning(level, log, handle) {
 
 /** `forLoader` rewrites a chunk and moves no line. Each chunk comes with the `globals` that the loader must supply, and those that stay `unsaved`. */
 export async function bundleEngine(forLoader) {
-  const common = commonModules();
   const prepared = new Map();
   const plugin = {
     name: 'checker',
@@ -90,6 +93,7 @@ export async function bundleEngine(forLoader) {
     external: (request) => !request.startsWith('.') && !path.isAbsolute(request),
     plugins: [plugin],
     preserveEntrySignatures: 'allow-extension',
+    optimization: { inlineConst: { mode: 'all' } },
     treeshake: { moduleSideEffects: false },
     checks: { circularDependency: true, pluginTimings: false },
     experimental: { attachDebugInfo: 'none' },
@@ -110,7 +114,7 @@ export async function bundleEngine(forLoader) {
     chunkFileNames: '[name].js',
     codeSplitting: {
       includeDependenciesRecursively: false,
-      groups: [{ name: chunkNames(common), debugName: 'chunks' }],
+      groups: [{ name: chunkNames(), debugName: 'chunks' }],
     },
   });
   const all = ({ moduleIds }, key) => [...new Set(moduleIds.flatMap((id) => prepared.get(id)?.[key] ?? []))];

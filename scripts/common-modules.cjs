@@ -1,4 +1,4 @@
-// Plays a short checked process that uses one stream, and prints the modules of `dist` that it needed.
+// Plays a short checked process, `empty` or with one `stream`, and prints the modules of `dist` that it needed.
 const { readFileSync, writeSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
@@ -32,6 +32,8 @@ process.emit = function (event, ...args) {
 
 // Node reads every script with the hooked function.
 require('node:fs').readFileSync(__filename, 'utf8');
-console.error('Most processes print something.');
-const { Writable } = require('node:stream');
-new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');
+if (process.argv[2] === 'stream') {
+  console.error('Most processes print something.');
+  const { Writable } = require('node:stream');
+  new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');
+}

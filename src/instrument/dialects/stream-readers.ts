@@ -25,7 +25,7 @@ const DATA_EVENTS: readonly unknown[] = ['data', 'readable'];
 const subscribedAt = new WeakMap<ReadStream, Stack>();
 const fileStreams: WeakRef<ReadStream>[] = [];
 
-function noteSubscription(stream: ReadStream, [event]: unknown[]): void {
+function noteSubscription(stream: ReadStream, event: unknown): void {
   if (!DATA_EVENTS.includes(event) || subscribedAt.has(stream)) return;
   const stack = Stack.now().detach();
   if (userFrame(stack) === undefined) return;

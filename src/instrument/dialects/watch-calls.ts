@@ -3,7 +3,7 @@ import { addWrapper } from '../reflect/patch.js';
 
 // The plain way to hook a method. Any number of dialects may watch the same one, and no fault of theirs reaches the program.
 
-type Note<Self> = (self: Self, args: unknown[]) => unknown;
+type Note<Self> = (self: Self, ...args: unknown[]) => unknown;
 
 /** Tells `note` of each call of an own method of `owner`, before it is made. */
 export function beforeCall<Self>(owner: object, name: PropertyKey, note: Note<Self>): void {
@@ -13,7 +13,7 @@ export function beforeCall<Self>(owner: object, name: PropertyKey, note: Note<Se
     (method) =>
       function (...args) {
         try {
-          note(this as Self, args);
+          note(this as Self, ...args);
         } catch (error) {
           fault(error);
         }
@@ -31,7 +31,7 @@ export function afterCall<Self>(owner: object, name: PropertyKey, note: Note<Sel
       function (...args) {
         const result = Reflect.apply(method, this, args);
         try {
-          note(this as Self, args);
+          note(this as Self, ...args);
         } catch (error) {
           fault(error);
         }

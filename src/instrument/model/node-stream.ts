@@ -1,10 +1,10 @@
 import { Stack } from '../../report/blame/stack.js';
 import { StackBudget } from '../../report/blame/stack-budget.js';
 import type { Subject } from '../output/subject.js';
+import type { Method } from '../reflect/method.js';
 import { Monitor } from './endpoint.js';
 import type { Emitter, Extent, SentRequest } from './listeners.js';
-import type { Method } from '../reflect/method.js';
-import { type Operation, SLOTS } from './operation.js';
+import { type Implementation, Operation, SLOTS } from './operation.js';
 import type { Waiter } from './status.js';
 import type { StreamView } from './stream-view.js';
 
@@ -26,6 +26,7 @@ export function stackFor(builtin: Builtin | undefined): Stack | undefined {
 }
 
 const NO_RULE_STATES: unknown[] = [];
+const NO_SLOTS: (Operation | undefined)[] = Object.keys(SLOTS).map(() => undefined);
 
 /** What the rules may ask of a live Node stream, of any library. Only the streams dialect changes it. */
 export abstract class NodeStream extends Monitor implements Emitter {
@@ -37,7 +38,7 @@ export abstract class NodeStream extends Monitor implements Emitter {
   ruleStates = NO_RULE_STATES;
 
   // The implementer's calls.
-  readonly slots: (Operation | undefined)[] = [undefined, undefined, undefined, undefined, undefined];
+  slots = NO_SLOTS;
   operations = 0;
   /** The operation that was last given a chunk. */
   taking: Operation | undefined = undefined;
@@ -76,6 +77,17 @@ export abstract class NodeStream extends Monitor implements Emitter {
     this.view = view;
     this.builtin = builtin;
     this.remote = isRemote(builtin);
+  }
+
+  /** Most network streams never have any, and their events then need tell no rule. */
+  get hasRuleState(): boolean {
+    return this.ruleStates !== NO_RULE_STATES;
+  }
+
+  /** The latest call in the slot of this method. */
+  operationFor(implementation: Implementation): Operation {
+    if (this.slots === NO_SLOTS) this.slots = [...NO_SLOTS];
+    return (this.slots[SLOTS[implementation.role]] ??= new Operation(implementation));
   }
 
   /** The call in a slot that has not called back yet. */

@@ -55,18 +55,24 @@ export class Snapshot {
   /** A buffer that was since transferred or resized cannot be compared, and counts as unchanged. */
   differs(bytes: Uint8Array): boolean {
     const length = this.#length;
-    if (bytes.length !== length) return false;
-    if (length > LARGEST_COPY) return checksum(bytes) !== this.#checksum;
-    const copy = this.#copy;
-    if (length > SHORT) return compare.call(copy, bytes, 0, length, 0, length) !== 0;
-    if (length === 0) return false;
+    if (bytes.length !== length || length === 0) return false;
+    if (length > SHORT) return this.#differsAtLength(bytes);
     scratch.set(bytes);
     const words = this.#words;
     const now = scratchWords;
     const whole = length >> 2;
-    for (let index = 0; index < whole; index++) if (words[index] !== now[index]) return true;
-    for (let index = whole << 2; index < length; index++) if (copy[index] !== bytes[index]) return true;
-    return false;
+    let changes = 0;
+    for (let index = 0; index < whole; index++) changes |= (words[index] as number) ^ (now[index] as number);
+    for (let index = whole << 2; index < length; index++)
+      changes |= (this.#copy[index] as number) ^ (bytes[index] as number);
+    return changes !== 0;
+  }
+
+  #differsAtLength(bytes: Uint8Array): boolean {
+    const { length } = bytes;
+    return length > LARGEST_COPY
+      ? checksum(bytes) !== this.#checksum
+      : compare.call(this.#copy, bytes, 0, length, 0, length) !== 0;
   }
 
   /** Words the difference, as in "3 of 64 bytes, the first at offset 10". */

@@ -90,8 +90,8 @@ function checkOldStyleData(stream: NodeStream, chunk: unknown): void {
 export function checkEnd(stream: NodeStream): void {
   const { view, sawEnd } = stream;
   if (view.isOldStyle) return checkOldStyleEnd(stream);
+  if (stream.remote || !view.hasReadSide) return;
   const unread = view.queuedReads;
-  if (!view.hasReadSide || stream.remote) return;
   // Subclasses of minipass are meant to emit 'end' themselves.
   if (view.ownsEvents ? view.readEnded && !sawEnd : unread === 0 || view.destroyed) return;
   const at = byHand();
@@ -134,8 +134,8 @@ function checkRepeatedClose(stream: NodeStream): void {
 
 export function checkClose(stream: NodeStream): void {
   const { view } = stream;
+  if (stream.remote || !view.ownsEvents) return;
   const earlier = emitted.peek(stream)?.close;
-  if (!view.ownsEvents || stream.remote) return;
   if (earlier !== undefined && view.closesItself && stream.listenerCount('close') > 0) {
     reportOrder(stream, 'warning', "'close' was emitted by hand, and then again by the stream.", earlier);
     emitted.of(stream).close = undefined;

@@ -30,11 +30,11 @@ function checkCommand(command: readonly unknown[], options: unknown): void {
 export function hookChildArguments(id: string): boolean {
   if (id !== 'child_process') return false;
   const children = builtin('node:child_process');
-  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, [options]) => {
+  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, options) => {
     checkCommand([optionOf(options, 'args')].flat(), options);
   });
   for (const name of ['spawnSync', 'execFileSync', 'execSync']) {
-    beforeCall(children, name, (_module, [file, second, third]) => {
+    beforeCall(children, name, (_module, file, second, third) => {
       checkCommand([file, second].flat(), Array.isArray(second) ? third : (second ?? third));
     });
   }

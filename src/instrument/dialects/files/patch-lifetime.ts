@@ -48,7 +48,7 @@ export function wrapOpen(original: Method): Method {
     const stream = outer.call?.stream;
     const openedFor = outer.call?.called.carriesData ? outer.call : undefined;
     const stack = (stream ?? openedFor)?.stack ?? (stream === undefined ? Stack.ifCheap() : undefined);
-    args[last] = function (this: unknown, ...results: unknown[]): unknown {
+    const done: Method = function (...results) {
       const file = results[0] ? undefined : opened(results[1], args, stack, 'fs.open');
       if (file !== undefined) {
         file.streamed = stream?.kind;
@@ -56,6 +56,7 @@ export function wrapOpen(original: Method): Method {
       }
       return apply(callback, this, results);
     };
+    args[last] = done;
     return apply(original, this, args);
   };
 }
@@ -88,10 +89,11 @@ export function wrapClose(original: Method): Method {
     const wasOpen = file.state === 'open';
     const error = beginClose(file, 'fs.close');
     if (error !== undefined && !wasOpen) return nextTick(callback as Method, error);
-    args[1] = function (this: unknown, ...results: unknown[]): unknown {
+    const done: Method = function (...results) {
       file.state = 'closed';
       return apply(callback as Method, this, error === undefined ? results : [error]);
     };
+    args[1] = done;
     return apply(original, this, args);
   };
 }

@@ -50,12 +50,13 @@ const beforeStressedCall = guard((uses: Uses, args: unknown[], carriesData: bool
 function throughCallback(call: PathCall, args: unknown[]): void {
   const last = args.findLastIndex((arg) => typeof arg === 'function');
   const callback = args[last] as Method;
-  args[last] = function (this: unknown, ...results: unknown[]): unknown {
+  const done: Method = function (...results) {
     call.finish(results[1]);
     // Node may call back before it returns.
     outer.call = undefined;
     return apply(callback, this, results);
   };
+  args[last] = done;
 }
 
 /**

@@ -33,7 +33,7 @@ export interface PathFunction {
 const STACK_DEPTH = 14;
 /** Of two calls that race, the later one is blamed, and can still take its stack. The earlier one's helps to explain. */
 const READ_STACKS = new StackBudget(500, 10);
-const WRITE_STACKS = new StackBudget(2000, 2);
+const WRITE_STACKS = new StackBudget(1000, 5);
 const { isView } = ArrayBuffer;
 
 /** One call by path, from the call to its result. `begin` and `finish` never throw. */

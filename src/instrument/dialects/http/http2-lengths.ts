@@ -56,14 +56,14 @@ export function watchRespond(prototype: object): void {
 /** `base` is the prototype of `Http2Stream`, or of a request or response of the compatibility API. */
 export function watchHttp2Base(base: object): void {
   if (Object.hasOwn(base, 'setHeader')) {
-    afterCall(base, 'setHeader', ({ stream }: AnyStream, [name]) => {
+    afterCall(base, 'setHeader', ({ stream }: AnyStream, name) => {
       if (!isContentLength(name)) return;
       named.add(stream as object);
       noteHeader(stream);
     });
   } else if (Object.hasOwn(base, 'sentHeaders')) {
-    afterCall(base, '_write', (stream: AnyStream, [chunk, encoding]) => count(stream, [{ chunk, encoding }], false));
-    afterCall(base, '_writev', (stream: AnyStream, [writes]) => count(stream, writes as [], false));
+    afterCall(base, '_write', (stream: AnyStream, chunk, encoding) => count(stream, [{ chunk, encoding }], false));
+    afterCall(base, '_writev', (stream: AnyStream, writes) => count(stream, writes as [], false));
     afterCall(base, '_final', (stream: AnyStream) => count(stream, [], true));
   }
 }

@@ -3,7 +3,7 @@ import { RuleState } from '../../model/node-stream.js';
 import { noteDeclaredLength, reportLength } from '../../rules/length-mismatch.js';
 import type { AnyStream } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
-import { monitorOf } from '../streams/monitor-slot.js';
+import { monitorInHook, monitorOf } from '../streams/monitor-slot.js';
 import { afterCall, beforeCall } from '../watch-calls.js';
 import { BodyCount, isContentLength } from './body-count.js';
 
@@ -51,19 +51,19 @@ function compare(monitor: StreamMonitor, body: Http1Body, ended: boolean): void 
   if (body.sent > declared || !mayEndShort(stream, header, body)) reportLength(monitor, body.against(declared, ended));
 }
 
-function beforeSend(message: AnyStream, args: unknown[]): void {
+function beforeSend(message: AnyStream, chunk: unknown, encoding: unknown): void {
   const declared = message._contentLength;
   if (typeof declared !== 'number' || message.chunkedEncoding === true || message._hasBody !== true) return;
-  const monitor = monitorOf(message);
+  const monitor = monitorInHook(message);
   if (monitor === undefined) return;
   const body = bodies.of(monitor);
-  body.add(args[0], args[1]);
+  body.add(chunk, encoding);
   if (body.sent > declared) compare(monitor, body, false);
   else if (body.sent < declared && message._headerSent !== true) body.socketStart = bytesOnSocket(message);
 }
 
 function afterEnd(message: AnyStream): void {
-  const monitor = monitorOf(message);
+  const monitor = monitorInHook(message);
   const body = monitor && bodies.peek(monitor);
   if (monitor === undefined || body === undefined || body.ended) return;
   body.ended = true;
@@ -71,17 +71,16 @@ function afterEnd(message: AnyStream): void {
 }
 
 function noteHeader(message: unknown): void {
-  const monitor = monitorOf(message);
+  const monitor = monitorInHook(message);
   if (monitor !== undefined) noteDeclaredLength(monitor);
 }
 
-function afterSetHeader(message: AnyStream, args: unknown[]): void {
-  if (isContentLength(args[0])) noteHeader(message);
+function afterSetHeader(message: AnyStream, name: unknown): void {
+  if (isContentLength(name)) noteHeader(message);
 }
 
 /** Headers that were given to `writeHead()` alone, as an object or a list. Others have been through `setHeader()`. */
-function afterStoreHeader(message: AnyStream, args: unknown[]): void {
-  const headers = args[1];
+function afterStoreHeader(message: AnyStream, _firstLine: unknown, headers: unknown): void {
   if (typeof message._contentLength !== 'number' || typeof headers !== 'object' || headers === null) return;
   // Node's own table is no plain object, and is slow to list.
   const isGiven = Array.isArray(headers) || 'hasOwnProperty' in headers;

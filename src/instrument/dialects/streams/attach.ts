@@ -3,6 +3,7 @@ import { guard } from '../../output/guard.js';
 import { judgeEndpoints } from '../../rules/shared/hang-watch.js';
 import { expectOpen } from '../files/unopened-streams.js';
 import { hookListeners } from '../listeners/install.js';
+import { takeFetchReadable } from '../web/downloads.js';
 import { creationStack } from './creation-stacks.js';
 import type { AnyStream } from './emitter.js';
 import { describeClass, type Profile } from './families/profile.js';
@@ -44,6 +45,10 @@ export function attach(stream: object, inConstructor: boolean, isPipedTo = false
   const profile = profileOf(stream, isPipedTo);
   if (profile === undefined) return undefined;
   if (inConstructor) checkAllPeers();
+  if (inConstructor && takeFetchReadable() && profile.name === 'Readable') {
+    MonitorSlot.fill(stream, undefined);
+    return undefined;
+  }
   let monitor = monitorOf(stream);
   if (monitor === undefined) {
     const created = inConstructor ? creationStack(profile) : undefined;

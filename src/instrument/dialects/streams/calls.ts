@@ -18,11 +18,9 @@ import { checkLatePush } from '../../rules/push-after-end.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { watchCharacters } from '../text/decoders.js';
 import { watchOutput } from '../text/outputs.js';
-import { MinipassView } from './families/minipass-view.js';
-import { StreamxView } from './families/streamx-view.js';
+import { FIRST_CALLS, PUSH_LANE } from './lanes.js';
 import type { StreamMonitor } from './monitor.js';
-import { noteSelfRelay, noteSocket, noteRelay } from './pipes.js';
-import { considerRoutinePushes } from './routine.js';
+import { noteRelay, noteSelfRelay, noteSocket } from './pipes.js';
 import { noteReceived, noteSent } from './worker-output.js';
 import { wrapMethods } from './wrap-methods.js';
 
@@ -94,8 +92,7 @@ export function beforeEnd(monitor: StreamMonitor, args: unknown[]): ContractErro
 }
 
 export function afterEnd(monitor: StreamMonitor, chunk: unknown): void {
-  const { view } = monitor;
-  if (view instanceof StreamxView || view instanceof MinipassView) view.endCalled = true;
+  monitor.view.noteEnd();
   holdIfQueued(monitor, chunk, keepsWrites);
 }
 
@@ -103,18 +100,18 @@ export function beforePush(monitor: StreamMonitor, chunk: unknown): ContractErro
   monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
   noteChunk(monitor, chunk);
   if (monitor.pushes === 0 && chunk != null) noteSelfRelay(monitor);
-  monitor.routinePushes = false;
+  monitor.lanes &= ~PUSH_LANE;
   if (monitor.builtin === 'stdio') noteReceived(monitor, chunk);
   if (monitor.view.pushEnded) return checkLatePush(monitor, chunk);
   if (chunk === null) notePushedEnd(monitor);
-  else considerRoutinePushes(monitor);
+  else if (++monitor.pushes > FIRST_CALLS && !monitor.remote) monitor.lanes |= PUSH_LANE;
   if (monitor.builtin === undefined && isUint8Array(chunk)) beforeBytesPushed(monitor, chunk);
   return undefined;
 }
 
 function notePushedEnd(monitor: StreamMonitor): void {
   const { view } = monitor;
-  if (view instanceof StreamxView) view.nullPushed = true;
+  view.notePushedEnd();
   if (monitor.builtin !== undefined) return;
   monitor.pushEndedAt = monitor.stackOfCall();
   if (view.destroyed && !monitor.destroyCalled) monitor.flaggedAt = Stack.now().detach();
@@ -129,10 +126,10 @@ export function afterQueueing(monitor: StreamMonitor, chunk: unknown, before: nu
 }
 
 export function beforeCork(monitor: StreamMonitor, corking: boolean): void {
-  if (monitor.corkedAt === undefined && monitor.carriesHttp) return;
   const { view } = monitor;
+  monitor.leaveRoutine();
   if (corking && !view.corked) monitor.corkedAt = stackOfCall(monitor);
-  if (view instanceof StreamxView) view.corkCalled = corking;
+  view.noteCork(corking);
   monitor.noteChange();
 }
 

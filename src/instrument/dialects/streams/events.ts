@@ -7,8 +7,9 @@ import { judgeGivenErrorSoon, noteEmittedError } from '../../rules/error-swallow
 import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } from '../../rules/event-order.js';
 import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { settleWaits } from '../../rules/missed-event/waits.js';
-import { checkListenerPromises } from './listeners.js';
 import { beforeRemoteClose } from '../http/leaving.js';
+import { DATA_LANE } from './lanes.js';
+import { checkListenerPromises } from './listeners.js';
 import type { StreamMonitor } from './monitor.js';
 import { beforeOldStyleEvent } from './old-style.js';
 import { notePipe, noteUnpipe } from './pipes.js';
@@ -22,7 +23,8 @@ export function beforeData(monitor: StreamMonitor, chunk: unknown): void {
   if (monitor.dataEvents === 0) monitor.firstChunkSize = sizeOf(chunk) ?? 1;
   const shared = noteConsumers(monitor, chunk);
   monitor.pipesAlone = monitor.view.pipes === 1 && !shared;
-  monitor.routineData = !shared && monitor.profile.family === 'classic';
+  const isRoutine = !shared && monitor.profile.family === 'classic' && !monitor.followsResults;
+  monitor.lanes = isRoutine ? monitor.lanes | DATA_LANE : monitor.lanes & ~DATA_LANE;
   checkData(monitor, chunk);
 }
 
@@ -34,52 +36,86 @@ export function beforeUnheardData(monitor: StreamMonitor): void {
 
 function beforeFinish(monitor: StreamMonitor): void {
   const { view } = monitor;
-  if (!view.ownsEvents || !view.hasWriteSide || monitor.remote) return;
-  const byHand = finishedByHand(monitor);
-  const isEarly = !monitor.sawFinish && checkFinish(monitor, byHand);
-  if (!isEarly && byHand !== undefined) checkFinishByHand(monitor, byHand);
+  if (!monitor.remote && view.ownsEvents && view.hasWriteSide) {
+    const byHand = finishedByHand(monitor);
+    const isEarly = !monitor.sawFinish && checkFinish(monitor, byHand);
+    if (!isEarly && byHand !== undefined) checkFinishByHand(monitor, byHand);
+  }
+  monitor.sawFinish = true;
+}
+
+function beforeEnd(monitor: StreamMonitor): void {
+  monitor.beforeLastEvent?.('end');
+  checkEnd(monitor);
+  checkListenerPromises(monitor);
+  monitor.sawEnd = true;
+}
+
+function beforeClose(monitor: StreamMonitor): void {
+  monitor.beforeLastEvent?.('close');
+  if (monitor.remote && monitor.endpoint !== undefined) beforeRemoteClose(monitor);
+  checkClose(monitor);
+  monitor.closeAwaited ||= monitor.endpoint !== undefined && awaitsEarlyClose(monitor.stream, monitor);
+  monitor.sawClose = true;
+  if (monitor.changed) markClosed(monitor);
+  judgeGivenErrorSoon(monitor);
+}
+
+function beforeError(monitor: StreamMonitor, error: unknown): void {
+  monitor.sawError = true;
+  monitor.errorAwaited ||= monitor.endpoint !== undefined && awaitsError(monitor.stream, monitor);
+  noteEmittedError(monitor, error);
+}
+
+function noteEvent(monitor: StreamMonitor, name: unknown): void {
+  monitor.noteChange();
+  monitor.leaveRoutine();
+  if (monitor.profile.family === 'legacy') beforeOldStyleEvent(monitor, name);
+}
+
+/** `label` is the event as the timeline shows it. */
+function noteLastEvent(monitor: StreamMonitor, name: string, label: string): void {
+  noteEvent(monitor, name);
+  monitor.subject.note(label);
+  if (!monitor.hasRuleState) return;
+  settleWaits(monitor, name);
+  if (name !== 'finish') forgetUnread(monitor);
+}
+
+/** These come between the chunks of a routine, and only mark a stream that is not marked yet. */
+function beforeFlowEvent(monitor: StreamMonitor, name: string): void {
+  if (name === 'drain') {
+    monitor.drains++;
+    settleWaits(monitor, name);
+  }
+  if (monitor.changed || (monitor.remote && monitor.endpoint === undefined)) return;
+  noteEvent(monitor, name);
+  if (name === 'resume') forgetUnread(monitor);
 }
 
 /** Every event but 'data'. */
 export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unknown): void {
-  monitor.noteChange();
-  monitor.leaveRoutine();
-  if (monitor.view.isOldStyle) beforeOldStyleEvent(monitor, name);
-  if (name === 'end' || name === 'finish' || name === 'close' || name === 'error') settleWaits(monitor, name);
-  if (!monitor.hadConsumer && (name === 'resume' || name === 'end' || name === 'close' || name === 'error'))
-    forgetUnread(monitor);
   switch (name) {
+    case 'pause':
+    case 'resume':
+    case 'drain':
+    case 'readable':
+      return beforeFlowEvent(monitor, name);
     case 'finish':
-      monitor.subject.note("'finish'");
-      beforeFinish(monitor);
-      monitor.sawFinish = true;
-      return;
+      noteLastEvent(monitor, name, "'finish'");
+      return beforeFinish(monitor);
     case 'end':
-      monitor.subject.note("'end'");
-      monitor.beforeLastEvent?.(name);
-      checkEnd(monitor);
-      checkListenerPromises(monitor);
-      monitor.sawEnd = true;
-      return;
+      noteLastEvent(monitor, name, "'end'");
+      return beforeEnd(monitor);
     case 'close':
-      monitor.subject.note("'close'");
-      monitor.beforeLastEvent?.(name);
-      if (monitor.remote && monitor.endpoint !== undefined) beforeRemoteClose(monitor);
-      checkClose(monitor);
-      monitor.closeAwaited ||= monitor.endpoint !== undefined && awaitsEarlyClose(monitor.stream, monitor);
-      monitor.sawClose = true;
-      if (monitor.changed) markClosed(monitor);
-      return judgeGivenErrorSoon(monitor);
+      noteLastEvent(monitor, name, "'close'");
+      return beforeClose(monitor);
     case 'error':
-      monitor.subject.note("'error'");
-      monitor.sawError = true;
-      monitor.errorAwaited ||= monitor.endpoint !== undefined && awaitsError(monitor.stream, monitor);
-      return noteEmittedError(monitor, argument);
-    case 'pipe':
-      return notePipe(argument, monitor.stream, true);
-    case 'unpipe':
-      return noteUnpipe(argument, monitor.stream);
-    case 'socket':
-      return handOverQueuedWrites(monitor);
+      noteLastEvent(monitor, name, "'error'");
+      return beforeError(monitor, argument);
   }
+  noteEvent(monitor, name);
+  if (name === 'pipe') notePipe(argument, monitor.stream, true);
+  else if (name === 'unpipe') noteUnpipe(argument, monitor.stream);
+  else if (name === 'socket') handOverQueuedWrites(monitor);
 }

@@ -4,26 +4,24 @@ import type { Method } from '../../reflect/method.js';
 import { overrideMethod, patchMethod } from '../../reflect/patch.js';
 import { verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
 import { hookHttpClass } from '../http/install.js';
-import { beforeCork, beforeDestroy } from './calls.js';
+import { beforeDestroy } from './calls.js';
 import type { AnyStream } from './emitter.js';
 import type { Profile } from './families/profile.js';
-import { hookBefore, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
+import { hookBefore, hookCork, hookEmit, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
 import { monitorOf } from './monitor-slot.js';
-import { countMinipassPipes, notePipe, noteUnpipe } from './pipes.js';
+import { notePipe, noteUnpipe } from './pipes.js';
 import { wrapClassMethods } from './wrap-methods.js';
 
 // Public methods are wrapped on the library's prototypes, never on instances: programs look at instances to see
 // whether somebody has replaced `write`, and replace it there themselves.
 
-const hookDestroy = hookBefore((monitor, [error, callback]) => beforeDestroy(monitor, error, callback));
-const hookCork = hookBefore((monitor) => beforeCork(monitor, true));
-const hookUncork = hookBefore((monitor) => beforeCork(monitor, false));
-const hookPipe = hookBefore((monitor, [target, options]) => {
-  countMinipassPipes(monitor, 1);
-  notePipe(monitor.stream, target, fieldOf(options, 'end') !== false);
+const hookDestroy = hookBefore((monitor, args) => beforeDestroy(monitor, args[0], args[1]));
+const hookPipe = hookBefore((monitor, args) => {
+  monitor.view.notePipes(1);
+  notePipe(monitor.stream, args[0], fieldOf(args[1], 'end') !== false);
 });
 const hookMinipassUnpipe = hookBefore((monitor, [target]) => {
-  countMinipassPipes(monitor, -1);
+  monitor.view.notePipes(-1);
   noteUnpipe(monitor.stream, target);
 });
 
@@ -67,8 +65,8 @@ export function hookClass(prototype: object, profile: Profile): void {
     hook(readBase, 'pipe', hookPipe);
   }
   if (family === 'classic' || family === 'streamx') {
-    hook(writeBase, 'cork', hookCork);
-    hook(writeBase, 'uncork', hookUncork);
+    hook(writeBase, 'cork', hookCork(true));
+    hook(writeBase, 'uncork', hookCork(false));
   }
   for (const owner of profile.library) hook(owner, 'destroy', hookDestroy);
   // The outermost `destroy` too, because an old-style one never calls the library's.

@@ -1,28 +1,34 @@
 import type { ContractError } from '../../../report/contract-error.js';
-import { context as sharedContext } from '../../model/context.js';
-import type { Method } from '../../reflect/method.js';
+import { context } from '../../model/context.js';
 import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
-import { isShared } from '../../rules/buffer-modified/streams.js';
-import { holdsReads, verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
-import { isPrivate, watchesPushes } from '../../rules/buffer-reused/streams/writes.js';
-import { settleWaits } from '../../rules/missed-event/waits.js';
+import type { Method } from '../../reflect/method.js';
+import { isPrivate } from '../../rules/buffer-reused/streams/writes.js';
 import { checkDiscardedChunk } from '../../rules/never-closed/web.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
+import { isNodesConnection, isNodesWrite } from '../http/connections.js';
 import { afterRefusedWrite } from '../http/leaving.js';
-import { watchCharacters } from '../text/decoders.js';
-import { afterEnd, afterQueueing, afterWrite, beforeEnd, beforePush, beforeWrite } from './calls.js';
+import { afterEnd, afterQueueing, afterWrite, beforeCork, beforeEnd, beforePush, beforeWrite } from './calls.js';
+import { listenersOf } from './emitter.js';
 import { beforeData, beforeEvent, beforeUnheardData } from './events.js';
+import { DATA_LANE, PUSH_LANE, RELAY_LANE, WRITE_LANE } from './lanes.js';
 import { emitDataForResults } from './listeners.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
-import { catchUpWithWrite, considerRoutineWrites } from './routine.js';
+import {
+  considerRoutineWrites,
+  emitData,
+  isRoutineData,
+  isRoutinePush,
+  isRoutineWrite,
+  pushRoutinely,
+  writeRoutinely,
+} from './routine.js';
 
 // The wrappers around a library's public methods. Each lets an unwatched stream straight through, and keeps a fault
-// in a check from reaching the program. The hot ones start with the fast lane of routine.ts. There, flags are compared
-// with `true` and `args` is never passed on as an array, which V8 repays with far shorter code.
+// in a check from reaching the program. The hot ones only choose between a fast lane and the full checks.
 
-const { isView } = ArrayBuffer;
+const observeCork = guard(beforeCork);
 
 /** For a method that is called seldom. */
 export function hookBefore(observe: (monitor: StreamMonitor, args: unknown[]) => void): (method: Method) => Method {
@@ -39,15 +45,27 @@ export function hookBefore(observe: (monitor: StreamMonitor, args: unknown[]) =>
     };
 }
 
+/** Node corks a socket under HTTP several times for each message. */
+export function hookCork(corking: boolean): (method: Method) => Method {
+  return (method) =>
+    function (...args) {
+      const monitor = monitorInHook(this);
+      if (monitor !== undefined && (monitor.corkedAt !== undefined || !monitor.carriesHttp))
+        observeCork(monitor, corking);
+      return Reflect.apply(method, this, args);
+    };
+}
+
 function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[]): unknown {
   const chunk = args[0];
+
   const { operations } = monitor;
   let queued = -1;
   let broken: ContractError | undefined;
   try {
     const { view } = monitor;
     const { refusal } = view;
-    monitor.routineWrites = monitor.routineRelay = false;
+    monitor.lanes &= ~(WRITE_LANE | RELAY_LANE);
     monitor.noteRoutineCalls();
     if (refusal === undefined) {
       queued = view.queuedWrites;
@@ -69,34 +87,20 @@ function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[])
   return result;
 }
 
-const catchUp = guard(catchUpWithWrite);
+function writeOffLane(monitor: StreamMonitor, write: Method, ...args: unknown[]): unknown {
+  const isRelayed = (monitor.lanes & RELAY_LANE) !== 0 && args.length === 1 && isPrivate(args[0]);
+  if (!isRelayed && !isNodesWrite(monitor, args[0])) return writeChecked(monitor, write, ...args);
+  monitor.routineCalls++;
+  return Reflect.apply(write, monitor.stream, args);
+}
 
 export function hookWrite(write: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
     if (monitor === undefined) return Reflect.apply(write, this, args);
-    const chunk = args[0];
-    const context = sharedContext;
-    if (monitor.routineRelay === true && context.chunk === chunk && args.length === 1 && isPrivate(chunk)) {
-      monitor.routineCalls++;
-      return Reflect.apply(write, this, [chunk]);
-    }
-    const { stream, operations, taking } = monitor;
-    const routine =
-      monitor.routineWrites === true &&
-      args.length === 1 &&
-      context.implementer === undefined &&
-      (context.chunk === chunk ? context.source?.pipesAlone === true : !isView(chunk)) &&
-      stream._write === monitor.wrappedWrite &&
-      stream._transform === monitor.wrappedTransform;
-    if (!routine || taking === undefined) return writeChecked(monitor, write, ...args);
-
-    monitor.routineCalls++;
-    monitor.inRoutineWrite = true;
-    const result = Reflect.apply(write, this, [chunk]);
-    if (result !== true || monitor.operations !== operations + 1 || taking.pending === true)
-      catchUp(monitor, chunk, operations);
-    return result;
+    return (monitor.lanes & WRITE_LANE) !== 0 && args.length === 1 && isRoutineWrite(monitor, args[0])
+      ? writeRoutinely(monitor, write, args[0])
+      : writeOffLane(monitor, write, ...args);
   };
 }
 
@@ -132,6 +136,11 @@ const checkQueueing = guard(afterQueueing);
 
 function pushChecked(monitor: StreamMonitor, push: Method, ...args: unknown[]): unknown {
   const { dataEvents, stream } = monitor;
+  if (args[0] !== null && isNodesConnection(monitor)) {
+    monitor.pushes++;
+    monitor.routineCalls++;
+    return Reflect.apply(push, stream, args);
+  }
   let queued = 0;
   let broken: ContractError | undefined;
   try {
@@ -151,22 +160,9 @@ export function hookPush(push: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
     if (monitor === undefined) return Reflect.apply(push, this, args);
-    const chunk = args[0];
-    const { implementer } = sharedContext;
-    const { dataEvents } = monitor;
-    const routine =
-      monitor.routinePushes === true &&
-      chunk !== null &&
-      (implementer === undefined || implementer === monitor) &&
-      !watchesPushes(monitor);
-    if (!routine) return pushChecked(monitor, push, ...args);
-
-    monitor.routineCalls++;
-    if (monitor.builtin !== undefined) return Reflect.apply(push, this, args);
-    const queued = monitor.view.queuedReads;
-    const result = Reflect.apply(push, this, args);
-    if (monitor.dataEvents === dataEvents) checkQueueing(monitor, chunk, queued);
-    return result;
+    return (monitor.lanes & PUSH_LANE) !== 0 && args.length === 1 && isRoutinePush(monitor, args[0])
+      ? pushRoutinely(monitor, push, args[0])
+      : pushChecked(monitor, push, ...args);
   };
 }
 
@@ -184,48 +180,50 @@ export function hookMinipassWrite(write: Method): Method {
 }
 
 const observeData = guard(beforeData);
-const observeEvent = guard(beforeEvent);
+
 const observeUnheardData = guard(beforeUnheardData);
-const observeDrain = guard(settleWaits);
-const checkConsumed = guard(verifyConsumed);
+
+function emitCheckedData(monitor: StreamMonitor, emit: Method, ...args: unknown[]): unknown {
+  const listeners = listenersOf(monitor.stream, 'data').length;
+  if (listeners === 1 && isNodesConnection(monitor)) {
+    monitor.dataEvents++;
+    return Reflect.apply(emit, monitor.stream, args);
+  }
+  if (listeners === 0) observeUnheardData(monitor);
+  observeData(monitor, args[1]);
+  const proceed = (): unknown =>
+    monitor.followsResults ? emitDataForResults(monitor, emit, ...args) : Reflect.apply(emit, monitor.stream, args);
+  return emitData(monitor, proceed, args[1]);
+}
+
+function emitChecked(monitor: StreamMonitor, emit: Method, ...args: unknown[]): unknown {
+  const name = args[0];
+  if (name === 'data') return emitCheckedData(monitor, emit, ...args);
+  try {
+    beforeEvent(monitor, name, args[1]);
+  } catch (error) {
+    fault(error);
+  }
+  const { implementer } = context;
+  if (implementer === undefined) return Reflect.apply(emit, monitor.stream, args);
+  // Listeners are other people's code: what they write to is not fed by the implementer that is running.
+  context.implementer = undefined;
+  try {
+    return Reflect.apply(emit, monitor.stream, args);
+  } finally {
+    context.implementer = implementer;
+  }
+}
 
 export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
     if (monitor === undefined) return Reflect.apply(next.emit, this, args);
-    const context = sharedContext;
-    const { implementer, source, chunk } = context;
-    const data = args[1];
-    if (args[0] === 'data') {
-      const listeners = (monitor.stream._events as { data?: unknown } | undefined)?.data;
-      const routine = monitor.routineData === true && typeof listeners !== 'object' && !isShared(data);
-      if (listeners === undefined) observeUnheardData(monitor);
-      if (!routine) observeData(monitor, data);
-      monitor.dataEvents++;
-      if (typeof data === 'object') watchCharacters(monitor, data);
-      if (holdsReads(monitor)) checkConsumed(monitor);
-      context.source = monitor;
-      context.chunk = data;
-    } else {
-      const name = args[0];
-      const flowOnly = name === 'pause' || name === 'resume' || name === 'drain' || name === 'readable';
-      if (name === 'drain') {
-        monitor.drains++;
-        observeDrain(monitor, name);
-      }
-      if (!flowOnly || (monitor.changed !== true && (monitor.endpoint !== undefined || !monitor.remote)))
-        observeEvent(monitor, name, data);
-      if (implementer === undefined) return Reflect.apply(next.emit, this, args);
-    }
-    // Listeners are other people's code: what they write to is not fed by the implementer that is running.
-    context.implementer = undefined;
-    try {
-      if (monitor.followsResults === true && args[0] === 'data') return emitDataForResults(monitor, next.emit, ...args);
-      return Reflect.apply(next.emit, this, args);
-    } finally {
-      context.implementer = implementer;
-      context.source = source;
-      context.chunk = chunk;
-    }
+    return args[0] === 'data' &&
+      (monitor.lanes & DATA_LANE) !== 0 &&
+      args.length === 2 &&
+      isRoutineData(monitor, args[1])
+      ? emitData(monitor, next.emit, args[1])
+      : emitChecked(monitor, next.emit, ...args);
   };
 }

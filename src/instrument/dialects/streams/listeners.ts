@@ -36,6 +36,7 @@ function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
   if (monitor.builtin === 'socket' && monitor.view.hasWriteSide && !monitor.isStdio) return;
   expectPromises(() => promisesOf.of(monitor), listening);
   monitor.followsResults = true;
+  monitor.leaveRoutine();
 }
 
 /** A listener for the end of a network stream on which nothing has gone by yet. Under load only some are looked at. */

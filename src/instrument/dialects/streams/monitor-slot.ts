@@ -13,15 +13,17 @@ class Adopt {
 
 /** A private field is as quick to read as a property, and no reflection or deep comparison can see it. */
 export class MonitorSlot extends Adopt {
-  readonly #monitor: StreamMonitor;
+  #monitor: StreamMonitor | undefined;
 
-  private constructor(stream: object, monitor: StreamMonitor) {
+  private constructor(stream: object, monitor: StreamMonitor | undefined) {
     super(stream);
     this.#monitor = monitor;
   }
 
-  static fill(stream: object, monitor: StreamMonitor): void {
-    new MonitorSlot(stream, monitor);
+  /** An empty slot says that the stream needs no watching, and spares the hooks a failed read. */
+  static fill(stream: object, monitor: StreamMonitor | undefined): void {
+    if (#monitor in stream) stream.#monitor = monitor;
+    else new MonitorSlot(stream, monitor);
   }
 
   static read(this: void, stream: unknown): StreamMonitor | undefined {

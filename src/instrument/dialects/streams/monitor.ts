@@ -68,16 +68,10 @@ export class StreamMonitor extends NodeStream {
   /** Set by the dialect of a child's pipe or of a response. */
   beforeLastEvent: ((name: 'end' | 'close') => void) | undefined = undefined;
 
-  // The fast lane of routine.ts.
-  routineWrites = false;
-  /** One of Node's own streams, which need not be watched while it takes chunks that another of them made. */
-  routineRelay = false;
-  routinePushes = false;
-  routineData = false;
-  /** Calls that went by the fast lane and are not yet on the timeline. */
+  /** The bits of lanes.ts. */
+  lanes = 0;
+  /** Calls that went by a fast lane and are not yet on the timeline. */
   routineCalls = 0;
-  /** A routine `write()` is on its way to the implementer. */
-  inRoutineWrite = false;
 
   constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
     super(new Subject(profile.name, created), viewOf(stream, profile), profile.builtin);
@@ -165,7 +159,7 @@ export class StreamMonitor extends NodeStream {
   }
 
   leaveRoutine(): void {
-    this.routineWrites = this.routineRelay = this.routinePushes = this.routineData = this.inRoutineWrite = false;
+    this.lanes = 0;
     this.noteRoutineCalls();
   }
 

@@ -5,7 +5,6 @@ import { connect, linkBetween, relay } from '../../model/links.js';
 import { NETWORK_STACKS } from '../../model/node-stream.js';
 import { notePipeFromOldStyle } from '../../rules/event-order.js';
 import { checkPipe, noteEarlyUnpipe } from '../../rules/late-consumer/streams.js';
-import { MinipassView } from './families/minipass-view.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
 import { wrapOldStyle } from './old-style.js';
@@ -45,8 +44,7 @@ export function notePipe(source: unknown, destination: unknown, ends: boolean): 
   if (from === undefined || to === undefined || linkBetween(from, to) !== undefined) return;
   // A wrapper that passes on all events of a stream passes on 'pipe' too.
   if (to.view.isOldStyle && !to.view.hasWriteSide) return;
-  wrapOldStyle(from);
-  wrapOldStyle(to);
+  for (const side of [from, to]) if (side.view.isOldStyle) wrapOldStyle(side);
   if (from.view.isOldStyle) notePipeFromOldStyle(from);
   // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
@@ -73,11 +71,6 @@ export function noteUnpipe(source: unknown, destination: unknown): void {
   to.noteChange();
   from.leaveRoutine();
   from.noteChange();
-}
-
-/** Minipass keeps its pipes to itself, and emits no event for them. */
-export function countMinipassPipes({ view }: StreamMonitor, change: number): void {
-  if (view instanceof MinipassView) view.pipeCount = Math.max(0, view.pipeCount + change);
 }
 
 /** An HTTP message is full, so it waits for its socket. */

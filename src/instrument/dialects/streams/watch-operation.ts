@@ -1,10 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { sizeOf } from '../../model/chunk.js';
-import { context as sharedContext } from '../../model/context.js';
+import { context } from '../../model/context.js';
 import { Monitor } from '../../model/endpoint.js';
-import type { Method } from '../../reflect/method.js';
-import { type Implementation, Operation, SLOTS } from '../../model/operation.js';
+import { type Implementation, Operation } from '../../model/operation.js';
 import { guard } from '../../output/guard.js';
+import type { Method } from '../../reflect/method.js';
 import {
   abandonChunks,
   afterCallback,
@@ -14,6 +14,7 @@ import {
 } from '../../rules/buffer-reused/streams/writes.js';
 import { reportRepeatedCallback } from '../../rules/callback-twice.js';
 import { judgeGivenErrorSoon, noteFailedCall } from '../../rules/error-swallowed.js';
+import { IN_ROUTINE_WRITE } from './lanes.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
 
@@ -77,61 +78,76 @@ const leavePending = guard(
   },
 );
 
-/** Wraps an implementer's method, on an instance or a prototype. */
-export function watchOperation(implementation: Implementation): Method {
-  const { fn, native } = implementation;
-  const slot = SLOTS[implementation.role];
-  return function (...args) {
-    const context = sharedContext;
-    const monitor = monitorInHook(this);
-    const count = args.length;
-    if (monitor === undefined || count === 0) return Reflect.apply(fn, this, args);
-    // Node's own code is followed only to learn when it is done with a buffer.
-    if (native && !expectsDispatch(monitor)) return Reflect.apply(fn, this, args);
-    const callback = count === 3 ? args[2] : args[count - 1];
-    const operation = (monitor.slots[slot] ??= new Operation(implementation));
-    // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
-    if (operation.pending === true || typeof callback !== 'function') return Reflect.apply(fn, this, args);
-
-    monitor.operations++;
-    if (monitor.inRoutineWrite === true && operation.implementation === implementation)
-      operation.pending = operation.routine = true;
-    else begin(monitor, operation, implementation, args[0]);
-    monitor.inRoutineWrite = false;
-
-    // The operation moves on to the next call once this one has called back, so these belong to the closure.
-    let callbacks = 0;
-    let firstAt: Stack | undefined;
-    const watched: Method = function (...results) {
-      if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
-      else if (operation.routine === true && results[0] == null) operation.pending = false;
-      else firstAt = settle(monitor, operation, results[0]);
-      // What follows the callback is the library's and other people's work. The wrapper restores the context.
-      const outer = context.implementer;
-      context.implementer = undefined;
-      const result = Reflect.apply(callback as Method, this, results);
-      context.implementer = outer;
-      return result;
-    };
-
-    const outer = context.implementer;
-    context.implementer = native ? undefined : monitor;
-    let threw = true;
-    try {
-      // Changing `args` would make V8 build the array on every call.
-      const result =
-        count === 3 ? Reflect.apply(fn, this, [args[0], args[1], watched]) : callLast(fn, this, watched, ...args);
-      threw = false;
-      return result;
-    } finally {
-      context.implementer = outer;
-      if (callbacks === 0) leavePending(monitor, operation, watched, args[0], threw);
-    }
+/** Calls the method with a callback that is followed. `operation` has been started. */
+function dispatch(
+  monitor: StreamMonitor,
+  operation: Operation,
+  call: Method,
+  data: unknown,
+  second: unknown,
+  callback: Method,
+): unknown {
+  const shared = context;
+  const { implementation } = operation;
+  // The operation moves on to the next call once this one has called back, so these belong to the closure.
+  let callbacks = 0;
+  let firstAt: Stack | undefined;
+  const watched: Method = function (...results) {
+    if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
+    else if (operation.routine === true && results[0] == null) operation.pending = false;
+    else firstAt = settle(monitor, operation, results[0]);
+    // What follows the callback is the library's and other people's work. `dispatch` restores the context.
+    const outer = shared.implementer;
+    shared.implementer = undefined;
+    const result = Reflect.apply(callback, this, results);
+    shared.implementer = outer;
+    return result;
   };
+  const outer = shared.implementer;
+  shared.implementer = implementation.native ? undefined : monitor;
+  monitor.operations++;
+  monitor.lanes &= ~IN_ROUTINE_WRITE;
+  let threw = true;
+  try {
+    const result = Reflect.apply(call, monitor.stream, [data, second, watched]);
+    threw = false;
+    return result;
+  } finally {
+    shared.implementer = outer;
+    if (callbacks === 0) leavePending(monitor, operation, watched, data, threw);
+  }
 }
 
-/** Calls `fn` with `last` in place of the last of `args`. */
-function callLast(fn: Method, self: unknown, last: unknown, ...args: unknown[]): unknown {
-  args[args.length - 1] = last;
-  return Reflect.apply(fn, self, args);
+function callChecked(monitor: StreamMonitor, implementation: Implementation, ...args: unknown[]): unknown {
+  const { fn, native } = implementation;
+  const { stream } = monitor;
+  const callback = args[args.length - 1];
+  // Node's own code is followed only to learn when it is done with a buffer.
+  if (typeof callback !== 'function' || (native && !expectsDispatch(monitor))) return Reflect.apply(fn, stream, args);
+  const operation = monitor.operationFor(implementation);
+  // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
+  if (operation.pending) return Reflect.apply(fn, stream, args);
+  begin(monitor, operation, implementation, args[0]);
+  const call: Method =
+    args.length === 3 ? fn : (_data, _second, watched) => Reflect.apply(fn, stream, args.with(-1, watched));
+  return dispatch(monitor, operation, call, args[0], args[1], callback as Method);
+}
+
+/** Wraps an implementer's method, on an instance or a prototype. */
+export function watchOperation(implementation: Implementation): Method {
+  const { fn } = implementation;
+  return function (...args) {
+    const monitor = monitorInHook(this);
+    if (monitor === undefined) return Reflect.apply(fn, this, args);
+    const operation = monitor.taking as Operation;
+    if (
+      (monitor.lanes & IN_ROUTINE_WRITE) === 0 ||
+      operation.implementation !== implementation ||
+      operation.pending === true ||
+      args.length !== 3
+    )
+      return callChecked(monitor, implementation, ...args);
+    operation.pending = operation.routine = true;
+    return dispatch(monitor, operation, fn, args[0], args[1], args[2] as Method);
+  };
 }

@@ -11,6 +11,10 @@ import { patchMethod } from '../../reflect/patch.js';
 
 let hooked = false;
 
+type Bytes = Uint8Array & { 0: number };
+
+const { isView } = ArrayBuffer;
+
 function hasWideEdge(bytes: unknown): bytes is Uint8Array {
   if (!isUint8Array(bytes) || bytes.length === 0) return false;
   return (bytes[bytes.length - 1] as number) >= 0x80 || continuesCharacter(bytes[0]);
@@ -45,9 +49,9 @@ function hookDecoder(call: string): (decode: Method) => Method {
     };
 }
 
-function noteEdges(stream: { subject: Subject }, bytes: Uint8Array): void {
+function noteEdges(stream: { subject: Subject }, bytes: unknown): void {
   try {
-    if (!noteChunkEdges(stream, bytes) || hooked) return;
+    if (!hasWideEdge(bytes) || !noteChunkEdges(stream, bytes) || hooked) return;
     hooked = true;
     patchMethod(builtin('node:buffer').Buffer.prototype as object, 'toString', hookToString);
     patchMethod(builtin('node:util').TextDecoder.prototype, 'decode', hookDecoder('decode()'));
@@ -57,7 +61,8 @@ function noteEdges(stream: { subject: Subject }, bytes: Uint8Array): void {
   }
 }
 
-/** For each chunk that a stream hands to a consumer. It never throws. */
+/** For each chunk that a stream hands to a consumer. It never throws, and is short so that V8 inlines it. */
 export function watchCharacters(stream: { subject: Subject }, chunk: unknown): void {
-  if (hasWideEdge(chunk)) noteEdges(stream, chunk);
+  if (isView(chunk) && ((chunk as Bytes)[0] >= 0x80 || (chunk as Bytes)[(chunk as Bytes).length - 1]! >= 0x80))
+    noteEdges(stream, chunk);
 }

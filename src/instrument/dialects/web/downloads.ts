@@ -19,7 +19,7 @@ const FETCH_FRAME = 'httpNetworkFetch';
 const COLLECTED = 'Response object has been garbage collected';
 
 interface Message {
-  request: object;
+  request: { headers?: string | unknown[] };
   response?: { statusCode: number };
   error?: unknown;
 }
@@ -84,6 +84,7 @@ export class Download {
 const downloads = new WeakMap<object, Download>();
 /** The download whose headers came last in this turn. */
 let answered: Download | undefined;
+let expectsReadable = false;
 
 /** The download whose body is the byte stream that is being made now, if it is one. */
 export function takeDownload(): Download | undefined {
@@ -92,12 +93,27 @@ export function takeDownload(): Download | undefined {
   return last;
 }
 
-function onHeaders(download: Download, status = 0): void {
+/** Whether the Node stream that is being made is the one that `fetch` fills and reads itself, which no program sees. */
+export function takeFetchReadable(): boolean {
+  const isExpected = expectsReadable;
+  expectsReadable = false;
+  return isExpected;
+}
+
+function forgetAnswer(): void {
+  answered = undefined;
+  expectsReadable = false;
+}
+
+function onHeaders(download: Download, { request, response }: Message): void {
+  const status = response?.statusCode ?? 0;
   // The body of a redirect may never reach the program.
   if (status < 200 || (status >= 300 && status < 400)) return;
   download.used();
   answered = download;
-  atEndOfTurn(takeDownload);
+  // Only `fetch` sends this header, and makes that stream before any other code runs.
+  expectsReadable = request.headers?.includes('sec-fetch-mode') === true;
+  atEndOfTurn(forgetAnswer);
 }
 
 export function observeDownloads(): void {
@@ -108,7 +124,7 @@ export function observeDownloads(): void {
     subscribe(`undici:request:${event}`, guard(listener));
   };
   on('create', ({ request }) => downloads.set(request, new Download()));
-  on('headers', ({ response }, download) => download && onHeaders(download, response?.statusCode));
+  on('headers', (message, download) => download && onHeaders(download, message));
   on('trailers', (_message, download) => download?.end());
   on('error', ({ error }, download) => download?.failed(error));
 }

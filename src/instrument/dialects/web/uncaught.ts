@@ -3,7 +3,7 @@ import { beforeCall } from '../watch-calls.js';
 const handlers = new WeakMap<object, () => void>();
 let watching = false;
 
-function notice(_process: unknown, [event, error]: unknown[]): void {
+function notice(_process: unknown, event: unknown, error: unknown): void {
   if (event !== 'uncaughtExceptionMonitor' && event !== 'unhandledRejection') return;
   const handler = handlers.get(error as object);
   handlers.delete(error as object);

@@ -1,5 +1,7 @@
 import { builtin } from '../../../report/builtins.js';
 import { beforeCall } from '../../dialects/watch-calls.js';
+import { guard } from '../../output/guard.js';
+import { addWrapper } from '../../reflect/patch.js';
 import type { Environment, RunEnvironment } from './environment.js';
 
 /** What Node makes of the arguments of `spawn`, `fork`, `exec` and `execFile`. `args` starts with the program. */
@@ -60,9 +62,19 @@ function completeArguments(run: RunEnvironment, args: unknown[], takesLine: bool
 /** Keeps every child under the run, whatever environment it is given. */
 export function reachChildren(run: RunEnvironment): void {
   const children = builtin('node:child_process');
-  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, [launch]) =>
+  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, launch) =>
     completeLaunch(run, launch as Launch | undefined),
   );
-  for (const name of ['spawnSync', 'execFileSync', 'execSync'])
-    beforeCall(children, name, (_module, args) => completeArguments(run, args, name === 'execSync'));
+  const beforeSync = guard(completeArguments);
+  for (const name of ['spawnSync', 'execFileSync', 'execSync']) {
+    addWrapper(
+      children,
+      name,
+      (original) =>
+        function (...args) {
+          beforeSync(run, args, name === 'execSync');
+          return Reflect.apply(original, this, args);
+        },
+    );
+  }
 }

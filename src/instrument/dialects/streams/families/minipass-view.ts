@@ -7,9 +7,8 @@ import { NOTIONAL_MARKS, PublicView } from './view.js';
 
 /** `minipass`, where a write goes straight to the read side. */
 export class MinipassView extends PublicView {
-  // The library keeps these under private symbols, so the hooks tell the view.
-  endCalled = false;
-  pipeCount = 0;
+  #endCalled = false;
+  #pipeCount = 0;
   readonly #bufferLength: Method;
   readonly #destroyed: Method;
   readonly #flowing: Method;
@@ -19,6 +18,14 @@ export class MinipassView extends PublicView {
     this.#bufferLength = getterOf(writeBase, 'bufferLength');
     this.#destroyed = getterOf(writeBase, 'destroyed');
     this.#flowing = getterOf(writeBase, 'flowing');
+  }
+
+  override noteEnd(): void {
+    this.#endCalled = true;
+  }
+
+  override notePipes(change: number): void {
+    this.#pipeCount = Math.max(0, this.#pipeCount + change);
   }
 
   override get destroyed(): boolean {
@@ -38,11 +45,11 @@ export class MinipassView extends PublicView {
   }
 
   override get writeEnded(): boolean {
-    return this.endCalled || this.readEnded;
+    return this.#endCalled || this.readEnded;
   }
 
   override get refusal(): Refusal {
-    if (this.endCalled) return 'ended';
+    if (this.#endCalled) return 'ended';
     return this.destroyed ? 'destroyed' : undefined;
   }
 
@@ -55,7 +62,7 @@ export class MinipassView extends PublicView {
   }
 
   override get pushEnded(): boolean {
-    return this.endCalled;
+    return this.#endCalled;
   }
 
   override get readEnded(): boolean {
@@ -87,10 +94,10 @@ export class MinipassView extends PublicView {
   }
 
   override get pipes(): number {
-    return this.pipeCount;
+    return this.#pipeCount;
   }
 
   override get consumers(): number {
-    return super.consumers + this.pipeCount;
+    return super.consumers + this.#pipeCount;
   }
 }

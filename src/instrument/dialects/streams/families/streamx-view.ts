@@ -17,10 +17,9 @@ interface SideState {
 
 /** `streamx`. It counts an item that is not a buffer as 1024 bytes, so its queues are always in bytes. */
 export class StreamxView extends PublicView {
-  // The library keeps these in private bits, so the hooks tell the view.
-  endCalled = false;
-  nullPushed = false;
-  corkCalled = false;
+  #endCalled = false;
+  #nullPushed = false;
+  #corkCalled = false;
   readonly #destroying: Method;
   readonly #isPaused: unknown;
 
@@ -28,6 +27,18 @@ export class StreamxView extends PublicView {
     super(stream);
     this.#destroying = getterOf(emitBase, 'destroying');
     this.#isPaused = fieldOf(fieldOf(readBase, 'constructor'), 'isPaused');
+  }
+
+  override noteEnd(): void {
+    this.#endCalled = true;
+  }
+
+  override notePushedEnd(): void {
+    this.#nullPushed = true;
+  }
+
+  override noteCork(corking: boolean): void {
+    this.#corkCalled = corking;
   }
 
   private get writeState(): SideState | undefined {
@@ -62,7 +73,7 @@ export class StreamxView extends PublicView {
   }
 
   override get writeEnded(): boolean {
-    return this.endCalled || this.finished;
+    return this.#endCalled || this.finished;
   }
 
   override get finished(): boolean {
@@ -83,11 +94,11 @@ export class StreamxView extends PublicView {
   }
 
   override get corked(): boolean {
-    return this.corkCalled;
+    return this.#corkCalled;
   }
 
   override get pushEnded(): boolean {
-    return this.nullPushed || this.readEnded;
+    return this.#nullPushed || this.readEnded;
   }
 
   override get readEnded(): boolean {

@@ -16,6 +16,12 @@ export class PublicView implements StreamView {
     this.stream = stream;
   }
 
+  // What some libraries keep to themselves, the hooks tell their views.
+  noteEnd(): void {}
+  notePushedEnd(): void {}
+  noteCork(_corking: boolean): void {}
+  notePipes(_change: number): void {}
+
   /** Whether the state is known well enough to say that the stream was left open. */
   get transparent(): boolean {
     return typeof fieldOf(this.stream, 'writableEnded') === 'boolean';

@@ -3,7 +3,7 @@ import type { Severity } from '../../../../report/finding.js';
 import { sharesMemory } from '../../../model/chunk.js';
 import type { NodeStream } from '../../../model/node-stream.js';
 import { Snapshot } from '../../../model/snapshot.js';
-import { holdingStack, reportReuse } from './reuse.js';
+import { holdingStacks, reportReuse } from './reuse.js';
 
 const SMALL = 256;
 
@@ -32,7 +32,7 @@ export class HeldWrite {
     this.piped = producer !== undefined;
     this.#snapshot = Snapshot.of(bytes);
     this.#producer = producer;
-    this.#at = holdingStack(holder.stream);
+    this.#at = holdingStacks.of(holder.stream).next();
     if (producer !== undefined) producer.produced = this;
     holder.written = this;
   }

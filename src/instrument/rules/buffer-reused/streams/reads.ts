@@ -2,7 +2,7 @@ import { isUint8Array } from '../../../../io/arguments.js';
 import type { Stack } from '../../../../report/blame/stack.js';
 import { type NodeStream, RuleState } from '../../../model/node-stream.js';
 import { Snapshot } from '../../../model/snapshot.js';
-import { holdingStack, reportReuse } from './reuse.js';
+import { HoldingStacks, holdingStacks, reportReuse } from './reuse.js';
 
 interface Entry {
   bytes: Uint8Array | undefined;
@@ -30,12 +30,14 @@ class HeldReads {
   /** How much has ever been put in the read queue, in its own unit. */
   everQueued = 0;
   readonly #holder: NodeStream;
+  readonly #stacks: HoldingStacks;
   #oldest = newRing();
   #free = this.#oldest;
   #entries = 1;
 
   constructor(holder: NodeStream) {
     this.#holder = holder;
+    this.#stacks = holdingStacks.of(holder);
   }
 
   add(bytes: Uint8Array, start: number): void {
@@ -43,7 +45,7 @@ class HeldReads {
     entry.bytes = bytes;
     entry.snapshot = Snapshot.of(bytes);
     entry.start = start;
-    entry.at = holdingStack(this.#holder);
+    entry.at = this.#stacks.next();
     if (++this.count === this.#entries) {
       const added = newRing();
       added.next = entry.next;

@@ -7,8 +7,6 @@ import { reportOn } from '../../shared/report-on.js';
 
 const FIRST_STACKS = 32;
 
-const held = new RuleState((): { count: number; at: Stack | undefined } => ({ count: 0, at: undefined }));
-
 export interface Reuse {
   bytes: Uint8Array;
   /** What changed, in words. */
@@ -22,13 +20,24 @@ export interface Reuse {
   severity?: Severity;
 }
 
-/** The stack of a call whose chunk outlasts it. After a stream's first such calls, a recent one stands in. */
-export function holdingStack(holder: NodeStream): Stack | undefined {
-  const state = held.of(holder);
-  const count = ++state.count;
-  if (count <= FIRST_STACKS || isPowerOfTwo(count)) state.at = holder.stackOfCall() ?? state.at;
-  return state.at;
+/** The stacks of a stream's calls whose chunks outlast them. After the first few, a recent one stands in. */
+export class HoldingStacks {
+  readonly #holder: NodeStream;
+  #count = 0;
+  #at: Stack | undefined = undefined;
+
+  constructor(holder: NodeStream) {
+    this.#holder = holder;
+  }
+
+  next(): Stack | undefined {
+    const count = ++this.#count;
+    if (count <= FIRST_STACKS || isPowerOfTwo(count)) this.#at = this.#holder.stackOfCall() ?? this.#at;
+    return this.#at;
+  }
 }
+
+export const holdingStacks = new RuleState((holder) => new HoldingStacks(holder));
 
 /** Reports the change, unless another stream is known to have made the change. */
 export function reportReuse(holder: NodeStream, { bytes, change, call, fromSource, at, again, severity }: Reuse): void {
