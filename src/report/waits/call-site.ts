@@ -1,17 +1,10 @@
 import { isUserFrame } from '../blame/origin.js';
 import type { Stack } from '../blame/stack.js';
 import { exactTree, quickTree } from '../count-use/script-trees.js';
-import type { Site, SyntaxTree } from '../count-use/syntax-tree.js';
 import type { Frame } from '../finding.js';
+import type { Call } from './call-at.js';
 
 const MAX_FRAMES = 6;
-
-/** A call in a parsed script. */
-export interface Call {
-  tree: SyntaxTree;
-  node: Site;
-  frame: Frame;
-}
 
 /** The program's own frames of a stack, to be looked up in its source later. It keeps nothing alive. */
 export class CallSite {

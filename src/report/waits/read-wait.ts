@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { type FunctionNode, isFunction, nameOf, type SyntaxTree } from '../count-use/syntax-tree.js';
 import type { Frame } from '../finding.js';
-import type { Call } from './call-site.js';
+import type { Call } from './call-at.js';
 import { asListenCall, checksState, type ListenCall, nodesIn, scopeOf } from './listen-call.js';
 import { settlersOf } from './settlers.js';
 

@@ -5,6 +5,13 @@ import { runChecked } from '../../support/program.mjs';
 // Findings at one line count as one, so each case makes its own calls.
 
 const ERRORS = {
+  'a read in a loop that does not try again': async ({ fsp, source }) => {
+    for (let round = 0; round < 2; round++) {
+      const first = fsp.writeFile(source, 'one');
+      await Promise.all([first, fsp.readFile(source)]); // here
+      await new Promise((resolve) => setTimeout(resolve, 2));
+    }
+  },
   'two writeFile calls': async ({ fsp, file }) => {
     const first = fsp.writeFile(file, 'one');
     await Promise.all([first, fsp.writeFile(file, 'three')]); // here
@@ -88,6 +95,15 @@ const ERRORS = {
 };
 
 const WARNINGS = {
+  'a loop that polls until the write is done': async ({ fsp, source }) => {
+    const first = fsp.writeFile(source, 'one');
+    for (;;) {
+      const text = await fsp.readFile(source, 'utf8'); // here
+      if (text === 'one') break;
+      await new Promise((resolve) => setTimeout(resolve, 2));
+    }
+    await first;
+  },
   'writes of equal content': async ({ fsp, file }) => {
     const first = fsp.writeFile(file, '6f6e65', 'hex');
     await Promise.all([first, fsp.writeFile(file, Buffer.from('one'))]); // here

@@ -115,4 +115,18 @@ describe('never-read (Node streams)', () => {
     new PassThrough().end('abc', () => {});
     new PassThrough().write(Buffer.alloc(200_000));
   });
+
+  fires('is an error when a wait for drain can never end', 'error never-read', async ({ PassThrough, require }) => {
+    const stream = new PassThrough({ highWaterMark: 4 }); // here
+    stream.write('aaaaaaaa');
+    stream.write('bbbbbbbb');
+    await require('node:events').once(stream, 'drain');
+  });
+
+  fires('only warns when that wait loses a race', 'warning never-read', async ({ PassThrough, require, sleep }) => {
+    const stream = new PassThrough({ highWaterMark: 4 }); // here
+    stream.write('aaaaaaaa');
+    stream.write('bbbbbbbb');
+    await Promise.race([require('node:events').once(stream, 'drain'), sleep(10)]);
+  });
 });

@@ -232,4 +232,36 @@ describe('never-settles (Node streams)', () => {
     });
     require('node:assert').throws(() => out.write('a'));
   });
+
+  fires(
+    'only warns of a _final when finished() has asked for the read side',
+    'warning never-settles',
+    ({ Duplex, finished }) => {
+      const duplex = new Duplex({
+        final() {}, // here
+        read() {
+          this.push(null);
+        },
+      });
+      finished(duplex, { writable: false }, () => {});
+      duplex.end().resume();
+    },
+  );
+
+  fires(
+    'is an error when the program itself listens for the finish of that duplex',
+    'error never-settles',
+    ({ Duplex }) => {
+      const duplex = new Duplex({
+        final() {}, // here
+        read() {
+          this.push(null);
+        },
+      });
+      duplex
+        .on('finish', () => {})
+        .end()
+        .resume();
+    },
+  );
 });

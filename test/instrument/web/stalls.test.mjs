@@ -233,3 +233,21 @@ describe('web streams: never-read', () => {
 
   quiet('both branches cancelled', () => Promise.all(new ReadableStream().tee().map((branch) => branch.cancel())));
 });
+
+describe('web streams: a write that nobody reads, in a function of its own', () => {
+  fires('is an error when it is awaited', 'error never-read', async () => {
+    const writer = new TransformStream().writable.getWriter();
+    const put = async () => {
+      await writer.write('a'); // blamed
+    };
+    await put();
+  });
+
+  fires('is a warning when it loses a race', 'warning never-read', async () => {
+    const writer = new TransformStream().writable.getWriter();
+    const put = async () => {
+      await writer.write('a'); // blamed
+    };
+    await Promise.race([put(), new Promise((resolve) => setTimeout(resolve, 10))]);
+  });
+});

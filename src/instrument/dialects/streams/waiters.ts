@@ -41,8 +41,13 @@ export function isWaiter(listener: Listener): boolean {
   return classify(listener) !== 'none';
 }
 
+function isEndOfStreams(listener: Listener): boolean {
+  return fieldOf(listener, 'listener') == null && /^on(?:close|finish)$/.test(nameOf(listener) ?? '');
+}
+
 /** The listeners for events that have yet to come. */
-function hopefulListeners(emitter: AnyStream, { view, sawFinish, sawEnd, sawClose }: NodeStream): Listener[] {
+function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
+  const { view, sawFinish, sawEnd, sawClose } = stream;
   const done = (sawFinish || !view.hasWriteSide) && (sawEnd || !view.hasReadSide);
   // An older library's stream is over without 'close', and `pipeline` leaves its listeners behind.
   if (sawClose || (done && !view.closesItself && !view.destroyed)) return [];
@@ -50,7 +55,9 @@ function hopefulListeners(emitter: AnyStream, { view, sawFinish, sawEnd, sawClos
   if (!sawFinish) listeners.push(...listenersOf(emitter, 'finish'));
   if (!sawEnd) listeners.push(...listenersOf(emitter, 'end'));
   if (view.blocksWriter) listeners.push(...listenersOf(emitter, 'drain'));
-  return listeners;
+  // `finished()` may have asked only for the read side of a duplex stream, and leaves its listeners when it is satisfied.
+  const mayBeSatisfied = sawEnd && !done && view.ownsEvents && !view.transforms && !stream.remote;
+  return mayBeSatisfied ? listeners.filter((listener) => !isEndOfStreams(listener)) : listeners;
 }
 
 export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {

@@ -1,4 +1,5 @@
 import { counted } from '../../../report/counted.js';
+import { runsRace } from '../../../report/waits/gives-up.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
@@ -23,7 +24,7 @@ function neverRead(endpoint: Endpoint, writer: Endpoint | undefined, awaited: bo
   return {
     endpoint,
     rule: 'never-read',
-    severity: awaited ? 'error' : 'warning',
+    severity: awaited && !runsRace(endpoint.subject.created) ? 'error' : 'warning',
     message: `Nobody reads the stream. It holds ${counted(unread, readUnit)}. ${stuck} cannot go on.`,
     blame: [pipe?.at],
     stacks: { 'Piped at': pipe?.at },

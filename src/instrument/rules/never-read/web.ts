@@ -1,7 +1,8 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
-import { quickTree } from '../../../report/count-use/script-trees.js';
 import { isFunction, nameOf } from '../../../report/count-use/syntax-tree.js';
+import { callAt } from '../../../report/waits/call-at.js';
+import { runsRace } from '../../../report/waits/gives-up.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { walk } from '../../model/walk.js';
 import { isWebStatus, type WebStatus } from '../../model/web-status.js';
@@ -9,10 +10,9 @@ import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** Every such call gives a promise, wanted or not. Only the source shows that the program waits for it. */
 function isAwaited(stack: Stack | undefined, calls: readonly string[]): boolean {
-  const frame = userFrame(stack);
-  const tree = frame && quickTree(frame.file, undefined);
-  const site = frame && tree?.siteAt(frame.line, frame.column);
-  if (tree === undefined || site?.type !== 'CallExpression' || !calls.includes(nameOf(site.callee))) return false;
+  const call = callAt(userFrame(stack));
+  if (call?.node.type !== 'CallExpression' || !calls.includes(nameOf(call.node.callee))) return false;
+  const { tree, node: site } = call;
   for (const outer of tree.around(site)) {
     if (outer.type === 'AwaitExpression') return true;
     // A promise that is passed on, as to `Promise.race`, may have a way out.
@@ -53,7 +53,7 @@ function unreadTransform(endpoint: Endpoint, status: WebStatus): EndpointViolati
   return {
     endpoint,
     rule: 'never-read',
-    severity: awaited ? 'error' : 'warning',
+    severity: awaited && !runsRace(endpoint.subject.created) ? 'error' : 'warning',
     message: `${writes} on a TransformStream whose readable side ${output.wasRead ? 'is no longer read' : 'nobody reads'}.`,
     blame: waitedAt.toReversed(),
     stacks: { 'Waited for at': waitedAt.at(-1) },

@@ -1,5 +1,6 @@
 import { isUserFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
+import { polls } from '../../../report/waits/polls.js';
 import { statsOf } from '../../model/file-identity.js';
 import type { PathAccess } from '../../model/path-access.js';
 import { reportRace, stackOf } from './finding.js';
@@ -15,10 +16,11 @@ const firstReads = new WeakMap<PathAccess, { read: PathAccess; size: number }>()
 const followed = new WeakSet<PathAccess>();
 
 export function seemsToRetry(read: PathAccess): boolean {
-  const retries = stackOf(read)?.find(
+  const stack = stackOf(read);
+  const retries = stack?.find(
     (frame) => frame.file === WATCHERS || (isUserFrame(frame) && RETRYING_FUNCTION.test(frame.function)),
   );
-  return retries !== undefined;
+  return retries !== undefined || polls(stack);
 }
 
 /** Notes a read of what a stream writes, and says whether there was one before. */

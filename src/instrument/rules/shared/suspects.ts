@@ -1,6 +1,7 @@
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import type { Call, CallSite } from '../../../report/waits/call-site.js';
+import type { CallSite } from '../../../report/waits/call-site.js';
 import { ExitList } from '../../model/exit-list.js';
+import type { Call } from '../../../report/waits/call-at.js';
 import type { Subject } from '../../output/subject.js';
 import { report, type Violation } from '../../output/violation.js';
 
