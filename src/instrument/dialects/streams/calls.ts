@@ -5,6 +5,7 @@ import { markChanged } from '../../model/changes.js';
 import { sizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { noteCaller } from '../../model/links.js';
+import { guard } from '../../output/guard.js';
 import { checkReadQueue, checkWriteQueue } from '../../rules/backpressure-ignored/streams.js';
 import { holdQueuedRead } from '../../rules/buffer-reused/streams/reads.js';
 import {
@@ -118,12 +119,12 @@ function notePushedEnd(monitor: StreamMonitor): void {
 }
 
 /** No 'data' event came of the chunk. `before` is how much was in the read queue when it came. */
-export function afterQueueing(monitor: StreamMonitor, chunk: unknown, before: number): void {
+export const afterQueueing = guard((monitor: StreamMonitor, chunk: unknown, before: number): void => {
   const added = monitor.view.queuedReads - before;
   if (added <= 0) return;
   holdQueuedRead(monitor, chunk, before, added);
   checkReadQueue(monitor, chunk, before);
-}
+});
 
 export function beforeCork(monitor: StreamMonitor, corking: boolean): void {
   const { view } = monitor;

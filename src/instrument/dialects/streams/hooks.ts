@@ -1,5 +1,4 @@
 import type { ContractError } from '../../../report/contract-error.js';
-import { context } from '../../model/context.js';
 import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
 import type { Method } from '../../reflect/method.js';
@@ -9,21 +8,10 @@ import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { isNodesConnection, isNodesWrite } from '../http/connections.js';
 import { afterRefusedWrite } from '../http/leaving.js';
 import { afterEnd, afterQueueing, afterWrite, beforeCork, beforeEnd, beforePush, beforeWrite } from './calls.js';
-import { listenersOf } from './emitter.js';
-import { beforeData, beforeEvent, beforeUnheardData } from './events.js';
-import { DATA_LANE, PUSH_LANE, RELAY_LANE, WRITE_LANE } from './lanes.js';
-import { emitDataForResults } from './listeners.js';
+import { PUSH_LANE, RELAY_LANE, WRITE_LANE } from './lanes.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
-import {
-  considerRoutineWrites,
-  emitData,
-  isRoutineData,
-  isRoutinePush,
-  isRoutineWrite,
-  pushRoutinely,
-  writeRoutinely,
-} from './routine.js';
+import { considerRoutineWrites, isRoutinePush, isRoutineWrite, pushRoutinely, writeRoutinely } from './routine.js';
 
 // The wrappers around a library's public methods. Each lets an unwatched stream straight through, and keeps a fault
 // in a check from reaching the program. The hot ones only choose between a fast lane and the full checks.
@@ -58,7 +46,6 @@ export function hookCork(corking: boolean): (method: Method) => Method {
 
 function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[]): unknown {
   const chunk = args[0];
-
   const { operations } = monitor;
   let queued = -1;
   let broken: ContractError | undefined;
@@ -132,8 +119,6 @@ export function hookEnd(end: Method): Method {
   };
 }
 
-const checkQueueing = guard(afterQueueing);
-
 function pushChecked(monitor: StreamMonitor, push: Method, ...args: unknown[]): unknown {
   const { dataEvents, stream } = monitor;
   if (args[0] !== null && isNodesConnection(monitor)) {
@@ -152,7 +137,7 @@ function pushChecked(monitor: StreamMonitor, push: Method, ...args: unknown[]): 
   }
   if (broken !== undefined) throw broken;
   const result = Reflect.apply(push, stream, args);
-  if (monitor.dataEvents === dataEvents && monitor.builtin === undefined) checkQueueing(monitor, args[0], queued);
+  if (monitor.dataEvents === dataEvents && monitor.builtin === undefined) afterQueueing(monitor, args[0], queued);
   return result;
 }
 
@@ -174,56 +159,7 @@ export function hookMinipassWrite(write: Method): Method {
     const { dataEvents } = monitor;
     const queued = monitor.view.queuedReads;
     const result = Reflect.apply(write, this, args);
-    if (monitor.dataEvents === dataEvents) checkQueueing(monitor, args[0], queued);
+    if (monitor.dataEvents === dataEvents) afterQueueing(monitor, args[0], queued);
     return result;
   });
-}
-
-const observeData = guard(beforeData);
-
-const observeUnheardData = guard(beforeUnheardData);
-
-function emitCheckedData(monitor: StreamMonitor, emit: Method, ...args: unknown[]): unknown {
-  const listeners = listenersOf(monitor.stream, 'data').length;
-  if (listeners === 1 && isNodesConnection(monitor)) {
-    monitor.dataEvents++;
-    return Reflect.apply(emit, monitor.stream, args);
-  }
-  if (listeners === 0) observeUnheardData(monitor);
-  observeData(monitor, args[1]);
-  const proceed = (): unknown =>
-    monitor.followsResults ? emitDataForResults(monitor, emit, ...args) : Reflect.apply(emit, monitor.stream, args);
-  return emitData(monitor, proceed, args[1]);
-}
-
-function emitChecked(monitor: StreamMonitor, emit: Method, ...args: unknown[]): unknown {
-  const name = args[0];
-  if (name === 'data') return emitCheckedData(monitor, emit, ...args);
-  try {
-    beforeEvent(monitor, name, args[1]);
-  } catch (error) {
-    fault(error);
-  }
-  const { implementer } = context;
-  if (implementer === undefined) return Reflect.apply(emit, monitor.stream, args);
-  // Listeners are other people's code: what they write to is not fed by the implementer that is running.
-  context.implementer = undefined;
-  try {
-    return Reflect.apply(emit, monitor.stream, args);
-  } finally {
-    context.implementer = implementer;
-  }
-}
-
-export function hookEmit(next: { emit: Method }): Method {
-  return function (...args) {
-    const monitor = monitorInHook(this);
-    if (monitor === undefined) return Reflect.apply(next.emit, this, args);
-    return args[0] === 'data' &&
-      (monitor.lanes & DATA_LANE) !== 0 &&
-      args.length === 2 &&
-      isRoutineData(monitor, args[1])
-      ? emitData(monitor, next.emit, args[1])
-      : emitChecked(monitor, next.emit, ...args);
-  };
 }

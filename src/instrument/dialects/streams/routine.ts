@@ -25,7 +25,7 @@ import { StreamMonitor } from './monitor.js';
 
 const { apply } = Reflect;
 const { isView } = ArrayBuffer;
-const checkQueueing = guard(afterQueueing);
+
 const checkConsumed = guard(verifyConsumed);
 
 /** A fully checked `write()` has given `result`. `operations` is how many the stream had begun before it. */
@@ -80,7 +80,7 @@ export function pushRoutinely(monitor: StreamMonitor, push: Method, chunk: unkno
   const queued = monitor.view.queuedReads;
   monitor.routineCalls++;
   const result = apply(push, monitor.stream, [chunk]);
-  if (monitor.dataEvents === dataEvents && monitor.builtin === undefined) checkQueueing(monitor, chunk, queued);
+  if (monitor.dataEvents === dataEvents && monitor.builtin === undefined) afterQueueing(monitor, chunk, queued);
   return result;
 }
 
