@@ -53,9 +53,11 @@ class HeldResponse extends HeldSource {
     super(response);
     this.#request = request;
     this.#pool = { queued: queuedBehind(request.stream), parked: parkedBeside(request) };
-    response.beforeLastEvent = (name) => {
-      if (name === 'close') this.look('cut');
-    };
+    response.beforeLastEvent = this.#beforeLastEvent.bind(this);
+  }
+
+  #beforeLastEvent(name: 'end' | 'close'): void {
+    if (name === 'close') this.look('cut');
   }
 
   /** When the connection is closed under a response, Node destroys it with this error. */

@@ -1,11 +1,11 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import type { Method } from '../../reflect/method.js';
-import { guard } from '../../output/guard.js';
+import { ownValue } from '../../reflect/fields.js';
 import { checkExit, type ExitListener } from '../../rules/exit-before-close.js';
 import { listeningOf } from '../listeners/listening.js';
 import { type AnyStream, type Listener, listenersOf } from '../streams/emitter.js';
 import { monitorOf } from '../streams/monitor-slot.js';
+import { beforeCall } from '../watch-calls.js';
 import { ChildPipe } from './child-pipe.js';
 
 const STDIO_NAMES = ['stdin', 'stdout', 'stderr'];
@@ -53,14 +53,9 @@ export function watchChild(child: AnyStream): void {
     subject.createdLabel = 'Spawned at';
     if (fd > 0) pipes.push(new ChildPipe(monitor));
   });
-  const onexit = (handle as AnyStream | null)?.onexit;
-  if (typeof onexit !== 'function') return;
+  if (typeof ownValue(handle, 'onexit') !== 'function') return;
   const watched = { pipes, exitListeners: new WeakMap<object, Stack>() };
   children.set(child, watched);
   // A listener of ours would show in `listenerCount('exit')`.
-  const observe = guard(beforeExit);
-  (handle as AnyStream).onexit = function (this: unknown, ...args: unknown[]): unknown {
-    observe(child, watched, args[0], args[1]);
-    return Reflect.apply(onexit as Method, this, args);
-  };
+  beforeCall(handle as object, 'onexit', (_handle, code, signal) => beforeExit(child, watched, code, signal));
 }
