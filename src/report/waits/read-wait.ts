@@ -24,6 +24,10 @@ export interface Wait {
   mayReject: boolean;
 }
 
+/** With such a listener a test says that the event must not come. */
+const ONLY_FAILS =
+  /^(?:(?:function\s*\w*\s*\(\w*\)|\(?\w*\)?\s*=>)\s*\{?\s*)?(?:throw\b|(?:\w+\.)*(?:fail|mustNotCall|unreachable)\b|\w+\(new \w*Error\b)/;
+
 const RACE = /^(?:race|any)$|timeout/i;
 
 function isRaced({ tree, node, frame }: Call): boolean {
@@ -90,8 +94,8 @@ function executorsAround({ tree, node }: Call): FunctionNode[] {
 
 function callbackWait({ tree, node, frame }: Call, own: ListenCall): Wait | undefined {
   // A wrapper repeats all events of a stream, whether or not anybody wants them.
-  const passesOn = /\.emit\b/.test(tree.text.slice(own.listener?.start, own.listener?.end));
-  if (passesOn || checksState(tree, node)) return undefined;
+  const listener = tree.text.slice(own.listener?.start, own.listener?.end);
+  if (/\.emit\b/.test(listener) || ONLY_FAILS.test(listener) || checksState(tree, node)) return undefined;
   const others = [...nodesIn(scopeOf(tree, node))].flatMap(
     (other) => (other !== node && asListenCall(tree, other)) || [],
   );

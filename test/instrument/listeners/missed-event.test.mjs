@@ -229,6 +229,23 @@ batch('missed-event', ({ fires, quiet }) => {
     sleep(5).then(() => controller.abort());
     await once(stream, 'end', { signal: controller.signal }).catch(() => {});
   });
+
+  quiet('leaves alone one that is there to fail a test', async ({ Readable, require, sleep }) => {
+    const stream = Readable.from(['a']).resume();
+    await sleep(5);
+    const assert = require('node:assert');
+    stream.on('end', () => assert.fail('ended twice'));
+    stream.on('close', () => {
+      throw new Error('closed twice');
+    });
+  });
+
+  fires('fires on one that checks the result', 'warning', async ({ Readable, require, sleep }) => {
+    const stream = Readable.from(['a']).resume();
+    await sleep(5);
+    const assert = require('node:assert');
+    stream.on('end', () => assert.equal(stream.readableLength, 0)); // here
+  });
 });
 
 describe('missed-event', () => {

@@ -251,3 +251,22 @@ describe('web streams: a write that nobody reads, in a function of its own', () 
     await Promise.race([put(), new Promise((resolve) => setTimeout(resolve, 10))]);
   });
 });
+
+describe('web streams: a source that does not close, behind fromWeb', () => {
+  fires('is a warning when its end is waited for', 'warning never-settles', async () => {
+    const source = new ReadableStream({
+      start: (controller) => controller.enqueue('all'), // blamed
+    });
+    require('node:stream')
+      .Readable.fromWeb(source)
+      .resume()
+      .on('end', () => console.log('done'));
+  });
+
+  quiet('is left alone when only its data is wanted', async () => {
+    const source = new ReadableStream({ start: (controller) => controller.enqueue('all') });
+    require('node:stream')
+      .Readable.fromWeb(source)
+      .on('data', () => {});
+  });
+});

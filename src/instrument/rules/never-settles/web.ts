@@ -1,7 +1,7 @@
 import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
 import type { PendingCall } from '../../model/status.js';
-import { hasLostReply } from '../../model/walk.js';
+import { hasLostReply, waiterAmong } from '../../model/walk.js';
 import type { WebStatus } from '../../model/web-status.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
@@ -39,10 +39,16 @@ function isAnotherStuck(): boolean {
   return false;
 }
 
+/** `fromWeb` keeps a read waiting, whether or not anybody waits for the end of its stream. */
+function isOnlyReadAhead({ outputs: [link] }: Endpoint): boolean {
+  return link?.kind === 'adapter' && link.to.status.dialect === 'stream' && waiterAmong(link.to.downstream) === 'none';
+}
+
 export function judgeWebCall(endpoint: Endpoint, pending: PendingCall, proof: Proof): EndpointViolation | undefined {
   const status = endpoint.status as WebStatus;
   const { name, owes, method } = pending;
   if (proof === 'unreachable' && !endpoint.collected && !hasLostReply(endpoint)) return undefined;
+  if (status.mayBeIdle && isOnlyReadAhead(endpoint)) return undefined;
   const frame = method.frame();
   // Node's own methods only wait for other things, which are the ones at fault.
   if (name === 'next' ? isAnotherStuck() : frame === undefined) return undefined;
