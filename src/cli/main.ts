@@ -88,7 +88,7 @@ const program = new Command('iosan')
   .version(VERSION)
   .enablePositionalOptions()
   .exitOverride()
-  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'iosan:')) })
+  .configureOutput({ writeOut: print, outputError: (text, write) => write(text.replace(/^error:/, 'iosan:')) })
   .showHelpAfterError('Add --help to see the usage.');
 
 addReportOptions(program.command('run'), 'error')

@@ -1,7 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { expect } from 'chai';
 import { explainRule } from '../../dist/cli/catalogue.js';
 import { rules } from '../../dist/report/rules.js';
-import { iosan, PROJECT, project } from '../support/program.mjs';
+import { CLI, cleanEnv, iosan, PROJECT, project } from '../support/program.mjs';
 import { readJson } from '../support/reports.mjs';
 
 describe('the command line', () => {
@@ -11,6 +13,14 @@ describe('the command line', () => {
     expect(help.status).to.equal(0);
     expect(help.stdout).to.match(/run .*report .*rules .*explain /s);
   });
+
+  for (const args of [['run', '--help'], ['--version'], ['rules']]) {
+    it(`takes a closed pipe for no failure, with ${args.join(' ')}`, async () => {
+      const child = spawn(process.execPath, [CLI, ...args], { env: cleanEnv(), stdio: ['ignore', 'pipe', 'ignore'] });
+      child.stdout.destroy();
+      expect(await once(child, 'close')).to.deep.equal([0, null]);
+    });
+  }
 
   it('lists and explains every rule', async () => {
     const [list, one] = await Promise.all([iosan(['rules']), iosan(['explain', 'unflushed'])]);
