@@ -18,6 +18,46 @@ describe('a socket under HTTP, whose own calls are let through', () => {
     SERVING,
   );
 
+  fires(
+    'still has a buffer followed that a corked response gathers',
+    'error buffer-reused',
+    async ({ serve, stop }) => {
+      const url = await serve((request, response) => {
+        const buffer = Buffer.from('one');
+        response.flushHeaders();
+        response.cork();
+        response.write(buffer); // here
+        setImmediate(() => {
+          buffer.write('two');
+          response.uncork();
+          response.end();
+        });
+      });
+      require('node:assert').equal(await (await fetch(url)).text(), 'two');
+      stop();
+    },
+    SERVING,
+  );
+
+  quiet(
+    'lets a corked response use each buffer again once it has been sent',
+    async ({ serve, stop }) => {
+      const url = await serve(async (request, response) => {
+        const buffer = Buffer.alloc(2);
+        for (const letter of 'abc') {
+          response.cork();
+          const sent = new Promise((resolve) => response.write(buffer.fill(letter), resolve));
+          response.uncork();
+          await sent;
+        }
+        response.end();
+      });
+      require('node:assert').equal(await (await fetch(url)).text(), 'aabbcc');
+      stop();
+    },
+    SERVING,
+  );
+
   quiet(
     'lets that buffer be used again once its write has called back',
     async ({ serve, stop }) => {

@@ -1,4 +1,5 @@
 import type { Profile } from '../streams/families/profile.js';
+import { watchGatheredChunks } from './gathered-chunks.js';
 import { watchHttp2Base, watchRespond } from './http2-lengths.js';
 import { watchLengths } from './lengths.js';
 import { watchResponses } from './responses.js';
@@ -12,6 +13,7 @@ export function hookHttpClass(prototype: object, { builtin, native: [base] }: Pr
   hooked.add(base);
   if (builtin === 'http2') watchHttp2Base(base);
   else {
+    watchGatheredChunks(base);
     watchLengths(base);
     watchResponses();
   }

@@ -55,16 +55,15 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   monitor.callbackWaits = hasCallback || (queued > 0 && monitor.callbackWaits);
   if (hasCallback && !monitor.remote) monitor.waitedAt ??= Stack.ifCheap();
   // Chunks that reached the implementer in another form were never matched.
-  if (queued === 0 && monitor.builtin !== 'outgoing') forgetQueuedWrites(monitor);
+  if (monitor.builtin === 'outgoing' ? !monitor.view.keepsWrites : queued === 0) forgetQueuedWrites(monitor);
   if (isUint8Array(chunk)) beforeBytesWritten(monitor, chunk);
   if (monitor.builtin === undefined) {
     if (context.chunk !== chunk) watchCharacters(monitor, chunk);
   } else if (context.searchesOutput) watchOutput(monitor, chunk);
 }
 
-/** An HTTP message hands a chunk to its socket at once, if it has one. Minipass has only a read queue. */
 function keepsWrites(monitor: StreamMonitor): boolean {
-  return monitor.builtin === 'outgoing' ? monitor.stream.socket == null : monitor.view.queuedWrites > 0;
+  return monitor.view.keepsWrites;
 }
 
 export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unknown, queued: number): void {

@@ -1,10 +1,12 @@
 import type { Method } from '../../../reflect/method.js';
 import type { AnyStream } from '../emitter.js';
-import { fieldOf, getterOf } from '../../../reflect/fields.js';
+import { fieldOf, getterOf, symbolNamed } from '../../../reflect/fields.js';
 import type { Profile } from './profile.js';
 import { PublicView } from './view.js';
 
 let writableLength: Method | undefined;
+/** Where a corked message gathers the parts of a chunked body. `null` on Node 20, which has no such list. */
+let gatheredKey: symbol | null | undefined;
 
 /** An HTTP response or client request. Its queue is partly its own and partly that of its socket. */
 export class OutgoingView extends PublicView {
@@ -28,6 +30,14 @@ export class OutgoingView extends PublicView {
 
   override get queuedWrites(): number {
     return Number(Reflect.apply(writableLength as Method, this.stream, [])) || 0;
+  }
+
+  /** It hands a chunk to its socket at once, unless it has none yet or is gathering. */
+  override get keepsWrites(): boolean {
+    const { stream } = this;
+    if (stream.socket == null) return true;
+    if (gatheredKey === undefined) gatheredKey = symbolNamed(stream, 'kChunkedBuffer') ?? null;
+    return gatheredKey !== null && Boolean((Reflect.get(stream, gatheredKey) as unknown[] | undefined)?.length);
   }
 
   override get writeMark(): number {

@@ -98,7 +98,7 @@ export function forgetQueuedWrites(stream: NodeStream): void {
   writesOf.peek(stream)?.queue?.clear();
 }
 
-/** A message that had no socket yet is about to hand over what it has queued. */
+/** An HTTP message is about to hand its socket what it has queued. */
 export function handOverQueuedWrites(stream: NodeStream): void {
   for (let held = writesOf.peek(stream)?.queue?.first; held !== undefined; held = held.next) held.verify();
   forgetQueuedWrites(stream);
