@@ -8,10 +8,11 @@ import { contains, readsOf, scopeOf } from './variables.js';
  * - `compared`: the count itself is compared with what was due.
  * - `length`: what it is compared with is the `length` of the call's own data.
  * - `looped`: it ends a loop when there is enough, or when it is 0.
+ * - `summed`: what ends that loop is a value worked out from it, such as a total.
  * - `bounds`: it says how much of the buffer to use.
  * - `unknown`: it goes where it cannot be followed.
  */
-export type CountUse = 'raises' | 'compared' | 'length' | 'looped' | 'bounds' | 'unknown';
+export type CountUse = 'raises' | 'compared' | 'length' | 'looped' | 'summed' | 'bounds' | 'unknown';
 
 const COUNT_KEY = /^bytes(?:Read|Written)$/;
 const DATA_KEY = /^buffers?$/;
@@ -126,7 +127,9 @@ export class CountFlow {
   }
 
   #tested(test: AnyNode): void {
-    this.#uses.add(endsLoop(this.#tree, test) ? 'looped' : 'unknown');
+    const looped = endsLoop(this.#tree, test);
+    this.#uses.add(looped ? 'looped' : 'unknown');
+    if (looped && this.#derived) this.#uses.add('summed');
   }
 
   #compared(comparison: BinaryExpression, other: AnyNode): void {

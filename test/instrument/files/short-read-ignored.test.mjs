@@ -11,6 +11,14 @@ const IGNORES = {
     }
     fs.closeSync(fd);
   },
+  'that only ends a loop, which uses all of the buffer': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(100);
+    let text = '';
+    while (fs.readSync(fd, buffer) > 0) text += buffer.toString(); // here
+    fs.closeSync(fd);
+    return text;
+  },
   'taken for the whole file': async ({ fsp, source }) => {
     const handle = await fsp.open(source);
     const { buffer, bytesRead } = await handle.read(); // here

@@ -33,11 +33,11 @@ const SOURCES = {
   ],
   compared: ['const n = io.write(data);\nif (n < size) io.other();\nif (!size) throw new Error();'],
   'compared length': ['if (io.write(data) < data.length) io.other();'],
-  looped: [
+  'looped summed': [
     'await new Promise((resolve) => { for (let at = 0; at < size;) at += io.write(data); resolve(); });',
     'let at = 0;\nwhile (at < size) at += io.write(data);',
-    'for (;;) {\n const n = io.write(data);\n if (n > 0) break;\n}',
   ],
+  looped: ['for (;;) {\n const n = io.write(data);\n if (n > 0) break;\n}'],
   bounds: ['const n = io.write(data);\nreturn data.slice(0, n);'],
   unknown: [
     'const n = await io\n  .write(data);\nio.other(n);',

@@ -25,6 +25,8 @@ interface Gap extends Omit<ShortRead, 'callback'> {
 type Verdict = (uses: ReadonlySet<CountUse>) => boolean;
 
 const isDropped: Verdict = (uses) => uses.size === 0;
+/** As in `while (readSync(fd, buffer) > 0) use(buffer)`, nothing tells the caller how much of the buffer is new. */
+const onlyEndsLoop: Verdict = (uses) => uses.size === 1 && uses.has('looped');
 
 /** Follows one subject's short reads until the caller reads on. Tell it of each read: `next` before, `short` after. */
 export class ShortReads {
@@ -91,7 +93,8 @@ export class ShortReads {
   }
 
   #ifDropped(gap: Gap, event: string): void {
-    this.#judge(gap, `The count was not looked at, and ${event}`, isDropped, { kind: 'next', slight: true });
+    const verdict: Verdict = (uses) => isDropped(uses) || onlyEndsLoop(uses);
+    this.#judge(gap, `The count was not used, and ${event}`, verdict, { kind: 'next', slight: true });
   }
 
   /** Replaces the list, so that loops over it are not disturbed. */
