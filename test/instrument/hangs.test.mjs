@@ -210,6 +210,22 @@ describe('waiting()', () => {
 });
 
 describe('waits at the end of a run', () => {
+  it("lists a library's wait for an unread part that has been collected", async () => {
+    const cwd = project({
+      'node_modules/parser/index.js': `const { Readable, Writable } = require('node:stream');
+        module.exports = new Writable({
+          write(chunk, encoding, done) {
+            new Readable({ read() {} }).once('end', () => this.done()).push(chunk);
+            done();
+          },
+          final(done) { this.done = done; },
+        });`,
+      'main.cjs': "require('parser').on('close', () => {}).end('part'); setTimeout(() => process.exit(1), 1500);",
+    });
+    const { stderr } = await iosan(['run', '--', process.execPath, 'main.cjs'], { cwd });
+    expect(stderr).to.match(/in _final\(\)\n.*holds 4 bytes that nobody reads +<- the cause/);
+  });
+
   async function run(ending) {
     const cwd = project({
       'main.cjs': `let held;

@@ -28,6 +28,8 @@ export interface DescriptorCall {
   /** The caller's memory that it covers. */
   readonly parts: readonly Uint8Array[];
   readonly caller: Caller;
+  /** It is an `appendFile` on a descriptor that was opened to append. */
+  readonly appendsRecord: boolean;
   /** Where it was made, if that was noted. */
   readonly stack: Stack | undefined;
   /** Notes where it is being made. */

@@ -96,6 +96,10 @@ export abstract class NodeStream extends Monitor implements Emitter {
     return operation?.pending === true ? operation : undefined;
   }
 
+  listenerCount(event: string): number {
+    return this.listeners(event).length;
+  }
+
   describe(): Subject | undefined {
     this.update();
     return this.bystander ? undefined : this.subject;
@@ -113,10 +117,10 @@ export abstract class NodeStream extends Monitor implements Emitter {
   abstract implemented(name: string): Method | undefined;
   /** The stack of the call that is running, if it could help to explain a later finding and is worth its cost. */
   abstract stackOfCall(): Stack | undefined;
-  abstract listenerCount(event: string): number;
+  abstract listeners(event: string): readonly object[];
   abstract waiter(): Waiter;
-  /** Whether `other` is the value of one of the stream's own properties. */
-  abstract owns(other: NodeStream): boolean;
+  /** Whether `other`, a stream or a callback, is the value of one of the stream's own properties. */
+  abstract owns(other: object): boolean;
   abstract get isStdio(): boolean;
   /** Somebody replaced `destroy` on the instance, where a call of it goes unseen. */
   abstract get hidesDestroy(): boolean;

@@ -29,6 +29,8 @@ export class Operation {
   returned = false;
   /** It came by the fast lane and has not returned, so there is nothing to check when it calls back. */
   routine = false;
+  /** The stream has put the callback in a field of its own. Known once `weakCallback()` has been asked. */
+  stored = false;
   /** The callback of a call that has returned. Most are called before anybody asks for a WeakRef. */
   #callback: Method | WeakRef<Method> | undefined = undefined;
   #ref: FunctionRef | undefined = undefined;
@@ -76,8 +78,9 @@ export class Operation {
   }
 
   /** From now on only the implementer keeps the callback alive. */
-  weakCallback(): WeakRef<Method> | undefined {
-    if (typeof this.#callback === 'function') this.#callback = new WeakRef(this.#callback);
-    return this.#callback;
+  weakCallback(stream: { owns(callback: Method): boolean }): WeakRef<Method> | undefined {
+    if (typeof this.#callback !== 'function') return this.#callback;
+    this.stored = this.implementation.role === 'write' && stream.owns(this.#callback);
+    return (this.#callback = new WeakRef(this.#callback));
   }
 }

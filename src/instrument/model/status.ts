@@ -29,6 +29,8 @@ export interface PendingCall {
   owes: 'callback' | 'promise' | 'data';
   /** That callback or promise. Once it is collected, the call can never complete. */
   reply: WeakRef<object> | undefined;
+  /** The stream keeps that callback in a field, as a parser does that asks for more only when it needs it. */
+  stored?: boolean;
   method: SourceRef;
   /** Where the call was made, if its caller is the program. */
   at?: Stack | undefined;

@@ -1,3 +1,5 @@
+import { packageAt } from '../../report/blame/callers.js';
+import { userFrame } from '../../report/blame/origin.js';
 import { counted } from '../../report/counted.js';
 import type { Severity } from '../../report/finding.js';
 import { givesUp } from '../../report/waits/gives-up.js';
@@ -23,9 +25,17 @@ function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string):
   };
 }
 
+/** The library that made the pipe has destroyed this side of it, so it knows that no end will come. */
+function isOwnDoing({ at }: Link, { destroyedAt }: Status): boolean {
+  const library = packageAt(userFrame(at));
+  return library !== undefined && library === packageAt(userFrame(destroyedAt));
+}
+
 /** A plain listener may belong to a program that has heard the error, or whose client has gone, and no longer waits. */
-function severityOf(waiter: Waiter, { errorAwaited, closeAwaited, errorHeard, kind, destroyedAt }: Status): Severity {
-  const waits = waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request');
+function severityOf(waiter: Waiter, pipe: Link, stopped: Status): Severity {
+  const { errorAwaited, closeAwaited, errorHeard, kind, destroyedAt } = stopped;
+  const waits =
+    waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request' && !isOwnDoing(pipe, stopped));
   return waits && !errorAwaited && !closeAwaited && !givesUp(destroyedAt) ? 'error' : 'warning';
 }
 
@@ -53,7 +63,7 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   const pipe =
     inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
   if (pipe?.kind !== 'pipe' || (pipe.from.status.errorHeard && isBypassed(destination))) return undefined;
-  const severity = severityOf(waiterAmong(destination.downstream), pipe.from.status);
+  const severity = severityOf(waiterAmong(destination.downstream), pipe, pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
 
@@ -67,8 +77,8 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
   const sources = source.reach(({ inputs }) => inputs.map(({ from }) => from));
-  if (pipe.to.status.errorHeard && status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
-  const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe.to.status) : 'warning';
+  if (status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
+  const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe, pipe.to.status) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);
 }

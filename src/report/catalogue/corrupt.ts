@@ -31,7 +31,7 @@ export const corrupt = forSymptom('corrupt', {
     severity: 'error',
     summary: 'Calls that share one position ran at the same time.',
     detail:
-      'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes, except for a last synchronous flush, and a warning elsewhere.',
+      'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes, except for `appendFile` and a last synchronous flush, and a warning elsewhere.',
     fix: 'Wait for each call before you make the next, or give each its own position.',
   },
   'path-race': {
@@ -40,7 +40,7 @@ export const corrupt = forSymptom('corrupt', {
     summary: 'A file was used while a write to it was unfinished.',
     detail:
       '`writeFile`, `copyFile` and a write stream first empty the file, and fill it in later steps. A read, a rename or another write in between meets half a file. It is a warning for appends, for writes of equal content, and for a write that begins during a read.',
-    fix: 'Wait for the write before you use the file again. If readers cannot wait, write to a new file with a name of its own and rename that into place.',
+    fix: 'Wait for the write before you use the file again, and make updates one at a time. If readers cannot wait, write to a new file with a name of its own and rename that into place.',
   },
   'split-character': {
     party: 'caller',

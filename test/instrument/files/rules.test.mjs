@@ -14,6 +14,24 @@ const CASES = {
         await handle.close();
       },
     ],
+    'records that are appended side by side': [
+      'warning',
+      async ({ fsp, file }) => {
+        const handle = await fsp.open(file, 'a');
+        const first = handle.appendFile('one');
+        await Promise.all([first, handle.appendFile('two')]); // here
+        await handle.close();
+      },
+    ],
+    'appendFile on a file that was not opened to append': [
+      'error',
+      async ({ fsp, file }) => {
+        const handle = await fsp.open(file, 'w');
+        const first = handle.appendFile('one');
+        await Promise.all([first, handle.appendFile('two')]); // here
+        await handle.close();
+      },
+    ],
     'a sync write past a pending one': [
       'error',
       async ({ fs, promisify, file }) => {

@@ -31,6 +31,22 @@ describe('never-read, for an HTTP response', () => {
   );
 
   fires(
+    'the unread one of two branches of a response',
+    'warning never-read',
+    async ({ http, serve, require, sleep }) => {
+      const { PassThrough } = require('node:stream');
+      const url = await serve((request, response) => response.end(Buffer.alloc(1 << 21)));
+      const response = await new Promise((resolve) => http.get(url, resolve));
+      response.pipe(new PassThrough()).resume();
+      const copy = response.pipe(new PassThrough()); // here
+      while (!copy.writableNeedDrain || response.readableLength < response.readableHighWaterMark) await sleep(5);
+      await sleep(600);
+      process.exit(0);
+    },
+    { ...SERVING, message: /^The response has a branch that nobody reads/ },
+  );
+
+  fires(
     'a small response that another request waits behind, while the program runs',
     'warning never-read',
     async ({ http, serve, stop, require, sleep }) => {

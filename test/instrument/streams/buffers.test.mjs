@@ -154,6 +154,40 @@ describe('buffer-modified (Node streams)', () => {
     );
   }
 
+  const beside = (listener, order) => `
+    const { PassThrough, Writable } = require('node:stream');
+    const source = new PassThrough();
+    const hash = require('node:crypto').createHash('md5');
+    const kept = [];
+    let total = 0;
+    const inPlace = new Writable({ write: (chunk, _, done) => done(void chunk.reverse()) }); // here
+    source.pipe(inPlace);
+    source.${order === 'before' ? 'prependListener' : 'on'}('data', ${listener});
+    source.end(Buffer.from('abc'));`;
+
+  for (const [listener, order] of [
+    ['(chunk) => kept.push(chunk)', 'before'],
+    ['(chunk) => { total += chunk.length; kept.push(chunk); }', 'before'],
+    ['(chunk) => setImmediate(() => hash.update(chunk))', 'before'],
+    ['async (chunk) => hash.update(await 0 || chunk)', 'before'],
+    ['function () { kept.push(arguments[0]); }', 'before'],
+    ['(...all) => kept.push(all)', 'before'],
+    ['kept.push.bind(kept)', 'before'],
+    ['(chunk) => hash.update(chunk)', 'after'],
+  ]) {
+    fires(`fires when ${listener} listens ${order} it`, 'error buffer-modified', beside(listener, order));
+  }
+
+  for (const [listener, order] of [
+    ['(chunk) => { total += chunk.length; }', 'after'],
+    ['function onChunk($) { total += $.byteLength; }', 'after'],
+    ['() => total++', 'after'],
+    ['chunk => hash.update(chunk)', 'before'],
+    ['(chunk) => { total += chunk; }', 'before'],
+  ]) {
+    quiet(`allows work in place when ${listener} listens ${order} it`, beside(listener, order));
+  }
+
   quiet('allows work in place on a chunk that nobody shares', ({ Readable, Transform, Writable, pipeline }) => {
     const now = new Transform({ transform: (chunk, _, done) => done(null, chunk.reverse()) });
     const later = new Transform({ transform: (chunk, _, done) => setImmediate(() => done(null, chunk.reverse())) });

@@ -174,6 +174,64 @@ describe('never-settles (Node streams)', () => {
     },
   );
 
+  const PULL_PARSER = {
+    files: {
+      'node_modules/parser/index.js': `module.exports = new (require('node:stream').Writable)({
+        write(chunk, encoding, done) { this.askForMore = done; }, // here
+      });`,
+    },
+  };
+
+  fires(
+    "is a warning when a library's parser keeps its callback, and only its queue is behind it",
+    'warning never-settles',
+    ({ Readable, require }) => Readable.from(['head', 'rest', 'rest']).pipe(require('parser')),
+    PULL_PARSER,
+  );
+
+  fires(
+    'fires when the program listens for the end of that parser',
+    'error never-settles',
+    ({ Readable, require }) => Readable.from(['head', 'rest']).pipe(require('parser').on('finish', () => {})),
+    PULL_PARSER,
+  );
+
+  fires(
+    "fires when a library's stream drops its callback with a queue behind it",
+    'error never-settles',
+    ({ Readable, require }) => Readable.from(['head', 'rest', 'rest']).pipe(require('sink')),
+    {
+      files: {
+        'node_modules/sink/index.js': "module.exports = new (require('node:stream').Writable)({ write() {} }); // here",
+      },
+    },
+  );
+
+  fires(
+    'warns of a source that stops before the file that is listened for is whole',
+    'warning never-settles',
+    ({ Readable, require }) => {
+      let left = 1;
+      const source = new Readable({
+        read() /* here */ {
+          if (left-- > 0) this.push('part');
+        },
+      });
+      source.pipe(require('node:fs').createWriteStream('out')).on('finish', () => {});
+    },
+    { line: /here/ },
+  );
+
+  quiet('allows a quiet source whose file nobody listens for', ({ Readable, require }) => {
+    let left = 1;
+    const source = new Readable({
+      read() {
+        if (left-- > 0) this.push('part');
+      },
+    });
+    source.pipe(require('node:fs').createWriteStream('out'));
+  });
+
   quiet(
     'allows an older _flush that pushes the end in place of calling back',
     ({ Transform, Readable, pipeline }) => {

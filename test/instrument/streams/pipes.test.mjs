@@ -148,6 +148,46 @@ describe('stalled-pipe', () => {
     last.destroy(new Error('refused'));`,
   );
 
+  fires("is a warning when a listener only has the name of finished()'s", 'warning stalled-pipe', (tools) => {
+    const source = new tools.PassThrough().on('close', function onclose() {});
+    source.pipe(new tools.PassThrough()).destroy(); // here
+    setImmediate(() => source.write('left'));
+  });
+
+  fires('fires when finished() waits for the source', 'error stalled-pipe', (tools) => {
+    const source = new tools.PassThrough();
+    tools.finished(source, () => {});
+    source.pipe(new tools.PassThrough()).destroy(); // here
+    setImmediate(() => source.write('left'));
+  });
+
+  const READS_A_PART = `exports.open = (source) => {
+    source.pipe(new (require('node:stream').PassThrough)().on('finish', () => {})); // here
+    return () => source.destroy();
+  };`;
+
+  fires(
+    'is a warning when the library that made the pipe destroys its source',
+    'warning stalled-pipe',
+    ({ PassThrough, require }) => require('reader').open(new PassThrough())(),
+    { files: { 'node_modules/reader/index.js': READS_A_PART } },
+  );
+
+  fires(
+    "fires when other code destroys the source of a library's pipe",
+    'error stalled-pipe',
+    ({ PassThrough, require }) => {
+      const source = new PassThrough();
+      require('reader').open(source);
+      source.destroy();
+    },
+    { files: { 'node_modules/reader/index.js': READS_A_PART } },
+  );
+
+  quiet('allows an empty source whose child has exited', ({ PassThrough, require }) => {
+    new PassThrough().pipe(require('node:child_process').spawn(process.execPath, ['-e', '']).stdin);
+  });
+
   quiet('allows a source that goes on to another target', ({ PassThrough }) => {
     const source = new PassThrough();
     source

@@ -24,7 +24,7 @@ function longPipeline({ Readable, Transform, Writable }) {
   setImmediate(() => {
     while (++made <= 300 && !sink.errored) {
       const chunk = Buffer.from([1, 2, 3]);
-      if (made === 200 && FAULT === 'shared') source.on('data', () => {});
+      if (made === 200 && FAULT === 'shared') source.on('data', (bytes) => (source.last = bytes));
       if (made === 200 && FAULT === 'ended') sink.end();
       if (made === 200 && FAULT === 'pushed') source.push(null);
       source.push(chunk);

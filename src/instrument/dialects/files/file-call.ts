@@ -1,5 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
+import { constants } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Caller, DescriptorCall, Overlap } from '../../model/file.js';
 import type { ShortCall } from '../../model/short-call.js';
@@ -57,6 +58,10 @@ export class FileCall implements DescriptorCall {
 
   get caller(): Caller {
     return (this.#caller ??= callerOf(this.takeStack(), this.#callback));
+  }
+
+  get appendsRecord(): boolean {
+    return this.#method.includes('appendFile') && this.file.has(constants.O_APPEND);
   }
 
   data(): Uint8Array {

@@ -7,7 +7,7 @@ import type { Extent, SentRequest } from '../../model/listeners.js';
 import { NodeStream, stackFor } from '../../model/node-stream.js';
 import type { Status, Waiter } from '../../model/status.js';
 import { Subject } from '../../output/subject.js';
-import { fieldOf } from '../../reflect/fields.js';
+import { fieldOf, ownValue } from '../../reflect/fields.js';
 import type { Method } from '../../reflect/method.js';
 import { isUsedByNode } from './creation-stacks.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
@@ -102,8 +102,8 @@ export class StreamMonitor extends NodeStream {
     return isNodesOwn ? undefined : stackFor(this.builtin);
   }
 
-  listenerCount(event: string): number {
-    return listenersOf(this.stream, event).length;
+  listeners(event: string): readonly object[] {
+    return listenersOf(this.stream, event);
   }
 
   /** An event that the state does not bear out was emitted by hand, or the stream is in use again. It may come anew. */
@@ -147,9 +147,9 @@ export class StreamMonitor extends NodeStream {
     return this.carriesHttp ? 'none' : waiterOn(this.stream, this);
   }
 
-  owns(other: NodeStream): boolean {
-    const { stream } = other as StreamMonitor;
-    return Object.values(Object.getOwnPropertyDescriptors(this.stream)).some(({ value }) => value === stream);
+  owns(other: object): boolean {
+    const owned = other instanceof StreamMonitor ? other.stream : other;
+    return Object.getOwnPropertyNames(this.stream).some((name) => ownValue(this.stream, name) === owned);
   }
 
   /** Node completes a network stream's calls itself, so only a link, a cork or a full queue can leave one stuck. */

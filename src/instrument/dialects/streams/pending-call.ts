@@ -33,7 +33,8 @@ export function pendingCallOf(stream: NodeStream, waiting: () => object[]): Pend
     size: operation?.size,
     role: operation?.implementation.role ?? 'read',
     owes: operation === undefined ? 'data' : 'callback',
-    reply: operation?.weakCallback(),
+    reply: operation?.weakCallback(stream),
+    stored: operation?.stored === true,
     method: operation?.ref(created) ?? new FunctionRef(fn, created),
     listeners: waiting().map((listener) => new FunctionRef(listener, created)),
   };

@@ -60,9 +60,17 @@ function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
   return mayBeSatisfied ? listeners.filter((listener) => !isEndOfStreams(listener)) : listeners;
 }
 
+/** Programs name a listener `onclose` too, but `finished()` always adds an `onfinish` beside its own. */
+function classifyOn(emitter: AnyStream, listener: Listener): Waiter {
+  const waiter = classify(listener);
+  const isAlone =
+    waiter === 'awaited' && isEndOfStreams(listener) && !listenersOf(emitter, 'finish').some(isEndOfStreams);
+  return isAlone ? 'listener' : waiter;
+}
+
 export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
   let waiter: Waiter = 'none';
-  for (const listener of hopefulListeners(emitter, stream)) waiter = strongest(waiter, classify(listener));
+  for (const listener of hopefulListeners(emitter, stream)) waiter = strongest(waiter, classifyOn(emitter, listener));
   if (!stream.view.isOldStyle) return waiter;
   // Such a stream listens to itself, and may be over at either event.
   return waiter === 'awaited' && !stream.sawEnd && !stream.sawFinish ? waiter : 'none';
@@ -71,7 +79,7 @@ export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
 /** The functions that make `waiterOn` say `listener`. */
 export function plainListeners(emitter: AnyStream, stream: NodeStream): object[] {
   return hopefulListeners(emitter, stream)
-    .filter((listener) => classify(listener) === 'listener')
+    .filter((listener) => classifyOn(emitter, listener) === 'listener')
     .map((listener) => listener.listener ?? listener);
 }
 

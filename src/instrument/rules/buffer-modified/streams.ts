@@ -9,6 +9,7 @@ import type { Operation } from '../../model/operation.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { currentTurn } from '../../model/turn.js';
 import { reportOn } from '../shared/report-on.js';
+import { unaffectedAmong } from './listeners.js';
 
 // A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
 // is reported once another consumer is known to have the same bytes.
@@ -30,9 +31,16 @@ export function isShared(chunk: unknown): boolean {
   return sharedChunks !== undefined && sharedChunks.has(chunk as object);
 }
 
+function sharesChunks(stream: NodeStream): boolean {
+  const { consumers } = stream.view;
+  const listeners = stream.listeners('data');
+  return consumers - unaffectedAmong(listeners, consumers > listeners.length) > 1;
+}
+
 /** `stream` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
 export function noteConsumers(stream: NodeStream, chunk: unknown): boolean {
-  if (stream.view.consumers > 1 && isUint8Array(chunk)) (sharedChunks ??= new WeakSet()).add(chunk);
+  if (stream.view.consumers > 1 && isUint8Array(chunk) && sharesChunks(stream))
+    (sharedChunks ??= new WeakSet()).add(chunk);
   return isShared(chunk);
 }
 

@@ -20,6 +20,8 @@ function sharedCursor(earlier: DescriptorCall, later: DescriptorCall): Severity 
   if (later.file.fd <= LAST_STDIO && byNode) return undefined;
   // A terminal, a serial port or a socket has no cursor that its two directions share.
   if (earlier.writing !== later.writing) return later.file.isRegular() ? 'warning' : undefined;
+  // As by path, each record stays whole and only their order is open.
+  if (earlier.appendsRecord && later.appendsRecord) return 'warning';
   const byStreams = earlier.caller === 'stream' && later.caller === 'stream';
   return later.writing && !byStreams && !isLastFlush(later) ? 'error' : 'warning';
 }

@@ -1,6 +1,7 @@
 import { packageAt } from '../../../report/blame/callers.js';
 import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
+import type { Frame } from '../../../report/finding.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Hold, Moment } from '../../model/held-source.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
@@ -32,14 +33,27 @@ export interface Pool {
 const said = new RuleState(() => true);
 let hasNamedRequest = false;
 
+/** The data is piped two ways, as for a clone, and this one holds up the other. */
+function isBranch({ endpoint }: NodeStream): boolean {
+  const upstream = endpoint?.reach(({ inputs }) => inputs.map(({ from }) => from)) ?? [];
+  return upstream.some(({ outputs }) => outputs.length > 1);
+}
+
+function neglectOf({ end }: Hold): string {
+  if (isBranch(end)) return 'has a branch that nobody reads';
+  return end.dataEvents > 0 ? 'was read in part, and never destroyed' : 'was neither read nor destroyed';
+}
+
 function say(source: NodeStream, { end }: Hold, made: Subject, message: string, advice: string): true {
   if (said.peek(source) || [source, end].some(({ endpoint }) => endpoint?.reported !== undefined)) return true;
   said.of(source);
   if (end.endpoint !== undefined) end.endpoint.reported = [rule];
   // A library that pipes the data into a stream for its caller has left the reading to that caller.
   const library = end === source ? undefined : packageAt(userFrame(made.created));
-  const caller = library && made.created?.find((frame) => isUserFrame(frame) && packageAt(frame) !== library);
-  report(made, { rule, severity: 'warning', message, blame: [caller || undefined], advice, late: true });
+  const callerIn = ({ created }: Subject): Frame | undefined =>
+    created?.find((frame) => isUserFrame(frame) && (library === undefined || packageAt(frame) !== library));
+  const blame = [isBranch(end) ? callerIn(end.subject) : undefined, library === undefined ? undefined : callerIn(made)];
+  report(made, { rule, severity: 'warning', message, blame, advice, late: true });
   return true;
 }
 
@@ -79,14 +93,13 @@ export function judgeResponse(
   // A busy process keeps the stacks of only some requests.
   if (request.created === undefined && hasNamedRequest) return true;
   hasNamedRequest ||= request.created !== undefined;
-  const what = hold.end.dataEvents > 0 ? 'was read in part, and never destroyed' : 'was neither read nor destroyed';
   const others = parked >= SEVERAL ? `, as do ${parked - 1} more from this line` : '';
   const waiting = queued > 0 ? `, with ${counted(queued, 'request')} waiting for it` : others;
   return say(
     response,
     hold,
     request,
-    `The response ${what}. ${holding(response, hold)}, and its connection stays in use${waiting}.`,
+    `The response ${neglectOf(hold)}. ${holding(response, hold)}, and its connection stays in use${waiting}.`,
     'Read the response to its end, or call `resume()` or `destroy()`, on every path. Redirects and errors have bodies too.',
   );
 }

@@ -31,6 +31,12 @@ function whoWaits(endpoint: Endpoint, pending: PendingCall): string | undefined 
   return source && `Its source (${titleOf(source.subject)}) is stuck behind it.`;
 }
 
+/** A library's pull parser has what it came for and was dropped. Only its own queue is left behind it. */
+function mayBeDropped({ status, outputs }: Endpoint, pending: PendingCall): boolean {
+  if (pending.stored !== true || status.writerWaits || outputs.length > 0) return false;
+  return packageAt(pending.method.frame()) !== undefined && !hasOutsideWaiter(status, pending);
+}
+
 function isOwed(endpoint: Endpoint, pending: PendingCall): boolean {
   const { status } = endpoint;
   if (pending.role === 'close') return hasOutsideWaiter(status, pending);
@@ -39,7 +45,10 @@ function isOwed(endpoint: Endpoint, pending: PendingCall): boolean {
   // In older libraries, a `_flush` that pushes the end itself has done all that its callback would.
   if (status.finished && status.readEnded) return false;
   if (pending.role !== 'read') return true;
-  return waiterAmong(endpoint.downstream) === 'awaited' && !endpoint.written && status.unread === 0;
+  const { downstream } = endpoint;
+  // A listener elsewhere may be for a live feed, but one on a file waits for that to be whole.
+  const leavesFileShort = downstream.some(({ status: { kind, waiter } }) => kind === 'file' && waiter === 'listener');
+  return (waiterAmong(downstream) === 'awaited' || leavesFileShort) && !endpoint.written && status.unread === 0;
 }
 
 export function judgeStreamCall(endpoint: Endpoint, pending: PendingCall, proof: Proof): EndpointViolation | undefined {
@@ -56,7 +65,8 @@ export function judgeStreamCall(endpoint: Endpoint, pending: PendingCall, proof:
     endpoint,
     rule: 'never-settles',
     // A source that has nothing to give looks the same as one that forgot.
-    severity: consequence === undefined || pending.role === 'read' ? 'warning' : 'error',
+    severity:
+      consequence === undefined || pending.role === 'read' || mayBeDropped(endpoint, pending) ? 'warning' : 'error',
     message: `${callText(pending)} ${what}, and ${why}.${consequence === undefined ? '' : ` ${consequence}`}`,
     blame: [pending.method.frame()],
     call: pending.name,

@@ -48,7 +48,7 @@ function judgeOld(minAge: number, urgent: boolean): Endpoint[] {
 
 /** What has a finding needs no listing. */
 function unproved(chains: readonly Chain[]): Chain[] {
-  return chains.filter(({ path }) => path.every(({ reported, collected }) => reported === undefined && !collected));
+  return chains.filter(({ path }) => path.every(({ reported }) => reported === undefined));
 }
 
 /** Tells one set of chains from another, and keeps none of them. */
