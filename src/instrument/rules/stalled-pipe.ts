@@ -63,6 +63,8 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   const pipe =
     inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
   if (pipe?.kind !== 'pipe' || (pipe.from.status.errorHeard && isBypassed(destination))) return undefined;
+  // As with `source.on('error', reject).pipe(parser)`: the waiter has its answer, and the rest is garbage.
+  if (pipe.from.status.errorAwaited && destination.downstream.every(holdsNothing)) return undefined;
   const severity = severityOf(waiterAmong(destination.downstream), pipe, pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }

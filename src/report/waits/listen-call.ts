@@ -46,10 +46,18 @@ export function scopeOf(tree: SyntaxTree, node: AnyNode): AnyNode {
 }
 
 const STATE =
-  /\.(?:readable(?:Ended|DidRead|Aborted)?|writable(?:Ended|Finished)?|_?(?:closed|destroyed|ended|finished)|endEmitted|complete|aborted|exitCode|signalCode|killed|readyState)\b(?!\s*(?:=[^=]|\())|\bis(?:Finished|Disturbed|Readable|Writable|Destroyed|Ended|Closed)\(/;
+  /^(?:readable(?:Ended|DidRead|Aborted)?|writable(?:Ended|Finished)?|_?(?:closed|destroyed|ended|finished)|endEmitted|complete|aborted|exitCode|signalCode|killed|readyState)$/;
+const STATE_TEST = /^is(?:Finished|Disturbed|Readable|Writable|Destroyed|Ended|Closed)$/;
+
+function readsState(tree: SyntaxTree, node: AnyNode): boolean {
+  if (node.type === 'CallExpression') return STATE_TEST.test(nameOf(node.callee));
+  if (node.type !== 'MemberExpression' || !STATE.test(nameOf(node)) || nameOf(node.object) === 'process') return false;
+  const parent = tree.parentOf(node);
+  if (parent?.type === 'AssignmentExpression') return parent.left !== node || parent.operator !== '=';
+  return parent?.type !== 'CallExpression' || parent.callee !== node;
+}
 
 /** The code around `node` asks a stream or a process whether it is over. */
 export function checksState(tree: SyntaxTree, node: AnyNode): boolean {
-  const { start, end } = scopeOf(tree, node);
-  return STATE.test(tree.text.slice(start, end).replaceAll('process.exitCode', ''));
+  return [...nodesIn(scopeOf(tree, node))].some((inner) => readsState(tree, inner));
 }

@@ -217,6 +217,32 @@ batch('late-consumer', ({ fires, quiet }) => {
     }
   });
 
+  fires(
+    "fires on a second reader that starts in the first one's 'end', and tidies up on 'close'",
+    'warning',
+    async ({ PassThrough }) => {
+      const source = new PassThrough().end('payload');
+      const read = (next) => {
+        const take = (chunk) => chunk;
+        source.on('data', take).once('end', next); // here
+        source.once('close', () => source.off('data', take));
+      };
+      read(() => read(() => {}));
+      await new Promise(setImmediate);
+    },
+  );
+
+  fires(
+    "fires on a reader that names a stream's state only in a string and a comment",
+    'warning',
+    async ({ PassThrough, drain }) => {
+      const source = new PassThrough().end('payload');
+      await drain(source);
+      // Nothing here looks at source.readableEnded.
+      source.on('data', (chunk) => String(chunk, 'request.aborted')); // here
+    },
+  );
+
   fires('fires on a web stream that is piped after a loop', 'warning', async () => {
     const source = ReadableStream.from(['a']);
     for await (const chunk of source) String(chunk);

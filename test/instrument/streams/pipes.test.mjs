@@ -184,6 +184,19 @@ describe('stalled-pipe', () => {
     { files: { 'node_modules/reader/index.js': READS_A_PART } },
   );
 
+  const rejecting = (destination) => `
+    const fs = require('node:fs');
+    new Promise((resolve, reject) => {
+      fs.createReadStream('missing').on('error', reject).pipe(${destination}).on('finish', resolve); // here
+    }).catch(() => {});`;
+
+  quiet(
+    'allows an error that rejects the wait, and leaves only an empty stream',
+    rejecting("new (require('node:stream').PassThrough)()"),
+  );
+
+  fires('warns when that error leaves a file open', 'warning stalled-pipe', rejecting("fs.createWriteStream('out')"));
+
   quiet('allows an empty source whose child has exited', ({ PassThrough, require }) => {
     new PassThrough().pipe(require('node:child_process').spawn(process.execPath, ['-e', '']).stdin);
   });

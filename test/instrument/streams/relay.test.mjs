@@ -32,6 +32,22 @@ describe('never-settles: a stream whose supplier has stopped', () => {
     void filter.end('a').toArray();
   });
 
+  const filtering = (final) => `
+    const { Duplex, Readable } = require('node:stream');
+    const filter = new Duplex({
+      read() {},
+      write(chunk, _encoding, done) {
+        this.push(chunk); // here
+        done();
+      },
+      ${final}
+    });
+    Readable.from(['a']).pipe(filter).pipe(require('node:fs').createWriteStream('out')).on('finish', () => {});`;
+
+  fires('warns of such a Duplex when a listener waits further down', 'warning never-settles', filtering(''));
+
+  quiet('allows one that pushes its end', filtering('final(done) { this.push(null); done(); }'));
+
   fires('fires for a web stream that adapts a failed Node stream', 'error never-settles', ({ PassThrough }) => {
     const source = (globalThis.source = new PassThrough().on('error', () => {}));
     const adapted = new ReadableStream({

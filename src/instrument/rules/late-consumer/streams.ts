@@ -84,7 +84,9 @@ function isPutRight(source: NodeStream, late: Latecomer): boolean {
   // The chunks that had gone by were replayed.
   if (destination !== undefined) return destination.chunksWritten - written > source.dataEvents - chunks;
   if (listening?.event !== 'data') return false;
-  if (afterEnd) return !source.hasListener('data', listening.entry);
+  // To tidy up on 'close' is not to have noticed the end.
+  const hasClosedSince = source.sawClose && !late.before.includes('close');
+  if (afterEnd) return !hasClosedSince && !source.hasListener('data', listening.entry);
   // Without a listener for 'end' it only looks on, as for a progress bar.
   return endAt === undefined;
 }

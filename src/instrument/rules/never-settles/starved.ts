@@ -2,9 +2,10 @@ import { givesUp } from '../../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { stoppedRelay } from '../../model/stopped-relay.js';
+import { waiterAmong } from '../../model/walk.js';
 import type { EndpointViolation } from '../shared/report-on.js';
 
-/** An awaited stream has lost its source, and the code between the two never passed on the end. */
+/** A stream that somebody waits for has lost its source, and the code between the two never passed on the end. */
 export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined {
   const relayLink = stoppedRelay(endpoint);
   if (relayLink?.kind !== 'relay') return undefined;
@@ -15,7 +16,8 @@ export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined 
       : `The source of its data (${titleOf(from.subject)}) ${endingOf(from.status)}, and the code that passes the data on never ended this stream.`;
   // A web stream that several sources feed in turn looks the same when one of them ends.
   const mayGoOn = endpoint.status.dialect === 'web' && !from.status.errorHeard;
-  const isSure = !mayGoOn && !from.status.closeAwaited && !givesUp(from.status.destroyedAt);
+  const isAwaited = waiterAmong(endpoint.downstream) === 'awaited';
+  const isSure = isAwaited && !mayGoOn && !from.status.closeAwaited && !givesUp(from.status.destroyedAt);
   return {
     endpoint,
     rule: 'never-settles',
