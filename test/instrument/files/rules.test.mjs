@@ -146,6 +146,27 @@ const CASES = {
         await handle.read(); // here
       },
     ],
+    "a web stream's read-ahead on a closed handle": [
+      'warning',
+      async ({ fsp, source }) => {
+        const handle = await fsp.open(source);
+        const body = new ReadableStream({
+          async pull() {
+            await handle.close();
+            await handle.read(); // here
+          },
+        });
+        await body.getReader().closed.catch(() => {});
+      },
+    ],
+    'a look at whether a handle is closed': [
+      undefined,
+      async ({ fsp, source }) => {
+        const handle = await fsp.open(source);
+        await handle.close();
+        await handle.stat().catch(() => {});
+      },
+    ],
     'a number that code which we cannot see has opened again': [
       undefined,
       async ({ fs, require, source }) => {

@@ -80,6 +80,33 @@ batch('async-listener', ({ fires, quiet }) => {
     assert.strictEqual(rows.on, rows.addListener);
     assert.strictEqual(require('node:events').prototype.on, require('node:events').prototype.addListener);
   });
+
+  quiet('allows a chain of promises that is awaited after the end', async ({ PassThrough, once }) => {
+    const rows = new PassThrough().end('a');
+    let queue = Promise.resolve();
+    rows.on('data', () => (queue = queue.then(() => new Promise(setImmediate))));
+    await once(rows, 'end');
+    await queue;
+  });
+
+  quiet('allows a set of jobs that is awaited after the end', async ({ PassThrough, once }) => {
+    const rows = new PassThrough().end('a');
+    const jobs = new Set();
+    rows.on('data', async () => {
+      const job = new Promise(setImmediate);
+      jobs.add(job);
+      await job;
+    });
+    await once(rows, 'end');
+    await Promise.all(jobs);
+  });
+
+  fires("fires when the listener for 'end' does not wait for that chain", 'warning', async ({ PassThrough }) => {
+    const rows = new PassThrough().end('a');
+    let queue = Promise.resolve();
+    const save = () => (queue = queue.then(() => new Promise(setImmediate))); // here
+    await new Promise((resolve) => rows.on('data', save).on('end', () => resolve()));
+  });
 });
 
 describe('async-listener', () => {

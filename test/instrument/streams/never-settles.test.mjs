@@ -264,6 +264,26 @@ describe('never-settles (Node streams)', () => {
       .on('end', () => {});
   });
 
+  quiet('takes a loop that was left for no waiter on _destroy', async ({ Readable }) => {
+    const source = new Readable({ read: () => source.push('a'), destroy() {} });
+    for await (const chunk of source) if (chunk.length > 0) break;
+  });
+
+  quiet("takes a loop that an 'error' has ended for no waiter on _destroy", async ({ Readable }) => {
+    const source = new Readable({ read() {}, destroy() {} });
+    setImmediate(() => source.destroy().emit('error', new Error('missing')));
+    await source.toArray().catch(() => {});
+  });
+
+  fires('fires on _destroy when other code destroys the stream under a loop', 'error never-settles', ({ Readable }) => {
+    const source = new Readable({
+      read() {},
+      destroy() {}, // here
+    });
+    setImmediate(() => source.destroy());
+    void source.toArray();
+  });
+
   quiet('owes nothing after destroy()', ({ Writable }) => {
     const out = new Writable({ write() {} });
     out.write('abc', () => {});

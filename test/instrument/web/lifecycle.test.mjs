@@ -103,6 +103,12 @@ describe('web streams: lock-not-released', () => {
     await stream.cancel().catch(() => {});
   });
 
+  quiet('a second cancel of a stream that its reader has cancelled', async () => {
+    const stream = ReadableStream.from('abc');
+    await stream.getReader().cancel();
+    await stream.cancel().catch(() => {});
+  });
+
   fires('a writer that was left behind', WARNING, async () => {
     const stream = new WritableStream();
     const writer = stream.getWriter(); // blamed

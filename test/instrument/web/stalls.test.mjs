@@ -206,6 +206,22 @@ describe('web streams: never-read', () => {
     await left.cancel(); // blamed
   });
 
+  fires(
+    "a pipe's own cancel that waits for the other branch, once both are collected",
+    WARNING,
+    async () => {
+      const first = async () => {
+        const source = new ReadableStream({ pull: (controller) => controller.enqueue('a') });
+        const [left] = source.tee(); // blamed
+        for await (const chunk of left.pipeThrough(new TransformStream())) return chunk;
+      };
+      await first();
+      for (let turn = 0; turn < 5; turn++)
+        await new Promise((resolve) => setTimeout(resolve, 5)).then(() => globalThis.gc());
+    },
+    { args: ['--expose-gc'] },
+  );
+
   fires('a write that nobody reads and nobody awaits', WARNING, () => {
     void new TransformStream().writable.getWriter().write('x'); // blamed
   });

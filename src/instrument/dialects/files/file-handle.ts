@@ -106,6 +106,8 @@ function wrapUse(original: Method, name: string): Method {
   return function (...args) {
     const file = fileOfHandle(this);
     if (file === undefined) return apply(original, this, args);
+    // `stat()` is how a test asks whether a handle has been closed.
+    if (isClosed(this) && name === 'stat') return apply(original, this, args);
     if (isClosed(this)) return afterClose(file, `filehandle.${name}`, () => apply(original, this, args));
     if (name === 'stat') measured(file.fd);
     const refusal = name === 'truncate' ? beginTruncate(file, args[0]) : undefined;

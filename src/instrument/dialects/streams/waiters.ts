@@ -1,4 +1,5 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
+import type { Stack } from '../../../report/blame/stack.js';
 import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
@@ -45,6 +46,20 @@ function isEndOfStreams(listener: Listener): boolean {
   return fieldOf(listener, 'listener') == null && /^on(?:close|finish)$/.test(nameOf(listener) ?? '');
 }
 
+/** In the library's `readable.js`, only the iterator calls `destroyer()`. Its own name differs between versions. */
+function isLeavingLoop({ frames }: Stack): boolean {
+  const at = frames.findIndex((frame) => frame.function.endsWith('destroyer'));
+  return at !== -1 && /streams[\\/]readable(?:\.js)?$/.test(frames[at + 1]?.file ?? '');
+}
+
+/** `finished()` and `for await` leave their listeners behind when an 'error' answers them, and so does a `break`. */
+function isAnswered(emitter: AnyStream, { view, sawError, destroyedAt }: NodeStream): boolean {
+  if (!view.destroyed) return false;
+  if (sawError) return true;
+  const isOnlyWaiter = listenersOf(emitter, 'close').filter(isEndOfStreams).length === 1;
+  return isOnlyWaiter && destroyedAt !== undefined && isLeavingLoop(destroyedAt);
+}
+
 /** The listeners for events that have yet to come. */
 function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
   const { view, sawFinish, sawEnd, sawClose } = stream;
@@ -57,6 +72,7 @@ function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
   if (view.blocksWriter) listeners.push(...listenersOf(emitter, 'drain'));
   // `finished()` may have asked only for the read side of a duplex stream, and leaves its listeners when it is satisfied.
   const mayBeSatisfied = sawEnd && !done && view.ownsEvents && !view.transforms && !stream.remote;
+  if (isAnswered(emitter, stream)) return listeners.filter((one) => !isEndOfStreams(one) && nameOf(one) !== 'onend');
   return mayBeSatisfied ? listeners.filter((listener) => !isEndOfStreams(listener)) : listeners;
 }
 

@@ -50,6 +50,12 @@ const closing: Observer = (controller) => {
   return monitor && { threw: (error) => monitor.refused('close', undefined, error) };
 };
 
+/** A stream that is over has nothing to cancel, so a failure to get its lock does no harm. */
+const cancelling: Observer = (stream) => {
+  const monitor = readableOf(stream);
+  if (monitor?.isOpen) monitor.needsLock('cancel');
+};
+
 export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
   return (stream) => {
     const monitor = monitorOf(stream);
@@ -162,7 +168,7 @@ export function observeFrom(streamClass: object): void {
 export function observeReadableMethods(web: ReadableClasses): void {
   const { prototype } = web.ReadableStream;
   const iteratesByValues = prototype[Symbol.asyncIterator] === prototype.values;
-  observe(prototype, 'cancel', (stream) => monitorOf(stream)?.needsLock('cancel'));
+  observe(prototype, 'cancel', cancelling);
   observe(prototype, 'getReader', locking('getReader'));
   if (observe(prototype, 'values', locking('values')) && iteratesByValues)
     Reflect.defineProperty(prototype, Symbol.asyncIterator, { value: prototype.values });

@@ -1,5 +1,5 @@
 import { userFrame } from '../../../report/blame/origin.js';
-import type { PendingCall } from '../../model/status.js';
+import type { PendingCall, SourceRef } from '../../model/status.js';
 import { calledByNode } from '../../model/web-callers.js';
 import type { WebStatus } from '../../model/web-status.js';
 import { Subject } from '../../output/subject.js';
@@ -22,6 +22,9 @@ interface Watched extends WebMonitor {
   readonly isAbandoned: boolean;
   readonly waitingReads: number;
 }
+
+/** A branch has no source of the program's: its `cancel()` waits for the other branch. */
+const NODES_OWN: SourceRef = { frame: () => undefined };
 
 export function readableStatus(stream: Watched): Partial<WebStatus> {
   const { queue, sibling, busy } = stream;
@@ -64,7 +67,10 @@ export function branchOrigin({ created: at }: Subject): WebStatus['unreadBranch'
 }
 
 function pendingCallOf(stream: Watched): [pending?: PendingCall, mayBeIdle?: boolean] {
-  if (stream.stopping !== undefined) return [stream.pendingCall('cancel', 'close')];
+  if (stream.stopping !== undefined) {
+    const cancel = stream.pendingCall('cancel', 'close');
+    return [stream.sibling === undefined ? cancel : { ...cancel, method: NODES_OWN }];
+  }
   if (!stream.busy || stream.filledBy === 'stream') return [];
   if (!stream.isOpen)
     return [

@@ -33,3 +33,10 @@ export function waitsForListener(waiter: string, listener: string): boolean {
     )
   );
 }
+
+/** Whether `listener` puts its promise where code that awaits the end can find it: in a chain, a list or a set. */
+export function keepsItsPromise(listener: string): boolean {
+  if (/([\w$.#]+)\s*=\s*\1\s*\.then\(/.test(listener)) return true;
+  const awaited = new Set(names(listener, /\b(?:await|return)\s+([\w$]+)\s*(?![\w$.(])/g));
+  return names(listener, /\.(?:add|push)\(([\w$]+)\)/g).some((promise) => awaited.has(promise));
+}

@@ -4,7 +4,7 @@ import { builtin, textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Emitter } from '../../model/listeners.js';
 import { report } from '../../output/violation.js';
-import { waitsForListener } from './coordination.js';
+import { keepsItsPromise, waitsForListener } from './coordination.js';
 
 type Listener = (...args: never[]) => unknown;
 
@@ -17,6 +17,11 @@ const STATE_ONLY = { depth: 0, customInspect: false, showProxy: true, maxStringL
 /** A handler would mark the promise as handled, and so hide its rejection. `inspect` reads the state without one. */
 function isPending(promise: object): boolean {
   return /^[^{]*\{\s*<pending>/.test(inspect(promise, STATE_ONLY));
+}
+
+/** It belongs to `once()` or `finished()`, or is a `resolve`. The code that goes on from there is out of sight. */
+function onlyResumes(waiter: Listener): boolean {
+  return waiter.name === 'resolver' || waiter.name === 'onend' || textOf(waiter).includes('[native code]');
 }
 
 /** The promises that the 'data' or 'line' listeners of one emitter have returned. */
@@ -53,6 +58,7 @@ export class ListenerPromises {
     const pending = promises.filter(isPending).length;
     if (pending === 0) return;
     if (waiters.some((waiter) => waitsForListener(textOf(waiter), textOf(listener)))) return;
+    if (waiters.every(onlyResumes) && keepsItsPromise(textOf(listener))) return;
     const subject = emitter.describe();
     if (subject === undefined) return;
     const at = this.#added?.listener === listener ? this.#added.at : undefined;

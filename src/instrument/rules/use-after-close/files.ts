@@ -5,8 +5,13 @@ import { afterClose } from '../shared/file-findings.js';
 
 const rule = 'use-after-close';
 
+/** A web stream's `pull()` goes on after a cancel, which discards its failure. A closed handle reaches no other file. */
+function isReadAhead({ method, stack }: LateCall): boolean {
+  return method.startsWith('filehandle.read') && stack.frames.some((frame) => /(?:^|[. ])pull$/.test(frame.function));
+}
+
 export function usedAfterClose(call: LateCall): ContractError | undefined {
-  return report(call.file.subject, { rule, ...afterClose(call) });
+  return report(call.file.subject, { rule, severity: isReadAhead(call) ? 'warning' : 'error', ...afterClose(call) });
 }
 
 /** The close of a descriptor does not wait for pending calls. `code` is that of the call's error, if it failed. */
