@@ -197,6 +197,52 @@ describe('stalled-pipe', () => {
 
   fires('warns when that error leaves a file open', 'warning stalled-pipe', rejecting("fs.createWriteStream('out')"));
 
+  quiet('allows a handled error that leaves only a source in memory', ({ Readable, Writable }) => {
+    const refusing = new Writable({
+      highWaterMark: 1,
+      write: (_chunk, _encoding, done) => setImmediate(done, new Error('no')),
+    });
+    Readable.from(['a', 'b', 'c'])
+      .pipe(refusing)
+      .on('error', () => {});
+  });
+
+  fires(
+    'warns when the source that is left holds up its writer',
+    'warning stalled-pipe',
+    ({ PassThrough, Writable }) => {
+      const source = new PassThrough({ highWaterMark: 1 });
+      const refusing = new Writable({ write: (_chunk, _encoding, done) => done(new Error('no')) });
+      source.pipe(refusing.on('error', () => setImmediate(() => source.write('b', () => {})))); // here
+      source.write('a');
+    },
+    { line: /here/ },
+  );
+
+  const listeningToItself = (listener) => `
+    const { PassThrough } = require('node:stream');
+    class Parser extends PassThrough {
+      constructor(done) {
+        super();
+        this.on('finish', ${listener});
+      }
+    }
+    const source = new PassThrough();
+    source.pipe(new Parser(() => {})); // here
+    source.destroy();`;
+
+  fires(
+    "is a warning when the only listener keeps its own stream's books",
+    'warning stalled-pipe',
+    listeningToItself("function () { this.isOver = true; this.emit('chunk'); }"),
+  );
+
+  fires(
+    'fires when that listener also calls back',
+    'error stalled-pipe',
+    listeningToItself('() => done((this.isOver = true))'),
+  );
+
   quiet('allows an empty source whose child has exited', ({ PassThrough, require }) => {
     new PassThrough().pipe(require('node:child_process').spawn(process.execPath, ['-e', '']).stdin);
   });

@@ -4,6 +4,7 @@ import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
 import { fieldOf } from '../../reflect/fields.js';
+import { keepsBooks } from './bookkeeping.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 
 // Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
@@ -76,9 +77,10 @@ function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
   return mayBeSatisfied ? listeners.filter((listener) => !isEndOfStreams(listener)) : listeners;
 }
 
-/** Programs name a listener `onclose` too, but `finished()` always adds an `onfinish` beside its own. */
 function classifyOn(emitter: AnyStream, listener: Listener): Waiter {
   const waiter = classify(listener);
+  if (waiter === 'listener' && keepsBooks(emitter, listener)) return 'none';
+  // Programs name a listener `onclose` too, but `finished()` always adds an `onfinish` beside its own.
   const isAlone =
     waiter === 'awaited' && isEndOfStreams(listener) && !listenersOf(emitter, 'finish').some(isEndOfStreams);
   return isAlone ? 'listener' : waiter;
