@@ -60,6 +60,8 @@ export interface Status {
   kind: 'file' | 'stdio' | 'request' | undefined;
   /** A call of its `destroy` would go unseen. */
   hidesDestroy: boolean;
+  /** It has a `_destroy` of its own, and so something to release. */
+  cleansUp?: boolean;
 
   /** The writer has asked for the end. */
   writeEnded: boolean;
@@ -79,6 +81,8 @@ export interface Status {
 
   /** The source has given its end. */
   pushEnded: boolean;
+  /** A chunk has gone to a reader. */
+  gaveData?: boolean;
   /** The reader has got that end. */
   readEnded: boolean;
   unread: number;

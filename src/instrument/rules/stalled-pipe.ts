@@ -46,11 +46,13 @@ function holdsNothing({ status }: Endpoint): boolean {
   return kind === undefined && !remote && unread + unwritten === 0 && pending === undefined && waiter !== 'awaited';
 }
 
-/** It may hold data, but has no descriptor, no waiter, and no writer that it holds up. */
+/** It may hold data, but has nothing to release, no waiter, and no writer that it holds up. */
 function isMereMemory({ status, inputs, relayLink, written }: Endpoint): boolean {
-  const { kind, remote, waiter, writerWaits, blocksWriter } = status;
+  const { kind, remote, waiter, writerWaits, blocksWriter, cleansUp } = status;
   const holdsUpWriter = relayLink !== undefined || written || writerWaits || (blocksWriter && inputs.length === 0);
-  return status.dialect === 'stream' && kind === undefined && !remote && waiter === 'none' && !holdsUpWriter;
+  return (
+    status.dialect === 'stream' && kind === undefined && !remote && !cleansUp && waiter === 'none' && !holdsUpWriter
+  );
 }
 
 /** The program has handed the error to the last stream of the chain, and the stages in between are mere garbage. */
@@ -86,8 +88,11 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
   const sources = source.reach(({ inputs }) => inputs.map(({ from }) => from));
-  if (status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
-  if (pipe.to.status.errorHeard && sources.every(isMereMemory)) return undefined;
+  const { errorHeard } = pipe.to.status;
+  if (errorHeard && status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
+  // With no error, a source that has been in use may be a live feed, whose writer does not know that its reader has left.
+  const isUnused = status.gaveData === false && sources.every(holdsNothing);
+  if ((errorHeard || isUnused) && sources.every(isMereMemory)) return undefined;
   const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe, pipe.to.status) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);

@@ -219,6 +219,27 @@ describe('stalled-pipe', () => {
     { line: /here/ },
   );
 
+  fires(
+    'warns when the source that is left has something to release',
+    'warning stalled-pipe',
+    ({ Readable, Writable }) => {
+      const rows = new Readable({ read: () => rows.push('row'), destroy: (error, done) => done(error) });
+      const refusing = new Writable({ write: (_chunk, _encoding, done) => setImmediate(done, new Error('no')) });
+      rows.pipe(refusing.on('error', () => {})); // here
+    },
+  );
+
+  fires(
+    'warns of a feed that is between two chunks when its reader leaves',
+    'warning stalled-pipe',
+    ({ PassThrough }) => {
+      const feed = new PassThrough();
+      const reader = feed.pipe(new PassThrough()); // here
+      reader.once('data', () => reader.destroy());
+      feed.write('event');
+    },
+  );
+
   const listeningToItself = (listener) => `
     const { PassThrough } = require('node:stream');
     class Parser extends PassThrough {

@@ -1,4 +1,5 @@
 import type { Stack } from '../../../report/blame/stack.js';
+import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import type { Status } from '../../model/status.js';
 import type { AnyStream } from './emitter.js';
@@ -18,6 +19,12 @@ interface Watched
   readonly profile: Profile;
   readonly drains: number;
   readonly waitedAt: Stack | undefined;
+}
+
+/** The `_destroy` that `Readable.from()` gives its stream only stops the iterator. */
+function cleansUp(monitor: Watched): boolean {
+  const destroy = monitor.builtin === undefined && monitor.view.hasReadSide && monitor.implemented('_destroy');
+  return typeof destroy === 'function' && !textOf(destroy).includes('PromisePrototypeThen');
 }
 
 export function statusOf(monitor: Watched): Status {
@@ -46,6 +53,7 @@ export function statusOf(monitor: Watched): Status {
     remote,
     kind: monitor.isStdio ? 'stdio' : monitor.builtin === 'file' ? 'file' : isRequest ? 'request' : undefined,
     hidesDestroy: monitor.hidesDestroy,
+    cleansUp: cleansUp(monitor),
     writeEnded: view.writeEnded,
     finished,
     unwritten: queuedWrites,
@@ -56,6 +64,7 @@ export function statusOf(monitor: Watched): Status {
     unpiped: monitor.unpiped,
     parsesConnection: monitor.parsesConnection,
     pushEnded: view.pushEnded,
+    gaveData: monitor.dataEvents > 0,
     readEnded,
     unread: queuedReads,
     readUnit: view.readUnit,
