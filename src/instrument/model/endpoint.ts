@@ -79,6 +79,11 @@ export class Endpoint {
     return this.reach(({ outputs }) => outputs.map(({ to }) => to));
   }
 
+  /** This endpoint and those that its data comes from, however far. */
+  get upstream(): Endpoint[] {
+    return this.reach(({ inputs }) => inputs.map(({ from }) => from));
+  }
+
   /** This endpoint, and all that `next` leads to from it, nearest first. */
   reach(next: (endpoint: Endpoint) => Endpoint[]): Endpoint[] {
     const found = new Set<Endpoint>([this]);

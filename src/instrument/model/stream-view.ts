@@ -17,6 +17,8 @@ export interface StreamView {
   readonly finished: boolean;
   /** How much was written and is not yet done. */
   readonly queuedWrites: number;
+  /** Whether a chunk that the implementer did not get during `write()` is in this stream's own queue. */
+  readonly keepsWrites: boolean;
   /** How much of that the implementer has been given. */
   readonly writeInProgress: number;
   readonly writeMark: number;

@@ -87,7 +87,7 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (status.readEnded || source.outputs.length > 0 || status.flowing) return undefined;
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
-  const sources = source.reach(({ inputs }) => inputs.map(({ from }) => from));
+  const sources = source.upstream;
   const { errorHeard } = pipe.to.status;
   if (errorHeard && status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
   // With no error, a source that has been in use may be a live feed, whose writer does not know that its reader has left.

@@ -62,13 +62,9 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   } else if (context.searchesOutput) watchOutput(monitor, chunk);
 }
 
-function keepsWrites(monitor: StreamMonitor): boolean {
-  return monitor.view.keepsWrites;
-}
-
 export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unknown, queued: number): void {
   monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
-  holdIfQueued(monitor, chunk, keepsWrites);
+  holdIfQueued(monitor, chunk);
   // The backlog of a socket under HTTP is its message's.
   if (monitor.carriesHttp) return;
   if (queued === 0 && monitor.builtin === 'socket' && monitor.view.queuedWrites > 0 && monitor.isStdio)
@@ -93,7 +89,7 @@ export function beforeEnd(monitor: StreamMonitor, args: unknown[]): ContractErro
 
 export function afterEnd(monitor: StreamMonitor, chunk: unknown): void {
   monitor.view.noteEnd();
-  holdIfQueued(monitor, chunk, keepsWrites);
+  holdIfQueued(monitor, chunk);
 }
 
 export function beforePush(monitor: StreamMonitor, chunk: unknown): ContractError | undefined {

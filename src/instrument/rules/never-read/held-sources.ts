@@ -35,8 +35,7 @@ let hasNamedRequest = false;
 
 /** The data is piped two ways, as for a clone, and this one holds up the other. */
 function isBranch({ endpoint }: NodeStream): boolean {
-  const upstream = endpoint?.reach(({ inputs }) => inputs.map(({ from }) => from)) ?? [];
-  return upstream.some(({ outputs }) => outputs.length > 1);
+  return endpoint?.upstream.some(({ outputs }) => outputs.length > 1) === true;
 }
 
 function neglectOf({ end }: Hold): string {

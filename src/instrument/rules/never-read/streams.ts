@@ -10,8 +10,7 @@ import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** A callback or promise waits for the endpoint or for one that writes to it, so that wait can never end. */
 function isAwaited(endpoint: Endpoint): boolean {
-  const writers = endpoint.reach(({ inputs }) => inputs.map(({ from }) => from));
-  return writers.some(
+  return endpoint.upstream.some(
     ({ status }) => status.open && !status.remote && (status.writerWaits || status.waiter === 'awaited'),
   );
 }

@@ -64,7 +64,6 @@ export class PublicView implements StreamView {
     return 0;
   }
 
-  /** Whether a chunk that the implementer did not get during `write()` is in this stream's own queue. */
   get keepsWrites(): boolean {
     return this.queuedWrites > 0;
   }

@@ -81,17 +81,13 @@ export function holdQueuedWrite(stream: NodeStream, bytes: Uint8Array): void {
   (writes.queue ??= new HeldQueue()).add(hold(writes, bytes));
 }
 
-/** `write(chunk)` has returned. `isQueued` is asked only if the implementer did not get the chunk. */
-export function holdIfQueued<Stream extends NodeStream>(
-  stream: Stream,
-  chunk: unknown,
-  isQueued: (stream: Stream) => boolean,
-): void {
+/** `write(chunk)` has returned. */
+export function holdIfQueued(stream: NodeStream, chunk: unknown): void {
   const writes = writesOf.peek(stream);
   const bytes = writes?.incoming;
   if (writes === undefined || bytes === undefined || bytes !== chunk) return;
   writes.incoming = undefined;
-  if (isQueued(stream)) holdQueuedWrite(stream, bytes);
+  if (stream.view.keepsWrites) holdQueuedWrite(stream, bytes);
 }
 
 export function forgetQueuedWrites(stream: NodeStream): void {
