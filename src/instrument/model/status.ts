@@ -50,7 +50,7 @@ export interface Status {
   failed: boolean;
   /** It has told somebody of an error. */
   errorHeard: boolean;
-  /** The error settled a promise or a `finished()`, so whoever waited has had an answer. */
+  /** The error went to a promise, a `finished()` or a caller, so whoever waited has had an answer. */
   errorAwaited: boolean;
   /** The same, for a 'close' that came before the end. */
   closeAwaited: boolean;
@@ -62,6 +62,8 @@ export interface Status {
   hidesDestroy: boolean;
   /** It has a `_destroy` of its own, and so something to release. */
   cleansUp?: boolean;
+  /** An old-style stream does not show what it holds, or who waits for it. */
+  opaque?: boolean;
 
   /** The writer has asked for the end. */
   writeEnded: boolean;

@@ -39,28 +39,34 @@ function severityOf(waiter: Waiter, pipe: Link, stopped: Status): Severity {
   return waits && !errorAwaited && !closeAwaited && !givesUp(destroyedAt) ? 'error' : 'warning';
 }
 
-/** It has no descriptor, no data and no call that anybody could be the worse for. */
-function holdsNothing({ status }: Endpoint): boolean {
-  const { open, failed, kind, remote, unread, unwritten, pending, waiter } = status;
-  if (!open || failed) return true;
-  return kind === undefined && !remote && unread + unwritten === 0 && pending === undefined && waiter !== 'awaited';
+/** The program has been told that this side stopped, or has stopped it itself. */
+function isKnown(pipe: Link, { status }: Endpoint): boolean {
+  return status.errorHeard || status.closeAwaited || isOwnDoing(pipe, status);
 }
 
-/** It may hold data, but has nothing to release, no waiter, and no writer that it holds up. */
+/** It has nothing to release, and no call or writer that it holds up. */
 function isMereMemory({ status, inputs, relayLink, written }: Endpoint): boolean {
-  const { kind, remote, waiter, writerWaits, blocksWriter, cleansUp } = status;
-  const holdsUpWriter = relayLink !== undefined || written || writerWaits || (blocksWriter && inputs.length === 0);
-  return (
-    status.dialect === 'stream' && kind === undefined && !remote && !cleansUp && waiter === 'none' && !holdsUpWriter
-  );
+  const { dialect, kind, remote, pending, writerWaits, blocksWriter, unread, unwritten, cleansUp } = status;
+  if (dialect !== 'stream' || status.opaque || kind !== undefined || remote || writerWaits) return false;
+  // A stage in the middle only waits for the stream that feeds it, which is judged too.
+  if (inputs.length > 0 && !written) return pending === undefined || unread > 0;
+  const isFed = written || relayLink !== undefined;
+  return !cleansUp && !blocksWriter && pending === undefined && !(isFed && unread + unwritten > 0);
 }
 
-/** The program has handed the error to the last stream of the chain, and the stages in between are mere garbage. */
-function isBypassed(destination: Endpoint): boolean {
-  const stages = destination.downstream;
-  const leadsToError = ({ outputs, droppedPipe }: Endpoint): boolean =>
-    outputs.length > 0 || droppedPipe?.to.status.errorHeard === true;
-  return stages.every((stage) => stage.status.errorHeard || (holdsNothing(stage) && leadsToError(stage)));
+/** Nobody is the worse for leaving these streams to the collector. An answer frees those who only listen. */
+function areGarbage(left: Endpoint[], isAnswered: boolean): boolean {
+  return left.every((stage) => {
+    const { open, failed, waiter } = stage.status;
+    return !open || failed || (isMereMemory(stage) && (waiter === 'none' || (waiter === 'listener' && isAnswered)));
+  });
+}
+
+/** The error has ended a wait, or the program has handed it to the last stream of the chain. */
+function isPassedOn({ from }: Link, stages: Endpoint[]): boolean {
+  const hasIt = ({ status, outputs, droppedPipe }: Endpoint): boolean =>
+    outputs.length === 0 && (status.errorHeard || droppedPipe?.to.status.errorHeard === true);
+  return from.status.errorAwaited || (from.status.errorHeard && stages.some(hasIt));
 }
 
 /** The source of a pipe stopped, and nobody ended or destroyed `destination`. */
@@ -71,10 +77,10 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   const relayLink = stoppedRelay(destination);
   const pipe =
     inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
-  if (pipe?.kind !== 'pipe' || (pipe.from.status.errorHeard && isBypassed(destination))) return undefined;
-  // As with `source.on('error', reject).pipe(parser)`: the waiter has its answer, and the rest is garbage.
-  if (pipe.from.status.errorAwaited && destination.downstream.every(holdsNothing)) return undefined;
-  const severity = severityOf(waiterAmong(destination.downstream), pipe, pipe.from.status);
+  if (pipe?.kind !== 'pipe') return undefined;
+  const stages = destination.downstream;
+  if (isKnown(pipe, pipe.from) && areGarbage(stages, isPassedOn(pipe, stages))) return undefined;
+  const severity = severityOf(waiterAmong(stages), pipe, pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
 
@@ -87,12 +93,10 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (status.readEnded || source.outputs.length > 0 || status.flowing) return undefined;
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
-  const sources = source.upstream;
-  const { errorHeard } = pipe.to.status;
-  if (errorHeard && status.waiter === 'none' && sources.every(holdsNothing)) return undefined;
-  // With no error, a source that has been in use may be a live feed, whose writer does not know that its reader has left.
-  const isUnused = status.gaveData === false && sources.every(holdsNothing);
-  if ((errorHeard || isUnused) && sources.every(isMereMemory)) return undefined;
+  // With no word of it, a source that has been in use may be a live feed, whose writer does not know that its reader has left.
+  const isUnused = status.gaveData === false && status.unread === 0;
+  if ((isKnown(pipe, pipe.to) || isUnused) && areGarbage(source.upstream, pipe.to.status.errorAwaited))
+    return undefined;
   const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe, pipe.to.status) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);

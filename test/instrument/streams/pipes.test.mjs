@@ -197,6 +197,35 @@ describe('stalled-pipe', () => {
 
   fires('warns when that error leaves a file open', 'warning stalled-pipe', rejecting("fs.createWriteStream('out')"));
 
+  const listening = (onError) => `
+    const { PassThrough } = require('node:stream');
+    function parse(source, callback) {
+      source.on('error', ${onError}).pipe(new PassThrough()).resume().on('end', () => callback()); // here
+    }
+    parse(new PassThrough().destroy(new Error('dropped')), () => {});`;
+
+  quiet("allows an error that goes to the caller's callback", listening('(error) => callback(error)'));
+  quiet('allows an error that a wrapper emits as its own', ({ PassThrough }) => {
+    const self = new PassThrough().on('error', () => {});
+    const input = new PassThrough().on('error', (error) => self.emit('error', error));
+    input.pipe(new PassThrough()).on('end', () => self.end());
+    input.destroy(new Error('dropped'));
+  });
+  fires('warns when that error is only logged', 'warning stalled-pipe', listening('(error) => console.log(error)'));
+
+  quiet('allows a handled error that leaves a stream in memory which nobody waits for', ({ PassThrough }) => {
+    const source = new PassThrough().on('error', () => {});
+    source.pipe(new PassThrough());
+    source.write('part');
+    setImmediate(() => source.destroy(new Error('dropped')));
+  });
+
+  quiet(
+    'allows a library to destroy its own source, and leave its own idle sink',
+    ({ PassThrough, require }) => require('reader').open(new PassThrough())(),
+    { files: { 'node_modules/reader/index.js': READS_A_PART.replace(".on('finish', () => {})", '') } },
+  );
+
   quiet('allows a handled error that leaves only a source in memory', ({ Readable, Writable }) => {
     const refusing = new Writable({
       highWaterMark: 1,

@@ -31,3 +31,7 @@ export function ownListeners(emitter: AnyStream, event: string): Listening['list
     .map((entry) => (entry.listener ?? entry) as Listening['listener'])
     .filter((listener) => !isPlumbing(listener));
 }
+
+export function ownWaiters(emitter: AnyStream, event: string): Listening[] {
+  return ownListeners(emitter, event).map((listener) => listeningOf(event, listener));
+}

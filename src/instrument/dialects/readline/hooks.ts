@@ -5,7 +5,7 @@ import { overrideMethod, patchMethod } from '../../reflect/patch.js';
 import { checkLineConsumer } from '../../rules/late-consumer/lines.js';
 import { withdrawLatecomer } from '../../rules/late-consumer/streams.js';
 import { checkLateListener } from '../../rules/missed-event/waits.js';
-import { isPlumbing, listeningOf, ownListeners } from '../listeners/listening.js';
+import { isPlumbing, listeningOf, ownWaiters } from '../listeners/listening.js';
 import { emitForResults, expectPromises } from '../listeners/results.js';
 import { type AnyStream, type Listener, listenersOf } from '../streams/emitter.js';
 import type { StreamMonitor } from '../streams/monitor.js';
@@ -22,7 +22,7 @@ export function readerOf(input: StreamMonitor): AnyStream | undefined {
 
 const beforeClose = guard((monitor: ReadlineMonitor) => {
   // A program that calls `close()` itself knows what it is in the middle of.
-  if (monitor.input?.sawEnd) monitor.promises.checkEnd(monitor, 'close', ownListeners(monitor.reader, 'close'));
+  if (monitor.input?.sawEnd) monitor.promises.checkEnd(monitor, 'close', ownWaiters(monitor.reader, 'close'));
 });
 
 function hookEmit(parent: { emit: Method }): Method {

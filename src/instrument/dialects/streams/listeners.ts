@@ -1,12 +1,11 @@
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import type { Listening } from '../../model/listeners.js';
 import type { Method } from '../../reflect/method.js';
 import { RuleState } from '../../model/node-stream.js';
 import { ListenerPromises } from '../../rules/async-listener/pending.js';
 import { checkConsumer } from '../../rules/late-consumer/streams.js';
 import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { checkStreamListener } from '../../rules/missed-event/waits.js';
-import { isPlumbing, listeningOf, ownListeners } from '../listeners/listening.js';
+import { isPlumbing, listeningOf, ownWaiters } from '../listeners/listening.js';
 import { emitForResults, expectPromises } from '../listeners/results.js';
 import { type Listener, listenersOf } from './emitter.js';
 import type { StreamMonitor } from './monitor.js';
@@ -77,9 +76,9 @@ export function checkListenerPromises(monitor: StreamMonitor): void {
   const promises = promisesOf.peek(monitor);
   if (promises === undefined) return;
   const { stream } = monitor;
-  const waiters = [...ownListeners(stream, 'end'), ...ownListeners(stream, 'close')];
+  const waiters = [...ownWaiters(stream, 'end'), ...ownWaiters(stream, 'close')];
   // `finished()` or `pipeline()` waits. With a pipe, it waits for that, and the listener only looks on.
   const finished = monitor.view.pipes === 0 && listenersOf(stream, 'end').find(({ name }) => name === 'onend');
-  if (finished) waiters.push(finished as Listening['listener']);
+  if (finished) waiters.push({ ...listeningOf('end', finished), resolves: true });
   promises.checkEnd(monitor, 'end', waiters);
 }

@@ -12,6 +12,10 @@ const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
 const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|bound (?:finished|done|afterDrain))$/;
 /** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
 const END_OF_STREAM = 'onclose';
+const FIRST_PARAMETER = /^(?:async\s+)?(?:function\b[^(]*)?\(?\s*([\w$]+)/;
+/** As in `reject(error)`, or a wrapper's `this.emit('error', error)`. */
+const HANDS_OVER =
+  /(?<![\w$.])(?:(?:reject|rej|cb|callback|done|next)\(|(?:_?this|self)\.emit\(.error.,)\s*([\w$]+)\s*\)/g;
 
 function nameOf(listener: unknown): string | undefined {
   const name = fieldOf(listener, 'name');
@@ -115,10 +119,16 @@ function endsWait(listener: Listener): boolean {
   return classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener);
 }
 
+function handsErrorOver(listener: Listener): boolean {
+  const text = textOf(listener);
+  const error = FIRST_PARAMETER.exec(text)?.[1];
+  return [...text.matchAll(HANDS_OVER)].some(([, given]) => given === error);
+}
+
 /** An 'error' event now would end somebody's wait. */
 export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
   if (waiterOn(emitter, stream) === 'awaited') return true;
-  return listenersOf(emitter, 'error').some(endsWait);
+  return listenersOf(emitter, 'error').some((one) => endsWait(one) || handsErrorOver(one.listener ?? one));
 }
 
 /** The stream is closing before its end, and its 'close' ends somebody's wait. */

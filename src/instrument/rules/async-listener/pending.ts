@@ -2,7 +2,7 @@ import type { Suspect } from '../../../report/blame/blame.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { builtin, textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
-import type { Emitter } from '../../model/listeners.js';
+import type { Emitter, Listening } from '../../model/listeners.js';
 import { report } from '../../output/violation.js';
 import { keepsItsPromise, waitsForListener } from './coordination.js';
 
@@ -19,9 +19,9 @@ function isPending(promise: object): boolean {
   return /^[^{]*\{\s*<pending>/.test(inspect(promise, STATE_ONLY));
 }
 
-/** It belongs to `once()` or `finished()`, or is a `resolve`. The code that goes on from there is out of sight. */
-function onlyResumes(waiter: Listener): boolean {
-  return waiter.name === 'resolver' || waiter.name === 'onend' || textOf(waiter).includes('[native code]');
+/** The code that goes on from a promise, or from a bound function, cannot be read. */
+function isOutOfSight({ resolves, listener }: Listening): boolean {
+  return resolves || textOf(listener).includes('[native code]');
 }
 
 /** The promises that the 'data' or 'line' listeners of one emitter have returned. */
@@ -51,14 +51,14 @@ export class ListenerPromises {
   }
 
   /** The emitter is about to tell `waiters` that it is done. */
-  checkEnd(emitter: Emitter, event: 'end' | 'close', waiters: readonly Listener[]): void {
+  checkEnd(emitter: Emitter, event: 'end' | 'close', waiters: readonly Listening[]): void {
     const [promises, listener] = [this.#promises, this.#listener];
     this.#promises = [];
     if (listener === undefined || waiters.length === 0) return;
     const pending = promises.filter(isPending).length;
     if (pending === 0) return;
-    if (waiters.some((waiter) => waitsForListener(textOf(waiter), textOf(listener)))) return;
-    if (waiters.every(onlyResumes) && keepsItsPromise(textOf(listener))) return;
+    if (waiters.some((waiter) => waitsForListener(textOf(waiter.listener), textOf(listener)))) return;
+    if (waiters.every(isOutOfSight) && keepsItsPromise(textOf(listener))) return;
     const subject = emitter.describe();
     if (subject === undefined) return;
     const at = this.#added?.listener === listener ? this.#added.at : undefined;
