@@ -83,7 +83,7 @@ export function beforeEnd(monitor: StreamMonitor, args: unknown[]): ContractErro
   monitor.subject.note('end', sizeOf(chunk));
   monitor.endedAt = stackOfCall(monitor);
   wrapMethods(monitor);
-  beforeWrite(monitor, chunk, typeof args[args.length - 1] === 'function', view.queuedWrites);
+  beforeWrite(monitor, chunk, typeof args.at(-1) === 'function', view.queuedWrites);
   return undefined;
 }
 

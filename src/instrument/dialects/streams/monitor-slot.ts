@@ -1,15 +1,8 @@
+import { Adopt } from '../../reflect/adopt.js';
 import type { StreamMonitor } from './monitor.js';
 
 /** Whether every stream that a hook has met so far had a monitor, as is usual when the whole process is checked. */
 let allWatched = true;
-
-/** Lets a subclass put its private fields on an object that already exists. */
-// oxlint-disable-next-line typescript/no-extraneous-class
-class Adopt {
-  constructor(target: object) {
-    return target;
-  }
-}
 
 /** A private field is as quick to read as a property, and no reflection or deep comparison can see it. */
 export class MonitorSlot extends Adopt {

@@ -1,5 +1,5 @@
 import type { HeldChunk } from '../../rules/buffer-reused/web.js';
-import { type ControllerState, watchField } from './node-state.js';
+import { type ControllerState, readsByPull, watchField } from './node-state.js';
 
 interface Entry {
   size: number;
@@ -59,13 +59,20 @@ export class ChunkQueue {
     this.#bytes += size;
   }
 
-  /** For a source's queue, from which some of Node's readers take a chunk with no call that a hook could see. */
+  /** For a source's queue. Watching its size slows Node's own code, so it is done only where no hook sees each read. */
   addFollowed(size: number, held: HeldChunk | undefined): void {
     this.trim(this.#state.queue.length);
     this.add(size, held);
-    if (held === undefined || this.#followed !== undefined) return;
+    if (held === undefined || readsByPull() || this.#followed !== undefined) return;
     this.#followed = this.#state.queue;
     watchField(this.#state, 'queueTotalSize', () => this.#deliverTaken());
+  }
+
+  /** A read is about to take the oldest chunk, if there is one. */
+  pulling(): void {
+    if (this.length === 0 || this.#followed !== undefined) return;
+    this.trim(this.#state.queue.length);
+    this.shift()?.deliver();
   }
 
   #deliverTaken(): void {

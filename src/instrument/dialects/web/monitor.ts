@@ -88,6 +88,11 @@ export abstract class WebMonitor extends Monitor {
     return this.lock?.pipe !== undefined;
   }
 
+  /** The same, without asking Node whether that pipe is over. It is asked for each chunk. */
+  get wasLastPiped(): boolean {
+    return this.#lock?.pipe !== undefined;
+  }
+
   /** Where the lock was taken, and first used. */
   get lockStacks(): Stack[] {
     const { at, firstUses = [] } = this.lock ?? {};
@@ -161,8 +166,8 @@ export abstract class WebMonitor extends Monitor {
 
   /** The holder of the lock is making a call that may have to wait. */
   protected used(kind: 'read' | 'write'): void {
-    const { lock } = this;
-    if (lock !== undefined && lock.pipe === undefined) {
+    const lock = this.wasLastPiped ? undefined : this.lock;
+    if (lock !== undefined) {
       noteCaller(this, kind);
       const stack = lock.uses++ < FIRST_CALLS ? Stack.ifCheap(this.budget) : undefined;
       if (stack !== undefined) lock.firstUses.push(stack);

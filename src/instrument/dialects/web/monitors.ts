@@ -2,6 +2,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../output/subject.js';
 import { classNameOf, ownValue } from '../../reflect/fields.js';
 import { judgeEndpoints } from '../../rules/shared/hang-watch.js';
+import { ControllerSlot } from './controller-slot.js';
 import { takeDownload } from './downloads.js';
 import type { WebMonitor } from './monitor.js';
 import {
@@ -69,6 +70,7 @@ export function watchReadable(controller: object, subject: (stream: object) => S
     source,
   );
   monitors.set(state, monitor);
+  ControllerSlot.fill(controller, monitor);
   if (download !== undefined) monitor.becomeBodyOf(download);
   // In newer versions of Node, `clone()` goes round the public `tee()`.
   if (cancelName === 'cancel2Algorithm' && firstBranch !== undefined) pairBranches(firstBranch, monitor);
@@ -93,6 +95,7 @@ export function watchTransform(controller: object): void {
   const [input, output] = [writableOf(writable), readableOf(readable)];
   if (input === undefined || output === undefined || output.input !== undefined) return;
   requireFields(transformer, 'transformAlgorithm', 'flushAlgorithm');
+  ControllerSlot.fill(controller, output);
   if (!input.subject.named) input.subject.name = nameOf(transformer.stream);
   input.becomeInputOf(output, transformer, backpressure === true && !output.wasRead);
 }

@@ -1,3 +1,4 @@
+import { textOf } from '../../../report/builtins.js';
 import { fault } from '../../output/outputs.js';
 import { ownValue, symbolNamed } from '../../reflect/fields.js';
 import type { Method } from '../../reflect/method.js';
@@ -90,6 +91,17 @@ export function stateOf<State>(value: unknown): State | undefined {
 export function requireFields(state: object, ...fields: string[]): void {
   const missing = fields.find((field) => !(field in state));
   if (missing !== undefined) throw missingHook(`"${missing}" in the state of a stream`);
+}
+
+let pullsEachChunk = false;
+
+/** Whether every read calls the controller's `kPull`. Newer versions take a queued chunk directly. */
+export const readsByPull = (): boolean => pullsEachChunk;
+
+export function learnReads(readers: object): void {
+  const read = ownValue(readers, 'read');
+  const source = typeof read === 'function' ? textOf(read) : '';
+  pullsEachChunk = source.includes('readableStreamDefaultReaderRead(') && !/queue/i.test(source);
 }
 
 const errorMethods = new Map<object | null, unknown>();

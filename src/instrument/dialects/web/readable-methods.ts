@@ -1,17 +1,18 @@
 import type * as Web from 'node:stream/web';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { webSizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { connect } from '../../model/links.js';
 import { Subject } from '../../output/subject.js';
 import { ownValue, symbolNamed } from '../../reflect/fields.js';
+import { patchMethod } from '../../reflect/patch.js';
 import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
-import { watchCharacters } from '../text/decoders.js';
+import { monitorBehind } from './controller-slot.js';
+import { hookEnqueue } from './hook-enqueue.js';
 import type { WebMonitor } from './monitor.js';
 import { monitorOf, nameOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
-import { missingHook, type ReadableState, type ReaderState, type SourceState, stateOf } from './node-state.js';
-import { observe, type Observer, type Reaction } from './observe.js';
+import { learnReads, missingHook, type ReadableState, type ReaderState, stateOf } from './node-state.js';
+import { observe, type Observer } from './observe.js';
 import { ReadableMonitor } from './readable-monitor.js';
 import { noteDelivery } from './relays.js';
 
@@ -29,23 +30,8 @@ export type ReadableClasses = Pick<
   | 'ReadableByteStreamController'
 >;
 
-/** The monitor of the stream that a reader or controller belongs to. */
-function ownerOf(part: unknown): ReadableMonitor | undefined {
-  return readableOf(stateOf<ReaderState | SourceState>(part)?.stream);
-}
-
-export function enqueuing(monitor: ReadableMonitor | undefined, chunk: unknown): Reaction | undefined {
-  if (monitor === undefined) return undefined;
-  // A byte stream takes the chunk's memory away.
-  const size = webSizeOf(chunk);
-  const wasFull = monitor.isFull;
-  monitor.enqueuing(chunk);
-  watchCharacters(monitor, chunk);
-  return { returned: () => monitor.enqueued(size, wasFull), threw: (error) => monitor.refused('enqueue', size, error) };
-}
-
 const closing: Observer = (controller) => {
-  const monitor = ownerOf(controller);
+  const monitor = monitorBehind(controller);
   monitor?.closing();
   return monitor && { threw: (error) => monitor.refused('close', undefined, error) };
 };
@@ -142,13 +128,14 @@ function connectBranches(source: ReadableMonitor, branch: ReadableMonitor, at: S
 }
 
 const requesting: Observer = (controller) => {
-  const source = ownerOf(controller);
+  const source = monitorBehind(controller);
   const reader = context.implementer;
   // Where `tee()` was not called, a branch's first read shows whose branch it is.
   if (reader instanceof ReadableMonitor && reader.sibling !== undefined && source?.piped === false) {
     if (source.lockStacks.length === 0) connectBranches(source, reader, reader.subject.created);
   }
   source?.requested();
+  source?.queue.pulling();
 };
 
 const iterating: Observer = (_class, iterable) => ({
@@ -179,19 +166,20 @@ export function observeReadableMethods(web: ReadableClasses): void {
   for (const { prototype: codec } of [web.CompressionStream, web.DecompressionStream])
     codecInputs.set(codec, Reflect.getOwnPropertyDescriptor(codec, 'writable')?.get);
 
+  learnReads(web.ReadableStreamDefaultReader.prototype);
   for (const Reader of [web.ReadableStreamDefaultReader, web.ReadableStreamBYOBReader]) {
-    observe(Reader.prototype, 'read', (reader) => ownerOf(reader)?.reading());
+    observe(Reader.prototype, 'read', (reader) => readableOf(stateOf<ReaderState>(reader)?.stream)?.reading());
   }
   for (const { prototype: controllers } of [web.ReadableStreamDefaultController, web.ReadableByteStreamController]) {
     const hooked =
       observe(controllers, symbolNamed(controllers, 'kPull'), requesting) &&
-      observe(controllers, 'enqueue', (controller, chunk) => enqueuing(ownerOf(controller), chunk)) &&
+      patchMethod(controllers, 'enqueue', hookEnqueue) &&
       observe(controllers, 'close', closing);
     if (!hooked) throw missingHook("way to see a controller's reads, chunks and end");
   }
   for (const call of ['respond', 'respondWithNewView']) {
     observe(web.ReadableStreamBYOBRequest.prototype, call, (request, size) => {
-      ownerOf(stateOf<{ controller?: object }>(request)?.controller)?.responded(size);
+      monitorBehind(stateOf<{ controller?: object }>(request)?.controller)?.responded(size);
     });
   }
 }

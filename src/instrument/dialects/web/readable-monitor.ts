@@ -215,9 +215,10 @@ export class ReadableMonitor extends WebMonitor {
 
   /** Says whether the chunk comes from outside `pull`. */
   #gave(): boolean {
+    const { pulling } = this.source;
     this.progress++;
-    this.activity.noteChunk(context.implementer === this, this.busy);
-    return !this.source.pulling;
+    this.activity.noteChunk(context.implementer === this, !pulling && this.busy);
+    return !pulling;
   }
 
   #cancelling(reason: unknown): void {

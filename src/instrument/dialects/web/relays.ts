@@ -19,7 +19,7 @@ function forget(): void {
 }
 
 export function noteDelivery(source: WebMonitor): void {
-  if (sources[sources.length - 1] === source || source.piped) return;
+  if (source.wasLastPiped || sources.at(-1) === source) return;
   if (sources.length === 0) atEndOfTurn(forget);
   if (sources.push(source) > MAX_SOURCES) sources.shift();
 }

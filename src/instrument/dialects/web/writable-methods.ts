@@ -1,9 +1,11 @@
 import type * as Web from 'node:stream/web';
-import { readableOf, writableOf } from './monitors.js';
-import { stateOf, type TransformState } from './node-state.js';
+import { patchMethod } from '../../reflect/patch.js';
+import { monitorBehind } from './controller-slot.js';
+import { hookEnqueue } from './hook-enqueue.js';
+import { writableOf } from './monitors.js';
+import { stateOf } from './node-state.js';
 import { observe } from './observe.js';
-import { enqueuing, locking } from './readable-methods.js';
-import type { ReadableMonitor } from './readable-monitor.js';
+import { locking } from './readable-methods.js';
 
 function streamOf(part: unknown): object | undefined {
   return stateOf<{ stream?: object }>(part)?.stream;
@@ -23,12 +25,8 @@ export function observeWritableMethods(web: Pick<typeof Web, 'WritableStream' | 
   observe(writers, 'write', (writer, chunk) => writableOf(streamOf(writer))?.writing(chunk));
 }
 
-function outputOf(controller: unknown): ReadableMonitor | undefined {
-  return readableOf(stateOf<TransformState>(streamOf(controller))?.readable);
-}
-
 export function observeTransformMethods(web: Pick<typeof Web, 'TransformStreamDefaultController'>): void {
   const { prototype } = web.TransformStreamDefaultController;
-  observe(prototype, 'enqueue', (controller, chunk) => enqueuing(outputOf(controller), chunk));
-  observe(prototype, 'terminate', (controller) => outputOf(controller)?.closing());
+  patchMethod(prototype, 'enqueue', hookEnqueue);
+  observe(prototype, 'terminate', (controller) => monitorBehind(controller)?.closing());
 }
