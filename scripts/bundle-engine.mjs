@@ -1,4 +1,4 @@
-// Bundles the checker into chunks: one for what every process needs, one for a first stream, and one for each other module.
+// Bundles the checker into chunks: one for what each of a few common programs adds, and one for each other module.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -14,7 +14,9 @@ const SETUP = 'instrument/setup';
 /** The loader knows these by their places. */
 export const ENTRIES = ['engine', 'start', 'code-cache'].map((name) => `${SETUP}/${name}`);
 /** What the settings import is apart from the rest, which imports the settings. */
-const [BASE, COMMON, STREAMS] = ['base', 'common', 'streams'];
+const BASE = 'base';
+/** The programs of common-modules.cjs, each of which does what the ones before it do. */
+const TIERS = ['common', 'streams', 'pipes', 'files'];
 
 /** It throws for a wrong flag, which must not take other modules with it. */
 const SETTINGS = `${SETUP}/config/settings`;
@@ -42,7 +44,7 @@ function modulesFor(program) {
 
 /** Gives the function that names a module's chunk. */
 function chunkNames() {
-  const [common, streams] = ['empty', 'stream'].map(modulesFor);
+  const needed = TIERS.map(modulesFor);
   let base;
   return (id, graph) => {
     if (base === undefined) {
@@ -53,8 +55,8 @@ function chunkNames() {
     const name = nameOf(id);
     if (ENTRIES.includes(name)) return null;
     if (name === SETTINGS) return name;
-    if (!common.has(name)) return streams.has(name) ? STREAMS : name;
-    return base.has(id) ? BASE : COMMON;
+    const tier = needed.findIndex((modules) => modules.has(name));
+    return tier === 0 && base.has(id) ? BASE : (TIERS[tier] ?? name);
   };
 }
 

@@ -1,4 +1,4 @@
-// Plays a short checked process, `empty` or with one `stream`, and prints the modules of `dist` that it needed.
+// Plays the short checked process that is named, and prints the modules of `dist` that it needed.
 const { readFileSync, writeSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
@@ -30,10 +30,25 @@ process.emit = function (event, ...args) {
   return result;
 };
 
-// Node reads every script with the hooked function.
-require('node:fs').readFileSync(__filename, 'utf8');
-if (process.argv[2] === 'stream') {
-  console.error('Most processes print something.');
-  const { Writable } = require('node:stream');
-  new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');
+const sink = () => new (require('node:stream').Writable)({ write: (_chunk, _encoding, done) => setImmediate(done) });
+
+const PROGRAMS = {
+  // Node reads every script with the hooked function.
+  common: () => require('node:fs').readFileSync(__filename, 'utf8'),
+  streams() {
+    console.error('Most processes print something.');
+    const { Writable } = require('node:stream');
+    new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');
+  },
+  pipes() {
+    const { PassThrough, pipeline, Readable } = require('node:stream');
+    const source = Readable.from([Buffer.from('a'), Buffer.from('b')], { objectMode: false });
+    pipeline(source.on('end', sink), new PassThrough(), sink(), () => {});
+  },
+  files: () => require('node:fs').createReadStream(__filename).pipe(sink()),
+};
+
+for (const [name, play] of Object.entries(PROGRAMS)) {
+  play();
+  if (name === process.argv[2]) break;
 }

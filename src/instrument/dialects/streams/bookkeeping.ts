@@ -1,5 +1,6 @@
 import { textOf } from '../../../report/builtins.js';
 import { ownValue } from '../../reflect/fields.js';
+import { oncePerFunction } from '../../reflect/once-per-function.js';
 import type { Listener } from './emitter.js';
 
 // A stream may listen to itself, as in `this.on('finish', () => (this.finished = true))`. Nobody waits there.
@@ -19,8 +20,13 @@ function isWrittenInClass(stream: object, text: string): boolean {
   return false;
 }
 
+const onlySetsFields = oncePerFunction((listener: object): boolean => {
+  const text = textOf(listener);
+  return SETS_FIELD.test(text) && !CALLS.test(text);
+});
+
 /** The listener is a part of the stream's own class, and only keeps its books. */
-export function keepsBooks(stream: object, listener: Listener): boolean {
-  const text = textOf(listener.listener ?? listener);
-  return SETS_FIELD.test(text) && !CALLS.test(text) && isWrittenInClass(stream, text);
+export function keepsBooks(stream: object, entry: Listener): boolean {
+  const listener = entry.listener ?? entry;
+  return onlySetsFields(listener) && isWrittenInClass(stream, textOf(listener));
 }

@@ -9,7 +9,7 @@ import { DATA_LANE } from './lanes.js';
 import { emitDataForResults } from './listeners.js';
 import { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
-import { emitData, isRoutineData } from './routine.js';
+import { emitData, isRoutineData, isRoutineEvent } from './routine.js';
 
 // The wrapper around `emit`, which sees every event of a watched stream before its listeners do.
 
@@ -52,11 +52,11 @@ export function hookEmit(next: { emit: Method }): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
     if (monitor === undefined) return Reflect.apply(next.emit, this, args);
-    return args[0] === 'data' &&
-      (monitor.lanes & DATA_LANE) !== 0 &&
-      args.length === 2 &&
-      isRoutineData(monitor, args[1])
-      ? emitData(monitor, next.emit, args[1])
+    const name = args[0];
+    if (name === 'data' && (monitor.lanes & DATA_LANE) !== 0 && args.length === 2 && isRoutineData(monitor, args[1]))
+      return emitData(monitor, next.emit, args[1]);
+    return isRoutineEvent(monitor, name)
+      ? Reflect.apply(next.emit, this, args)
       : emitChecked(monitor, next.emit, ...args);
   };
 }

@@ -89,6 +89,12 @@ export function isRoutineData(monitor: StreamMonitor, chunk: unknown): boolean {
   return typeof (monitor.stream._events as { data?: unknown } | undefined)?.data === 'function' && !isShared(chunk);
 }
 
+/** It tells nothing new of a stream whose status is due to be read. */
+export function isRoutineEvent(monitor: StreamMonitor, name: unknown): boolean {
+  const isFlow = name === 'pause' || name === 'resume' || name === 'readable';
+  return isFlow && monitor.changed && context.implementer === undefined;
+}
+
 /** What every 'data' event needs, routine or not. `emit` is called with the event and the chunk. */
 export function emitData(monitor: StreamMonitor, emit: Method, data: unknown): unknown {
   const shared = context;

@@ -4,6 +4,7 @@ import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
 import { fieldOf } from '../../reflect/fields.js';
+import { oncePerFunction } from '../../reflect/once-per-function.js';
 import { keepsBooks } from './bookkeeping.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 
@@ -33,14 +34,14 @@ export function oldPipeEnds(source: AnyStream): boolean {
   return listener !== undefined && isOldPipes(listener);
 }
 
-function classify(listener: Listener): Waiter {
+const classify = oncePerFunction((listener: Listener): Waiter => {
   const once = fieldOf(listener, 'listener');
   const name = nameOf(once ?? listener) ?? '';
   if (once == null && name === END_OF_STREAM && isOldPipes(listener)) return 'none';
   if (once == null) return name === END_OF_STREAM ? 'awaited' : PLUMBING.test(name) ? 'none' : 'listener';
   if (name === 'resolver') return 'awaited';
   return PIPE_ONCE.test(name) ? 'none' : 'listener';
-}
+});
 
 /** It is none of those that `pipe()` and the library add for themselves. */
 export function isWaiter(listener: Listener): boolean {
@@ -92,7 +93,10 @@ function classifyOn(emitter: AnyStream, listener: Listener): Waiter {
 
 export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
   let waiter: Waiter = 'none';
-  for (const listener of hopefulListeners(emitter, stream)) waiter = strongest(waiter, classifyOn(emitter, listener));
+  for (const listener of hopefulListeners(emitter, stream)) {
+    waiter = strongest(waiter, classifyOn(emitter, listener));
+    if (waiter === 'awaited') break;
+  }
   if (!stream.view.isOldStyle) return waiter;
   // Such a stream listens to itself, and may be over at either event.
   return waiter === 'awaited' && !stream.sawEnd && !stream.sawFinish ? waiter : 'none';
