@@ -19,14 +19,15 @@ export class StackBudget {
     this.#intervalMs = intervalMs;
   }
 
-  spend(): boolean {
+  /** A large `cost` is granted whole if anything is left, and is paid off before the next. */
+  spend(cost = 1): boolean {
     if (this.#left < 1 && this.#refusals++ % CLOCK_EVERY === 0) {
       const time = now();
       this.#left = Math.min(this.#burst, this.#left + (time - this.#refilledAt) / this.#intervalMs);
       this.#refilledAt = time;
     }
     if (this.#left < 1) return false;
-    this.#left--;
+    this.#left -= cost;
     return true;
   }
 }

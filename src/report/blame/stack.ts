@@ -56,21 +56,39 @@ export interface ScriptFrame extends Frame {
 /** The scripts that stacks have passed through, each with one of its frames. */
 export const seenScripts = new Map<string, ScriptFrame>();
 
-function toFrame(site: NodeJS.CallSite): Frame {
-  const file = site.getFileName() ?? '';
-  const name = site.getFunctionName() ?? '<anonymous>';
-  // Our own frames are never shown, and V8 would compile the function again to learn a position. But the adapters
-  // implement streams, so a wait may be traced through their lines.
-  if (file.startsWith(OWN_FOLDER) && !file.startsWith('io', OWN_FOLDER.length))
-    return { function: name, file, line: 0, column: 0 };
-  const frame = {
-    function: name,
+/** The frames met so far in each of Node's own scripts, by offset. Those scripts never change. */
+const nodeFrames = new Map<string, Map<number, Frame>>();
+
+function readFrame(site: NodeJS.CallSite, file: string): ScriptFrame {
+  return {
+    function: site.getFunctionName() ?? '<anonymous>',
     file,
     line: site.getLineNumber() ?? 0,
     column: site.getColumnNumber() ?? 0,
     [OFFSET]: site.getPosition?.(),
   };
-  if (!seenScripts.has(frame.file) && seenScripts.size < MAX_SEEN_SCRIPTS) seenScripts.set(frame.file, frame);
+}
+
+function nodeFrame(site: NodeJS.CallSite, file: string): Frame {
+  let known = nodeFrames.get(file);
+  if (known === undefined) nodeFrames.set(file, (known = new Map()));
+  const offset = site.getPosition();
+  let frame = known.get(offset);
+  // `promisify` gives one function of its own many names.
+  if (frame?.function !== (site.getFunctionName() ?? '<anonymous>')) known.set(offset, (frame = readFrame(site, file)));
+  return frame as Frame;
+}
+
+/** Our own frames are never shown, and V8 would compile the function again to learn a position. */
+const OWN_FRAME: Frame = { function: '<anonymous>', file: `${OWN_FOLDER}engine`, line: 0, column: 0 };
+
+function toFrame(site: NodeJS.CallSite): Frame {
+  const file = site.getFileName() ?? '';
+  if (otherRuntime === undefined && file.startsWith('node:')) return nodeFrame(site, file);
+  // The adapters implement streams, so a wait may be traced through their lines.
+  if (file.startsWith(OWN_FOLDER) && !file.startsWith('io', OWN_FOLDER.length)) return OWN_FRAME;
+  const frame = readFrame(site, file);
+  if (!seenScripts.has(file) && seenScripts.size < MAX_SEEN_SCRIPTS) seenScripts.set(file, frame);
   return frame;
 }
 

@@ -42,6 +42,20 @@ describe('buffer-reused (Node streams)', () => {
     buffer[1_500_000] = 1;
   });
 
+  const pastTheBudget = (change) => `
+    const sink = () => new (require('node:stream').Writable)({ write: (chunk, _, done) => setImmediate(done) });
+    sink().write(Buffer.alloc(2 ** 29));
+    const buffer = Buffer.alloc(70_000, 'abc');
+    sink().write(buffer); // here
+    ${change};`;
+
+  for (const change of ["buffer.fill('xyz', 20_000, 22_000)", 'buffer[3]++', 'buffer[69_998]++']) {
+    fires(`sees ${change} in a sample, once whole copies cost too much`, 'error buffer-reused', pastTheBudget(change), {
+      message: /some of 70000 bytes/,
+    });
+  }
+  quiet('allows a sampled buffer that stays as it is', pastTheBudget("buffer.fill('abc')"));
+
   fires('fires on corked writes that go out together', 'error buffer-reused', ({ Writable }) => {
     const out = new Writable({ writev: (chunks, done) => done() });
     const buffer = Buffer.from('abc');

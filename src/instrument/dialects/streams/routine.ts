@@ -89,10 +89,22 @@ export function isRoutineData(monitor: StreamMonitor, chunk: unknown): boolean {
   return typeof (monitor.stream._events as { data?: unknown } | undefined)?.data === 'function' && !isShared(chunk);
 }
 
-/** It tells nothing new of a stream whose status is due to be read. */
+/** The event tells nothing new: the stream's status is due to be read anyway, or it is Node's own HTTP at work. */
 export function isRoutineEvent(monitor: StreamMonitor, name: unknown): boolean {
-  const isFlow = name === 'pause' || name === 'resume' || name === 'readable';
-  return isFlow && monitor.changed && context.implementer === undefined;
+  if (context.implementer !== undefined) return false;
+  const isIdle = monitor.remote && monitor.endpoint === undefined && monitor.corkedAt === undefined;
+  switch (name) {
+    case 'pause':
+    case 'resume':
+    case 'readable':
+      return monitor.changed || isIdle;
+    case 'prefinish':
+    case 'response':
+    case 'free':
+      return isIdle && monitor.lanes === 0;
+    default:
+      return false;
+  }
 }
 
 /** What every 'data' event needs, routine or not. `emit` is called with the event and the chunk. */
