@@ -11,7 +11,8 @@ export type Compiler = (source: string, filename: string, number: number) => Fun
 interface Compiled {
   file: string;
   script: Script;
-  stored: Stored | undefined;
+  /** Without its bytecode, which V8 has copied. */
+  stored: { length: number; isWarm: boolean } | undefined;
 }
 
 interface Stored {
@@ -91,7 +92,7 @@ const compile: Compiler = (source, filename, number) => {
   const file = `${folder}${sep}${number}`;
   const stored = read(file);
   const script = new vm.Script(source, { filename, cachedData: stored?.bytecode });
-  compiled.push({ file, script, stored });
+  compiled.push({ file, script, stored: stored && { length: stored.bytecode.length, isWarm: stored.isWarm } });
   return script.runInThisContext() as Function;
 };
 
@@ -123,7 +124,7 @@ function write(file: string, half: Buffer): void {
 export function saveCodeCache(): void {
   const chunks = compiled.splice(0);
   const isWarm = totals.subjects > 0;
-  const isStale = (stored: Stored | undefined): boolean => stored === undefined || (isWarm && !stored.isWarm);
+  const isStale = (stored: Compiled['stored']): boolean => stored === undefined || (isWarm && !stored.isWarm);
   if (!chunks.some(({ stored }) => isStale(stored))) return;
   try {
     // After a change of V8's flags, the next process would refuse this bytecode.
@@ -132,7 +133,7 @@ export function saveCodeCache(): void {
     // A thread that needed a new chunk has also run new functions of the others.
     for (const { file, script, stored } of chunks) {
       const bytecode = script.createCachedData();
-      if (isStale(stored) || bytecode.length > (stored?.bytecode.length ?? 0) * GROWTH)
+      if (isStale(stored) || bytecode.length > (stored?.length ?? 0) * GROWTH)
         write(file, Buffer.concat([Buffer.from(firstLine(isWarm)), bytecode]));
     }
   } catch {
