@@ -210,6 +210,18 @@ describe('waiting()', () => {
 });
 
 describe('waits at the end of a run', () => {
+  it('names the reader that a full stream has lost', async () => {
+    const cwd = project({
+      'main.cjs': `const { PassThrough, Writable } = require('node:stream');
+        const stage = new PassThrough({ highWaterMark: 1 });
+        stage.pipe(new Writable()).destroy();
+        setImmediate(() => ['a', 'b'].forEach((chunk) => stage.write(chunk, () => {})));
+        setTimeout(() => process.exit(1), 1500);`,
+    });
+    const { stderr } = await iosan(['run', '--', process.execPath, 'main.cjs'], { cwd });
+    expect(stderr).to.match(/that nobody reads, since Writable made at main\.cjs:3 closed early +<- the cause/);
+  });
+
   it("lists a library's wait for an unread part that has been collected", async () => {
     const cwd = project({
       'node_modules/parser/index.js': `const { Readable, Writable } = require('node:stream');

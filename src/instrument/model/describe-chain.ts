@@ -59,6 +59,11 @@ function stateOf(status: Status, reason: Reason | undefined): string {
   return pending === undefined ? 'idle' : `in ${callText(pending)}`;
 }
 
+function lostReader({ droppedPipe, outputs }: Endpoint): string {
+  const reader = outputs.length === 0 ? droppedPipe?.to : undefined;
+  return reader === undefined ? '' : `, since ${titleOf(reader.subject)} ${endingOf(reader.status)}`;
+}
+
 /** The endpoints of the path, and the rest of their pipeline, in the order in which data flows. */
 function pipelineOf({ path }: Chain): Endpoint[] {
   const line = [...path];
@@ -82,7 +87,8 @@ export function describeChain(chain: Chain): WaitStep[] {
       const location = owing ?? locationOf(userFrame(subject.created));
       return {
         name: titleOf(subject),
-        state: stateOf(status, isCause ? reason : undefined),
+        state:
+          stateOf(status, isCause ? reason : undefined) + (isCause && reason === 'unread' ? lostReader(cause) : ''),
         ...(location !== undefined && { location }),
         ...(isCause && { cause: true }),
       };

@@ -119,6 +119,8 @@ export abstract class NodeStream extends Monitor implements Emitter {
   abstract stackOfCall(): Stack | undefined;
   abstract listeners(event: string): readonly object[];
   abstract waiter(): Waiter;
+  /** Those who await it take a 'close' after the last push for a good end, and let the rest flow. */
+  abstract get waitsPastClose(): boolean;
   /** Whether `other`, a stream or a callback, is the value of one of the stream's own properties. */
   abstract owns(other: object): boolean;
   abstract get isStdio(): boolean;

@@ -1,7 +1,8 @@
 import { isDirectCall } from '../../report/blame/callers.js';
+import { isUserFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
-import type { Severity } from '../../report/finding.js';
+import type { Frame, Severity } from '../../report/finding.js';
 import { describeChunk, isData } from '../model/chunk.js';
 import type { Endpoint } from '../model/endpoint.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
@@ -18,6 +19,11 @@ function byHand(): Stack | undefined {
   return isDirectCall(now) ? now.detach() : undefined;
 }
 
+/** A class's own `emit` only passes the event on. */
+function isEmitter(frame: Frame): boolean {
+  return isUserFrame(frame) && !/(?:^|\.)emit$/.test(frame.function);
+}
+
 const ADVICE = {
   end: "Call `push(null)` after the last chunk, and let the stream emit 'end'.",
   finish: "Do the last work in `_final`, and let the stream emit 'finish'.",
@@ -31,7 +37,7 @@ function reportOrder(stream: NodeStream, severity: Severity, message: string, at
     rule: 'event-order',
     severity,
     message,
-    blame: [at],
+    blame: [at.find(isEmitter), at],
     stacks: { 'Emitted at': at, 'Followed at': now },
     call: now === undefined && at !== emitted.peek(stream)?.close ? `'${event}'` : undefined,
     advice: event === 'close' && !stream.view.closesItself ? undefined : ADVICE[event],
@@ -158,7 +164,7 @@ export function checkClose(stream: NodeStream): void {
   }
   // `pipeline`, `finished` and `for await` give up on an early 'close', so they never see what is still queued.
   const left = beforeEnd ? view.queuedReads : 0;
-  const cutOff = left > 0 && stream.waiter() === 'awaited';
+  const cutOff = left > 0 && stream.waiter() === 'awaited' && !(view.pushEnded && stream.waitsPastClose);
   const unread = left > 0 ? `, with ${counted(left, view.readUnit)} still unread` : '';
   const message = `'close' was emitted by hand before '${beforeEnd ? 'end' : 'finish'}' and without destroy()${unread}.`;
   reportOrder(stream, cutOff ? 'error' : 'warning', message, at);

@@ -77,7 +77,8 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   const relayLink = stoppedRelay(destination);
   const pipe =
     inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
-  if (pipe?.kind !== 'pipe') return undefined;
+  // A source that is stuck in its `_destroy` has yet to tell anybody, and has a finding of its own.
+  if (pipe?.kind !== 'pipe' || pipe.from.status.pending?.role === 'close') return undefined;
   const stages = destination.downstream;
   if (isKnown(pipe, pipe.from) && areGarbage(stages, isPassedOn(pipe, stages))) return undefined;
   const severity = severityOf(waiterAmong(stages), pipe, pipe.from.status);

@@ -60,6 +60,32 @@ describe('event-order', () => {
     stream.emit('close'); // here
   });
 
+  const closesAfterLastPush = ({ Readable, Writable, pipeline }) => {
+    const source = new Readable({ read() {} });
+    pipeline(source, new Writable({ write: (_chunk, _encoding, done) => done() }), () => {});
+    source.push('last');
+    source.push(null);
+    source.emit('close'); // here
+  };
+
+  fires(
+    "is an error when Node's pipeline gives up on a 'close' after the last push",
+    'error event-order',
+    closesAfterLastPush,
+  );
+  fires('is a warning when an older pipeline lets the rest flow', 'warning event-order', closesAfterLastPush, {
+    library: 'readable-stream-3',
+  });
+
+  fires("blames the caller of a class's own emit()", 'warning event-order', ({ Writable }) => {
+    class Parser extends Writable {
+      emit(...args) {
+        return super.emit(...args);
+      }
+    }
+    new Parser().emit('finish'); // here
+  });
+
   fires("fires on 'close' by hand that the stream repeats", 'warning event-order', ({ Writable }) => {
     const out = new Writable().on('close', () => {}).end();
     out.on('finish', () => {

@@ -205,6 +205,22 @@ describe('stalled-pipe', () => {
     parse(new PassThrough().destroy(new Error('dropped')), () => {});`;
 
   quiet("allows an error that goes to the caller's callback", listening('(error) => callback(error)'));
+  quiet(
+    "allows an error whose listener is the caller's callback",
+    listening('callback').replace('() => {});', '(error, result) => {});'),
+  );
+  quiet(
+    'allows an error that goes to a stored callback',
+    listening('((self) => (error) => self._callback(error))({ _callback: callback })'),
+  );
+
+  fires('leaves a source that is stuck in _destroy to never-settles', 'error never-settles', ({ PassThrough }) => {
+    const destroy = () => {}; // here
+    const source = new PassThrough({ destroy }).on('error', () => {}).on('close', () => {});
+    source.pipe(new PassThrough()).on('end', () => {});
+    source.destroy(new Error('dropped'));
+  });
+
   quiet('allows an error that a wrapper emits as its own', ({ PassThrough }) => {
     const self = new PassThrough().on('error', () => {});
     const input = new PassThrough().on('error', (error) => self.emit('error', error));

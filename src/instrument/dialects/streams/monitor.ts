@@ -22,7 +22,7 @@ import { PublicView } from './families/view.js';
 import { nameBuiltin } from './names.js';
 import { answeringRead } from './pending-call.js';
 import { statusOf } from './status.js';
-import { waiterOn } from './waiters.js';
+import { waiterOn, waitsPastClose } from './waiters.js';
 
 /** Functions, so that a family's view loads only when it is met. */
 const VIEWS: Record<Family, () => new (stream: AnyStream, profile: Profile) => PublicView> = {
@@ -145,6 +145,10 @@ export class StreamMonitor extends NodeStream {
 
   waiter(): Waiter {
     return this.carriesHttp ? 'none' : waiterOn(this.stream, this);
+  }
+
+  get waitsPastClose(): boolean {
+    return waitsPastClose(this.stream);
   }
 
   owns(other: object): boolean {

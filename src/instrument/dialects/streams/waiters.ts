@@ -16,7 +16,7 @@ const END_OF_STREAM = 'onclose';
 const FIRST_PARAMETER = /^(?:async\s+)?(?:function\b[^(]*)?\(?\s*([\w$]+)/;
 /** As in `reject(error)`, or a wrapper's `this.emit('error', error)`. */
 const HANDS_OVER =
-  /(?<![\w$.])(?:(?:reject|rej|cb|callback|done|next)\(|(?:_?this|self)\.emit\(.error.,)\s*([\w$]+)\s*\)/g;
+  /(?<![\w$.])(?:(?:reject|rej|cb|callback|done|next)\(|(?:_?this|self)\.(?:emit\(.error.,|_?(?:reject|cb|callback)\())\s*([\w$]+)\s*\)/g;
 
 function nameOf(listener: unknown): string | undefined {
   const name = fieldOf(listener, 'name');
@@ -102,6 +102,12 @@ export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
   return waiter === 'awaited' && !stream.sawEnd && !stream.sawFinish ? waiter : 'none';
 }
 
+/** So do end-of-stream and readable-stream 3, whose listeners are no arrow functions. Node's `finished()` gives up. */
+export function waitsPastClose(emitter: AnyStream): boolean {
+  const waiters = listenersOf(emitter, 'close').filter((listener) => classify(listener) === 'awaited');
+  return waiters.length > 0 && waiters.every((one) => isEndOfStreams(one) && Object.hasOwn(one, 'prototype'));
+}
+
 /** The functions that make `waiterOn` say `listener`. */
 export function plainListeners(emitter: AnyStream, stream: NodeStream): object[] {
   return hopefulListeners(emitter, stream)
@@ -124,6 +130,8 @@ function endsWait(listener: Listener): boolean {
 }
 
 function handsErrorOver(listener: Listener): boolean {
+  // No event gives a second argument, so this is the caller's own `(error, result)` callback.
+  if (fieldOf(listener, 'length') === 2) return true;
   const text = textOf(listener);
   const error = FIRST_PARAMETER.exec(text)?.[1];
   return [...text.matchAll(HANDS_OVER)].some(([, given]) => given === error);
