@@ -9,7 +9,14 @@ export const CLI = path.join(PROJECT, 'dist', 'cli', 'main.js');
 export const REGISTER = path.join(PROJECT, 'dist', 'register.js');
 
 const folders = [];
-process.on('exit', () => folders.forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
+
+function removeFolders() {
+  for (const folder of folders.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
+}
+
+// Mocha kills its workers, which then get no 'exit'.
+export const mochaHooks = { afterAll: removeFolders };
+process.on('exit', removeFolders);
 
 /** A temporary folder with `files` in it, from which `iosan` and our development packages resolve. */
 export function project(files = {}) {

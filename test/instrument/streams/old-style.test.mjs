@@ -96,6 +96,19 @@ describe('old-style streams', () => {
     { files },
   );
 
+  const resumedWithoutDrain = (writesPerResume) => `
+    const stream = Object.assign(new (require('node:stream').Stream)(), { writable: true, write: () => false, resume() {} });
+    (async () => {
+      for (let turn = 0; turn < 40; turn++) {
+        await new Promise(setImmediate);
+        for (let sent = 0; sent < ${writesPerResume}; sent++) stream.write(Buffer.alloc(65_536)); // here
+        stream.resume();
+      }
+    })();`;
+
+  quiet("allows a write for each resume() of one that never emits 'drain'", resumedWithoutDrain(1));
+  fires('warns of more writes than that', 'warning backpressure-ignored', resumedWithoutDrain(2));
+
   fires(
     'finds one that a failed source leaves open',
     'warning stalled-pipe',

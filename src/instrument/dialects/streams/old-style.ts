@@ -96,7 +96,7 @@ function beforeQueue(monitor: StreamMonitor, view: OldStyleView, chunk: unknown)
 
 function hookFlow(paused: boolean): (method: Method) => Method {
   const observe: Before = (monitor, view) => {
-    view.paused = paused;
+    view.noteFlow(paused);
     monitor.noteChange();
   };
   return hookCall(observe, { always: true });

@@ -15,16 +15,20 @@ function isAwaited(endpoint: Endpoint): boolean {
   );
 }
 
+function harmOf({ status }: Endpoint, writer: Endpoint | undefined): string {
+  if (writer !== undefined) return `The stream that writes to it (${titleOf(writer.subject)}) cannot go on.`;
+  return status.writerWaits ? 'Its writer cannot go on.' : 'The event that is listened for cannot come.';
+}
+
 /** `writer` is the endpoint that is held up, where it is one. */
 function neverRead(endpoint: Endpoint, writer: Endpoint | undefined, awaited: boolean): EndpointViolation {
   const { unread, readUnit } = endpoint.status;
   const pipe = endpoint.inputs.at(-1);
-  const stuck = writer === undefined ? 'Its writer' : `The stream that writes to it (${titleOf(writer.subject)})`;
   return {
     endpoint,
     rule: 'never-read',
     severity: awaited && !runsRace(endpoint.subject.created) ? 'error' : 'warning',
-    message: `Nobody reads the stream. It holds ${counted(unread, readUnit)}. ${stuck} cannot go on.`,
+    message: `Nobody reads the stream. It holds ${counted(unread, readUnit)}. ${harmOf(endpoint, writer)}`,
     blame: [pipe?.at],
     stacks: { 'Piped at': pipe?.at },
   };

@@ -23,6 +23,7 @@ export class OldStyleView extends PublicView {
   /** The call that is running came too late, and has been judged. */
   refusing = false;
   #held = 0;
+  #lastSize = 0;
   #unit: 'byte' | 'item' = 'byte';
   #drains = 0;
 
@@ -31,8 +32,15 @@ export class OldStyleView extends PublicView {
     const size = sizeOf(chunk);
     const unit = size === undefined ? 'item' : 'byte';
     this.#held = result === false ? (unit === this.#unit ? this.queuedWrites : 0) + (size ?? 1) : 0;
+    this.#lastSize = size ?? 1;
     this.#unit = unit;
     this.#drains = this.events.drains;
+  }
+
+  /** Some never emit 'drain', and resume their source instead. A resume lets at least one chunk go. */
+  noteFlow(paused: boolean): void {
+    this.paused = paused;
+    if (!paused && this.#held > this.#lastSize) this.#held -= this.#lastSize;
   }
 
   override get isOldStyle(): boolean {
