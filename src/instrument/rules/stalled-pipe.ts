@@ -80,7 +80,9 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   // A source that is stuck in its `_destroy` has yet to tell anybody, and has a finding of its own.
   if (pipe?.kind !== 'pipe' || pipe.from.status.pending?.role === 'close') return undefined;
   const stages = destination.downstream;
-  if (isKnown(pipe, pipe.from) && areGarbage(stages, isPassedOn(pipe, stages))) return undefined;
+  // A connection may close at any time.
+  const isExpected = pipe.from.status.remote || isKnown(pipe, pipe.from);
+  if (isExpected && areGarbage(stages, isPassedOn(pipe, stages))) return undefined;
   const severity = severityOf(waiterAmong(stages), pipe, pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }

@@ -175,3 +175,17 @@ describe('never-closed, for a client that has left', () => {
     SERVING,
   );
 });
+
+describe('a fetch() response that can have no body', () => {
+  quiet(
+    'is not to be read, though its headers name a length',
+    async ({ serve, sleep, stop }) => {
+      const url = await serve((request, response) => response.writeHead(204, { 'Content-Length': 5000 }).end());
+      const response = await fetch(url);
+      await sleep(2500);
+      stop();
+      console.log(response.body);
+    },
+    SERVING,
+  );
+});

@@ -221,6 +221,25 @@ describe('stalled-pipe', () => {
     source.destroy(new Error('dropped'));
   });
 
+  const readsConnection = (sink) => `
+    const net = require('node:net');
+    const server = net.createServer((peer) => peer.on('error', () => {}).resume().write('hello'));
+    server.listen(0, '127.0.0.1', () => {
+      const socket = net.connect(server.address().port, '127.0.0.1');
+      socket.pipe(${sink}); // here
+      socket.once('data', () => setTimeout(() => server.close(void socket.destroy()), 50));
+    });`;
+
+  quiet(
+    'allows a closed connection to leave an idle sink in memory',
+    readsConnection("new (require('node:stream').Writable)({ write: (chunk, _, done) => done() })"),
+  );
+  fires(
+    'warns when it leaves a file open',
+    'warning stalled-pipe',
+    readsConnection("require('node:fs').createWriteStream('out')"),
+  );
+
   quiet('allows an error that a wrapper emits as its own', ({ PassThrough }) => {
     const self = new PassThrough().on('error', () => {});
     const input = new PassThrough().on('error', (error) => self.emit('error', error));

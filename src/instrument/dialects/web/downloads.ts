@@ -19,7 +19,7 @@ const FETCH_FRAME = 'httpNetworkFetch';
 const COLLECTED = 'Response object has been garbage collected';
 
 interface Message {
-  request: { headers?: string | unknown[] };
+  request: { method?: string; headers?: string | unknown[] };
   response?: { statusCode: number };
   error?: unknown;
 }
@@ -109,6 +109,8 @@ function onHeaders(download: Download, { request, response }: Message): void {
   const status = response?.statusCode ?? 0;
   // The body of a redirect may never reach the program.
   if (status < 200 || (status >= 300 && status < 400)) return;
+  // The program gets `null` for this body, whatever length the headers name.
+  if (status === 204 || status === 205 || request.method === 'HEAD') download.end();
   download.used();
   answered = download;
   // Only `fetch` sends this header, and makes that stream before any other code runs.
