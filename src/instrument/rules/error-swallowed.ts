@@ -1,6 +1,7 @@
 import { blame } from '../../report/blame/blame.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
+import type { Frame } from '../../report/finding.js';
 import type { NodeStream } from '../model/node-stream.js';
 import { judgeAfterTurn } from '../model/turn.js';
 import { reportOn } from './shared/report-on.js';
@@ -39,27 +40,38 @@ function codeOf(error: unknown): string {
   return isObject(error) && typeof error.code === 'string' && /^[A-Z_\d]+$/.test(error.code) ? ` (${error.code})` : '';
 }
 
+/** `destroyed` was set with no `destroy()`, so not even 'close' comes. */
+function isFlaggedByHand({ destroyCalled, hidesDestroy, sawClose }: NodeStream): boolean {
+  return !destroyCalled && !hidesDestroy && !sawClose;
+}
+
+function isJustBelow(failer: Frame | undefined, destroyer: Frame | undefined): boolean {
+  if (destroyer === undefined || destroyer.file !== failer?.file || destroyer.function !== failer.function)
+    return false;
+  return failer.line >= destroyer.line && failer.line <= destroyer.line + NEARBY_LINES;
+}
+
 /** The callback of `method` is being given `error`. After somebody else's `destroy()` it is dropped by design. */
 export function noteFailedCall(stream: NodeStream, method: string, error: unknown): void {
   const { view } = stream;
   if (!view.destroyed || view.errored || stream.sawError || stream.callbackWaits || isCancellation(error)) return;
   if (unheard.has(stream) || stream.implemented('emit') !== undefined) return;
   const at = Stack.now().detach();
-  const [destroyer, failer] = [userFrame(stream.destroyedAt), userFrame(at)];
-  if (destroyer === undefined || destroyer.file !== failer?.file || destroyer.function !== failer.function) return;
-  if (failer.line < destroyer.line || failer.line > destroyer.line + NEARBY_LINES) return;
+  if (!isFlaggedByHand(stream) && !isJustBelow(userFrame(at), userFrame(stream.destroyedAt))) return;
   unheard.set(stream, { error, at, awaited: stream.waiter() === 'awaited', method });
   judgeGivenErrorSoon(stream);
 }
 
 function judgeFailedCall(stream: NodeStream, { error, at, awaited, method }: GivenError): void {
   // `pipeline` and `finished` find the error in the stream's state, if 'close' comes.
-  const closes = stream.sawClose || stream.implemented('destroy') === undefined;
+  const byHand = isFlaggedByHand(stream);
+  const closes = stream.sawClose || (!byHand && stream.implemented('destroy') === undefined);
   if (awaited && closes) return;
   reportOn(stream, {
     rule: 'error-swallowed',
-    severity: closes ? 'warning' : 'error',
-    message: `${method}() destroyed the stream and then called back with an error${codeOf(error)}, so the stream never emitted 'error'.`,
+    // The flag may be the doing of a consumer that has lost interest.
+    severity: closes || byHand ? 'warning' : 'error',
+    message: `${byHand ? `destroyed was set by hand, and ${method}()` : `${method}() destroyed the stream and`} then called back with an error${codeOf(error)}, so the stream never emitted 'error'.`,
     blame: [stream.destroyedAt, at],
     stacks: { 'Destroyed at': stream.destroyedAt, 'Called back at': at },
     call: 'destroy',

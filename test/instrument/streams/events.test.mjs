@@ -207,6 +207,21 @@ describe('early-finish', () => {
 });
 
 describe('error-swallowed', () => {
+  const failsAfter = (stop) => `
+    const out = new (require('node:stream').Writable)({ write: (chunk, _, done) => setImmediate(() => done(new Error('full'))) }); // here
+    out.on('error', () => {}).write('a');
+    ${stop};`;
+
+  fires(
+    'fires when destroyed is set by hand before a failure',
+    'warning error-swallowed',
+    failsAfter('out.destroyed = true'),
+    {
+      message: /^destroyed was set by hand, and _write\(\) then called back with an error/,
+    },
+  );
+  quiet("allows a failure after the consumer's own destroy()", failsAfter('out.destroy()'));
+
   for (const library of ['node:stream', 'readable-stream-3']) {
     fires(
       `warns when _destroy drops the error, in ${library}`,

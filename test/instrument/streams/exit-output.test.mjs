@@ -146,6 +146,16 @@ describe('unflushed (output that process.exit() cuts off)', () => {
     { files: writer },
   );
 
+  const leftWith = (state) => `
+    const log = new (require('writer'))(require('node:fs').openSync('out.log', 'w')); // here
+    log.write('abc');
+    Object.assign(log, { _writing: false, _writingBuf: '${state}' });`;
+
+  fires('blames the line that made a writer which is left with its queue', 'error unflushed', leftWith(''), {
+    files: writer,
+  });
+  quiet('allows a writer that has failed on a chunk, as after EPIPE', leftWith('refused'), { files: writer });
+
   it('allows the one file write that has begun, which is finished', async () => {
     const { seen, cwd } = await runScenario(({ require }) => {
       const file = require('node:fs').createWriteStream('out.txt');

@@ -233,6 +233,17 @@ describe('never-settles (Node streams)', () => {
   });
 
   quiet(
+    'allows such a _flush also when nobody reads its last chunk',
+    ({ Transform }) => {
+      const stage = new Transform({
+        flush: () => setImmediate(() => ['last', null].map((chunk) => stage.push(chunk))),
+      });
+      stage.end();
+    },
+    { library: 'readable-stream-2' },
+  );
+
+  quiet(
     'allows an older _flush that pushes the end in place of calling back',
     ({ Transform, Readable, pipeline }) => {
       const stage = new Transform({

@@ -240,6 +240,25 @@ describe('stalled-pipe', () => {
     readsConnection("require('node:fs').createWriteStream('out')"),
   );
 
+  fires("is a warning when the source's error is thrown, and a domain gets it", 'warning stalled-pipe', (tools) => {
+    const domain = tools.require('node:domain').create();
+    domain
+      .on('error', () => {})
+      .run(() => {
+        const parser = tools.require('node:fs').createReadStream('missing').pipe(new tools.PassThrough()); // here
+        tools.finished(parser.resume(), () => {});
+      });
+  });
+
+  quiet('allows a failed stage between two that hold nothing, once its error is forwarded', ({ PassThrough }) => {
+    const stage = (options) => new PassThrough({ destroy: (error, done) => done(error), ...options });
+    const outer = stage().on('error', () => {});
+    const failing = stage({ transform: (_chunk, _encoding, done) => done(new Error('bad')) });
+    const input = stage();
+    input.pipe(failing.on('error', (error) => outer.emit('error', error))).pipe(stage().on('end', () => outer.end()));
+    input.write('x');
+  });
+
   quiet('allows an error that a wrapper emits as its own', ({ PassThrough }) => {
     const self = new PassThrough().on('error', () => {});
     const input = new PassThrough().on('error', (error) => self.emit('error', error));

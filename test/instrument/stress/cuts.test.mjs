@@ -100,6 +100,17 @@ describe('stress on files', () => {
     },
   );
 
+  it("leaves a tool's cache alone, and cuts a file beside it", async () => {
+    const { stdout } = await runChecked(
+      `const fs = require('node:fs');
+      fs.mkdirSync('node_modules/.cache');
+      for (const name of ['.cache/state', 'state'])
+        console.log(fs.writeSync(fs.openSync('node_modules/' + name, 'w'), 'some text') === 9);`,
+      { flag: 'record stress seed=1' },
+    );
+    expect(stdout).to.equal('true\nfalse\n');
+  });
+
   it('leaves stdio and devices alone, also when stdout is a file', async function () {
     if (process.platform === 'win32') this.skip();
     const cwd = project({

@@ -29,6 +29,8 @@ export interface ReadCut {
 const STDIO = [0, 1, 2];
 /** Test runners keep transpiled modules on disk, which is part of loading them. */
 const MODULE_CACHE = /node_modules[\\/](?:@jest[\\/]transform|caching-transform)[\\/]/;
+/** Tools keep their own state here, as AVA does its list of failing tests. No test is about that. */
+const TOOL_CACHE = /(?:^|[\\/])node_modules[\\/]\.cache[\\/]/;
 /** The size that Linux gives each of its own attribute files, none of which takes up a block. */
 const ATTRIBUTE_SIZE = 4096;
 const { allocUnsafeSlow } = Buffer;
@@ -56,6 +58,7 @@ function mayBeCut(file: OpenFile): boolean {
   const stats = statOf(file.fd);
   // A pipe, a socket, a terminal or a device may promise that a small write stays in one piece.
   if (!stats?.isFile() || file.has(constants.O_DIRECT) || isStdio(stats)) return false;
+  if (!file.stressRequested && TOOL_CACHE.test(file.path ?? '')) return false;
   if (stats.size === ATTRIBUTE_SIZE && stats.blocks === 0) return false;
   if (file.has(constants.O_TRUNC) || !existedBefore(stats, file.path)) return true;
   // What cannot be copied aside is not put at risk by a short read.

@@ -19,10 +19,15 @@ function queuedIn(queue: unknown): number {
   return Array.isArray(queue) ? queue.flat().reduce((sum: number, chunk) => sum + (sizeOf(chunk) ?? 0), 0) : 0;
 }
 
+/** It has emitted 'error' for a chunk, as when its reader has left, and does not go on. */
+function hasFailed(writer: AnyStream): boolean {
+  return fieldOf(writer, '_writing') === false && Boolean(sizeOf(fieldOf(writer, '_writingBuf')));
+}
+
 function atExit(exit: Exit): void {
   for (const writer of writers.list()) {
     const subject = subjects.get(writer);
-    if (subject === undefined || fieldOf(writer, 'destroyed') === true) continue;
+    if (subject === undefined || fieldOf(writer, 'destroyed') === true || hasFailed(writer)) continue;
     const isOpening = fieldOf(writer, 'fd') === -1 && fieldOf(writer, '_opening') === true;
     const queued = queuedIn(fieldOf(writer, '_bufs'));
     if (queued > 0 && (isOpening || isKept(writer))) checkWriterAtExit(exit, subject, queued);

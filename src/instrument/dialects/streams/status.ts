@@ -21,9 +21,10 @@ interface Watched
   readonly waitedAt: Stack | undefined;
 }
 
-/** The `_destroy` that `Readable.from()` gives its stream only stops the iterator. */
+/** The `_destroy` that `Readable.from()` gives its stream only stops the iterator, and that of through2 only emits 'close'. */
 function cleansUp(monitor: Watched): boolean {
-  const destroy = monitor.builtin === undefined && monitor.view.hasReadSide && monitor.implemented('_destroy');
+  const { builtin, view } = monitor;
+  const destroy = builtin === undefined && view.hasReadSide && !view.transforms && monitor.implemented('_destroy');
   return typeof destroy === 'function' && !textOf(destroy).includes('PromisePrototypeThen');
 }
 

@@ -14,9 +14,8 @@ const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|boun
 /** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
 const END_OF_STREAM = 'onclose';
 const FIRST_PARAMETER = /^(?:async\s+)?(?:function\b[^(]*)?\(?\s*([\w$]+)/;
-/** As in `reject(error)`, or a wrapper's `this.emit('error', error)`. */
-const HANDS_OVER =
-  /(?<![\w$.])(?:(?:reject|rej|cb|callback|done|next)\(|(?:_?this|self)\.(?:emit\(.error.,|_?(?:reject|cb|callback)\())\s*([\w$]+)\s*\)/g;
+/** As in `reject(error)`, `this._callback(error)`, or a wrapper's `outer.emit('error', error)`. */
+const HANDS_OVER = /(?:(?<![\w$])_?(?:reject|rej|cb|callback|done|next)\(|\.emit\(.error.,)\s*([\w$]+)\s*\)/g;
 
 function nameOf(listener: unknown): string | undefined {
   const name = fieldOf(listener, 'name');
@@ -140,7 +139,9 @@ function handsErrorOver(listener: Listener): boolean {
 /** An 'error' event now would end somebody's wait. */
 export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
   if (waiterOn(emitter, stream) === 'awaited') return true;
-  return listenersOf(emitter, 'error').some((one) => endsWait(one) || handsErrorOver(one.listener ?? one));
+  const listeners = listenersOf(emitter, 'error');
+  // With no listener the error is thrown, and ends the process or goes to a domain or a test runner.
+  return listeners.length === 0 || listeners.some((one) => endsWait(one) || handsErrorOver(one.listener ?? one));
 }
 
 /** The stream is closing before its end, and its 'close' ends somebody's wait. */

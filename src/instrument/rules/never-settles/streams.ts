@@ -43,7 +43,7 @@ function isOwed(endpoint: Endpoint, pending: PendingCall): boolean {
   // Nothing is owed after destroy(), or once the stream has reported a failure.
   if (!status.open || status.errorHeard) return false;
   // In older libraries, a `_flush` that pushes the end itself has done all that its callback would.
-  if (status.finished && status.readEnded) return false;
+  if (status.finished && (status.pushEnded || status.readEnded)) return false;
   if (pending.role !== 'read') return true;
   const { downstream } = endpoint;
   // A listener elsewhere may be for a live feed, but one on a file waits for that to be whole.

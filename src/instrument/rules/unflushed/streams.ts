@@ -95,7 +95,10 @@ export function checkWriterAtExit(exit: Exit, subject: Subject, queued: number):
   if (call !== undefined) return reportLoss(call, { stream, what, isSure: true, advice: ADVICE.writer });
   if (!exit.drained) return;
   const message = `The program ended while ${what}.`;
-  report(subject, { rule: 'unflushed', message, blame: [], advice: ADVICE.writer, late: true });
+  // The innermost frame is the writer's own constructor.
+  const library = packageAt(userFrame(subject.created));
+  const maker = subject.created?.find((frame) => isUserFrame(frame) && packageAt(frame) !== library);
+  report(subject, { rule: 'unflushed', message, blame: [maker], advice: ADVICE.writer, late: true });
 }
 
 /** The thread is exiting, and its 'exit' listeners have run. `usesFiles` says that some `fs` call is under way. */
