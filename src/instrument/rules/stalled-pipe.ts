@@ -87,13 +87,28 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
 
+/** Node waits for the 'drain' of a destination that was destroyed just before a chunk, even once it is unpiped. */
+function judgeStarvedBranch(source: Endpoint, pipe: Link): EndpointViolation | undefined {
+  const { status, outputs } = source;
+  const takesMore = ({ kind, to }: Link): boolean => kind === 'pipe' && to.status.open && !to.status.blocksWriter;
+  if (status.dialect !== 'stream' || status.unread === 0 || !outputs.every(takesMore)) return undefined;
+  const severity = severityOf(waiterAmong(source.downstream.slice(1)), pipe, pipe.to.status);
+  const branch = titleOf((outputs[0] as Link).to.subject);
+  const state = `stayed paused, holding ${counted(status.unread, status.readUnit)} that ${branch} never got`;
+  return {
+    ...stalled(pipe, source, severity, state),
+    advice: 'Call `unpipe()` before you destroy one of several destinations.',
+  };
+}
+
 /** The destination of a pipe stopped, and nobody read on or destroyed `source`. */
 export function judgeStalledSource(source: Endpoint): EndpointViolation | undefined {
   const { status, droppedPipe: pipe } = source;
   const isFile = status.kind === 'file';
   // `end: false` often means that the source is meant to outlive its destination, but a file is opened for one use.
   if (pipe === undefined || !isLeftOpen(status) || !(pipe.ends || isFile)) return undefined;
-  if (status.readEnded || source.outputs.length > 0 || status.flowing) return undefined;
+  if (status.readEnded || status.flowing) return undefined;
+  if (source.outputs.length > 0) return judgeStarvedBranch(source, pipe);
   // A destination that was ended on purpose strands nothing unless data is left.
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
   // With no word of it, a source that has been in use may be a live feed, whose writer does not know that its reader has left.

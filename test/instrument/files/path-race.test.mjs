@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { runCases } from '../../support/file-program.mjs';
 import { runChecked } from '../../support/program.mjs';
+import { fires } from '../../support/scenarios.mjs';
 
 // Findings at one line count as one, so each case makes its own calls.
 
@@ -225,6 +226,18 @@ const LEGAL = {
 };
 
 describe('path-race', () => {
+  fires(
+    'names the line after other streams have used up their stacks',
+    'error path-race',
+    ({ PassThrough, require }) => {
+      const { createWriteStream } = require('node:fs');
+      for (let made = 0; made < 6000; made++) new PassThrough().destroy();
+      createWriteStream('out').end('first');
+      createWriteStream('out').end('second'); // here
+    },
+    { line: /createWriteStream\('out'\)/ },
+  );
+
   let results;
   before(async () => (results = await runCases({ ...ERRORS, ...WARNINGS })));
 

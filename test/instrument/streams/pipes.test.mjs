@@ -1,4 +1,5 @@
-import { CLASSIC_LIBRARIES, fires, quiet } from '../../support/scenarios.mjs';
+import { expect } from 'chai';
+import { CLASSIC_LIBRARIES, fires, quiet, runScenario } from '../../support/scenarios.mjs';
 
 describe('stalled-pipe', () => {
   for (const library of CLASSIC_LIBRARIES) {
@@ -350,6 +351,27 @@ describe('stalled-pipe', () => {
   quiet('allows an empty source whose child has exited', ({ PassThrough, require }) => {
     new PassThrough().pipe(require('node:child_process').spawn(process.execPath, ['-e', '']).stdin);
   });
+
+  const fansOut = (drop) => `
+    const { PassThrough } = require('node:stream');
+    const source = new PassThrough();
+    source.pipe(new PassThrough()).resume().on('end', () => console.log('ended'));
+    const branch = source.pipe(new PassThrough()); // here
+    ${drop};
+    for (let sent = 0; sent < 20; sent++) source.write(Buffer.alloc(10_000));
+    source.end();`;
+
+  it('fires when a destroyed branch leaves the others without data', async function () {
+    const { seen, findings, stdout } = await runScenario(fansOut('branch.destroy()'));
+    // The newest versions of Node go on.
+    if (stdout.includes('ended')) this.skip();
+    expect(seen).to.deep.equal(['error stalled-pipe']);
+    expect(findings[0].snippet).to.match(/here/);
+    expect(findings[0].message).to.match(
+      /stayed paused, holding \d+ bytes that PassThrough made at main\.cjs:\d+ never got/,
+    );
+  });
+  quiet('allows a branch that is unpiped first', fansOut('source.unpipe(branch); branch.destroy()'));
 
   quiet('allows a source that goes on to another target', ({ PassThrough }) => {
     const source = new PassThrough();

@@ -1,5 +1,6 @@
 import { userFrame } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { stackFor } from '../../model/node-stream.js';
 import type { Profile } from './families/profile.js';
 
@@ -7,6 +8,8 @@ import type { Profile } from './families/profile.js';
 
 const NODES_OWN_IN_A_ROW = 512;
 const SAMPLE_EVERY = 32;
+/** Such a stack is the only blame for a race or a leak, so those that merely explain must not use it up. */
+const FILE_STREAM_STACKS = new StackBudget(4000, 1);
 
 /** By class: how many streams in a row were made by Node alone. */
 const runs = new WeakMap<Profile, number>();
@@ -19,6 +22,7 @@ export function isUsedByNode(profile: Profile): boolean {
 /** Where a stream of this class is being made, if that is worth knowing. */
 export function creationStack(profile: Profile): Stack | undefined {
   if (profile.name === 'ServerResponse') return undefined;
+  if (profile.builtin === 'file') return Stack.ifCheap(FILE_STREAM_STACKS);
   if (profile.builtin !== undefined) return stackFor(profile.builtin);
   const run = runs.get(profile) ?? 0;
   const isSkipped = run >= NODES_OWN_IN_A_ROW && run % SAMPLE_EVERY !== 0;
