@@ -1,4 +1,4 @@
-import { now, setTimeout } from '../../report/builtins.js';
+import { setTimeout } from '../../report/builtins.js';
 import { guard } from '../output/guard.js';
 import type { Monitor } from './endpoint.js';
 import { review } from './registry.js';
@@ -11,15 +11,11 @@ const MAX_CHANGED = 512;
 /** A stream that is used turn after turn is read on a timer instead. */
 const BUSY_TURNS = 4;
 const BUSY_MS = 20;
-/** The timer slows down for as long as some stream stays busy. */
-const LONGEST_BUSY_MS = 160;
 
 let changed: Monitor[] = [];
 const busy = new Set<Monitor>();
 let turnIsBooked = false;
 let timerIsSet = false;
-let busyMs = BUSY_MS;
-let firedAt = -Infinity;
 
 export function markChanged(monitor: Monitor): void {
   if (monitor.changed) return;
@@ -43,7 +39,6 @@ function reviewNow(monitors: Monitor[]): void {
 
 const onTimer = guard(() => {
   timerIsSet = false;
-  firedAt = now();
   reviewChanges();
 });
 
@@ -58,8 +53,7 @@ function endTurn(): void {
   reviewNow(quiet);
   if (timerIsSet || busy.size === 0) return;
   timerIsSet = true;
-  busyMs = now() - firedAt < BUSY_MS ? Math.min(busyMs * 2, LONGEST_BUSY_MS) : BUSY_MS;
-  setTimeout(onTimer, busyMs).unref();
+  setTimeout(onTimer, BUSY_MS).unref();
 }
 
 /** Reads the status of all that has changed, now. */

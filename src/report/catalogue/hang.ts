@@ -31,7 +31,7 @@ export const hang = forSymptom('hang', {
     severity: 'warning',
     summary: 'One side of a pipe failed or closed, and the other stayed open.',
     detail:
-      '`pipe()` passes on neither errors nor an early close, so the other stream keeps its descriptor and never ends. It is an error if something waits on it and has no other way out.',
+      '`pipe()` passes on neither errors nor an early close, so the other stream keeps its descriptor and never ends. A destination that is destroyed while it is piped can also stop the others of its source. It is an error if something waits on it and has no other way out.',
     fix: 'Use `stream.pipeline()`, or destroy the other side when one side fails or closes.',
   },
 });

@@ -1,6 +1,6 @@
 import type { Listening } from '../../model/listeners.js';
+import { settlesPromise } from '../streams/answers.js';
 import { type AnyStream, type Listener, listenersOf } from '../streams/emitter.js';
-import { settlesPromise } from '../streams/waiters.js';
 
 /** What `pipe()`, `finished()`, HTTP and `readline` add for their own ends. They look at the state themselves. */
 const PLUMBING = new Set(

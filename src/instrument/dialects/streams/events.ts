@@ -8,12 +8,12 @@ import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } fr
 import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { settleWaits } from '../../rules/missed-event/waits.js';
 import { beforeRemoteClose } from '../http/leaving.js';
+import { awaitsEarlyClose, awaitsError } from './answers.js';
 import { DATA_LANE } from './lanes.js';
 import { checkListenerPromises } from './listeners.js';
 import type { StreamMonitor } from './monitor.js';
 import { beforeOldStyleEvent } from './old-style.js';
 import { notePipe, noteUnpipe } from './pipes.js';
-import { awaitsEarlyClose, awaitsError } from './waiters.js';
 
 // What each event tells the model and the rules. A rule hears of an event before the stream's `saw` flag is set.
 

@@ -13,11 +13,8 @@ const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
 const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|bound (?:finished|done|afterDrain))$/;
 /** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
 const END_OF_STREAM = 'onclose';
-const FIRST_PARAMETER = /^(?:async\s+)?(?:function\b[^(]*)?\(?\s*([\w$]+)/;
-/** As in `reject(error)`, `this._callback(error)`, or a wrapper's `outer.emit('error', error)`. */
-const HANDS_OVER = /(?:(?<![\w$])_?(?:reject|rej|cb|callback|done|next)\(|\.emit\(.error.,)\s*([\w$]+)\s*\)/g;
 
-function nameOf(listener: unknown): string | undefined {
+export function nameOf(listener: unknown): string | undefined {
   const name = fieldOf(listener, 'name');
   return typeof name === 'string' ? name : undefined;
 }
@@ -33,7 +30,7 @@ export function oldPipeEnds(source: AnyStream): boolean {
   return listener !== undefined && isOldPipes(listener);
 }
 
-const classify = oncePerFunction((listener: Listener): Waiter => {
+export const classify = oncePerFunction((listener: Listener): Waiter => {
   const once = fieldOf(listener, 'listener');
   const name = nameOf(once ?? listener) ?? '';
   if (once == null && name === END_OF_STREAM && isOldPipes(listener)) return 'none';
@@ -101,7 +98,7 @@ export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
   return waiter === 'awaited' && !stream.sawEnd && !stream.sawFinish ? waiter : 'none';
 }
 
-/** So do end-of-stream and readable-stream 3, whose listeners are no arrow functions. Node's `finished()` gives up. */
+/** Only end-of-stream or readable-stream 3 awaits it. Unlike Node's, their listeners are no arrow functions. */
 export function waitsPastClose(emitter: AnyStream): boolean {
   const waiters = listenersOf(emitter, 'close').filter((listener) => classify(listener) === 'awaited');
   return waiters.length > 0 && waiters.every((one) => isEndOfStreams(one) && Object.hasOwn(one, 'prototype'));
@@ -117,34 +114,4 @@ export function plainListeners(emitter: AnyStream, stream: NodeStream): object[]
 /** Where the listeners for a stream's 'end' are written. */
 export function endListeners(emitter: AnyStream, { subject }: NodeStream): FunctionRef[] {
   return listenersOf(emitter, 'end').map((entry) => new FunctionRef(entry.listener ?? entry, subject.created));
-}
-
-/** A promise's own `resolve` or `reject`. */
-export function settlesPromise(listener: Listener): boolean {
-  return nameOf(listener) === '' && textOf(listener).includes('[native code]');
-}
-
-function endsWait(listener: Listener): boolean {
-  return classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener);
-}
-
-function handsErrorOver(listener: Listener): boolean {
-  // No event gives a second argument, so this is the caller's own `(error, result)` callback.
-  if (fieldOf(listener, 'length') === 2) return true;
-  const text = textOf(listener);
-  const error = FIRST_PARAMETER.exec(text)?.[1];
-  return [...text.matchAll(HANDS_OVER)].some(([, given]) => given === error);
-}
-
-/** An 'error' event now would end somebody's wait. */
-export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
-  if (waiterOn(emitter, stream) === 'awaited') return true;
-  const listeners = listenersOf(emitter, 'error');
-  // With no listener the error is thrown, and ends the process or goes to a domain or a test runner.
-  return listeners.length === 0 || listeners.some((one) => endsWait(one) || handsErrorOver(one.listener ?? one));
-}
-
-/** The stream is closing before its end, and its 'close' ends somebody's wait. */
-export function awaitsEarlyClose(emitter: AnyStream, { view, sawEnd, sawFinish }: NodeStream): boolean {
-  return !(view.hasReadSide ? sawEnd : sawFinish) && listenersOf(emitter, 'close').some(endsWait);
 }
