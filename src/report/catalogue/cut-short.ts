@@ -23,7 +23,7 @@ export const cutShort = forSymptom('cut-short', {
     severity: 'error',
     summary: 'A stream was given an error and told nobody.',
     detail:
-      'The stream closes as if all were well, so its users think that the data is complete. An error is also lost when `_write` destroys the stream first and then calls back with it.',
+      'The stream closes as if all were well, so its users think that the data is complete. An error is also lost when `_write` destroys the stream first, or sets `destroyed`, and then calls back with it.',
     fix: 'Pass the error on: `callback(error)` in `_destroy`, `super.destroy(error)` in `destroy`.',
   },
   'exit-before-close': {
