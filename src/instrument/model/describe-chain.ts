@@ -44,11 +44,18 @@ export function endingOf({ errorHeard, failed }: Status): string {
   return errorHeard ? 'failed' : failed ? 'closed early' : 'ended';
 }
 
-function stateOf(status: Status, reason: Reason | undefined): string {
+function lostReader({ droppedPipe, outputs }: Endpoint): string {
+  const reader = outputs.length === 0 ? droppedPipe?.to : undefined;
+  return reader === undefined ? '' : `, since ${titleOf(reader.subject)} ${endingOf(reader.status)}`;
+}
+
+function stateOf(endpoint: Endpoint, reason: Reason | undefined): string {
+  const { status } = endpoint;
   const { pending } = status;
   const [unread, unwritten] = [size(status.unread, status.readUnit), size(status.unwritten, status.writeUnit)];
   if (reason === 'pending' && pending !== undefined) return `${callText(pending)} ${OWED[pending.owes]}`;
-  if (reason === 'unread') return status.unread > 0 ? `holds ${unread} that nobody reads` : 'nobody reads it';
+  if (reason === 'unread')
+    return (status.unread > 0 ? `holds ${unread} that nobody reads` : 'nobody reads it') + lostReader(endpoint);
   if (reason === 'corked') return `corked, holds ${unwritten}`;
   if (reason === 'writing' && status.remote) return `holds ${unwritten} that the other end has not read`;
   if (reason === 'stopped') return `${endingOf(status)}, and nobody passed that on`;
@@ -57,11 +64,6 @@ function stateOf(status: Status, reason: Reason | undefined): string {
   if (status.unread > 0) return `${status.readFull ? 'full,' : 'holds'} ${unread}`;
   if (status.unwritten > 0) return `writing ${unwritten}`;
   return pending === undefined ? 'idle' : `in ${callText(pending)}`;
-}
-
-function lostReader({ droppedPipe, outputs }: Endpoint): string {
-  const reader = outputs.length === 0 ? droppedPipe?.to : undefined;
-  return reader === undefined ? '' : `, since ${titleOf(reader.subject)} ${endingOf(reader.status)}`;
 }
 
 /** The endpoints of the path, and the rest of their pipeline, in the order in which data flows. */
@@ -87,8 +89,7 @@ export function describeChain(chain: Chain): WaitStep[] {
       const location = owing ?? locationOf(userFrame(subject.created));
       return {
         name: titleOf(subject),
-        state:
-          stateOf(status, isCause ? reason : undefined) + (isCause && reason === 'unread' ? lostReader(cause) : ''),
+        state: stateOf(endpoint, isCause ? reason : undefined),
         ...(location !== undefined && { location }),
         ...(isCause && { cause: true }),
       };

@@ -63,15 +63,16 @@ export function noteFailedCall(stream: NodeStream, method: string, error: unknow
 }
 
 function judgeFailedCall(stream: NodeStream, { error, at, awaited, method }: GivenError): void {
-  // `pipeline` and `finished` find the error in the stream's state, if 'close' comes.
   const byHand = isFlaggedByHand(stream);
-  const closes = stream.sawClose || (!byHand && stream.implemented('destroy') === undefined);
+  const closes = !byHand && (stream.sawClose || stream.implemented('destroy') === undefined);
+  // `pipeline` and `finished` find the error in the stream's state, if 'close' comes.
   if (awaited && closes) return;
+  const first = byHand ? `destroyed was set by hand, and ${method}()` : `${method}() destroyed the stream and`;
   reportOn(stream, {
     rule: 'error-swallowed',
     // The flag may be the doing of a consumer that has lost interest.
     severity: closes || byHand ? 'warning' : 'error',
-    message: `${byHand ? `destroyed was set by hand, and ${method}()` : `${method}() destroyed the stream and`} then called back with an error${codeOf(error)}, so the stream never emitted 'error'.`,
+    message: `${first} then called back with an error${codeOf(error)}, so the stream never emitted 'error'.`,
     blame: [stream.destroyedAt, at],
     stacks: { 'Destroyed at': stream.destroyedAt, 'Called back at': at },
     call: 'destroy',

@@ -20,7 +20,7 @@ function byHand(): Stack | undefined {
 }
 
 /** A class's own `emit` only passes the event on. */
-function isEmitter(frame: Frame): boolean {
+function isPastEmit(frame: Frame): boolean {
   return isUserFrame(frame) && !/(?:^|\.)emit$/.test(frame.function);
 }
 
@@ -37,7 +37,7 @@ function reportOrder(stream: NodeStream, severity: Severity, message: string, at
     rule: 'event-order',
     severity,
     message,
-    blame: [at.find(isEmitter), at],
+    blame: [at.find(isPastEmit), at],
     stacks: { 'Emitted at': at, 'Followed at': now },
     call: now === undefined && at !== emitted.peek(stream)?.close ? `'${event}'` : undefined,
     advice: event === 'close' && !stream.view.closesItself ? undefined : ADVICE[event],

@@ -2,6 +2,16 @@ import { fires, quiet } from '../../support/scenarios.mjs';
 
 describe('never-read (Node streams)', () => {
   fires(
+    'does not say that a writer is held up when only a listener waits',
+    'warning never-read',
+    ({ PassThrough }) => {
+      const sniffer = new PassThrough({ highWaterMark: 1 }).on('close', () => {}); // here
+      sniffer.write('header');
+    },
+    { message: /It holds 6 bytes\. The event that is listened for cannot come\.$/ },
+  );
+
+  fires(
     'fires on the unread end of a chain',
     'warning never-read',
     ({ Readable, PassThrough }) => {

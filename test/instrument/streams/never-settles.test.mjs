@@ -233,7 +233,7 @@ describe('never-settles (Node streams)', () => {
   });
 
   quiet(
-    'allows such a _flush also when nobody reads its last chunk',
+    'allows an older _flush that pushes the end, when nobody reads its last chunk',
     ({ Transform }) => {
       const stage = new Transform({
         flush: () => setImmediate(() => ['last', null].map((chunk) => stage.push(chunk))),

@@ -157,9 +157,12 @@ export class StreamMonitor extends NodeStream {
   }
 
   /** Node completes a network stream's calls itself, so only a link, a cork or a full queue can leave one stuck. */
+  get isLeftToNode(): boolean {
+    return this.remote && this.endpoint === undefined && this.corkedAt === undefined;
+  }
+
   noteChange(): void {
-    if (this.changed || (this.remote && this.endpoint === undefined && this.corkedAt === undefined)) return;
-    markChanged(this);
+    if (!this.changed && !this.isLeftToNode) markChanged(this);
   }
 
   leaveRoutine(): void {

@@ -92,16 +92,15 @@ export function isRoutineData(monitor: StreamMonitor, chunk: unknown): boolean {
 /** The event tells nothing new: the stream's status is due to be read anyway, or it is Node's own HTTP at work. */
 export function isRoutineEvent(monitor: StreamMonitor, name: unknown): boolean {
   if (context.implementer !== undefined) return false;
-  const isIdle = monitor.remote && monitor.endpoint === undefined && monitor.corkedAt === undefined;
   switch (name) {
     case 'pause':
     case 'resume':
     case 'readable':
-      return monitor.changed || isIdle;
+      return monitor.changed || monitor.isLeftToNode;
     case 'prefinish':
     case 'response':
     case 'free':
-      return isIdle && monitor.lanes === 0;
+      return monitor.isLeftToNode && monitor.lanes === 0;
     default:
       return false;
   }

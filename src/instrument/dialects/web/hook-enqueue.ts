@@ -1,14 +1,9 @@
 import { webSizeOf } from '../../model/chunk.js';
-import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
 import type { Method } from '../../reflect/method.js';
 import { watchCharacters } from '../text/decoders.js';
 import { monitorBehind } from './controller-slot.js';
-import type { ReadableMonitor } from './readable-monitor.js';
-
-const replacementOf = guard((monitor: ReadableMonitor, size: number | undefined, thrown: unknown) =>
-  Object(thrown) === thrown ? monitor.refused('enqueue', size, thrown as object) : undefined,
-);
+import { replacementOf } from './observe.js';
 
 /** Every chunk passes here, so it is not one of the hooks of `observe()`, which make closures and share one call site. */
 export function hookEnqueue(method: Method): Method {
@@ -32,7 +27,7 @@ export function hookEnqueue(method: Method): Method {
       try {
         result = Reflect.apply(method, this, args);
       } catch (error) {
-        throw replacementOf(monitor, size, error) ?? error;
+        throw replacementOf(error, { threw: monitor.refused.bind(monitor, 'enqueue', size) }) ?? error;
       }
       try {
         monitor.enqueued(size, wasFull);

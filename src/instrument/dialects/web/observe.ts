@@ -43,7 +43,7 @@ function observed(method: Method, observer: Observer): Method {
   return wrapper;
 }
 
-function replacementOf(thrown: unknown, reaction: Reaction): Error | undefined {
+export function replacementOf(thrown: unknown, reaction: Reaction): Error | undefined {
   try {
     return Object(thrown) === thrown ? reaction.threw?.(thrown as object) : undefined;
   } catch (error) {

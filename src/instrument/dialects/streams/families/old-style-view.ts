@@ -31,8 +31,8 @@ export class OldStyleView extends PublicView {
   noteWrite(chunk: unknown, result: unknown): void {
     const size = sizeOf(chunk);
     const unit = size === undefined ? 'item' : 'byte';
-    this.#held = result === false ? (unit === this.#unit ? this.queuedWrites : 0) + (size ?? 1) : 0;
     this.#lastSize = size ?? 1;
+    this.#held = result === false ? (unit === this.#unit ? this.queuedWrites : 0) + this.#lastSize : 0;
     this.#unit = unit;
     this.#drains = this.events.drains;
   }
