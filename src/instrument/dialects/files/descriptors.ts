@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { statSync } from '../../../report/builtins.js';
@@ -18,9 +19,9 @@ const MAX_FD = 2 ** 31 - 1;
 /** By number, so it is never larger than the most descriptors that were open at once. */
 export const descriptors = new Map<number, OpenFile>();
 
-function isStillAtPath({ fd, path }: OpenFile): boolean {
+function isStillAtPath({ path }: OpenFile, stats: Stats): boolean {
   try {
-    return path === undefined || isSameFile(statSync(path), statOf(fd));
+    return path === undefined || isSameFile(statSync(path), stats);
   } catch {
     return false;
   }
@@ -28,7 +29,9 @@ function isStillAtPath({ fd, path }: OpenFile): boolean {
 
 /** Whether code that we cannot see, such as an addon or another thread, has been given this number since. */
 function wasReopened(file: OpenFile): boolean {
-  return statOf(file.fd) !== undefined && (file.state === 'closed' || !isStillAtPath(file));
+  // Asked once, since the thread pool may finish the close at any moment.
+  const stats = statOf(file.fd);
+  return stats !== undefined && (file.state === 'closed' || !isStillAtPath(file, stats));
 }
 
 /** The file that a call on `fd` is about, closed or not. `undefined` if `fd` never was a descriptor. */
