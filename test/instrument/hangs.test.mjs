@@ -14,6 +14,7 @@ const UNTIL = `
     for (const { detail } of list.getEntries()) if (detail.flags & 4) globalThis.collections++;
   }).observe({ entryTypes: ['gc'] });
 `;
+const UNTIL_LISTED = "setInterval(() => require('iosan').currentReport().waiting && process.exit(1), 20);";
 const LIVE = { files: { 'until.cjs': UNTIL }, args: ['-r', './until.cjs'] };
 
 describe('never-settles while the process lives', () => {
@@ -75,7 +76,9 @@ describe('never-settles while the process lives', () => {
     const { findings, stdout } = await runScenario(async ({ Writable, sleep }) => {
       new Writable({ write: (_chunk, _encoding, done) => sleep(1e6).then(done) }).end('a', () => {});
       (globalThis.ignored = new Writable({ write() {} })).write('a');
-      await sleep(2500);
+      while (globalThis.collections === 0) await sleep(20);
+      // Time for the collections that must not come.
+      await sleep(2000);
       console.log(globalThis.collections, typeof globalThis.gc);
       process.exit();
     }, LIVE);
@@ -144,7 +147,7 @@ describe('waiting()', () => {
       };
       const sources = [start(), start()];
       while (sources.some((source) => source.readableLength === 0)) await sleep(5);
-      await sleep(50);
+      while (require('iosan').waiting()[0]?.count !== 2) await sleep(5);
       console.log(JSON.stringify(require('iosan').waiting()));
       process.exit();
     });
@@ -162,8 +165,10 @@ describe('waiting()', () => {
     const [[, ...rows], ...others] = await rowsOf(({ require }) => {
       const server = require('node:http').createServer((_request, response) => {
         response.write(Buffer.alloc(50_000_000));
-        setTimeout(() => {
-          console.log(JSON.stringify(require('iosan').waiting()));
+        setInterval(() => {
+          const chains = require('iosan').waiting();
+          if (chains.length === 0) return;
+          console.log(JSON.stringify(chains));
           process.exit();
         }, 50);
       });
@@ -198,8 +203,10 @@ describe('waiting()', () => {
       );
       const server = net.createServer((socket) => {
         pipeline(socket, new PassThrough(), socket, () => {});
-        setTimeout(() => {
-          console.log(JSON.stringify(require('iosan').waiting()));
+        setInterval(() => {
+          const chains = require('iosan').waiting();
+          if (chains.length === 0) return;
+          console.log(JSON.stringify(chains));
           process.exit();
         }, 50);
       });
@@ -216,7 +223,7 @@ describe('waits at the end of a run', () => {
         const stage = new PassThrough({ highWaterMark: 1 });
         stage.pipe(new Writable()).destroy();
         setImmediate(() => ['a', 'b'].forEach((chunk) => stage.write(chunk, () => {})));
-        setTimeout(() => process.exit(1), 1500);`,
+        ${UNTIL_LISTED}`,
     });
     const { stderr } = await iosan(['run', '--', process.execPath, 'main.cjs'], { cwd });
     expect(stderr).to.match(/that nobody reads, since Writable made at main\.cjs:3 closed early +<- the cause/);
@@ -232,7 +239,7 @@ describe('waits at the end of a run', () => {
           },
           final(done) { this.done = done; },
         });`,
-      'main.cjs': "require('parser').on('close', () => {}).end('part'); setTimeout(() => process.exit(1), 1500);",
+      'main.cjs': `require('parser').on('close', () => {}).end('part'); ${UNTIL_LISTED}`,
     });
     const { stderr } = await iosan(['run', '--', process.execPath, 'main.cjs'], { cwd });
     expect(stderr).to.match(/in _final\(\)\n.*holds 4 bytes that nobody reads +<- the cause/);

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { expect } from 'chai';
 import { runChecked, sourceOf } from './program.mjs';
 
@@ -22,12 +24,33 @@ export function fires(title, expected, program, options) {
   });
 }
 
-/** A test that the program runs to its end with no finding. */
+const SAVE_TOTALS = `
+  const { writeFileSync } = require('node:fs');
+  const file = require('node:path').join(__dirname, 'checked.json');
+  const { stringify } = JSON;
+  const isMain = require('node:worker_threads').isMainThread && process.env.TOTALS_ARE_SAVED === undefined;
+  process.env.TOTALS_ARE_SAVED = '1';
+  if (isMain) process.on('exit', () => writeFileSync(file, stringify(require('iosan').currentReport().checked)));
+`;
+
+/** Runs a program with `run`, and asserts that it was checked: an unchecked program has no findings either. */
+export async function runAndCount(run, program, { files, args = [], ...options } = {}) {
+  const result = await run(program, {
+    ...options,
+    files: { ...files, 'totals.cjs': SAVE_TOTALS },
+    args: [...args, '-r', './totals.cjs'],
+  });
+  expect(result.status, result.stderr).to.equal(0);
+  const { calls } = JSON.parse(fs.readFileSync(path.join(result.cwd, 'checked.json'), 'utf8'));
+  expect(calls, 'checked calls').to.be.above(0);
+  return result;
+}
+
+/** A test that the program is checked, and runs to its end with no finding. */
 export function quiet(title, program, options) {
   it(title, async () => {
-    const { findings, status, stderr } = await runScenario(program, options);
+    const { findings } = await runAndCount(runScenario, program, options);
     expect(findings.map(({ rule, message }) => `${rule}: ${message}`)).to.deep.equal([]);
-    expect(status, stderr).to.equal(0);
   });
 }
 

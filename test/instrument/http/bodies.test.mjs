@@ -23,8 +23,7 @@ describe('never-read, for an HTTP response', () => {
       const body = response.pipe(new (require('node:stream').PassThrough)());
       await require('node:events').once(body, 'readable');
       body.read(4);
-      while (response.readableLength < response.readableHighWaterMark) await sleep(5);
-      await sleep(400);
+      while (require('iosan').findings().length === 0) await sleep(20);
       process.exit(0);
     },
     { ...SERVING, message: /was read in part.* piped to PassThrough made at/ },
@@ -38,9 +37,8 @@ describe('never-read, for an HTTP response', () => {
       const url = await serve((request, response) => response.end(Buffer.alloc(1 << 21)));
       const response = await new Promise((resolve) => http.get(url, resolve));
       response.pipe(new PassThrough()).resume();
-      const copy = response.pipe(new PassThrough()); // here
-      while (!copy.writableNeedDrain || response.readableLength < response.readableHighWaterMark) await sleep(5);
-      await sleep(600);
+      response.pipe(new PassThrough()); // here
+      while (require('iosan').findings().length === 0) await sleep(20);
       process.exit(0);
     },
     { ...SERVING, message: /^The response has a branch that nobody reads/ },

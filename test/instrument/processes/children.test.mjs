@@ -218,8 +218,13 @@ describe('never-read, for a child', () => {
       const lines = require('node:readline').createInterface(child.stdout);
       await require('node:events').once(lines, 'line');
       lines.close();
-      while (require('iosan').waiting().length === 0) await sleep(20);
-      await sleep(450);
+      // The kill brings the finding, once the pipe has been full for long enough.
+      while (
+        !require('iosan')
+          .waiting()
+          .some(({ waitedMs }) => waitedMs > 450)
+      )
+        await sleep(20);
       child.kill();
     },
     CHILDREN,

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { runChecked } from '../../support/program.mjs';
+import { runChecked, sourceOf } from '../../support/program.mjs';
 
 const flag = 'record stress=files seed=1';
 const OPEN = `const fs = require('node:fs');\nconst fd = fs.openSync('out', 'w'); let n;\n`;
@@ -33,6 +33,26 @@ describe('the source that grades a short count', () => {
     expect([stdout, seen]).to.deep.equal(['0\n', ['error short-write-ignored']]);
   });
 
+  // The checker has a loader of its own, so only V8 knows which scripts it has run.
+  const SAY_LOADED = `
+    const hasDebugger = process.moduleLoadList.includes('NativeModule inspector');
+    const session = new (require('node:inspector').Session)();
+    let hasParser = false;
+    session.connect();
+    session.on('Debugger.scriptParsed', ({ params }) => {
+      if (!/[\\\\/]engine[\\\\/]/.test(params.url)) return;
+      session.post('Debugger.getScriptSource', params, (_error, { scriptSource }) => {
+        hasParser ||= scriptSource.includes('Unterminated template');
+      });
+    });
+    session.post('Debugger.enable');
+    console.log(JSON.stringify({ hasParser, hasDebugger }));`;
+
+  it('is read with a parser once a count is dropped', async () => {
+    const { stdout } = await runChecked(`${DROPS}${SAY_LOADED}`, { flag });
+    expect(JSON.parse(stdout).hasParser).to.equal(true);
+  });
+
   it('is not read, and no parser or debugger is loaded, while a correct program runs', async () => {
     const program = (require) => {
       const fs = require('node:fs');
@@ -42,13 +62,9 @@ describe('the source that grades a short count', () => {
       for (let done = 0; done < data.length; calls++) done += fs.writeSync(fd, data, done, data.length - done, done);
       for (let count; (count = fs.readSync(fd, Buffer.alloc(8))) > 0;) calls += Math.sign(count);
       fs.closeSync(fd);
-      const loaded = [...Object.keys(require.cache), ...process.moduleLoadList];
-      console.log(
-        calls > 3,
-        loaded.some((name) => /acorn|NativeModule inspector$/.test(name)),
-      );
+      console.log(calls > 3);
     };
-    const { stdout, seen } = await runChecked(program, { flag });
-    expect([stdout, seen]).to.deep.equal(['true false\n', []]);
+    const { stdout, seen } = await runChecked(sourceOf(program) + SAY_LOADED, { flag });
+    expect([stdout, seen]).to.deep.equal(['true\n{"hasParser":false,"hasDebugger":false}\n', []]);
   });
 });

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { runChecked, sourceOf } from '../../support/program.mjs';
+import { runAndCount } from '../../support/scenarios.mjs';
 
 const MARK = '// blamed';
 
@@ -18,7 +19,7 @@ export function fires(title, seen, program, options) {
 
 export function quiet(title, program, options) {
   it(title, async () => {
-    const { seen, status, stderr } = await runChecked(program, options);
+    const { seen, status, stderr } = await runAndCount(runChecked, program, options);
     expect({ seen, status, stderr }).to.deep.equal({ seen: [], status: 0, stderr: '' });
   });
 }

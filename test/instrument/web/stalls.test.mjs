@@ -124,31 +124,32 @@ describe('web streams: never-settles', () => {
   fires(
     'a stuck stream that was collected',
     ERROR,
-    async () => {
+    async (require) => {
       void new WritableStream({
         write: () => new Promise(() => {}), // blamed
       })
         .getWriter()
         .write(1);
-      for (let round = 0; round < 3; round++) await new Promise((resolve) => setTimeout(resolve, 1)).then(() => gc());
+      while (require('iosan').findings().length === 0)
+        await new Promise((resolve) => setTimeout(resolve, 1)).then(() => gc());
     },
     { args: ['--expose-gc'] },
   );
 
-  fires('a write whose promise is lost, while the process lives', ERROR, () => {
+  fires('a write whose promise is lost, while the process lives', ERROR, (require) => {
     globalThis.writer = new WritableStream({
       write: () => new Promise(() => {}), // blamed
     }).getWriter();
     void globalThis.writer.write(1);
-    setTimeout(() => process.exit(0), 1200);
+    setInterval(() => require('iosan').findings().length > 0 && process.exit(0), 20);
   });
 
-  fires('a pull whose stream is lost, while the process lives', ERROR, () => {
+  fires('a pull whose stream is lost, while the process lives', ERROR, (require) => {
     const stream = new ReadableStream({
       pull: () => new Promise(() => {}), // blamed
     });
     void stream.getReader().read();
-    setTimeout(() => process.exit(0), 1200);
+    setInterval(() => require('iosan').findings().length > 0 && process.exit(0), 20);
   });
 
   quiet('a pull that parks while a timer holds its controller', async () => {
