@@ -15,20 +15,29 @@ export function bytesOf(chunk: unknown): Uint8Array | undefined {
   return isArrayBuffer(chunk) && chunk.byteLength > 0 ? new Uint8Array(chunk) : undefined;
 }
 
-/** The length of a buffer or string, or `undefined` for an object. */
-export function sizeOf(chunk: unknown): number | undefined {
+/** The length of a buffer or string, as a library's queue counts it, or `undefined` for an object. */
+export function lengthOf(chunk: unknown): number | undefined {
   if (typeof chunk === 'string' || isUint8Array(chunk)) return chunk.length;
   return isView(chunk) ? chunk.byteLength : undefined;
 }
 
+/** The bytes in a buffer or string, or `undefined` for an object. `encoding` is whatever followed the chunk in its call. */
+export function sizeOf(chunk: unknown, encoding?: unknown): number | undefined {
+  if (typeof chunk !== 'string') return lengthOf(chunk);
+  return Buffer.byteLength(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : undefined);
+}
+
 /** Whether losing `chunk` would lose anything. */
 export function isData(chunk: unknown, unit: 'byte' | 'item'): boolean {
-  return chunk != null && (unit === 'item' || sizeOf(chunk) !== 0);
+  return chunk != null && (unit === 'item' || lengthOf(chunk) !== 0);
 }
 
 /** Words a chunk without showing it. */
-export function describeChunk(chunk: unknown): string {
-  const size = typeof chunk === 'string' ? Buffer.byteLength(chunk) : sizeOf(chunk);
+export function describeChunk(chunk: unknown, encoding?: unknown): string {
+  return describeSize(sizeOf(chunk, encoding));
+}
+
+export function describeSize(size: number | undefined): string {
   return size === undefined ? '1 item' : counted(size, 'byte');
 }
 

@@ -1,4 +1,4 @@
-import { originOf, userFrame } from '../../report/blame/origin.js';
+import { originOf } from '../../report/blame/origin.js';
 import { originalFrame } from '../../report/blame/source-map.js';
 import { builtin } from '../../report/builtins.js';
 import { counted } from '../../report/counted.js';
@@ -6,6 +6,7 @@ import type { Frame, Location, WaitStep } from '../../report/finding.js';
 import type { Subject } from '../output/subject.js';
 import { root } from '../setup/config/settings.js';
 import type { Endpoint } from './endpoint.js';
+import { madeAt } from './made-at.js';
 import type { PendingCall, Status } from './status.js';
 import type { Chain, Reason } from './walk.js';
 
@@ -23,9 +24,9 @@ function locationOf(frame: Frame | undefined): Location | undefined {
 }
 
 /** A name that a person knows: `fs.ReadStream in.csv`, `Transform made at parse.js:12`, `response to GET /users`. */
-export function titleOf({ name, named, title, created }: Subject): string {
+export function titleOf({ name, named, title, created, constructors }: Subject): string {
   if (named) return name;
-  const made = title === undefined ? locationOf(userFrame(created)) : undefined;
+  const made = title === undefined ? locationOf(madeAt(created, constructors)) : undefined;
   return title ?? (made === undefined ? name : `${name} made at ${made.file}:${made.line}`);
 }
 
@@ -86,7 +87,7 @@ export function describeChain(chain: Chain): WaitStep[] {
       const { subject, status } = endpoint;
       const isCause = endpoint === cause;
       const owing = isCause && reason === 'pending' ? locationOf(status.pending?.method.frame()) : undefined;
-      const location = owing ?? locationOf(userFrame(subject.created));
+      const location = owing ?? locationOf(madeAt(subject.created, subject.constructors));
       return {
         name: titleOf(subject),
         state: stateOf(endpoint, isCause ? reason : undefined),

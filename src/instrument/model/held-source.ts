@@ -97,7 +97,7 @@ export abstract class HeldSource extends Monitor {
     const time = now();
     if (progress !== this.#progress) this.#since = time;
     this.#progress = progress;
-    const hold = end && { end, unread: end.view.queuedReads, full: isFull(end), idleMs: time - this.#since };
+    const hold = end && { end, unread: end.view.unread.count, full: isFull(end), idleMs: time - this.#since };
     const held = hold !== undefined && this.holdsUp(hold) ? hold : undefined;
     if (held === undefined) this.#since = time;
     const judged = held !== undefined && this.judge(held, moment);

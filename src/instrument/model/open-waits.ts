@@ -1,4 +1,3 @@
-import { userFrame } from '../../report/blame/origin.js';
 import { now } from '../../report/builtins.js';
 import type { WaitChain } from '../../report/waiting.js';
 import { linkAwaitedCalls } from './awaited-calls.js';
@@ -7,6 +6,7 @@ import type { Endpoint } from './endpoint.js';
 import { outstanding } from './registry.js';
 import { hasStopped } from './status.js';
 import { type Chain, waiterAmong, walk } from './walk.js';
+import { madeAt } from './made-at.js';
 
 const MAX_CHAINS = 100;
 
@@ -76,7 +76,7 @@ export function longestChain(endpoint: Endpoint): Chain {
 function shapeOf({ path, cause, reason }: Chain): string {
   const { pending } = cause.status;
   const around = [...path, cause.inputs[0]?.from, cause.outputs[0]?.to].map((endpoint) => {
-    const made = userFrame(endpoint?.subject.created);
+    const made = endpoint && madeAt(endpoint.subject.created, endpoint.subject.constructors);
     return `${endpoint?.subject.name.replace(/\d+/g, '')} ${made?.line} ${made?.file}`;
   });
   return [reason, cause.subject.test?.name, pending?.name, pending?.method.text, ...around].join('\n');

@@ -1,6 +1,7 @@
 import { FunctionRef } from '../../report/blame/function-ref.js';
 import type { Stack } from '../../report/blame/stack.js';
 import type { Method } from '../reflect/method.js';
+import { lengthOf, sizeOf } from './chunk.js';
 import type { PendingCall } from './status.js';
 
 /** Calls in one slot follow each other. A write and the transform inside it can be pending together. */
@@ -23,7 +24,9 @@ export interface Implementation extends Role {
 /** The latest call in one of a stream's slots. The object is used again, so that a call allocates none. */
 export class Operation {
   implementation: Implementation;
+  /** Of its chunk: the bytes, and what the stream's queue counts for it. */
   size: number | undefined = undefined;
+  length: number | undefined = undefined;
   /** It has not called back yet. */
   pending = false;
   returned = false;
@@ -51,20 +54,25 @@ export class Operation {
     return this.implementation.native;
   }
 
-  start(implementation: Implementation, size: number | undefined): void {
+  start(implementation: Implementation, chunk: unknown, encoding: unknown): void {
     if (this.implementation !== implementation) this.#ref = undefined;
     this.implementation = implementation;
-    this.size = size;
+    this.#measure(chunk, encoding);
     this.pending = true;
     this.returned = this.routine = false;
   }
 
   /** The method has returned, and still has `callback`. */
-  leave(callback: Method, size: number | undefined): void {
+  leave(callback: Method, chunk: unknown, encoding: unknown): void {
     this.#callback = callback;
-    this.size = size;
+    if (this.routine) this.#measure(chunk, encoding);
     this.returned = true;
     this.routine = false;
+  }
+
+  #measure(chunk: unknown, encoding: unknown): void {
+    this.size = sizeOf(chunk, encoding);
+    this.length = lengthOf(chunk);
   }
 
   finish(): void {

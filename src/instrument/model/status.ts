@@ -24,6 +24,8 @@ export interface PendingCall {
   name: string;
   /** In bytes. */
   size: number | undefined;
+  /** What the chunk adds to a Node stream's queue, which counts a string in characters. */
+  length?: number | undefined;
   role: 'open' | 'read' | 'write' | 'transform' | 'close';
   /** What would complete it. A Node stream's `_read` owes data. */
   owes: 'callback' | 'promise' | 'data';

@@ -1,3 +1,5 @@
+import type { Amount } from './amount.js';
+
 /** Why a write would be lost. */
 export type Refusal = 'ended' | 'destroyed' | undefined;
 
@@ -15,7 +17,7 @@ export interface StreamView {
   readonly refusal: Refusal;
   /** The library itself has got to 'finish'. */
   readonly finished: boolean;
-  /** How much was written and is not yet done. */
+  /** How much was written and is not yet done, by the library's own count. */
   readonly queuedWrites: number;
   /** Whether a chunk that the implementer did not get during `write()` is in this stream's own queue. */
   readonly keepsWrites: boolean;
@@ -23,6 +25,9 @@ export interface StreamView {
   readonly writeInProgress: number;
   readonly writeMark: number;
   readonly writeUnit: 'byte' | 'item';
+  /** The same queue for a message: all of it, and the part that the implementer has not been given. */
+  readonly unwritten: Amount;
+  readonly backlog: Amount;
   /** A writer that heeds backpressure is being held up. */
   readonly blocksWriter: boolean;
   readonly corked: boolean;
@@ -31,10 +36,12 @@ export interface StreamView {
   readonly pushEnded: boolean;
   /** The library itself has got to 'end'. */
   readonly readEnded: boolean;
-  /** How much waits to be read. */
+  /** How much waits to be read, by the library's own count. */
   readonly queuedReads: number;
   readonly readMark: number;
   readonly readUnit: 'byte' | 'item';
+  /** The same queue for a message. */
+  readonly unread: Amount;
   /** The call that puts a chunk into the read queue. */
   readonly queuedBy: 'push' | 'write';
   /** Pushed buffers are turned into something else at once, so the queue does not hold them. */
@@ -51,6 +58,8 @@ export interface StreamView {
   readonly storesError: boolean;
   /** Whether the library emits 'close' by itself once the stream is done. */
   readonly closesItself: boolean;
+  /** Whether the library emits 'close' after `destroy()`. */
+  readonly emitsClose: boolean;
   /** The library has yet to emit a 'close' of its own, and its state shows that. */
   readonly owesClose: boolean;
   /** No library is under it: it implements `write` and `end` itself, and emits every event by hand. */

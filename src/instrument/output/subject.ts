@@ -10,6 +10,7 @@ import { countCall, countSubject, totals } from './totals.js';
 
 const TIMELINE_CALLS = 8;
 const FIELDS = 3;
+const NO_CONSTRUCTORS: readonly string[] = [];
 
 /**
  * What findings say about one checked stream, file or object. It never refers to that object, so it may outlive it.
@@ -27,13 +28,16 @@ export class Subject {
   /** Where it was made or opened. Findings show it last, and blame it when nothing better is known. */
   created: Stack | undefined;
   createdLabel = 'Created at';
+  /** The names of its constructors, whose frames `created` may begin with. */
+  constructors: readonly string[];
   readonly test: TestRun | undefined = currentTest();
   readonly capture: FindingSet | undefined = currentCapture();
   /** A ring of call, size and result, flat so that noting a call allocates nothing. */
   #calls: (string | number | undefined)[] | undefined = undefined;
   #next = 0;
 
-  constructor(name: string, created: Stack | undefined) {
+  constructor(name: string, created: Stack | undefined, constructors = NO_CONSTRUCTORS) {
+    this.constructors = constructors;
     this.name = name;
     this.created = created;
     countSubject();

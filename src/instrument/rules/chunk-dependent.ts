@@ -1,6 +1,6 @@
 import { blame, describePlace, type Suspect } from '../../report/blame/blame.js';
-import { originOf } from '../../report/blame/origin.js';
-import type { Stack } from '../../report/blame/stack.js';
+import { originOf, userFrame } from '../../report/blame/origin.js';
+import { Stack } from '../../report/blame/stack.js';
 import { FindingSet } from '../../report/finding-set.js';
 import type { Finding, Frame } from '../../report/finding.js';
 import { placeOf } from '../../report/wording.js';
@@ -19,9 +19,17 @@ const MAX_OTHERS = 3;
 
 const ADVICE = {
   cut: 'A chunk can end anywhere. Keep what is incomplete, and join it with the next chunk.',
+  call: 'A read or write may move fewer bytes than it was asked to. Use the returned count, and call again for the rest.',
   view: 'A chunk can be a part of a larger ArrayBuffer. Use `chunk.buffer` only with `byteOffset` and `byteLength`.',
   delay: 'I/O can take any time. Wait for the callback, promise or event that says that it is done.',
 };
+
+/** Code that makes the call itself gets a count and no chunks. A stream's consumers come with its listeners. */
+function adviceFor(details: ChangeDetails, [only, ...others]: readonly Suspect[]): string {
+  if (details.kind !== 'cut') return ADVICE[details.kind];
+  const isCaller = others.length === 0 && only instanceof Stack && userFrame(only) !== undefined;
+  return isCaller || details.offset === undefined ? ADVICE.call : ADVICE.cut;
+}
 
 function describe(stream: string, details: ChangeDetails): string {
   if (details.kind === 'view') return `the chunk at byte ${details.offset} of ${stream} has a byteOffset other than 0`;
@@ -63,7 +71,7 @@ export function chunkDependent(
     rule: 'chunk-dependent',
     party: 'caller',
     message: `The command fails when ${describe(stream, details)}, and passes otherwise.${also}`,
-    advice: ADVICE[details.kind],
+    advice: adviceFor(details, consumers),
     blame: [first],
     late: true,
   });

@@ -1,9 +1,10 @@
 import type { Stack } from '../../report/blame/stack.js';
-import { counted } from '../../report/counted.js';
+import { amountText } from '../model/amount.js';
 import { titleOf } from '../model/describe-chain.js';
 import type { Method } from '../reflect/method.js';
 import { NodeStream } from '../model/node-stream.js';
 import { reportOn } from './shared/report-on.js';
+import { byHandAdvice } from './shared/by-hand-advice.js';
 
 /** An older library's Transform emits 'finish' without waiting for `_flush`. That misleads only where nobody reads on. */
 function checkUnawaitedFlush(stream: NodeStream, flush: Method): boolean {
@@ -37,16 +38,17 @@ function checkOwnWork(stream: NodeStream, at: Stack | undefined): boolean {
   const queued = view.queuedWrites;
   // Emitting it as the last step of the last call cuts nothing off.
   const isLastStep =
-    pending !== undefined && queued <= (view.writeUnit === 'item' ? 1 : (pending.size ?? 0)) && !pending.returned;
+    pending !== undefined && queued <= (view.writeUnit === 'item' ? 1 : (pending.length ?? 0)) && !pending.returned;
   const busy = queued > 0 || (pending !== undefined && pending.name !== '_final');
   if (!busy || isLastStep || stream.sawError || view.destroyed) return false;
-  const work = queued > 0 ? `writes of ${counted(queued, view.writeUnit)} were` : `${pending?.name}() was`;
+  const work = queued > 0 ? `writes of ${amountText(view.unwritten)} were` : `${pending?.name}() was`;
   reportOn(stream, {
     rule: 'early-finish',
     message: `'finish' was emitted by hand while ${work} still pending.`,
     blame: [at],
     stacks: { 'Emitted at': at },
     call: "'finish'",
+    advice: view.writeEnded ? undefined : byHandAdvice('finish', view),
   });
   return true;
 }
@@ -76,9 +78,9 @@ function checkFedStreams(stream: NodeStream, at: Stack | undefined): boolean {
     const lagging = kind === 'write' && fed instanceof NodeStream ? laggingStream(stream, fed) : undefined;
     if (lagging === undefined || stream.waiter() === 'none') continue;
     lagging.update();
-    const { queuedWrites, queuedReads, writeUnit, readUnit } = lagging.view;
-    const unread = queuedReads > 0 ? counted(queuedReads, readUnit) : 'its last output';
-    const left = queuedWrites > 0 ? counted(queuedWrites, writeUnit) : unread;
+    const { view } = lagging;
+    const unread = view.queuedReads > 0 ? amountText(view.unread) : 'its last output';
+    const left = view.queuedWrites > 0 ? amountText(view.unwritten) : unread;
     reportOn(stream, {
       rule: 'early-finish',
       severity: 'warning',

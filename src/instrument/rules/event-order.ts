@@ -3,10 +3,12 @@ import { isUserFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
 import type { Frame, Severity } from '../../report/finding.js';
+import { amountText } from '../model/amount.js';
 import { describeChunk, isData } from '../model/chunk.js';
 import type { Endpoint } from '../model/endpoint.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
 import { type EndpointViolation, reportOn } from './shared/report-on.js';
+import { byHandAdvice } from './shared/by-hand-advice.js';
 
 // A library sets a flag just before it emits a lifecycle event, so one that comes without its flag was
 // emitted by hand. Only then is a stack taken.
@@ -24,15 +26,9 @@ function isPastEmit(frame: Frame): boolean {
   return isUserFrame(frame) && !/(?:^|\.)emit$/.test(frame.function);
 }
 
-const ADVICE = {
-  end: "Call `push(null)` after the last chunk, and let the stream emit 'end'.",
-  finish: "Do the last work in `_final`, and let the stream emit 'finish'.",
-  close: "Remove the `emit('close')`. The stream emits it by itself, once it is done or destroyed.",
-};
-
 /** Each message begins with the event that it is about. */
 function reportOrder(stream: NodeStream, severity: Severity, message: string, at: Stack, now?: Stack): void {
-  const event = message.split("'", 2)[1] as keyof typeof ADVICE;
+  const event = message.split("'", 2)[1] as 'end' | 'finish' | 'close';
   reportOn(stream, {
     rule: 'event-order',
     severity,
@@ -40,7 +36,7 @@ function reportOrder(stream: NodeStream, severity: Severity, message: string, at
     blame: [at.find(isPastEmit), at],
     stacks: { 'Emitted at': at, 'Followed at': now },
     call: now === undefined && at !== emitted.peek(stream)?.close ? `'${event}'` : undefined,
-    advice: event === 'close' && !stream.view.closesItself ? undefined : ADVICE[event],
+    advice: byHandAdvice(event, stream.view),
   });
 }
 
@@ -106,12 +102,7 @@ export function checkEnd(stream: NodeStream): void {
   // After a failure the data is cut off anyway, and the error has said so.
   const failed = stream.sawError || view.errored || view.destroyed;
   if (unread > 0 && !failed) {
-    return reportOrder(
-      stream,
-      'error',
-      `'end' was emitted by hand with ${counted(unread, view.readUnit)} still unread.`,
-      at,
-    );
+    return reportOrder(stream, 'error', `'end' was emitted by hand with ${amountText(view.unread)} still unread.`, at);
   }
   if (!failed) emitted.of(stream).end = at;
   const when = view.pushEnded ? "ahead of the stream's own" : 'without push(null)';
@@ -165,7 +156,7 @@ export function checkClose(stream: NodeStream): void {
   // `pipeline`, `finished` and `for await` give up on an early 'close', so they never see what is still queued.
   const left = beforeEnd ? view.queuedReads : 0;
   const cutOff = left > 0 && stream.waiter() === 'awaited' && !(view.pushEnded && stream.waitsPastClose);
-  const unread = left > 0 ? `, with ${counted(left, view.readUnit)} still unread` : '';
+  const unread = left > 0 ? `, with ${amountText(view.unread)} still unread` : '';
   const message = `'close' was emitted by hand before '${beforeEnd ? 'end' : 'finish'}' and without destroy()${unread}.`;
   reportOrder(stream, cutOff ? 'error' : 'warning', message, at);
 }

@@ -4,9 +4,10 @@ import type { ContractError } from '../../report/contract-error.js';
 import { describeChunk, isData } from '../model/chunk.js';
 import type { NodeStream } from '../model/node-stream.js';
 import { reportOn } from './shared/report-on.js';
+import { firstPart } from './shared/first-part.js';
 
 /** `chunk` is being pushed after `null`. */
-export function checkLatePush(stream: NodeStream, chunk: unknown): ContractError | undefined {
+export function checkLatePush(stream: NodeStream, chunk: unknown, encoding?: unknown): ContractError | undefined {
   const { view } = stream;
   // A push after destroy() is ignored by design, unless the stream only closed because it had ended.
   const cutShort = view.errored || stream.sawError || (view.destroyed && !view.readEnded);
@@ -18,8 +19,8 @@ export function checkLatePush(stream: NodeStream, chunk: unknown): ContractError
     // An old-style stream that has had enough may go on taking input, and drop what comes of it.
     severity:
       view.isOldStyle && !view.writeEnded && view.hasWriteSide && stream.chunksWritten > 0 ? 'warning' : 'error',
-    message: `push(${describeChunk(chunk)}) came after push(null). The data was lost.`,
-    blame: [now, stream.pending('transform')?.fn],
+    message: `push(${describeChunk(chunk, encoding)}) came after push(null). The data was lost.`,
+    blame: [firstPart(stream.subject, 'push', now), stream.pending('transform')?.fn],
     stacks: { 'Pushed at': now, 'Ended at': stream.pushEndedAt },
     call: 'push',
   });

@@ -2,12 +2,14 @@ import { haveSameOwner, isDirectCall, packageAt } from '../../report/blame/calle
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
-import { describeChunk, isData, sizeOf } from '../model/chunk.js';
+import { describeSize, isData, sizeOf } from '../model/chunk.js';
 import { context } from '../model/context.js';
 import { linkBetween } from '../model/links.js';
 import type { NodeStream } from '../model/node-stream.js';
 import type { Refusal } from '../model/stream-view.js';
 import { reportOn } from './shared/report-on.js';
+import { firstPart } from './shared/first-part.js';
+import { writeLabel } from './shared/write-label.js';
 
 /** The peer hung up, or the stream failed. The writer may not have heard yet, and that is no bug. */
 function stoppedByItself({ view, remote, sawError, builtin }: NodeStream, refusal: Refusal): boolean {
@@ -23,15 +25,18 @@ export function checkRefusedWrite(
   call: string,
   chunk: unknown,
   refusal: Refusal,
+  size = sizeOf(chunk),
 ): ContractError | undefined {
   const { view, endedAt, destroyedAt } = stream;
-  stream.subject.note(call, sizeOf(chunk), 'refused');
+  stream.subject.note(call, size, 'refused');
   if (!isData(chunk, view.writeUnit) || stoppedByItself(stream, refusal)) return undefined;
   const now = Stack.now();
   const writer = userFrame(now);
   const direct = isDirectCall(now);
   const pipe = direct || context.chunk !== chunk ? undefined : linkBetween(context.source, stream);
-  const lost = `${call}(${describeChunk(chunk)}) came after`;
+  const first = firstPart(stream.subject, 'write', now);
+  const written = { [writeLabel(now, pipe !== undefined)]: now };
+  const lost = `${call}(${describeSize(size)}) came after`;
   if (view.isOldStyle && !(stream.sawEnd && stream.dataEvents > 0)) {
     // What it does with the chunk is up to it, as long as it has not passed on its end.
     if ((pipe ?? writer) === undefined || (pipe !== undefined && refusal === 'destroyed')) return undefined;
@@ -39,8 +44,8 @@ export function checkRefusedWrite(
       rule: 'write-after-end',
       severity: 'warning',
       message: `${lost} ${refusal === 'ended' ? 'end' : 'destroy'}(), when the stream was no longer writable.`,
-      blame: [pipe?.at, now],
-      stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt, 'Destroyed at': destroyedAt },
+      blame: [pipe?.at, first],
+      stacks: { ...written, 'Piped at': pipe?.at, 'Ended at': endedAt, 'Destroyed at': destroyedAt },
       call,
     });
   }
@@ -52,8 +57,8 @@ export function checkRefusedWrite(
     return reportOn(stream, {
       rule: 'write-after-end',
       message: `${lost} end(). The data was lost.`,
-      blame: [endedUnderPipe ? endedAt : pipe?.at, now],
-      stacks: { 'Written at': now, 'Piped at': pipe?.at, 'Ended at': endedAt },
+      blame: [endedUnderPipe ? endedAt : pipe?.at, first],
+      stacks: { ...written, 'Piped at': pipe?.at, 'Ended at': endedAt },
       call,
       advice:
         pipe && 'A pipe ends its destination. With several sources, pass `{ end: false }` and end it after the last.',
@@ -67,8 +72,8 @@ export function checkRefusedWrite(
     rule: 'write-after-end',
     severity: !view.hasReadSide || haveSameOwner(writer, destroyer) ? 'error' : 'warning',
     message: `${lost} destroy(). The data was lost.`,
-    blame: [now],
-    stacks: { 'Written at': now, 'Destroyed at': destroyedAt },
+    blame: [first],
+    stacks: { ...written, 'Destroyed at': destroyedAt },
     call,
     advice: "Stop writing at 'close', or check `destroyed` before each write.",
   });

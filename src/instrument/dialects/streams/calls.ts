@@ -37,7 +37,19 @@ function noteChunk(monitor: StreamMonitor, chunk: unknown): void {
   noteCaller(monitor, 'write');
 }
 
-export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback: boolean, queued: number): void {
+/** The bytes in the chunk of a `write()` or `end()` with these arguments. */
+export function sizeWritten({ view }: StreamMonitor, args: unknown[]): number | undefined {
+  const chunk = args[0];
+  return sizeOf(chunk, typeof chunk === 'string' ? view.encodingOf(args[1]) : undefined);
+}
+
+export function beforeWrite(
+  monitor: StreamMonitor,
+  chunk: unknown,
+  size: number | undefined,
+  hasCallback: boolean,
+  queued: number,
+): void {
   const { stream } = monitor;
   // Programs replace a socket's `write`, but not what lies below it.
   const wrapped = monitor.remote
@@ -50,7 +62,8 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   if (monitor.builtin === 'stdio' && monitor.profile.name === 'WritableWorkerStdio') noteSent(stream, chunk);
   if (chunk != null) {
     monitor.chunksWritten++;
-    monitor.sizeWritten += sizeOf(chunk) ?? 1;
+    monitor.sizeWritten += size ?? 1;
+    monitor.view.noteWritten(chunk, size);
   }
   monitor.callbackWaits = hasCallback || (queued > 0 && monitor.callbackWaits);
   if (hasCallback && !monitor.remote) monitor.waitedAt ??= Stack.ifCheap();
@@ -62,8 +75,14 @@ export function beforeWrite(monitor: StreamMonitor, chunk: unknown, hasCallback:
   } else if (context.searchesOutput) watchOutput(monitor, chunk);
 }
 
-export function afterWrite(monitor: StreamMonitor, chunk: unknown, result: unknown, queued: number): void {
-  monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
+export function afterWrite(
+  monitor: StreamMonitor,
+  chunk: unknown,
+  size: number | undefined,
+  result: unknown,
+  queued: number,
+): void {
+  monitor.subject.note('write', size, result === false ? 'full' : undefined);
   holdIfQueued(monitor, chunk);
   // The backlog of a socket under HTTP is its message's.
   if (monitor.carriesHttp) return;
@@ -79,11 +98,12 @@ export function beforeEnd(monitor: StreamMonitor, args: unknown[]): ContractErro
   const { view } = monitor;
   const chunk = typeof args[0] === 'function' ? undefined : args[0];
   const { refusal } = view;
-  if (refusal !== undefined) return chunk == null ? undefined : checkRefusedWrite(monitor, 'end', chunk, refusal);
-  monitor.subject.note('end', sizeOf(chunk));
+  const size = sizeWritten(monitor, args);
+  if (refusal !== undefined) return chunk == null ? undefined : checkRefusedWrite(monitor, 'end', chunk, refusal, size);
+  monitor.subject.note('end', size);
   monitor.endedAt = stackOfCall(monitor);
   wrapMethods(monitor);
-  beforeWrite(monitor, chunk, typeof args.at(-1) === 'function', view.queuedWrites);
+  beforeWrite(monitor, chunk, size, typeof args.at(-1) === 'function', view.queuedWrites);
   return undefined;
 }
 
@@ -92,13 +112,13 @@ export function afterEnd(monitor: StreamMonitor, chunk: unknown): void {
   holdIfQueued(monitor, chunk);
 }
 
-export function beforePush(monitor: StreamMonitor, chunk: unknown): ContractError | undefined {
-  monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk));
+export function beforePush(monitor: StreamMonitor, chunk: unknown, encoding: unknown): ContractError | undefined {
+  monitor.subject.note(chunk === null ? 'push(null)' : 'push', sizeOf(chunk, encoding));
   noteChunk(monitor, chunk);
   if (monitor.pushes === 0 && chunk != null) noteSelfRelay(monitor);
   monitor.lanes &= ~PUSH_LANE;
   if (monitor.builtin === 'stdio') noteReceived(monitor, chunk);
-  if (monitor.view.pushEnded) return checkLatePush(monitor, chunk);
+  if (monitor.view.pushEnded) return checkLatePush(monitor, chunk, encoding);
   if (chunk === null) notePushedEnd(monitor);
   else if (++monitor.pushes > FIRST_CALLS && !monitor.remote) monitor.lanes |= PUSH_LANE;
   if (monitor.builtin === undefined && isUint8Array(chunk)) beforeBytesPushed(monitor, chunk);

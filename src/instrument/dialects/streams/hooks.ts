@@ -7,7 +7,16 @@ import { checkDiscardedChunk } from '../../rules/never-closed/web.js';
 import { checkRefusedWrite } from '../../rules/write-after-end.js';
 import { isNodesConnection, isNodesWrite } from '../http/connections.js';
 import { afterRefusedWrite } from '../http/leaving.js';
-import { afterEnd, afterQueueing, afterWrite, beforeCork, beforeEnd, beforePush, beforeWrite } from './calls.js';
+import {
+  afterEnd,
+  afterQueueing,
+  afterWrite,
+  beforeCork,
+  beforeEnd,
+  beforePush,
+  beforeWrite,
+  sizeWritten,
+} from './calls.js';
 import { PUSH_LANE, RELAY_LANE, WRITE_LANE } from './lanes.js';
 import type { StreamMonitor } from './monitor.js';
 import { monitorInHook } from './monitor-slot.js';
@@ -48,16 +57,18 @@ function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[])
   const chunk = args[0];
   const { operations } = monitor;
   let queued = -1;
+  let size: number | undefined;
   let broken: ContractError | undefined;
   try {
     const { view } = monitor;
     const { refusal } = view;
     monitor.lanes &= ~(WRITE_LANE | RELAY_LANE);
     monitor.noteRoutineCalls();
+    size = sizeWritten(monitor, args);
     if (refusal === undefined) {
       queued = view.queuedWrites;
-      beforeWrite(monitor, chunk, args.length > 1 && typeof args[args.length - 1] === 'function', queued);
-    } else if (!monitor.insideEnd) broken = checkRefusedWrite(monitor, 'write', chunk, refusal);
+      beforeWrite(monitor, chunk, size, args.length > 1 && typeof args[args.length - 1] === 'function', queued);
+    } else if (!monitor.insideEnd) broken = checkRefusedWrite(monitor, 'write', chunk, refusal, size);
     if (refusal !== undefined && monitor.remote) afterRefusedWrite(monitor);
     if (refusal === 'destroyed') checkDiscardedChunk(chunk);
   } catch (error) {
@@ -66,7 +77,7 @@ function writeChecked(monitor: StreamMonitor, write: Method, ...args: unknown[])
   if (broken !== undefined) throw broken;
   const result = Reflect.apply(write, monitor.stream, args);
   try {
-    if (queued >= 0) afterWrite(monitor, chunk, result, queued);
+    if (queued >= 0) afterWrite(monitor, chunk, size, result, queued);
     if (queued >= 0 && args.length === 1) considerRoutineWrites(monitor, result, operations);
   } catch (error) {
     fault(error);
@@ -130,7 +141,7 @@ function pushChecked(monitor: StreamMonitor, push: Method, ...args: unknown[]): 
   let broken: ContractError | undefined;
   try {
     monitor.noteRoutineCalls();
-    broken = beforePush(monitor, args[0]);
+    broken = beforePush(monitor, args[0], args[1]);
     if (monitor.builtin === undefined) queued = monitor.view.queuedReads;
   } catch (error) {
     fault(error);

@@ -7,6 +7,7 @@ import { classNameOf, fieldOf } from '../../reflect/fields.js';
 import { checkWriterAtExit } from '../../rules/unflushed/streams.js';
 import type { AnyStream } from './emitter.js';
 import { isKept } from './outlets.js';
+import { constructorsOf } from '../../model/made-at.js';
 
 // `sonic-boom`, which pino writes with, and its copies are plain emitters that queue text for `fs.write`. Such a writer
 // is first seen when its constructor adds a 'newListener' listener.
@@ -36,7 +37,7 @@ function atExit(exit: Exit): void {
 
 export function noteLogWriter(emitter: AnyStream): void {
   if (!Array.isArray(fieldOf(emitter, '_bufs')) || !('flushSync' in emitter) || subjects.has(emitter)) return;
-  subjects.set(emitter, new Subject(classNameOf(emitter) ?? 'Writer', Stack.ifCheap()));
+  subjects.set(emitter, new Subject(classNameOf(emitter) ?? 'Writer', Stack.ifCheap(), constructorsOf(emitter)));
   writers.add(emitter);
   onExit(atExit);
 }

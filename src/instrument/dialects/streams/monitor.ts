@@ -23,6 +23,7 @@ import { nameBuiltin } from './names.js';
 import { answeringRead } from './pending-call.js';
 import { statusOf } from './status.js';
 import { waiterOn, waitsPastClose } from './waiters.js';
+import { constructorsOf } from '../../model/made-at.js';
 
 /** Functions, so that a family's view loads only when it is met. */
 const VIEWS: Record<Family, () => new (stream: AnyStream, profile: Profile) => PublicView> = {
@@ -74,7 +75,11 @@ export class StreamMonitor extends NodeStream {
   routineCalls = 0;
 
   constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
-    super(new Subject(profile.name, created), viewOf(stream, profile), profile.builtin);
+    super(
+      new Subject(profile.name, created, created && constructorsOf(stream)),
+      viewOf(stream, profile),
+      profile.builtin,
+    );
     this.stream = stream;
     this.profile = profile;
     if (profile.family === 'legacy' && this.view instanceof OldStyleView) this.view.events = this;

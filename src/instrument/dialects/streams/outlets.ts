@@ -56,9 +56,9 @@ export function isKept(stream: AnyStream): boolean {
 
 /** A file write that has begun is finished before the process ends. Of a socket's, libuv knows what is left. */
 function unsentBy({ stream, view, builtin: kind }: StreamMonitor): number {
-  const behind = view.queuedWrites - view.writeInProgress;
+  const behind = view.backlog.count;
   if (kind !== 'socket') return behind;
-  if (fieldOf(stream, 'connecting') === true) return view.queuedWrites;
+  if (fieldOf(stream, 'connecting') === true) return view.unwritten.count;
   const handle = stream._handle as { writeQueueSize?: number } | null;
   return behind + (view.writeInProgress > 0 ? (handle?.writeQueueSize ?? 0) : 0);
 }

@@ -31,6 +31,7 @@ export function pendingCallOf(stream: NodeStream, waiting: () => object[]): Pend
   return {
     name: operation?.name ?? '_read',
     size: operation?.size,
+    length: operation?.length,
     role: operation?.implementation.role ?? 'read',
     owes: operation === undefined ? 'data' : 'callback',
     reply: operation?.weakCallback(stream),

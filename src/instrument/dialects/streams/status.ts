@@ -30,14 +30,14 @@ function cleansUp(monitor: Watched): boolean {
 
 export function statusOf(monitor: Watched): Status {
   const { view, stream, sawClose, sawError, remote } = monitor;
-  const { destroyed, queuedWrites, queuedReads, writeUnit, owedEvent } = view;
+  const { destroyed, queuedWrites, queuedReads, writeUnit, owedEvent, unwritten, unread } = view;
   const { family } = monitor.profile;
   const finished = view.finished || monitor.sawFinish;
   const readEnded = view.readEnded || monitor.sawEnd;
   const pending = pendingCallOf(monitor, () => plainListeners(stream, monitor));
   const flowing = view.flowing || monitor.listenerCount('readable') > 0;
   const completed = view.hasReadSide ? readEnded : monitor.sawFinish || (finished && !remote);
-  const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.size ?? 0);
+  const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.length ?? 0);
   // Node's own writes are not followed, and a queue that never empties gives no 'drain'.
   const written =
     monitor.builtin === 'file' || monitor.builtin === 'zlib' ? Number(fieldOf(stream, 'bytesWritten')) || 0 : 0;
@@ -58,8 +58,8 @@ export function statusOf(monitor: Watched): Status {
     opaque: view.isOldStyle,
     writeEnded: view.writeEnded,
     finished,
-    unwritten: queuedWrites,
-    writeUnit,
+    unwritten: unwritten.count,
+    writeUnit: unwritten.unit,
     backlog: queuedWrites > inProgress && pending?.name !== '_writev',
     blocksWriter: view.blocksWriter,
     corked: view.corked,
@@ -68,8 +68,8 @@ export function statusOf(monitor: Watched): Status {
     pushEnded: view.pushEnded,
     gaveData: monitor.dataEvents > 0,
     readEnded,
-    unread: queuedReads,
-    readUnit: view.readUnit,
+    unread: unread.count,
+    readUnit: unread.unit,
     readFull: queuedReads > 0 && (queuedReads >= view.readMark || family === 'minipass'),
     flowing,
     consumed: flowing || view.pipes > 0,

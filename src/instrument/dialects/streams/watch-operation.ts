@@ -1,5 +1,4 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { sizeOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { Monitor } from '../../model/endpoint.js';
 import { type Implementation, Operation } from '../../model/operation.js';
@@ -41,9 +40,9 @@ function takeList(monitor: StreamMonitor, operation: Operation, list: unknown[])
     beforeDispatch(monitor, operation, wrapped ? (item as { chunk?: unknown } | null)?.chunk : item);
 }
 
-const begin = guard((monitor: StreamMonitor, operation: Operation, implementation: Implementation, data: unknown) => {
-  operation.start(implementation, sizeOf(data));
-  takeInput(monitor, operation, data);
+const begin = guard((monitor: StreamMonitor, operation: Operation, implementation: Implementation, args: unknown[]) => {
+  operation.start(implementation, args[0], args[1]);
+  takeInput(monitor, operation, args[0]);
 });
 
 /** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
@@ -65,11 +64,11 @@ const repeat = guard((monitor: StreamMonitor, implementation: Implementation, ti
 });
 
 const leavePending = guard(
-  (monitor: StreamMonitor, operation: Operation, callback: Method, data: unknown, threw: boolean) => {
+  (monitor: StreamMonitor, operation: Operation, callback: Method, data: unknown, second: unknown, threw: boolean) => {
     const { name, native } = operation.implementation;
     if (threw) abandonChunks(monitor, operation);
     else afterDispatch(monitor, operation);
-    operation.leave(callback, sizeOf(data));
+    operation.leave(callback, data, second);
     // The exception has told the caller, so nothing is owed in silence.
     if (threw) operation.finish();
     monitor.noteRoutineCalls();
@@ -114,7 +113,7 @@ function dispatch(
     return result;
   } finally {
     shared.implementer = outer;
-    if (callbacks === 0) leavePending(monitor, operation, watched, data, threw);
+    if (callbacks === 0) leavePending(monitor, operation, watched, data, second, threw);
   }
 }
 
@@ -127,7 +126,7 @@ function callChecked(monitor: StreamMonitor, implementation: Implementation, ...
   const operation = monitor.operationFor(implementation);
   // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
   if (operation.pending) return Reflect.apply(fn, stream, args);
-  begin(monitor, operation, implementation, args[0]);
+  begin(monitor, operation, implementation, args);
   const call: Method =
     args.length === 3 ? fn : (_data, _second, watched) => Reflect.apply(fn, stream, args.with(-1, watched));
   return dispatch(monitor, operation, call, args[0], args[1], callback as Method);

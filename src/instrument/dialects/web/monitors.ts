@@ -17,6 +17,7 @@ import {
 } from './node-state.js';
 import { ReadableMonitor } from './readable-monitor.js';
 import { WritableMonitor } from './writable-monitor.js';
+import { constructorsOf } from '../../model/made-at.js';
 
 /** By state, not by stream: on Node 20 a constructor returns a copy of the object that it built. */
 const monitors = new WeakMap<object, WebMonitor>();
@@ -43,7 +44,7 @@ export function nameOf(stream: object): string {
 }
 
 export function newSubject(stream: object, createdLabel?: string): Subject {
-  const subject = new Subject(nameOf(stream), Stack.ifCheap());
+  const subject = new Subject(nameOf(stream), Stack.ifCheap(), constructorsOf(stream));
   subject.createdLabel = createdLabel ?? subject.createdLabel;
   return subject;
 }

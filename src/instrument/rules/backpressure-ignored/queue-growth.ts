@@ -1,3 +1,4 @@
+import { type Amount, amountText } from '../../model/amount.js';
 import { currentTurn } from '../../model/turn.js';
 
 const TIMES_THE_MARK = 16;
@@ -45,12 +46,14 @@ export class QueueGrowth {
   /**
    * Call it when a chunk was added to a queue that was already full. Words the growth the first time that it has gone
    * too far. `length` and `mark` are in `unit`; `bytes` is the memory behind a queue of items, where that is known.
+   * `measure` gives what the queue really holds, where `length` may be only the stream's own count.
    */
   grew(
     length: number,
     mark: number,
     unit: 'bytes' | 'items',
     bytes = unit === 'bytes' ? length : 0,
+    measure?: () => Amount,
   ): string | undefined {
     this.#calls++;
     this.#unforced++;
@@ -66,6 +69,9 @@ export class QueueGrowth {
     if (!steady && !burst && !many) return undefined;
     this.#reported = true;
     const turns = this.#turns <= 1 ? 'one turn' : `${this.#turns} turns`;
-    return `${this.#calls} chunks were added to a full queue in ${turns} of the event loop. It holds ${length} ${unit} against a mark of ${mark}.`;
+    const held = measure?.();
+    const own =
+      held === undefined || held.count === length ? undefined : `${amountText(held)}, which it counts as ${length}`;
+    return `${this.#calls} chunks were added to a full queue in ${turns} of the event loop. It holds ${own ?? `${length} ${unit}`} against a mark of ${mark}.`;
   }
 }

@@ -1,10 +1,12 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { sizeOf } from '../../model/chunk.js';
+import type { Amount } from '../../model/amount.js';
+import { lengthOf } from '../../model/chunk.js';
 import { context } from '../../model/context.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import { reportOn } from '../shared/report-on.js';
 import { QueueGrowth } from './queue-growth.js';
+import { writeLabel } from '../shared/write-label.js';
 
 const writeGrowth = new RuleState(() => new QueueGrowth());
 const readGrowth = new RuleState(() => new QueueGrowth());
@@ -29,7 +31,7 @@ function judge(stream: NodeStream, call: 'write' | 'push', growth: string | unde
     party: call === 'write' ? 'caller' : 'implementer',
     message: `${call}() went on although it had returned false. ${growth}`,
     blame: [now],
-    stacks: { [call === 'write' ? 'Written at' : 'Pushed at']: now },
+    stacks: { [call === 'write' ? writeLabel(now, context.source !== undefined) : 'Pushed at']: now },
     call,
     advice: adviceFor(stream, call),
   });
@@ -41,10 +43,11 @@ function grow(
   length: number,
   mark: number,
   unit: 'byte' | 'item',
+  measure: () => Amount,
 ): string | undefined {
   return unit === 'item'
-    ? growth.grew(length, mark, 'items', length * (sizeOf(chunk) ?? 0))
-    : growth.grew(length, mark, 'bytes');
+    ? growth.grew(length, mark, 'items', length * (lengthOf(chunk) ?? 0))
+    : growth.grew(length, mark, 'bytes', length, measure);
 }
 
 /** A write has returned false. `before` is how much was queued when it came. */
@@ -53,7 +56,11 @@ export function checkWriteQueue(stream: NodeStream, chunk: unknown, before: numb
   const mark = view.writeMark;
   if (before < mark || before === 0) return writeGrowth.peek(stream)?.reset();
   const growth = writeGrowth.of(stream);
-  judge(stream, 'write', grow(growth, chunk, view.queuedWrites, mark, view.writeUnit));
+  judge(
+    stream,
+    'write',
+    grow(growth, chunk, view.queuedWrites, mark, view.writeUnit, () => view.unwritten),
+  );
 }
 
 /** A chunk has gone into the read queue. `before` is how much was queued when it came. */
@@ -65,5 +72,9 @@ export function checkReadQueue(stream: NodeStream, chunk: unknown, before: numbe
   // A transform must put out all that one chunk gives. The library then holds back the next.
   if (stream.pending('transform') !== undefined) growth.excuseTurns();
   if (view.hasWriteSide) growth.noteInput(stream.operations);
-  judge(stream, view.queuedBy, grow(growth, chunk, view.queuedReads, mark, view.readUnit));
+  judge(
+    stream,
+    view.queuedBy,
+    grow(growth, chunk, view.queuedReads, mark, view.readUnit, () => view.unread),
+  );
 }

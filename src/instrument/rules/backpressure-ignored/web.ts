@@ -9,6 +9,7 @@ interface Queue {
   readonly total: number;
   readonly mark: number;
   readonly bytes: number;
+  readonly length: number;
 }
 
 const ADVICE = {
@@ -24,8 +25,17 @@ export class WebQueueGrowth {
   /** Call it after a chunk was added. The chunks of a `branch` of `tee` come because the other branch is read. */
   added(subject: Subject, by: keyof typeof ADVICE, queue: Queue, wasFull: boolean): void {
     if (!wasFull) return this.#growth?.reset();
-    const { total, mark, bytes } = queue;
-    const growth = (this.#growth ??= new QueueGrowth()).grew(total, mark, total === bytes ? 'bytes' : 'items', bytes);
+    const { total, mark, bytes, length } = queue;
+    // A strategy may count characters, which take up to three bytes each.
+    const countsData = total === bytes || (total !== length && total < bytes && bytes <= 3 * total);
+    const measure = countsData ? () => ({ count: bytes, unit: 'byte' as const }) : undefined;
+    const growth = (this.#growth ??= new QueueGrowth()).grew(
+      total,
+      mark,
+      countsData ? 'bytes' : 'items',
+      bytes,
+      measure,
+    );
     if (growth === undefined) return;
     const stack = by === 'branch' ? undefined : Stack.now();
     if (stack !== undefined && calledByNode(stack)) return;

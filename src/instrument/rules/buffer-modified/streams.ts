@@ -4,27 +4,40 @@ import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 import { context } from '../../model/context.js';
-import type { NodeStream } from '../../model/node-stream.js';
+import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Operation } from '../../model/operation.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { currentTurn } from '../../model/turn.js';
 import { reportOn } from '../shared/report-on.js';
 import { unaffectedAmong } from './listeners.js';
+import { nameOf, otherConsumers } from './other-consumers.js';
 
 // A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
 // is reported once another consumer is known to have the same bytes.
+
+/** A change is only seen at the writer's next step, so no stack has the line that made it. */
+const LABELS = {
+  callback: 'Changed before the callback at',
+  push: 'Changed before the push at',
+  return: 'Changed during the write at',
+};
+
+/** `later`: the method has returned, and its chunk came from the queue. The stack is then that of some other call. */
+export type SeenAt = keyof typeof LABELS | 'later';
 
 interface Modification {
   writer: WeakRef<NodeStream>;
   method: FunctionRef;
   message: string;
-  at: Stack | undefined;
+  stacks: Record<string, Stack | undefined>;
   /** Who called `write()`, in which turn, and what the writer left in the buffer. Only for a direct write. */
   direct?: { caller: Frame; turn: number; result: Snapshot };
   reported: boolean;
 }
 
-let sharedChunks: WeakSet<object> | undefined;
+const weakRefs = new RuleState((stream) => new WeakRef(stream));
+/** Each with the stream that gave it to several consumers. */
+let sharedChunks: WeakMap<object, WeakRef<NodeStream>> | undefined;
 let modifications: WeakMap<object, Modification> | undefined;
 
 export function isShared(chunk: unknown): boolean {
@@ -40,37 +53,46 @@ function sharesChunks(stream: NodeStream): boolean {
 /** `stream` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
 export function noteConsumers(stream: NodeStream, chunk: unknown): boolean {
   if (stream.view.consumers > 1 && isUint8Array(chunk) && sharesChunks(stream))
-    (sharedChunks ??= new WeakSet()).add(chunk);
+    (sharedChunks ??= new WeakMap()).set(chunk, weakRefs.of(stream));
   return isShared(chunk);
 }
 
-function reportOnce(modification: Modification): void {
+/** `other` is a stream that is known to have the bytes too. */
+function reportOnce(modification: Modification, bytes: Uint8Array, other?: NodeStream): void {
   if (modification.reported) return;
   modification.reported = true;
   const writer = modification.writer.deref();
   if (writer === undefined) return;
+  const source = sharedChunks?.get(bytes)?.deref();
+  const who = other !== undefined && other !== writer ? nameOf(other) : source && otherConsumers(source, writer);
   reportOn(writer, {
     rule: 'buffer-modified',
-    message: `${modification.message} Another consumer has the same buffer, and gets the changed bytes.`,
+    message: `${modification.message} Another consumer has the same buffer, and gets the changed bytes${who === undefined ? '' : `: ${who}`}.`,
     blame: [modification.method],
-    stacks: { 'Written at': modification.at },
+    stacks: modification.stacks,
     call: 'write',
   });
 }
 
-export function noteModification(holder: NodeStream, operation: Operation, bytes: Uint8Array, change: string): void {
+export function noteModification(
+  holder: NodeStream,
+  operation: Operation,
+  bytes: Uint8Array,
+  change: string,
+  seenAt: SeenAt,
+): void {
   const at = Stack.ifCheap();
   const caller = context.chunk === bytes || operation.returned ? undefined : callerOfWrite(at);
   const modification: Modification = {
     writer: new WeakRef(holder),
     method: new FunctionRef(operation.fn, holder.subject.created),
     message: `${operation.name}() changed the chunk that it was given: ${change}.`,
-    at,
+    stacks: seenAt === 'later' ? {} : { [LABELS[seenAt]]: at },
     ...(caller && { direct: { caller, turn: currentTurn(), result: Snapshot.of(bytes) } }),
     reported: false,
   };
   (modifications ??= new WeakMap()).set(bytes, modification);
-  if (isShared(bytes)) reportOnce(modification);
+  if (isShared(bytes)) reportOnce(modification, bytes);
 }
 
 /** The user's frame outside the innermost `write()` of a library, past the implementer if that is calling back. */
@@ -84,10 +106,10 @@ function callerOfWrite(stack: Stack | undefined): Frame | undefined {
   });
 }
 
-/** Another stream holds `bytes` and found them changed. Says whether a writer is known to have done it. */
-export function reportIfModified(bytes: Uint8Array): boolean {
+/** `holder` has `bytes` and found them changed. Says whether a writer is known to have done it. */
+export function reportIfModified(holder: NodeStream, bytes: Uint8Array): boolean {
   const modification = modifications?.get(bytes);
-  if (modification !== undefined) reportOnce(modification);
+  if (modification !== undefined) reportOnce(modification, bytes, holder);
   return modification !== undefined;
 }
 
@@ -101,5 +123,6 @@ export function checkSecondWrite(stream: NodeStream, bytes: Uint8Array): void {
   if (direct.turn !== currentTurn() || direct.result.differs(bytes)) return;
   // From anywhere else it may be the writer's own result, passed on.
   const caller = userFrame(Stack.now());
-  if (caller?.file === direct.caller.file && caller.function === direct.caller.function) reportOnce(modification);
+  if (caller?.file === direct.caller.file && caller.function === direct.caller.function)
+    reportOnce(modification, bytes, stream);
 }

@@ -9,6 +9,7 @@ import { NodeStream, RuleState } from '../../model/node-stream.js';
 import { guard } from '../../output/guard.js';
 import { report } from '../../output/violation.js';
 import { reportOn } from '../shared/report-on.js';
+import { amountText } from '../../model/amount.js';
 
 // A producer that goes on after the client has left. One that finishes the work at hand stops soon.
 
@@ -49,12 +50,14 @@ function lookAtSource(pipe: Link, look: number, held: number, growths: number): 
   const queued = view.queuedReads + view.queuedWrites;
   const grown = growths + Number(look > 0 && queued > held);
   if (grown < 2) return lookLater(pipe, look + 1, queued, grown);
+  const { unread, unwritten } = view;
+  const holds = unread.unit === unwritten.unit ? { ...unread, count: unread.count + unwritten.count } : unread;
   // This says all that there is to say about the pipe.
   from.droppedPipe = undefined;
   from.reported = [rule];
   report(source.subject, {
     rule,
-    message: `The client of the ${titleOf(to.subject)} has left. The stream that was piped to it is still being fed, and holds ${counted(queued, view.readUnit)}.`,
+    message: `The client of the ${titleOf(to.subject)} has left. The stream that was piped to it is still being fed, and holds ${amountText(holds)}.`,
     blame: [at],
     stacks: { 'Piped at': at },
     advice: ADVICE,

@@ -7,6 +7,7 @@ import type { Hold, Moment } from '../../model/held-source.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
+import { amountText } from '../../model/amount.js';
 
 // A child's pipe and an HTTP response. Their reader may only be late, so each gets time, and the finding is a warning.
 
@@ -56,9 +57,9 @@ function say(source: NodeStream, { end }: Hold, made: Subject, message: string, 
   return true;
 }
 
-function holding(source: NodeStream, { end, unread }: Hold): string {
+function holding(source: NodeStream, { end }: Hold): string {
   const holder = end === source ? 'It' : `It is piped to ${titleOf(end.subject)}, which`;
-  return `${holder} holds ${counted(unread, end.view.readUnit)}`;
+  return `${holder} holds ${amountText(end.view.unread)}`;
 }
 
 /** The pipe of a child that has not exited by itself is full. Says whether the rule is done with it. */

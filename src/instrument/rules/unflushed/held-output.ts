@@ -1,3 +1,4 @@
+import type { Amount } from '../../model/amount.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { NodeStream } from '../../model/node-stream.js';
 import type { Outlet } from '../../model/outlet.js';
@@ -21,9 +22,8 @@ function live(endpoints: Iterable<Endpoint>): NodeStream[] {
 }
 
 /** The implementer may have stored the chunk that it was given, so that one is left out. */
-function backlogOf(stream: NodeStream): number {
-  const { view } = stream;
-  return stream.builtin === 'zlib' ? view.queuedWrites : view.queuedWrites - view.writeInProgress;
+function backlogOf({ view, builtin }: NodeStream): Amount {
+  return builtin === 'zlib' ? view.unwritten : view.backlog;
 }
 
 /** What is written to it comes out of it. */
@@ -48,11 +48,13 @@ function feeders(stream: NodeStream, sinks: readonly NodeStream[]): NodeStream[]
 
 function heldBy(stream: NodeStream): Held[] {
   const { view, builtin } = stream;
-  const backlog = passesOn(stream) ? backlogOf(stream) : 0;
-  if (backlog > 0) return [{ stream, amount: backlog, unit: view.writeUnit, isSure: true }];
+  const backlog = passesOn(stream) ? backlogOf(stream) : undefined;
+  if (backlog !== undefined && backlog.count > 0)
+    return [{ stream, amount: backlog.count, unit: backlog.unit, isSure: true }];
   // A source that reads ahead holds what nobody has asked for yet.
   const isSure = view.transforms || view.pushEnded;
-  if (view.queuedReads > 0) return [{ stream, amount: view.queuedReads, unit: view.readUnit, isSure }];
+  const { count, unit } = view.unread;
+  if (count > 0) return [{ stream, amount: count, unit, isSure }];
   const compresses =
     builtin === 'zlib' && stream.chunksWritten > 0 && /Gzip|Deflate|Compress/.test(stream.subject.name);
   if (view.pushEnded || !(compresses || builtin === 'file')) return [];
@@ -70,7 +72,8 @@ export function heldFor({ stream, kind }: Outlet, busy: readonly NodeStream[]): 
   const sink = sinks.find((one) => found.has(one));
   if (held.length > 0 || sink === undefined || stream.view.blocksWriter) return held;
   // The file is idle, so the sink has yet to pass its chunk on, or only to call back.
-  return [{ stream: sink, amount: sink.view.writeInProgress, unit: sink.view.writeUnit, isSure: false }];
+  const { unwritten, backlog } = sink.view;
+  return [{ stream: sink, amount: unwritten.count - backlog.count, unit: unwritten.unit, isSure: false }];
 }
 
 /**

@@ -16,13 +16,13 @@ import { busySinks, type Held, heldFor, heldInMemory } from './held-output.js';
 const ADVICE = {
   stdio:
     'Set `process.exitCode` and let the process end by itself, or exit in the callback of a last `write()`. A pipe takes only so much at once.',
-  file: "End the first stream, and exit only after the file stream's 'close'. Or set `process.exitCode` and let the process end by itself.",
+  file: "End the first stream, and exit only after the file stream's 'finish'. Or set `process.exitCode` and let the process end by itself.",
   socket: "End the stream and wait for its 'finish' before you exit, or destroy it if the rest is not wanted.",
   worker:
     "Let the worker end by itself, and wait for its 'exit' event. Its output reaches the main thread a message at a time.",
   writer: "Call `flushSync()` once the file is open, or call `end()` and wait for its 'close'.",
   logger: 'End the logger or stream, and wait until its file is written before you exit.',
-  leftover: "Something else ends the process, such as a test runner. End the stream and wait for its 'close' first.",
+  leftover: "Something else ends the process, such as a test runner. End the stream and wait for its 'finish' first.",
 };
 
 export function judgeUnflushedStream(endpoint: Endpoint, { drained }: Exit): EndpointViolation | undefined {

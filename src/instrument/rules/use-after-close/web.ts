@@ -1,8 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
+import { counted } from '../../../report/counted.js';
 import { calledByNode } from '../../model/web-callers.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
+import { firstPart } from '../shared/first-part.js';
 
 /** A call that a stream refuses because it has ended. */
 interface RefusedCall {
@@ -21,11 +23,11 @@ const ADVICE = {
 export function reportUseAfterClose({ subject, call, size, endedAt }: RefusedCall): ContractError | undefined {
   const stack = Stack.now();
   if (calledByNode(stack)) return undefined;
-  const chunk = size === undefined ? 'The chunk' : `A chunk of size ${size}`;
+  const chunk = size === undefined ? 'The chunk' : `A chunk of ${counted(size, 'byte')}`;
   return report(subject, {
     rule: 'use-after-close',
     message: `${call}() was called on a stream that was already closed, and failed. ${chunk} was lost.`,
-    blame: [stack],
+    blame: [firstPart(subject, call, stack)],
     stacks: { 'Called at': stack, 'Closed at': endedAt },
     call,
   });

@@ -1,5 +1,7 @@
 import type { Refusal } from '../../../model/stream-view.js';
 import { PublicView } from './view.js';
+import { type Amount, bytesIn } from '../../../model/amount.js';
+import { lengthOf } from '../../../model/chunk.js';
 
 interface SideState {
   length: number;
@@ -14,7 +16,24 @@ interface SideState {
   autoDestroy?: boolean;
 }
 
+interface QueuedWrite {
+  chunk: unknown;
+  encoding: unknown;
+  next?: QueuedWrite | null;
+}
+
+interface QueuedRead {
+  data: unknown;
+  next: QueuedRead | null;
+}
+
 interface WriteState extends SideState {
+  decodeStrings?: boolean;
+  defaultEncoding?: unknown;
+  /** A list from version 4, and linked before that. */
+  buffered?: QueuedWrite[];
+  bufferedIndex?: number;
+  bufferedRequest?: QueuedWrite | null;
   ending: boolean;
   finished: boolean;
   writelen?: number;
@@ -28,12 +47,40 @@ interface ReadState extends SideState {
   reading: boolean;
   flowing: boolean | null;
   decoder: unknown;
+  encoding: unknown;
+  /** A list from Node 21, and linked before that. */
+  buffer: unknown[] | { head: QueuedRead | null };
+  bufferIndex?: number;
   pipes: unknown;
   readable?: boolean;
 }
 
+function* writesIn({ buffered = [], bufferedIndex = 0, bufferedRequest }: WriteState): Iterable<[unknown, unknown]> {
+  for (let at = bufferedIndex, write; (write = buffered[at]); at++) yield [write.chunk, write.encoding];
+  for (let write = bufferedRequest; write; write = write.next) yield [write.chunk, write.encoding];
+}
+
+function* readsIn({ buffer, bufferIndex = 0, encoding }: ReadState): Iterable<[unknown, unknown]> {
+  if (Array.isArray(buffer)) for (let at = bufferIndex; at < buffer.length; at++) yield [buffer[at], encoding];
+  else for (let read = buffer.head; read; read = read.next) yield [read.data, encoding];
+}
+
 /** `node:stream` and every version of `readable-stream`. */
 export class ClassicView extends PublicView {
+  /** The last chunk that was written to an empty queue. The library keeps only its length. */
+  #firstLength: number | undefined = undefined;
+  #firstSize: number | undefined = undefined;
+
+  override noteWritten(chunk: unknown, size: number | undefined): void {
+    if (this.queuedWrites > 0) return;
+    this.#firstLength = lengthOf(chunk);
+    this.#firstSize = size;
+  }
+
+  override encodingOf(given: unknown): unknown {
+    return typeof given === 'string' ? given : this.writeState?.defaultEncoding;
+  }
+
   // Not `#private`: V8 calls those accessors through its runtime, at many times the cost.
   private get writeState(): WriteState | undefined {
     return this.stream._writableState as WriteState | undefined;
@@ -97,6 +144,20 @@ export class ClassicView extends PublicView {
     return this.writeState?.objectMode === true ? 'item' : 'byte';
   }
 
+  override get unwritten(): Amount {
+    const { count, unit } = this.backlog;
+    const given = this.writeInProgress;
+    const isFirst = given === this.#firstLength && unit === 'byte' && this.writeState?.decodeStrings === false;
+    return { count: count + (isFirst ? (this.#firstSize ?? given) : given), unit };
+  }
+
+  override get backlog(): Amount {
+    const [state, unit] = [this.writeState, this.writeUnit];
+    const length = this.queuedWrites - this.writeInProgress;
+    const holdsText = length > 0 && unit === 'byte' && state?.decodeStrings === false;
+    return { count: (holdsText && bytesIn(writesIn(state), length)) || length, unit };
+  }
+
   override get corked(): boolean {
     return (this.writeState?.corked ?? 0) > 0;
   }
@@ -121,6 +182,15 @@ export class ClassicView extends PublicView {
     return this.readState?.objectMode === true ? 'item' : 'byte';
   }
 
+  override get unread(): Amount {
+    const length = this.queuedReads;
+    const holdsText = length > 0 && this.decodes;
+    return {
+      count: (holdsText && bytesIn(readsIn(this.readState as ReadState), length)) || length,
+      unit: this.readUnit,
+    };
+  }
+
   override get decodes(): boolean {
     return this.readState?.decoder != null && !this.readState.objectMode;
   }
@@ -141,6 +211,10 @@ export class ClassicView extends PublicView {
   override get closesItself(): boolean {
     const state = this.writeState ?? this.readState;
     return state?.emitClose === true && state.autoDestroy === true;
+  }
+
+  override get emitsClose(): boolean {
+    return (this.writeState ?? this.readState)?.emitClose === true;
   }
 
   override get owesClose(): boolean {

@@ -1,9 +1,14 @@
 import type { Refusal } from '../../../model/stream-view.js';
-import { fieldOf, getterOf } from '../../../reflect/fields.js';
+import { fieldNamed, fieldOf, getterOf } from '../../../reflect/fields.js';
 import type { Method } from '../../../reflect/method.js';
 import type { AnyStream } from '../emitter.js';
 import type { Profile } from './profile.js';
 import { NOTIONAL_MARKS, PublicView } from './view.js';
+import { type Amount, bytesIn } from '../../../model/amount.js';
+
+function* encoded(chunks: unknown, encoding: unknown): Iterable<[unknown, unknown]> {
+  if (Array.isArray(chunks)) for (const chunk of chunks) yield [chunk, encoding];
+}
 
 /** `minipass`, where a write goes straight to the read side. */
 export class MinipassView extends PublicView {
@@ -79,6 +84,13 @@ export class MinipassView extends PublicView {
 
   override get readUnit(): 'byte' | 'item' {
     return fieldOf(this.stream, 'objectMode') === true ? 'item' : 'byte';
+  }
+
+  override get unread(): Amount {
+    const { stream, queuedReads: length, readUnit: unit } = this;
+    if (length === 0 || unit === 'item' || !this.decodes) return { count: length, unit };
+    const chunks = fieldNamed(stream, 'buffer') ?? fieldOf(stream, 'buffer');
+    return { count: bytesIn(encoded(chunks, fieldOf(stream, 'encoding')), length) || length, unit };
   }
 
   override get queuedBy(): 'write' {

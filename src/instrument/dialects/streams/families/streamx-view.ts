@@ -3,8 +3,18 @@ import type { AnyStream } from '../emitter.js';
 import { fieldOf, getterOf } from '../../../reflect/fields.js';
 import type { Profile } from './profile.js';
 import { PublicView } from './view.js';
+import { type Amount, bytesIn } from '../../../model/amount.js';
+
+/** One ring of a `fast-fifo`. */
+interface Ring {
+  buffer: unknown[];
+  btm: number;
+  next: Ring | null;
+}
 
 interface SideState {
+  /** Its `length` is missing in older versions. */
+  queue: { tail?: Ring; length?: number };
   buffered: number;
   highWaterMark: number;
   /** Missing in older versions. */
@@ -15,7 +25,26 @@ interface SideState {
   pipeTo?: unknown;
 }
 
-/** `streamx`. It counts an item that is not a buffer as 1024 bytes, so its queues are always in bytes. */
+function* chunksIn({ queue }: SideState): Iterable<[unknown]> {
+  for (let ring: Ring | null | undefined = queue.tail; ring; ring = ring.next) {
+    const { buffer, btm: first } = ring;
+    for (let step = 0; step < buffer.length; step++) {
+      const chunk = buffer[(first + step) % buffer.length];
+      if (chunk === undefined) break;
+      yield [chunk];
+    }
+  }
+}
+
+function amountIn(state: SideState | undefined): Amount {
+  if (state === undefined || state.buffered === 0) return { count: 0, unit: 'byte' };
+  const items = state.queue.length ?? [...chunksIn(state)].length;
+  const bytes = bytesIn(chunksIn(state), items, () => 1);
+  if (!bytes) return { count: items, unit: 'item' };
+  return { count: bytes, unit: 'byte' };
+}
+
+/** `streamx`. It counts a string or an object as 1024 bytes. */
 export class StreamxView extends PublicView {
   #endCalled = false;
   #nullPushed = false;
@@ -88,6 +117,10 @@ export class StreamxView extends PublicView {
     return this.writeState?.highWaterMark ?? Infinity;
   }
 
+  override get unwritten(): Amount {
+    return amountIn(this.writeState);
+  }
+
   override get blocksWriter(): boolean {
     const transform = this.stream._transformState as { data: unknown } | undefined;
     return this.queuedWrites > 0 || transform?.data != null;
@@ -111,6 +144,10 @@ export class StreamxView extends PublicView {
 
   override get readMark(): number {
     return this.readState?.highWaterMark ?? Infinity;
+  }
+
+  override get unread(): Amount {
+    return amountIn(this.readState);
   }
 
   override get decodes(): boolean {

@@ -1,6 +1,7 @@
 import type { Refusal, StreamView } from '../../../model/stream-view.js';
 import { type AnyStream, listenersOf } from '../emitter.js';
 import { fieldOf } from '../../../reflect/fields.js';
+import type { Amount } from '../../../model/amount.js';
 
 /** Minipass and old-style streams have no mark. This stands in when a queue is judged. */
 export const NOTIONAL_MARKS = { byte: 16 * 1024, item: 16 };
@@ -16,11 +17,17 @@ export class PublicView implements StreamView {
     this.stream = stream;
   }
 
+  /** The encoding of a string that is written with `given` after it. */
+  encodingOf(given: unknown): unknown {
+    return given;
+  }
+
   // What some libraries keep to themselves, the hooks tell their views.
   noteEnd(): void {}
   notePushedEnd(): void {}
   noteCork(_corking: boolean): void {}
   notePipes(_change: number): void {}
+  noteWritten(_chunk: unknown, _size: number | undefined): void {}
 
   /** Whether the state is known well enough to say that the stream was left open. */
   get transparent(): boolean {
@@ -80,6 +87,15 @@ export class PublicView implements StreamView {
     return 'byte';
   }
 
+  get unwritten(): Amount {
+    return { count: this.queuedWrites, unit: this.writeUnit };
+  }
+
+  get backlog(): Amount {
+    const { count, unit } = this.unwritten;
+    return { count: count - this.writeInProgress, unit };
+  }
+
   get blocksWriter(): boolean {
     return this.queuedWrites > 0;
   }
@@ -106,6 +122,10 @@ export class PublicView implements StreamView {
 
   get readUnit(): 'byte' | 'item' {
     return 'byte';
+  }
+
+  get unread(): Amount {
+    return { count: this.queuedReads, unit: this.readUnit };
   }
 
   get queuedBy(): 'push' | 'write' {
@@ -143,6 +163,10 @@ export class PublicView implements StreamView {
 
   get closesItself(): boolean {
     return false;
+  }
+
+  get emitsClose(): boolean {
+    return this.closesItself;
   }
 
   get owesClose(): boolean {

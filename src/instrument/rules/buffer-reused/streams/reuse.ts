@@ -4,6 +4,7 @@ import { type NodeStream, RuleState } from '../../../model/node-stream.js';
 import { isPowerOfTwo } from '../../../output/totals.js';
 import { reportIfModified } from '../../buffer-modified/streams.js';
 import { reportOn } from '../../shared/report-on.js';
+import { writeLabel } from '../../shared/write-label.js';
 
 const FIRST_STACKS = 32;
 
@@ -41,7 +42,7 @@ export const holdingStacks = new RuleState((holder) => new HoldingStacks(holder)
 
 /** Reports the change, unless another stream is known to have made the change. */
 export function reportReuse(holder: NodeStream, { bytes, change, call, fromSource, at, again, severity }: Reuse): void {
-  if (reportIfModified(bytes)) return;
+  if (reportIfModified(holder, bytes)) return;
   const pushed = call === 'push';
   const doubt = severity === 'warning' ? ' Unless the stream works in place, its caller reused the buffer.' : '';
   reportOn(holder, {
@@ -50,6 +51,6 @@ export function reportReuse(holder: NodeStream, { bytes, change, call, fromSourc
     party: fromSource ? 'implementer' : 'caller',
     message: `A buffer given to ${call}() changed while ${pushed ? 'it was queued' : 'the write was pending'}: ${change}.${doubt}`,
     blame: [again, at],
-    stacks: { 'Used again at': again, [pushed ? 'Pushed at' : 'Written at']: at },
+    stacks: { 'Used again at': again, [pushed ? 'Pushed at' : writeLabel(at, fromSource)]: at },
   });
 }

@@ -3,7 +3,7 @@ import { context } from '../../../model/context.js';
 import { type NodeStream, RuleState } from '../../../model/node-stream.js';
 import type { Operation } from '../../../model/operation.js';
 import { Snapshot } from '../../../model/snapshot.js';
-import { checkSecondWrite, noteModification } from '../../buffer-modified/streams.js';
+import { checkSecondWrite, noteModification, type SeenAt } from '../../buffer-modified/streams.js';
 import { reserveCheckpoint, verifyAtCheckpoint } from './checkpoint.js';
 import { HeldQueue } from './held-queue.js';
 import { HeldWrite, type Newest } from './held-write.js';
@@ -121,11 +121,11 @@ export function beforeDispatch(stream: NodeStream, operation: Operation, chunk: 
 }
 
 /** Only the implementer has run since it was given the caller's buffer, so a change is its own. */
-function checkGiven(writes: Writes, operation: Operation): void {
+function checkGiven(writes: Writes, operation: Operation, seenAt: SeenAt): void {
   const { given, asGiven } = writes;
   writes.given = writes.asGiven = undefined;
   if (given === undefined || asGiven === undefined) return;
-  if (asGiven.differs(given)) noteModification(writes.stream, operation, given, asGiven.describeChange(given));
+  if (asGiven.differs(given)) noteModification(writes.stream, operation, given, asGiven.describeChange(given), seenAt);
   asGiven.release();
 }
 
@@ -141,11 +141,11 @@ export function afterDispatch(stream: NodeStream, operation: Operation): void {
   for (const held of operation.native ? [] : (writes.pending ?? [])) {
     const { change } = held;
     if (change === undefined) continue;
-    noteModification(stream, operation, held.bytes, change);
+    noteModification(stream, operation, held.bytes, change, 'later');
     held.renew();
   }
   const { given } = writes;
-  checkGiven(writes, operation);
+  checkGiven(writes, operation, 'return');
   if (given !== undefined) holdPendingWrite(stream, operation, given);
 }
 
@@ -159,8 +159,8 @@ export function holdPendingWrite(stream: NodeStream, operation: Operation, bytes
 }
 
 /** The implementer is done with its chunks: it calls back, or pushes one on as its own output. */
-function release(writes: Writes, operation: Operation): void {
-  checkGiven(writes, operation);
+function release(writes: Writes, operation: Operation, seenAt: SeenAt): void {
+  checkGiven(writes, operation, seenAt);
   const chunks = writes.pending;
   if (chunks === undefined) return;
   writes.pending = undefined;
@@ -169,7 +169,7 @@ function release(writes: Writes, operation: Operation): void {
     else if (operation.returned && !held.piped) held.verify('warning');
     else {
       const { change } = held;
-      if (change !== undefined) noteModification(writes.stream, operation, held.bytes, change);
+      if (change !== undefined) noteModification(writes.stream, operation, held.bytes, change, seenAt);
     }
     held.release();
   }
@@ -179,7 +179,7 @@ export function afterCallback(stream: NodeStream, operation: Operation): void {
   const writes = takenBy(stream, operation);
   if (writes === undefined) return;
   writes.lastWasAsync = operation.returned;
-  release(writes, operation);
+  release(writes, operation, 'callback');
 }
 
 /** The implementer threw. */
@@ -195,6 +195,7 @@ export function beforeBytesPushed(stream: NodeStream, bytes: Uint8Array): void {
   if (writes === undefined) return;
   const { taking } = stream;
   // From here on, a change to a chunk that a transform passes through is the doing of its consumers.
-  if (taking !== undefined && (writes.given === bytes || writes.pending?.[0]?.bytes === bytes)) release(writes, taking);
+  if (taking !== undefined && (writes.given === bytes || writes.pending?.[0]?.bytes === bytes))
+    release(writes, taking, 'push');
   writes.produced?.verifyAgainst(bytes);
 }

@@ -1,0 +1,35 @@
+import { blame, describePlace } from '../../../report/blame/blame.js';
+import { placeOf } from '../../../report/wording.js';
+import { titleOf } from '../../model/describe-chain.js';
+import type { Endpoint, Monitor } from '../../model/endpoint.js';
+import type { NodeStream } from '../../model/node-stream.js';
+import type { Method } from '../../reflect/method.js';
+import { root } from '../../setup/config/settings.js';
+import { unaffectedAmong } from './listeners.js';
+
+const MAX_NAMED = 3;
+
+export function nameOf(consumer: Monitor | Endpoint): string {
+  ('monitor' in consumer ? consumer.monitor : consumer)?.update();
+  return titleOf(consumer.subject);
+}
+
+/** Names who else gets the chunks of `source` that `writer` gets. */
+export function otherConsumers(source: NodeStream, writer: NodeStream): string | undefined {
+  const pipes = source.endpoint?.outputs ?? [];
+  const others = pipes.filter(({ to }) => !to.downstream.some((next) => next === writer.endpoint));
+  if (others.length > 0)
+    return others
+      .slice(0, MAX_NAMED)
+      .map(({ to }) => nameOf(to))
+      .join(' and ');
+  const places = source
+    .listeners('data')
+    .filter((listener) => unaffectedAmong([listener], true) === 0)
+    .flatMap((listener) => blame([listener as Method]) ?? [])
+    .slice(0, MAX_NAMED)
+    .flatMap((frame) => describePlace(frame, root).location ?? []);
+  // Any of the listeners may be the one that writes to `writer`.
+  if (places.length < (pipes.length > 0 ? 1 : 2)) return undefined;
+  return `the 'data' listener at ${places.map(placeOf).join(' or ')}`;
+}
