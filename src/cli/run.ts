@@ -77,13 +77,16 @@ export async function runCommand(command: string[], options: RunOptions): Promis
       spool,
       root: process.cwd(),
       preload: PRELOAD,
+      failOn: options.failOn,
       allowances: share(allowances, spool),
       stressKinds: options.stressOnly,
       stressPaths: options.stressPath,
       originals: planOriginals(Date.now()),
     };
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {
-      if (mode !== 'record' && !quiet && !suppressed && finding.baselined !== true) terminal.show(finding);
+      if (mode === 'record' || quiet || suppressed || finding.baselined === true) return;
+      // Under the permission model, a process may not have been able to read the allowances.
+      if (!triage.isSuppressed(finding) && !triage.isBaselined(finding)) terminal.show(finding);
     });
     const { read, stop } = follow(reader);
     // A program that cleans up when it is asked to end no longer waits for anything.
@@ -115,7 +118,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
     if (mode !== 'record') showWaiting(whole);
     const kept = describeOriginals(run.originals);
     if (kept !== undefined) say(kept);
-    const verdict = conclude(whole, files, options.failOn, failure?.seed);
+    const verdict = conclude(whole, files, options.failOn, { replayed: failure?.seed, unfinished: reader.unfinished });
     return code || verdict;
   } finally {
     relay.close();

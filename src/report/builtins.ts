@@ -3,12 +3,29 @@
 
 export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule;
 
-export const { closeSync, existsSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
+export const { closeSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
 export const { readdirSync, readSync, renameSync, statSync, unlinkSync } = builtin('node:fs');
 export const { constants, copyFileSync, fstatSync, lstatSync, rmSync } = builtin('node:fs');
-export const { accessSync, read, readlinkSync } = builtin('node:fs');
+export const { accessSync, read, readlinkSync, symlinkSync } = builtin('node:fs');
 export const nativeRealpath: (path: string) => string = realpathSync.native;
 export const NativePromise = Promise;
+
+const { existsSync: nodeExistsSync } = builtin('node:fs');
+
+/** Under the permission model, Node's own throws for a path that may not be read. */
+export function existsSync(path: string | Buffer): boolean {
+  try {
+    return nodeExistsSync(path);
+  } catch {
+    return false;
+  }
+}
+
+/** Whether a call failed because the process, or the whole system, has too many open files. */
+export function lacksDescriptor(error: unknown): boolean {
+  const { code } = error as NodeJS.ErrnoException;
+  return code === 'EMFILE' || code === 'ENFILE';
+}
 
 /** Timers may be fake before iosan loads. The fakes of Sinon, Jest and Vitest keep the real ones on their clock. */
 function real<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {

@@ -1,4 +1,4 @@
-import type { StressKind } from './choices.js';
+import type { FailOn, StressKind } from './choices.js';
 import type { Finding } from './finding.js';
 import type { StressPlan } from './stress-log.js';
 import type { Originals } from './originals.js';
@@ -18,6 +18,8 @@ export interface RunSettings {
   preload: string;
   /** The process of `iosan run`. */
   pid?: number;
+  /** With `never`, the test-runner hooks fail no test. */
+  failOn?: FailOn;
   /** The seed, when stress is on. */
   seed?: number;
   /** Default: all. */
@@ -54,7 +56,9 @@ export interface FindingRecord {
 }
 
 export type SpoolRecord =
-  | { type: 'start'; main: boolean; node: string; worker?: string }
+  | { type: 'start'; main: boolean; node: string; worker?: string; name?: string }
+  // The test file that this thread runs from now on.
+  | { type: 'test-file'; file: string }
   // This thread has unref'd that worker, so nobody expects it to reach an exit.
   | { type: 'background'; worker: string }
   // For `report=`, whose report names the command of the process that started first.
@@ -71,5 +75,13 @@ export function spoolPart(thread: string, part: number): string {
   return `${thread}.${part}.ndjson`;
 }
 
-/** Ends the name of an empty file that says that a thread could not save its findings. A full disk still takes one. */
+/**
+ * Takes the place of a part while the thread has no descriptor left to open a file with. It is a symbolic link, which
+ * needs none, and its target is the part's bytes in base64url.
+ */
+export function spoolLink(thread: string, part: number): string {
+  return `${thread}.${part}.link`;
+}
+
+/** Ends the name of an empty file or folder that says that a thread could not save its findings. */
 export const LOST_SUFFIX = '.lost';

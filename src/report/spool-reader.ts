@@ -1,11 +1,11 @@
-import { builtin, closeSync, openSync, readdirSync, readSync } from './builtins.js';
+import { builtin, closeSync, openSync, readdirSync, readlinkSync, readSync } from './builtins.js';
 import type { Finding } from './finding.js';
 import { mergeReports } from './merge.js';
 import { createReport, type Report } from './report.js';
-import { type FindingRecord, LOST_SUFFIX, spoolPart, type SpoolRecord } from './run-channel.js';
+import { type FindingRecord, LOST_SUFFIX, spoolLink, spoolPart, type SpoolRecord } from './run-channel.js';
 import type { OpenWait } from './waiting.js';
 
-const FIRST_PART = spoolPart('', 0);
+const FIRST_PARTS = [spoolPart('', 0), spoolLink('', 0)];
 const LINE_FEED = 10;
 const CHUNK_BYTES = 64 * 1024;
 
@@ -22,6 +22,8 @@ class Thread {
   dropped = 0;
   atRest = true;
   worker: string | undefined;
+  name: string | undefined;
+  testFile: string | undefined;
   readonly unchecked = new Set<string>();
   waiting: OpenWait[] = [];
 }
@@ -36,9 +38,9 @@ function parseRecord(line: string): SpoolRecord | undefined {
 }
 
 /** With `report=`, a run that starts clears away the files of those that are over. */
-function openIfThere(file: string): number | undefined {
+function ifThere<Result>(call: () => Result): Result | undefined {
   try {
-    return openSync(file, 'r');
+    return call();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;
@@ -71,63 +73,85 @@ export class SpoolReader {
     return this.#first?.command;
   }
 
+  /** The threads that the report counts as `unfinished`, as in `process 12 (worker.js) in a.test.js`. */
+  get unfinished(): string[] {
+    return [...this.#threads.values()]
+      .filter((thread) => this.#isUnfinished(thread))
+      .flatMap(({ name, testFile }) => (testFile === undefined ? (name ?? []) : `${name} in ${testFile}`));
+  }
+
   /** Reads what has been added, and says whether there was anything. */
   poll(): boolean {
     const files = new Set(readdirSync(this.#folder));
     let grew = false;
     for (const file of files) {
       if (file.endsWith(LOST_SUFFIX)) this.#faults.add(`A process could not save its findings in ${this.#folder}.`);
-      if (file.endsWith(FIRST_PART) && this.#follow(file.slice(0, -FIRST_PART.length), files)) grew = true;
+      const first = FIRST_PARTS.find((suffix) => file.endsWith(suffix));
+      if (first !== undefined && this.#follow(file.slice(0, -first.length), files)) grew = true;
     }
     return grew;
   }
 
   report(): Report {
     const faults = [...this.#faults];
-    const threads = [...this.#threads.values()].map(
-      ({ checked, findings, dropped, unchecked, waiting, atRest, worker }) =>
-        createReport({
-          checked,
-          findings: [...findings.values()],
-          dropped,
-          unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
-          waiting,
-          unfinished:
-            atRest || this.#background.has(worker)
-              ? undefined
-              : { processes: checked.processes, workers: 1 - checked.processes },
-        }),
-    );
+    const threads = [...this.#threads.values()].map((thread) => {
+      const { checked, findings, dropped, unchecked, waiting } = thread;
+      return createReport({
+        checked,
+        findings: [...findings.values()],
+        dropped,
+        unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
+        waiting,
+        unfinished: this.#isUnfinished(thread)
+          ? { processes: checked.processes, workers: 1 - checked.processes }
+          : undefined,
+      });
+    });
     return createReport({ ...mergeReports(threads), faults });
+  }
+
+  #isUnfinished({ atRest, worker }: Thread): boolean {
+    return !atRest && !this.#background.has(worker);
   }
 
   #follow(name: string, files: ReadonlySet<string>): boolean {
     const thread = this.#threads.get(name) ?? new Thread();
     this.#threads.set(name, thread);
     const { part, offset } = thread;
-    for (;;) {
-      this.#readToEnd(join(this.#folder, spoolPart(name, thread.part)), thread);
-      if (!files.has(spoolPart(name, thread.part + 1))) return thread.part !== part || thread.offset !== offset;
+    const isListed = (at: number): boolean => files.has(spoolPart(name, at)) || files.has(spoolLink(name, at));
+    while (isListed(thread.part)) {
+      const link = spoolLink(name, thread.part);
+      if (files.has(link)) {
+        this.#take(Buffer.from(ifThere(() => readlinkSync(join(this.#folder, link))) ?? '', 'base64url'), thread);
+      } else {
+        this.#readToEnd(join(this.#folder, spoolPart(name, thread.part)), thread);
+        if (!isListed(thread.part + 1)) break;
+      }
       thread.part++;
       thread.offset = 0;
     }
+    return thread.part !== part || thread.offset !== offset;
   }
 
   #readToEnd(file: string, thread: Thread): void {
-    const fd = openIfThere(file);
+    const fd = ifThere(() => openSync(file, 'r'));
     if (fd === undefined) return;
     try {
       for (let count; (count = readSync(fd, chunk, 0, CHUNK_BYTES, thread.offset)) > 0;) {
         thread.offset += count;
-        const bytes = Buffer.concat([thread.unfinishedLine, chunk.subarray(0, count)]);
-        const end = bytes.lastIndexOf(LINE_FEED) + 1;
-        thread.unfinishedLine = Buffer.from(bytes.subarray(end));
-        for (const line of bytes.toString('utf8', 0, end).split('\n')) {
-          if (line !== '') this.#apply(parseRecord(line), thread);
-        }
+        this.#take(chunk.subarray(0, count), thread);
       }
     } finally {
       closeSync(fd);
+    }
+  }
+
+  #take(more: Buffer, thread: Thread): void {
+    const bytes = Buffer.concat([thread.unfinishedLine, more]);
+    const end = bytes.lastIndexOf(LINE_FEED) + 1;
+    thread.unfinishedLine = Buffer.from(bytes.subarray(end));
+    for (const line of bytes.toString('utf8', 0, end).split('\n')) {
+      if (line !== '') this.#apply(parseRecord(line), thread);
     }
   }
 
@@ -137,6 +161,10 @@ export class SpoolReader {
         thread.checked.processes = Number(record.main);
         this.#nodeVersions.add(record.node);
         thread.worker = record.worker;
+        thread.name = record.name;
+        break;
+      case 'test-file':
+        thread.testFile = record.file;
         break;
       case 'background':
         this.#background.add(record.worker);

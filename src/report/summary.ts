@@ -6,6 +6,7 @@ import { unprovedWaits } from './waiting.js';
 // What a report says as a whole: the last line, and the notes above it.
 
 const MAX_UNUSED_ENTRIES = 10;
+const MAX_THREADS_NAMED = 5;
 
 function listed(parts: readonly string[]): string {
   return parts.length < 2 ? parts.join('') : `${parts.slice(0, -1).join(', ')} and ${parts.at(-1)}`;
@@ -68,14 +69,22 @@ export function gapsOf({ dropped = 0, faults = [] }: Report): string[] {
   return [...(dropped > 0 ? [limit] : []), ...faults.map((fault) => `internal fault: ${fault}`)];
 }
 
-/** What iosan could not look at. These fail no run. */
-export function blindSpotsOf(report: Report): string[] {
+function namesText(names: readonly string[]): string {
+  const more = names.length - MAX_THREADS_NAMED;
+  return names.length === 0
+    ? ''
+    : `: ${listed(more > 0 ? [...names.slice(0, MAX_THREADS_NAMED), `${more} more`] : names)}`;
+}
+
+/** What iosan could not look at. These fail no run. `unfinished` names the threads that the report only counts. */
+export function blindSpotsOf(report: Report, unfinished: readonly string[] = []): string[] {
   return [
     ...(report.unchecked ?? []).map(
       ({ reason, count }) => `not checked${count > 1 ? ` (${count} times)` : ''}: ${reason}`,
     ),
     ...unfinishedText(report).map(
-      (text) => `${text}. Findings up to then are kept, but the last totals and the checks at exit are missing.`,
+      (text) =>
+        `${text}${namesText(unfinished)}. Findings up to then are kept, but the last totals and the checks at exit are missing.`,
     ),
   ];
 }
@@ -89,9 +98,9 @@ function unusedBaselineNotes({ unusedBaseline = [] }: Report): string[] {
 }
 
 /** All that a reader should know besides the findings. */
-export function notesOf(report: Report): string[] {
+export function notesOf(report: Report, unfinished?: readonly string[]): string[] {
   const unused = (report.unusedSuppressions ?? []).map((line) => `unused suppression at ${line}`);
-  return [...gapsOf(report), ...blindSpotsOf(report), ...unused, ...unusedBaselineNotes(report)];
+  return [...gapsOf(report), ...blindSpotsOf(report, unfinished), ...unused, ...unusedBaselineNotes(report)];
 }
 
 export function writtenNote(file: string): string {

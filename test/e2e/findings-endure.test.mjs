@@ -92,6 +92,54 @@ describe('findings endure', () => {
     expect(report.faults[0]).to.include('could not save its findings');
   });
 
+  describe('a process with no descriptor left', () => {
+    const EXHAUST = `const fs = require('node:fs'), held = [];
+      const ended = () => new (require('node:stream').PassThrough)().on('error', () => {}).end();
+      try { for (;;) held.push(fs.openSync(__filename)); } catch {}
+      ended().write('late');\n`;
+    const LATE = 'write-after-end 4';
+    const LEAK = 'never-closed 3';
+    const starved = (line) => ['sh', '-c', `unset NODE_V8_COVERAGE; ulimit -n 128; ${line}`, NODE, REGISTER];
+    const linesOf = (report) => report.findings.map(({ rule, location }) => `${rule} ${location.line}`);
+
+    for (const [name, rest, found] of [
+      ['in a pipeline', '', [LATE, LEAK]],
+      ['that is then killed', "process.kill(process.pid, 'SIGKILL');", [LATE]],
+      [
+        'that gets some back',
+        "held.forEach((fd) => fs.closeSync(fd)); ended().write('later');",
+        [LATE, 'write-after-end 5'],
+      ],
+    ]) {
+      it(name, async () => {
+        const cwd = buggyProject({ 'main.cjs': EXHAUST + rest });
+        const { status, report } = await run(cwd, starved('"$0" main.cjs | cat'));
+        expect([status, report.faults]).to.eql([66, undefined]);
+        expect(linesOf(report)).to.eql(found);
+      });
+    }
+
+    it('in a worker thread', async () => {
+      const main = "new (require('node:worker_threads').Worker)('./worker.cjs');";
+      const cwd = buggyProject({ 'main.cjs': main, 'worker.cjs': EXHAUST });
+      const { status, report } = await run(cwd, starved('"$0" main.cjs'));
+      expect([status, linesOf(report)]).to.eql([66, [LATE, LEAK]]);
+    });
+
+    it('that writes its own report', async () => {
+      const cwd = buggyProject({ 'main.cjs': EXHAUST });
+      const [shell, ...args] = starved('"$0" -r "$1" main.cjs');
+      const { status } = await exec(shell, args, { cwd, env: { IOSAN: '1 report=r.json', TMPDIR: path.dirname(cwd) } });
+      expect([status, linesOf(readJson(cwd, 'r.json'))]).to.eql([66, [LATE, LEAK]]);
+    });
+
+    it('and no error passes', async () => {
+      const cwd = buggyProject({ 'main.cjs': EXHAUST.replace(".write('late')", '') });
+      const { status, report } = await run(cwd, starved('"$0" main.cjs'));
+      expect([status, linesOf(report)]).to.eql([0, [LEAK]]);
+    });
+  });
+
   itWithMockFs('a mocked fs', async () => {
     const main = "const bugs = require('buggy'), mock = require('mock-fs'); mock({}); bugs.error(); mock.restore();";
     const { status, report } = await run(buggyProject({ 'main.cjs': main }), 'main.cjs');

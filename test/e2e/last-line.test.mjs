@@ -11,6 +11,7 @@ describe('the last line of a run', () => {
     const result = await run(project({ 'main.cjs': WRITE + KILL }), 'main.cjs');
     expect(lastLine(result)).to.match(/^iosan: no findings, but 1 process was killed .* at least [1-9]/);
     expect(result.report.unfinished).to.eql({ processes: 1, workers: 0 });
+    expect(result.stderr).to.match(/killed or left running: process \d+ \(main\.cjs\)\. /);
   });
 
   it("does not mind Node's thread for module hooks, which ends with its process", async () => {

@@ -3,7 +3,7 @@ import { EXIT_FAULT } from '../../report/choices.js';
 import type { Method } from '../reflect/method.js';
 import { overrideMethod, patchMethod } from '../reflect/patch.js';
 import { guard } from './guard.js';
-import { closeOutputs, fault, openOutputs } from './outputs.js';
+import { closeOutputs, fault, openOutputs, saveAsFinished } from './outputs.js';
 
 /** Not an exit yet: a test file is over, and its modules (`file`) or its whole thread (`thread`) will be thrown away. */
 export type EarlyExit = 'file' | 'thread';
@@ -32,6 +32,7 @@ let sawBeforeExit = false;
 let insideExitEvent = false;
 let drained = false;
 let finished = false;
+let threadIsJudged = false;
 let lastStep: (() => void) | undefined;
 
 /**
@@ -54,7 +55,14 @@ function runJudges(exit: Exit): void {
 
 /** For runners that end their workers by force. The event loop has not drained, so nothing counts as stuck. */
 export function judgeEarly(early: EarlyExit): void {
+  threadIsJudged ||= early === 'thread';
   runJudges({ drained: false, code: 0, early });
+}
+
+/** The runner is about to end this thread by force, and has no test left to fail. */
+export function endWorker(): void {
+  if (!threadIsJudged) judgeEarly('thread');
+  saveAsFinished();
 }
 
 function finish(code: number): number | undefined {

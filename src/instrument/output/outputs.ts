@@ -10,6 +10,7 @@ import type { OpenWait } from '../../report/waiting.js';
 import { loadTriage } from './allowances.js';
 import { onBackgroundWorker } from './background-workers.js';
 import { callSink } from './call-sink.js';
+import { freeDescriptorAtExit } from './last-descriptor.js';
 import { isMainThread } from './main-thread.js';
 import { withCommand } from './own-command.js';
 import { beforeMessageToParent } from './parent-messages.js';
@@ -177,6 +178,22 @@ export function saveProgress(): void {
   save();
 }
 
+/** The thread's work is over, so it counts as finished whenever it is now ended. */
+export function saveAsFinished(): void {
+  recorder.end(all.dropped);
+  save();
+}
+
+/** Names the test file that this thread runs, in case it is killed. A runner that does not know gives no string. */
+export function noteTestFile(file: unknown): void {
+  if (typeof file === 'string') recorder.noteTestFile(file);
+}
+
+/** Has the summary printed at exit even if there is nothing to tell. */
+export function wantSummary(): void {
+  verdict?.wantSummary();
+}
+
 function saveTotalsForMessage(): void {
   if (isAtRest() || ++savesForMessages > MAX_SAVES_FOR_MESSAGES) return;
   rest();
@@ -217,7 +234,7 @@ export function openOutputs(): void {
 /** Says whether `iosan run` will learn of every failure, or at least that it missed some. */
 function handOver(spool: Spool, report: Report): boolean {
   if (spool.flush() || (report.findings.length === 0 && report.faults === undefined)) return true;
-  say('cannot pass findings on to iosan run: its temporary folder is full or gone, or `fs` is mocked.');
+  say('cannot pass findings on to iosan run: its temporary folder is full, gone or not writable, or `fs` is mocked.');
   report.findings.filter(({ baselined }) => baselined !== true).forEach(print);
   return spool.markLost() || (!fails(report, 'error') && report.faults === undefined);
 }
@@ -225,6 +242,7 @@ function handOver(spool: Spool, report: Report): boolean {
 /** `code` is the program's own exit code. Gives the one that should replace 0, if there is one. */
 export function closeOutputs(code: number): number | undefined {
   if (hasLostFault) fault('a check failed, and its error could not be recorded.');
+  if (reportFiles !== undefined) freeDescriptorAtExit();
   recorder.end(all.dropped);
   const unwritten = reportFiles?.write(currentReport) ?? [];
   for (const message of unwritten) {

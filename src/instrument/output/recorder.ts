@@ -1,9 +1,17 @@
 import type { Finding } from '../../report/finding.js';
 import type { SpoolRecord } from '../../report/run-channel.js';
+import { fromRoot } from '../setup/config/settings.js';
 import { ownWorkerName } from './background-workers.js';
 import { isMainThread } from './main-thread.js';
 import type { Spool } from './spool.js';
 import { isAtRest, totals } from './totals.js';
+
+/** What to call this thread if it is killed. A worker thread does not know its script yet. */
+function ownName(): string {
+  if (!isMainThread) return `a worker thread of process ${process.pid}`;
+  const script = process.argv[1];
+  return `process ${process.pid}${script === undefined ? '' : ` (${fromRoot(script)})`}`;
+}
 
 /** Keeps the spools of `iosan run` and of `report=` up to date with this thread. */
 export class Recorder {
@@ -11,14 +19,26 @@ export class Recorder {
   readonly #recounted = new Set<Finding>();
   #saved = '0 0 0 true';
   #ended = false;
+  #testFile: string | undefined;
 
   add(spool: Spool): void {
     this.#spools.push(spool);
-    spool.append({ type: 'start', main: isMainThread, node: process.version, worker: ownWorkerName() });
+    spool.append({
+      type: 'start',
+      main: isMainThread,
+      node: process.version,
+      worker: ownWorkerName(),
+      name: ownName(),
+    });
   }
 
   append(record: SpoolRecord): void {
     for (const spool of this.#spools) spool.append(record);
+  }
+
+  noteTestFile(file: string): void {
+    if (file !== this.#testFile) this.append({ type: 'test-file', file: fromRoot(file) });
+    this.#testFile = file;
   }
 
   /** The finding's new count goes out with the next progress. */
@@ -26,7 +46,7 @@ export class Recorder {
     this.#recounted.add(finding);
   }
 
-  /** The thread has reached its exit. What iosan's own last words add to the totals no longer matters. */
+  /** The thread has had its checks at exit. What is added to the totals after those no longer matters. */
   end(dropped: number): void {
     this.#ended = true;
     this.saveProgress(dropped);

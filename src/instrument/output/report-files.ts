@@ -1,5 +1,4 @@
-import { builtin, lstatSync, mkdirSync, readdirSync, rmSync } from '../../report/builtins.js';
-import { fingerprintOf } from '../../report/blame/fingerprint.js';
+import { builtin, readdirSync, rmSync } from '../../report/builtins.js';
 import type { FailOn } from '../../report/choices.js';
 import { formatOf, writeReports } from '../../report/formats/index.js';
 import type { Report } from '../../report/report.js';
@@ -8,10 +7,10 @@ import { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
 import { isMainThread } from './main-thread.js';
 import { ownCommand, withCommand } from './own-command.js';
+import { privateFolder } from './private-folder.js';
 import { isAlive, runOwner } from './run-owner.js';
 import { Spool } from './spool.js';
 
-const PRIVATE = 0o700;
 /** Other threads may go on adding records for ever. They then write the report themselves. */
 const MAX_REWRITES = 20;
 
@@ -19,16 +18,12 @@ const { join, resolve } = builtin('node:path');
 
 /** Makes the spool folder for these files, and clears it of the runs that are over. */
 function openFolder(files: readonly string[], owner: number): string | undefined {
-  const user = process.getuid?.();
-  const folder = resolve(builtin('node:os').tmpdir(), `iosan-report-${fingerprintOf(String(user), ...files)}`);
   try {
-    mkdirSync(folder, { recursive: true, mode: PRIVATE });
-    const stats = lstatSync(folder);
-    if (!stats.isDirectory() || (user !== undefined && stats.uid !== user)) return undefined;
+    const folder = privateFolder('report', files);
     const startsRun = owner === process.pid && isMainThread;
     for (const file of readdirSync(folder)) {
       const other = Number.parseInt(file);
-      if (other === owner ? startsRun : !isAlive(other)) rmSync(join(folder, file), { force: true });
+      if (other === owner ? startsRun : !isAlive(other)) rmSync(join(folder, file), { force: true, recursive: true });
     }
     return folder;
   } catch {

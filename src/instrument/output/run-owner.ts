@@ -2,11 +2,27 @@ import { existsSync, readTextIfThere } from '../../report/builtins.js';
 import { run } from '../setup/config/settings.js';
 
 const OWNER_VARIABLE = 'IOSAN_OWNER';
+const START_TIME_FIELD = 19;
+
+/** The fields that Linux lists after the name of a process. */
+function statusOf(pid: number): string[] | undefined {
+  const stat = readTextIfThere(`/proc/${pid}/stat`);
+  return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
 
 function familyOf(pid: number): { parent: number; group: number } | undefined {
-  const stat = readTextIfThere(`/proc/${pid}/stat`);
-  const [, parent, group] = stat?.slice(stat.lastIndexOf(')') + 2).split(' ') ?? [];
-  return stat === undefined ? undefined : { parent: Number(parent), group: Number(group) };
+  const status = statusOf(pid);
+  return status && { parent: Number(status[1]), group: Number(status[2]) };
+}
+
+/** Tells a process from an earlier one with the same id, where the system says when it started. */
+export function startTimeOf(pid: number): string | undefined {
+  return statusOf(pid)?.[START_TIME_FIELD];
+}
+
+/** Whether this process looks like a worker that a test runner has forked. */
+export function isForkedWorker(): boolean {
+  return process.send !== undefined || process.env.NODE_TEST_CONTEXT !== undefined;
 }
 
 /** The outermost process that was started with this `IOSAN`. A shell's prompt is in another process group. */
@@ -14,7 +30,7 @@ function findOwner(): number {
   const own = familyOf(process.pid);
   if (own === undefined) {
     // Without /proc, only the workers that a test runner forks can be told from commands of their own.
-    return process.send !== undefined || process.env.NODE_TEST_CONTEXT !== undefined ? process.ppid : process.pid;
+    return isForkedWorker() ? process.ppid : process.pid;
   }
   let owner = process.pid;
   for (let { parent } = own; ;) {

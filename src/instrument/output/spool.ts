@@ -1,7 +1,20 @@
 import { appendToFile, builtin, closeSync, hrtime, openSync, writeSync } from '../../report/builtins.js';
-import { LOST_SUFFIX, spoolPart, type SpoolRecord } from '../../report/run-channel.js';
+import { lacksDescriptor, mkdirSync, symlinkSync } from '../../report/builtins.js';
+import { LOST_SUFFIX, spoolLink, spoolPart, type SpoolRecord } from '../../report/run-channel.js';
 import { run } from '../setup/config/settings.js';
 import { runIsOver } from './run-owner.js';
+
+/** In base64 this fits the 1,023 bytes that macOS and XFS allow the target of a link. */
+const LINK_BYTES = 750;
+
+function succeeds(call: () => unknown): boolean {
+  try {
+    call();
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** One thread's records for another process to read. Each is written at once, so a killed process loses none. */
 export class Spool {
@@ -27,9 +40,9 @@ export class Spool {
       try {
         this.#writePart();
       } catch (error) {
+        if (lacksDescriptor(error) && this.#writeLink()) continue;
         if ((error as NodeJS.ErrnoException).code !== 'EFBIG' || this.#partIsEmpty) return this.#dropIfUnwanted();
-        this.#part++;
-        this.#partIsEmpty = true;
+        this.#nextPart();
       }
     }
     return true;
@@ -37,12 +50,9 @@ export class Spool {
 
   /** Tells the reader that findings are missing. Says whether even that much could be written. */
   markLost(): boolean {
-    try {
-      appendToFile(this.#thread + LOST_SUFFIX, '');
-      return true;
-    } catch {
-      return false;
-    }
+    const marker = this.#thread + LOST_SUFFIX;
+    // A full disk still takes an empty file, and a folder needs no descriptor.
+    return succeeds(() => appendToFile(marker, '')) || succeeds(() => mkdirSync(marker));
   }
 
   #dropIfUnwanted(): boolean {
@@ -51,15 +61,33 @@ export class Spool {
     return true;
   }
 
+  #nextPart(): void {
+    this.#part++;
+    this.#partIsEmpty = true;
+  }
+
+  #dropWritten(count: number): void {
+    const bytes = this.#unwritten[0] as Buffer;
+    if (count < bytes.length) this.#unwritten[0] = bytes.subarray(count);
+    else this.#unwritten.shift();
+  }
+
+  #writeLink(): boolean {
+    if (!this.#partIsEmpty) this.#nextPart();
+    const target = (this.#unwritten[0] as Buffer).toString('base64url', 0, LINK_BYTES);
+    if (!succeeds(() => symlinkSync(target, spoolLink(this.#thread, this.#part)))) return false;
+    this.#dropWritten(LINK_BYTES);
+    this.#nextPart();
+    return true;
+  }
+
   /** Holds no descriptor between calls: programs count their open files. */
   #writePart(): void {
     const fd = openSync(spoolPart(this.#thread, this.#part), 'a');
     try {
       for (let bytes; (bytes = this.#unwritten[0]) !== undefined;) {
-        const written = writeSync(fd, bytes);
+        this.#dropWritten(writeSync(fd, bytes));
         this.#partIsEmpty = false;
-        if (written < bytes.length) this.#unwritten[0] = bytes.subarray(written);
-        else this.#unwritten.shift();
       }
     } finally {
       closeSync(fd);

@@ -27,6 +27,7 @@ export class Verdict {
   /** Taken at the start: programs and their tests replace `process.argv`. */
   readonly #command = ownCommand();
   readonly #codes = new Set<number>();
+  #wantsSummary = false;
 
   constructor(flag: Flag) {
     this.#flag = flag;
@@ -39,6 +40,10 @@ export class Verdict {
 
   failForFault(): void {
     this.#fail(EXIT_FAULT);
+  }
+
+  wantSummary(): void {
+    this.#wantsSummary = true;
   }
 
   /** Gives the exit code that should replace 0, if there is one. */
@@ -59,14 +64,15 @@ export class Verdict {
     this.#codes.add(code);
   }
 
-  /** A process with nothing to tell stays silent: programs read the stderr of their children. */
+  /** A process with nothing to tell stays silent, unless it runs the tests: programs read the stderr of their children. */
   #sumUp(found: Report, { code, seed, written }: Ending): void {
     const failedUnderStress = isMainThread && code !== 0 && seed !== undefined;
     if (failedUnderStress) {
       say(`exit code ${code} under stress, with seed ${seed}. Replay: ${replayCommand(seed, this.#command)}`);
     }
     const { findings, suppressed, waiting } = found;
-    if (findings.length === 0 && (suppressed ?? waiting ?? this.#flag.suppressions) === undefined) return;
+    const hasNews = findings.length > 0 || (suppressed ?? waiting ?? this.#flag.suppressions) !== undefined;
+    if (!hasNews && !this.#wantsSummary) return;
     const report = withCommand(found, this.#command);
     showWaiting(report);
     if (findings.length > 0 && process.env.GITHUB_ACTIONS === 'true') this.#tellGitHub(report);

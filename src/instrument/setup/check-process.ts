@@ -11,6 +11,7 @@ import { installProcesses } from '../dialects/processes/install.js';
 import { installStreams } from '../dialects/streams/install.js';
 import { installWebStreams } from '../dialects/web/install.js';
 import { installStress } from './stress.js';
+import { watchVitestWorker } from './vitest-worker.js';
 
 /** Each one makes a dialect check every object of its kind that is made from now on. */
 const INSTALLERS: readonly (() => void)[] = [
@@ -31,6 +32,7 @@ export function checkProcess(): void {
   watchExit(saveCodeCache);
   if (otherRuntime !== undefined) return leaveProcess();
   if (run !== undefined) reachDescendants();
+  if (process.env.VITEST !== undefined) watchVitestWorker();
   for (const install of INSTALLERS) {
     try {
       install();

@@ -4,23 +4,32 @@ import type { Finding } from '../../report/finding.js';
 import { renderFinding } from '../../report/render.js';
 import { renderChains } from '../../report/render-waiting.js';
 import { fixOf } from '../../report/wording.js';
+import { showThatTestsAreChecked } from '../output/checked-notice.js';
 import { type EarlyExit, judgeEarly } from '../output/exit.js';
 import { guard } from '../output/guard.js';
-import { saveProgress } from '../output/outputs.js';
+import { noteTestFile, saveProgress } from '../output/outputs.js';
 import { stopTest, takeHangs, takeStrays, type TestRun } from '../output/running-tests.js';
 import { judgeTimeout } from '../rules/shared/hang-watch.js';
+import { flag, run } from './config/settings.js';
 
 // What the four test-runner hooks share. It lives in the engine, where timers are real whatever a test has faked.
 
+export { endWorker } from '../output/exit.js';
 export { findTestsBy, keepStrays, runInTest, startTest, stopTest } from '../output/running-tests.js';
 
+/** Tests are about to run in this thread. `file` is theirs, if the runner tells. */
+export const startTestFile = guard((file?: unknown): void => {
+  showThatTestsAreChecked();
+  noteTestFile(file);
+});
+
 /** A call made in a test's last tick is judged when that turn of the event loop ends, or the next. */
-async function letChecksFinish(): Promise<void> {
+export async function letChecksFinish(): Promise<void> {
   for (let turn = 0; turn < 2; turn++) await new NativePromise((resolve) => setImmediate(resolve));
 }
 
 function failureOf(findings: readonly Finding[], whose: (finding: Finding) => string): ContractError | undefined {
-  if (findings.length === 0) return undefined;
+  if (findings.length === 0 || run?.failOn === 'never' || flag?.failOn === 'never') return undefined;
   const lines = findings.map(
     (finding) => `${whose(finding)}${new ContractError([finding]).message}\n  ${fixOf(finding)}`,
   );
@@ -31,11 +40,16 @@ function failureOf(findings: readonly Finding[], whose: (finding: Finding) => st
 }
 
 /** Gives the error that the test should fail with, if it caused an error finding. */
-export async function endTest(test: TestRun): Promise<ContractError | undefined> {
-  await letChecksFinish();
+export function endTestNow(test: TestRun): ContractError | undefined {
   // The runner may end this thread by force at any time.
   saveProgress();
   return failureOf(stopTest(test), () => '');
+}
+
+/** The same, once the test's last calls have been judged. */
+export async function endTest(test: TestRun): Promise<ContractError | undefined> {
+  await letChecksFinish();
+  return endTestNow(test);
 }
 
 /** What was stuck when a test timed out, as text for its failure. Call it before the test's clean-up runs. */
@@ -59,10 +73,4 @@ export async function endTestFile(early?: EarlyExit): Promise<ContractError | un
   if (early !== undefined) judgeEarly(early);
   saveProgress();
   return strayFailure();
-}
-
-/** The runner is about to end this thread by force, and has no test left to fail. */
-export function endWorker(): void {
-  judgeEarly('thread');
-  saveProgress();
 }

@@ -21,7 +21,7 @@ interface JestGlobals {
   beforeEach(hook: () => void): void;
   afterEach(hook: () => Promise<void>): void;
   afterAll(hook: () => Promise<void>): void;
-  expect: { getState(): { currentTestName?: string } };
+  expect: { getState(): { currentTestName?: string; testPath?: string } };
 }
 
 /** The outermost block is Jest's own. */
@@ -93,8 +93,10 @@ function addHooks(tests: Tests): void {
 
 const tests = startChecker()?.tests;
 if (tests !== undefined && process.env.JEST_WORKER_ID !== undefined) {
+  tests.startTestFile((require('@jest/globals') as Partial<JestGlobals>).expect?.getState().testPath);
   tests.keepStrays();
   const handlers: unknown = Reflect.get(globalThis, Symbol.for('EVENT_HANDLERS'));
-  if (Array.isArray(handlers)) handlers.push(eventHandler(tests));
+  // After Jest's first handler, which stores a test's failures, and before those that tell the reporters of them.
+  if (Array.isArray(handlers)) handlers.splice(1, 0, eventHandler(tests));
   else addHooks(tests);
 }

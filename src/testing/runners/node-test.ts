@@ -32,6 +32,7 @@ function explainTimeout(tests: Tests, run: TestRun, context: object): void {
 
 function addHooks(tests: Tests): void {
   const { beforeEach, afterEach } = builtin('node:test');
+  tests.startTestFile();
   const runs = new WeakMap<object, TestRun>();
   const { getTestContext } = builtin('node:test') as { getTestContext?: () => object };
   if (getTestContext === undefined) followTests(tests, runs);

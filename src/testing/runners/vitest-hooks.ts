@@ -1,4 +1,5 @@
 import type * as VitestModule from 'vitest' with { 'resolution-mode': 'import' };
+import type { VitestWorkerState } from '../../instrument/setup/vitest-worker.js';
 import { addToTimeout, raise, startChecker, type TestRun, type Tests } from './checker.js';
 
 type Vitest = typeof VitestModule;
@@ -10,12 +11,6 @@ interface Task {
 
 function fullName({ name, suite }: Task): string {
   return suite === undefined ? name : `${fullName(suite)} > ${name}`;
-}
-
-/** What Vitest keeps about a worker. None of it is documented, so all of it may be missing. */
-interface WorkerState {
-  config?: { isolate?: boolean; pool?: string };
-  onCleanup?: (listener: () => unknown) => void;
 }
 
 /** Vitest aborts a test's signal with the error of its timeout, before it runs the clean-up hooks. */
@@ -30,10 +25,11 @@ function watchTimeout(tests: Tests, run: TestRun, signal: AbortSignal | undefine
 
 /** Vitest ends its workers by force, with no 'exit' event, so the checks at exit run when a file's modules are done with. */
 function addHooks(tests: Tests, vitest: Vitest): void {
-  const { config, onCleanup } = (Reflect.get(globalThis, '__vitest_worker__') ?? {}) as WorkerState;
+  const { config, filepath, onCleanup } = (Reflect.get(globalThis, '__vitest_worker__') ?? {}) as VitestWorkerState;
   const early = config?.pool?.startsWith('vm') ? 'file' : config?.isolate ? 'thread' : undefined;
   const endFile = async (): Promise<void> => raise(await tests.endTestFile(early));
   if (early === undefined) onCleanup?.(tests.endWorker);
+  tests.startTestFile(filepath);
   tests.keepStrays();
   // The hooks that wrap came with version 4.1.
   if (typeof vitest.aroundEach !== 'function') {

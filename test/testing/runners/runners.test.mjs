@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import { CLI, node, PROJECT, project } from '../../support/program.mjs';
+import { timesIn } from '../../support/reports.mjs';
 import { suites } from './suites.mjs';
 
 const bin = (file) => path.join(PROJECT, 'node_modules', file);
@@ -132,6 +133,28 @@ for (const [name, runner] of Object.entries(RUNNERS)) {
     it('does nothing while IOSAN is off', async () => {
       const { status, failed, output } = await run(['direct'], {});
       expect({ status, failed }, output).to.deep.equal({ status: 0, failed: [] });
+      expect(output).not.to.include('iosan: ');
+    });
+
+    it('with IOSAN=1 alone, prints one line for a clean run, and none in record mode', async () => {
+      const { status, output } = await run(['healthy', 'clean'], { flag: '1' });
+      expect([status, timesIn(output, 'iosan: ')], output).to.eql([0, 1]);
+      expect(output).to.include("iosan: checking the test runner's workers.");
+      expect((await run(['healthy', 'clean'], { flag: 'record' })).output).not.to.include('iosan: ');
+    });
+
+    it('fails nothing under --fail-on never, and still reports the findings', async () => {
+      const prefix = [CLI, 'run', '--fail-on', 'never', '--report', 'report.json', '--', process.execPath];
+      const { cwd, status, failed, output } = await run(['direct', 'late', 'exit'], { prefix });
+      expect({ status, failed }, output).to.deep.equal({ status: 0, failed: [] });
+      const rules = readJson(cwd, 'report.json').findings.map(({ rule }) => rule);
+      expect(rules).to.have.members(['write-after-end', 'double-close', 'write-after-end', 'unflushed']);
+    });
+
+    it('fails nothing with fail-on=never in IOSAN', async () => {
+      const { status, failed, output } = await run(['direct', 'late', 'exit'], { flag: '1 fail-on=never' });
+      expect({ status, failed }, output).to.deep.equal({ status: 0, failed: [] });
+      expect(output).to.include('iosan: error write-after-end');
     });
 
     it('under iosan run, fails the tests that caused a finding, and names test and line in the report', async () => {

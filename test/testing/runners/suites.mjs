@@ -65,6 +65,9 @@ describe('exit', () => {
   });
 });
 `,
+    clean: `${shared}
+it('passes with a stream', () => { sink().end('all'); });
+`,
     healthy: `${shared}
 describe('healthy', () => {
   it('passes with a write still under way', () => {
