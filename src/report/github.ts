@@ -33,7 +33,7 @@ function annotation(finding: Finding, root: string): string {
   return `::${severity} ${place}title=${escapeProperty(`iosan ${rule}`)}::${text}\n`;
 }
 
-/** Under GitHub Actions, annotates the new findings and adds the report to the step's summary. */
+/** Under GitHub Actions, annotates the new findings and adds them to the step's summary, which only counts the known. */
 export function tellGitHub(report: Report, root: string): void {
   const { GITHUB_ACTIONS, GITHUB_STEP_SUMMARY } = process.env;
   if (GITHUB_ACTIONS !== 'true') return;
@@ -51,7 +51,7 @@ export function tellGitHub(report: Report, root: string): void {
   }
   if (!GITHUB_STEP_SUMMARY) return;
   try {
-    appendToFile(GITHUB_STEP_SUMMARY, `\n${toMarkdown(report, MAX_SUMMARY_BYTES)}`);
+    appendToFile(GITHUB_STEP_SUMMARY, `\n${toMarkdown(report, MAX_SUMMARY_BYTES, fresh)}`);
   } catch (error) {
     say(`cannot add to the step summary ${GITHUB_STEP_SUMMARY}: ${causeOf(error)}.`);
   }

@@ -43,6 +43,15 @@ describe('under GitHub Actions', () => {
     expect(fs.readFileSync(path.join(cwd, 'summary'), 'utf8')).to.match(/^earlier\n# iosan report\n/);
   });
 
+  it('only counts known findings in the summary, while a Markdown report lists them', async () => {
+    const cwd = shards();
+    const env = { GITHUB_ACTIONS: 'true', GITHUB_STEP_SUMMARY: 'summary' };
+    await iosan(['report', 'a.json', '--baseline', 'b.json', '--report', 'all.md'], { cwd, env });
+    const [summary, whole] = ['summary', 'all.md'].map((name) => fs.readFileSync(path.join(cwd, name), 'utf8'));
+    expect(summary).to.include('1 in the baseline').and.include('never-closed').and.not.include('short-write-ignored');
+    expect(whole).to.include('## error: `short-write-ignored`');
+  });
+
   it('lets no text start a command of its own', async () => {
     const env = { GITHUB_ACTIONS: 'true', GITHUB_STEP_SUMMARY: 'no/such/folder' };
     const { stderr } = await iosan(['report', 'hostile.json'], { cwd: shards(), env });

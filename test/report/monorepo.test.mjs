@@ -64,6 +64,22 @@ describe('in a monorepo', () => {
       expect([status, stderr.includes('did not occur')], stderr).to.eql([0, false]);
   });
 
+  it('JUnit and SARIF have the same paths, and JSON keeps those of the working folder', async () => {
+    const { app } = monorepo();
+    const reports = ['r.xml', 'r.sarif', 'r.json'].flatMap((name) => ['--report', name]);
+    await iosan(['run', ...reports, '--', 'node', '.'], { cwd: app });
+    const paths = ['packages/lib/index.js', 'packages/app/index.js'];
+    const { results } = readJson(app, 'r.sarif').runs[0];
+    expect(results.map(({ locations }) => locations[0].physicalLocation.artifactLocation.uri)).to.eql(paths);
+    const xml = fs.readFileSync(path.join(app, 'r.xml'), 'utf8');
+    expect(xml.match(/(?<= file=")[^"]*/g)).to.eql(paths);
+    expect([...new Set(xml.match(/[\w./]*index\.js/g))]).to.eql(paths);
+    expect(readJson(app, 'r.json').findings.map(({ location }) => location.file)).to.eql([
+      '../lib/index.js',
+      'index.js',
+    ]);
+  });
+
   it('reports from several packages merge at the root', async () => {
     const { top, app, lib } = monorepo();
     await Promise.all([app, lib].map((cwd) => iosan(['run', '--report', 'r.json', '--', 'node', '.'], { cwd })));

@@ -9,6 +9,7 @@ const FILTERS = ['severity', 'rule', 'package'];
 const byId = (id) => document.getElementById(id);
 const { findings, rules, waits } = JSON.parse(byId('data').textContent);
 const list = byId('findings');
+const COLUMNS = ['error', 'warning', ...(findings.some(({ baselined }) => baselined) ? ['known'] : [])];
 let matching = [];
 
 function make(tag, className, ...children) {
@@ -89,16 +90,17 @@ function textOf(finding) {
 function showTotals(by) {
   const totals = new Map();
   for (const finding of matching) {
-    if (!totals.has(finding[by])) totals.set(finding[by], { name: finding[by], error: 0, warning: 0 });
-    totals.get(finding[by])[finding.severity]++;
+    if (!totals.has(finding[by])) totals.set(finding[by], { name: finding[by], error: 0, warning: 0, known: 0 });
+    totals.get(finding[by])[finding.baselined ? 'known' : finding.severity]++;
   }
   const sorted = [...totals.values()].sort((one, other) => other.error - one.error || other.warning - one.warning);
-  byId('by-' + by).tBodies[0].replaceChildren(...sorted.map(({ name, error, warning }) => {
+  byId('by-' + by).tBodies[0].replaceChildren(...sorted.map((total) => {
+    const { name } = total;
     const button = Object.assign(make('button', '', name), { type: 'button', value: name });
     button.setAttribute('aria-pressed', byId(by).value === name);
     button.addEventListener('click', () => toggle(by, name));
     const head = Object.assign(make('th', '', button), { scope: 'row' });
-    return make('tr', '', head, make('td', '', String(error)), make('td', '', String(warning)));
+    return make('tr', '', head, ...COLUMNS.map((column) => make('td', '', String(total[column]))));
   }));
 }
 

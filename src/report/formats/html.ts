@@ -63,9 +63,10 @@ function embed(value: unknown): string {
 }
 
 /** The script fills it, from the findings that pass the filters. */
-function totalsTable(filter: string): string {
+function totalsTable(filter: string, hasKnown: boolean): string {
+  const known = hasKnown ? '<th scope="col">In the baseline</th>' : '';
   return `<div class="totals"><table id="by-${filter}">
-<thead><tr><th scope="col">By ${filter}</th><th scope="col">Errors</th><th scope="col">Warnings</th></tr></thead>
+<thead><tr><th scope="col">By ${filter}</th><th scope="col">Errors</th><th scope="col">Warnings</th>${known}</tr></thead>
 <tbody></tbody></table></div>`;
 }
 
@@ -76,6 +77,7 @@ function select(id: string, names: readonly string[]): string {
 
 function findingsPart(findings: readonly Finding[]): string {
   const names = (nameOf: (finding: Finding) => string): string[] => [...new Set(findings.map(nameOf))].sort();
+  const hasKnown = findings.some(({ baselined }) => baselined);
   return `<div role="search" id="filters">
 <label class="wide">Search <input id="search" type="search" placeholder="Message, file, test or function. Press / to get here."></label>
 ${select('severity', ['error', 'warning'])}${select(
@@ -83,7 +85,7 @@ ${select('severity', ['error', 'warning'])}${select(
     names(({ rule }) => rule),
   )}${select('package', names(groupOf))}
 </div>
-<section class="columns" aria-label="Totals">${totalsTable('rule')}${totalsTable('package')}</section>
+<section class="columns" aria-label="Totals">${totalsTable('rule', hasKnown)}${totalsTable('package', hasKnown)}</section>
 <h2>Findings <small id="status" role="status"></small></h2>
 <div id="findings"></div>
 <button type="button" id="more" hidden>Show more</button>`;

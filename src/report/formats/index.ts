@@ -22,7 +22,7 @@ const FORMATS: Record<ReportFormat, (report: Report, options: FormatOptions) => 
   json: (report, { root = process.cwd() }) =>
     `${JSON.stringify({ ...report, folder: report.folder ?? (repositoryFolder(root) || undefined) }, undefined, 2)}\n`,
   sarif: (report, { root = process.cwd() }) => toSarif(report, root),
-  xml: (report, { failOn = 'error' }) => toJunit(report, failOn),
+  xml: (report, { failOn = 'error', root }) => toJunit(report, failOn, undefined, root),
   html: (report) => toHtml(report),
   md: (report) => toMarkdown(report),
 };

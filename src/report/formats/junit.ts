@@ -7,6 +7,7 @@ import { reaches, type Report } from '../report.js';
 import { gapsOf, notesOf, summaryOf } from '../summary.js';
 import { placeOf, platformText } from '../wording.js';
 import { escapeMarkup } from './markup.js';
+import { repositoryPath } from './repository-path.js';
 
 /** GitLab reads no file of 30 MB or more. This leaves room for all but the findings. */
 const MAX_CASE_BYTES = 25_000_000;
@@ -15,6 +16,21 @@ function attributes(values: Record<string, string | number | undefined>): string
   return Object.entries(values)
     .map(([name, value]) => (value === undefined ? '' : ` ${name}="${escapeMarkup(String(value))}"`))
     .join('');
+}
+
+/** CI systems link a case to its file, from the repository's root. */
+function fromRepository(finding: Finding, root: string): Finding {
+  const moved = <Place extends { file: string }>(place: Place): Place => ({
+    ...place,
+    file: repositoryPath(place.file, root),
+  });
+  const { location, stacks, chain } = finding;
+  return {
+    ...finding,
+    location: location && moved(location),
+    stacks: stacks.map(({ label, frames }) => ({ label, frames: frames.map(moved) })),
+    chain: chain?.map((step) => ({ ...step, location: step.location && moved(step.location) })),
+  };
 }
 
 /** GitLab keeps only the first of the cases that share a name. */
@@ -55,12 +71,13 @@ function outputOf(report: Report): string {
 }
 
 /** JUnit XML. A finding that would fail a run is a failure, and any other is skipped. */
-export function toJunit(report: Report, failOn: FailOn, maxBytes = MAX_CASE_BYTES): string {
+export function toJunit(report: Report, failOn: FailOn, maxBytes = MAX_CASE_BYTES, root = process.cwd()): string {
   const failing = (finding: Finding): boolean => reaches(finding, failOn === 'never' ? 'error' : failOn);
   const names = new Set<string>();
   const cases: string[] = [];
   let bytes = 0;
-  for (const finding of report.findings) {
+  for (const found of report.findings) {
+    const finding = fromRepository(found, root);
     const text = findingCase(finding, uniqueName(finding, names), failing(finding));
     if ((bytes += Buffer.byteLength(text)) > maxBytes) break;
     cases.push(text);

@@ -102,8 +102,8 @@ function section(finding: Finding): string {
   ].join('\n\n');
 }
 
-/** Markdown for a bug report. It lists as many findings and open waits as fit in `maxBytes`. */
-export function toMarkdown(report: Report, maxBytes = Infinity): string {
+/** Markdown for a bug report. It lists as many findings and open waits as fit in `maxBytes`, and counts all. */
+export function toMarkdown(report: Report, maxBytes = Infinity, listed = report.findings): string {
   let bytes = 0;
   function fitting<Item>(items: readonly Item[], noun: string, write: (item: Item) => string): string[] {
     const sections: string[] = [];
@@ -124,7 +124,7 @@ export function toMarkdown(report: Report, maxBytes = Infinity): string {
     sentence(summaryOf(report)),
     ...(report.invocations ?? []).map((one) => `Ran ${code(one.command)} with ${prose(platformText(one))}.`),
     ...notesOf(report).map((note) => `> ${prose(sentence(note))}`),
-    ...fitting(report.findings, 'more finding', section),
+    ...fitting(listed, 'more finding', section),
     ...fitting(unprovedWaits(report.waiting ?? [], report.findings), 'more open wait', waitSection),
     `Made by iosan ${VERSION}, which checks I/O contracts while a program runs.\n`,
   ].join('\n\n');

@@ -15,9 +15,14 @@ const MAX_RESULTS = 25_000;
 /** GitHub rejects a result with no location, so one with no line outside Node is put here. */
 const NOWHERE: Location = { file: 'package.json', line: 1, column: 1 };
 
-/** In a SARIF message `[text](target)` is a link and `{0}` a placeholder. */
+/** A single brace in a SARIF message belongs to a placeholder such as `{0}` (section 3.11.5). */
+function doubleBraces(text: string): string {
+  return text.replace(/[{}]/g, '$&$&');
+}
+
+/** In a SARIF message `[text](target)` is a link. */
 function messageOf(text: string): { text: string } {
-  const line = visible(text).replace(/\{\d+\}/g, '{$&}');
+  const line = doubleBraces(visible(text));
   return { text: line.includes('](') ? line.replace(/[\\[\]]/g, '\\$&') : line };
 }
 
@@ -39,9 +44,9 @@ function describeRule(id: string): object {
   return {
     id,
     name: id.replace(/(?:^|-)(\w)/g, (_match, letter: string) => letter.toUpperCase()),
-    shortDescription: { text: summary },
-    fullDescription: { text: detail },
-    help: { text: `${detail}\n\n${fix}`, markdown: `${detail}\n\n**What to do:** ${fix}` },
+    shortDescription: { text: doubleBraces(summary) },
+    fullDescription: { text: doubleBraces(detail) },
+    help: { text: doubleBraces(`${detail}\n\n${fix}`), markdown: doubleBraces(`${detail}\n\n**What to do:** ${fix}`) },
     defaultConfiguration: { level: isRuleId(id) ? rules[id].severity : 'warning' },
     properties: { tags: ['reliability', 'io'] },
   };

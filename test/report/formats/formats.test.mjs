@@ -100,6 +100,21 @@ describe('SARIF', () => {
     expect(sarifOf(report([finding()])).runs[0].results[0]).not.to.have.property('baselineState');
   });
 
+  it('doubles every brace, in results and in the texts of rules', () => {
+    const [{ results, tool }] = sarifOf(report([finding({ message: 'got { a: {} } }', advice: '[1]' })])).runs;
+    expect(results[0].message.text).to.equal('got {{ a: {{}} }} }} [1]');
+    const texts = tool.driver.rules.flatMap(({ shortDescription, fullDescription, help }) =>
+      [shortDescription, fullDescription, help].flatMap(Object.values),
+    );
+    expect(texts.join()).to.include('{{');
+    expect(texts.join().replace(/\{\{|\}\}/g, '')).not.to.match(/[{}]/);
+  });
+
+  it('leaves the braces of source code alone', () => {
+    const [{ locations }] = sarifOf(report([finding({ snippet: 'f({})' })])).runs[0].results;
+    expect(locations[0].physicalLocation.region.snippet.text).to.equal('f({})');
+  });
+
   it('makes no link or placeholder of a message', () => {
     expect(sarifOf(hostileReport()).runs[0].results[0].message.text).to.include('\\[x\\](http://y) {{0}}');
   });

@@ -36,6 +36,23 @@ describe('the HTML page, in Chromium', () => {
   const listed = () => page.locator('summary strong').allTextContents();
   const cells = (selector) => page.locator(`${selector} > *`).allTextContents();
 
+  it('counts known findings apart in the tables, as the header does', async () => {
+    await open(report([warning(), finding({ baselined: true }), warning({ baselined: true })]));
+    expect(await page.textContent('header p')).to.match(/^0 errors, 1 warning, 2 in the baseline/);
+    expect(await cells('#by-rule thead tr')).to.eql(['By rule', 'Errors', 'Warnings', 'In the baseline']);
+    expect(await cells('#by-rule tbody tr')).to.eql([
+      'never-closed',
+      '0',
+      '1',
+      '1',
+      'short-write-ignored',
+      '0',
+      '0',
+      '1',
+    ]);
+    expect(await cells('#by-package tbody tr')).to.eql(['(this project)', '0', '1', '1', 'some-saver', '0', '0', '1']);
+  });
+
   it('shows the totals, the source line, the stacks and the timeline', async () => {
     await open(report([finding({ context: { before: ['{'], after: ['}'] } }), warning()]));
     expect(await cells('#by-rule tbody tr')).to.eql(['short-write-ignored', '1', '0', 'never-closed', '0', '1']);
