@@ -1,16 +1,19 @@
-import { fingerprintOf, recoverLineKey, stableFile } from './blame/fingerprint.js';
+import { fingerprintOf, frameKey, lineFingerprint, recoverLineKeys, stableFile } from './blame/fingerprint.js';
 import { callOf, isSameIdentity } from './blame/identity.js';
 import { builtin, existsSync } from './builtins.js';
 import type { Finding } from './finding.js';
 import { folderOfReport } from './formats/repository-path.js';
 import { findUpwards, isWithin, pathFrom, projectRoot } from './project.js';
 import { readReport } from './read-report.js';
+import { hasBlameMoved, hasSameOtherSide, type Trace, traceOf } from './same-fault.js';
 
 /** A finding of an earlier report, as this run would know it. */
 export interface BaselineEntry {
+  rule: string;
   identity?: string;
   /** For either severity, and from this run's working folder. */
   fingerprints: string[];
+  trace: Trace;
   /** As in `unflushed at src/log.js:7`. Missing for one in another part of the repository, which this run need not meet. */
   label?: string;
 }
@@ -18,22 +21,23 @@ export interface BaselineEntry {
 const { dirname, isAbsolute, resolve } = builtin('node:path');
 const SEVERITIES = ['error', 'warning'];
 
-function fingerprintsOf(finding: Finding, origins: readonly string[], root: string): string[] {
-  const { rule, location, fingerprint } = finding;
+function fileFrom(root: string, origin: string, file: string): string {
+  return stableFile(origin === root ? file : pathFrom(root, resolve(origin, file)));
+}
+
+function fingerprintsOf(finding: Finding, key: string | undefined, origins: readonly string[], root: string): string[] {
+  const { rule, location } = finding;
+  const fingerprint = lineFingerprint(finding.fingerprint);
   if (location === undefined) {
     const all = SEVERITIES.map((severity) => fingerprintOf(rule, severity, ''));
     return all.includes(fingerprint) ? all : [fingerprint];
   }
-  const key = recoverLineKey(finding);
   if (key === undefined) return [fingerprint];
-  const files = origins.map((origin) =>
-    stableFile(origin === root ? location.file : pathFrom(root, resolve(origin, location.file))),
-  );
-  return [...new Set(files)].flatMap((file) => SEVERITIES.map((severity) => fingerprintOf(rule, severity, file, key)));
+  const files = new Set(origins.map((origin) => fileFrom(root, origin, location.file)));
+  return [...files].flatMap((file) => SEVERITIES.map((severity) => fingerprintOf(rule, severity, file, key)));
 }
 
-function labelOf({ rule, location }: Finding, origins: readonly string[], root: string): string | undefined {
-  const origin = origins.find((one) => location && existsSync(resolve(one, location.file))) ?? origins[0] ?? root;
+function labelOf({ rule, location }: Finding, origin: string, root: string): string | undefined {
   const ours = isWithin(root, origin);
   if (location === undefined) return ours ? rule : undefined;
   const path = resolve(origin, location.file);
@@ -47,34 +51,76 @@ export function readBaseline(name: string, root: string): BaselineEntry[] {
   const stated = folderOfReport(report, root);
   const [top, beside] = [projectRoot(root), dirname(resolve(file))];
   // A report that does not say where it was made comes from the folder that it lies in, from the project's root, or from here.
-  const origins = stated === undefined ? [...(isWithin(top, beside) ? [beside] : []), top, root] : [stated];
-  return report.findings.map((finding) => ({
-    identity: finding.identity,
-    fingerprints: fingerprintsOf(finding, origins, root),
-    label: labelOf(finding, origins, root),
-  }));
+  const origins = [...new Set(stated ? [stated] : [...(isWithin(top, beside) ? [beside] : []), top, root])];
+  const keys = recoverLineKeys(report.findings);
+  return report.findings.map((finding) => {
+    const { rule, identity, location } = finding;
+    const key = keys.get(finding);
+    const origin = origins.find((one) => location && existsSync(resolve(one, location.file))) ?? origins[0] ?? root;
+    return {
+      rule,
+      identity,
+      fingerprints: fingerprintsOf(finding, key, origins, root),
+      trace: traceOf(finding, (path) => fileFrom(root, origin, path), key && frameKey(key)),
+      label: labelOf(finding, origin, root),
+    };
+  });
+}
+
+type Index = Map<string, BaselineEntry[]>;
+
+function indexBy(entries: readonly BaselineEntry[], keysOf: (entry: BaselineEntry) => string[]): Index {
+  const index: Index = new Map();
+  for (const entry of entries) {
+    for (const key of new Set(keysOf(entry))) {
+      const others = index.get(key);
+      if (others === undefined) index.set(key, [entry]);
+      else others.push(entry);
+    }
+  }
+  return index;
+}
+
+/** A finding's blamed line is filed as one `role` and its frames as the other, so that each finds only its opposite. */
+function linksOf(rule: string, { location, stacks }: Trace, [blamedRole, frameRole]: string[]): string[] {
+  const names = (role = '', { file, line, column, key }: NonNullable<Trace['location']>): string[] =>
+    [`${line}:${column}`, ...(key === undefined ? [] : [key])].map((place) => `${role} ${rule} ${place} ${file}`);
+  return location ? [...names(blamedRole, location), ...stacks.flat().flatMap((one) => names(frameRole, one))] : [];
 }
 
 export class Baseline {
   readonly entries: readonly BaselineEntry[];
-  readonly #byKey = new Map<string, BaselineEntry[]>();
+  #byLine: Index | undefined;
+  #byLink: Index | undefined;
 
   constructor(entries: readonly BaselineEntry[]) {
     this.entries = entries;
-    for (const entry of entries) {
-      for (const key of [...entry.fingerprints, ...(entry.identity ? [callOf(entry.identity)] : [])]) {
-        this.#byKey.set(key, [...(this.#byKey.get(key) ?? []), entry]);
-      }
-    }
+  }
+
+  matches(finding: Finding): BaselineEntry[] {
+    if (this.entries.length === 0) return [];
+    const trace = traceOf(finding);
+    const known = this.#atSameLine(finding).filter((entry) => hasSameOtherSide(entry.trace, trace, finding));
+    return known.length > 0 ? known : this.#atOtherLines(finding.rule, trace);
   }
 
   /** Where both sides have an identity, it alone decides: a new bug may have taken over an old one's fingerprint. */
-  matches({ identity, fingerprint }: Finding): BaselineEntry[] {
-    const byFingerprint = this.#byKey.get(fingerprint) ?? [];
+  #atSameLine({ identity, fingerprint }: Finding): BaselineEntry[] {
+    this.#byLine ??= indexBy(this.entries, (entry) => [
+      ...entry.fingerprints,
+      ...(entry.identity ? [callOf(entry.identity)] : []),
+    ]);
+    const byFingerprint = this.#byLine.get(lineFingerprint(fingerprint)) ?? [];
     if (identity === undefined) return byFingerprint;
     return [
       ...byFingerprint.filter((entry) => entry.identity === undefined),
-      ...(this.#byKey.get(callOf(identity)) ?? []).filter((entry) => isSameIdentity(entry.identity ?? '', identity)),
+      ...(this.#byLine.get(callOf(identity)) ?? []).filter((entry) => isSameIdentity(entry.identity ?? '', identity)),
     ];
+  }
+
+  #atOtherLines(rule: string, trace: Trace): BaselineEntry[] {
+    const index = (this.#byLink ??= indexBy(this.entries, (one) => linksOf(one.rule, one.trace, ['was', 'is'])));
+    const linked = new Set(linksOf(rule, trace, ['is', 'was']).flatMap((link) => index.get(link) ?? []));
+    return [...linked].filter((entry) => hasBlameMoved(entry.trace, trace));
   }
 }

@@ -9,6 +9,14 @@ export interface Frame {
   file: string;
   line: number;
   column: number;
+  /** Names the line by its text, so that a baseline knows it after it has moved. Missing where there is no source. */
+  key?: string;
+}
+
+/** The call that the blamed one collided with: the other access of a race, or the `end()` before a late write. */
+export interface OtherSide extends Frame {
+  /** What a baseline knows it by. */
+  identity: string;
 }
 
 export interface Location {
@@ -58,6 +66,8 @@ export interface Finding {
   fingerprint: string;
   /** What a baseline matches on. It survives reformatting and edits nearby. Missing when the source could not be parsed. */
   identity?: string;
+  /** One line may be in several findings of a rule, which differ in this. */
+  otherSide?: OtherSide;
   /** The line to fix. Missing only when no line outside Node is known. */
   location?: Location;
   stacks: FindingStack[];

@@ -1,3 +1,4 @@
+import { lineFingerprint, withOtherSide } from './blame/fingerprint.js';
 import type { Finding } from './finding.js';
 import { seedNeededBy } from './replay.js';
 import { createReport, type Report, type Unchecked } from './report.js';
@@ -36,17 +37,39 @@ function addTo(known: Finding, again: Finding): void {
   }
 }
 
-/** One report from several: findings with the same fingerprint become one, and the counts add up. */
+/** Each thread gives a line's plain fingerprint to the first fault that it meets there, so it is given out anew here. */
+function mergeLine(fingerprint: string, findings: readonly Finding[]): Finding[] {
+  // A known fault keeps the plain fingerprint, and so its alert in code scanning.
+  const sides = findings
+    .filter(({ otherSide }) => otherSide !== undefined)
+    .sort(
+      (one, other) =>
+        Number(other.baselined ?? false) - Number(one.baselined ?? false) ||
+        compareText(one.otherSide?.identity, other.otherSide?.identity),
+    );
+  const first = sides[0]?.otherSide?.identity;
+  const merged = new Map<string, Finding>();
+  for (const finding of [...sides, ...findings.filter(({ otherSide }) => otherSide === undefined)]) {
+    const side = finding.otherSide?.identity;
+    const own = side === undefined || side === first ? fingerprint : withOtherSide(fingerprint, side);
+    const known = merged.get(own);
+    if (known === undefined) merged.set(own, { ...finding, fingerprint: own });
+    else addTo(known, finding);
+  }
+  return [...merged.values()];
+}
+
+/** One report from several: findings with the same line and other side become one, and the counts add up. */
 export function mergeReports(reports: readonly Report[]): Report {
   const sum = (part: (report: Report) => number | undefined): number =>
     reports.reduce((total, report) => total + (part(report) ?? 0), 0);
-  const merged = new Map<string, Finding>();
+  const byLine = new Map<string, Finding[]>();
   for (const finding of reports.flatMap(({ findings }) => findings)) {
-    const known = merged.get(finding.fingerprint);
-    if (known === undefined) merged.set(finding.fingerprint, { ...finding });
-    else addTo(known, finding);
+    const line = lineFingerprint(finding.fingerprint);
+    if (!byLine.has(line)) byLine.set(line, []);
+    byLine.get(line)?.push(finding);
   }
-  const findings = [...merged.values()].sort(byUrgency);
+  const findings = [...byLine].flatMap(([line, found]) => mergeLine(line, found)).sort(byUrgency);
   const beyondLimit = findings.splice(MAX_MERGED_FINDINGS).reduce((total, { count }) => total + count, 0);
   const invocations = reports.flatMap((report) => report.invocations ?? []);
   return createReport({

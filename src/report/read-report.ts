@@ -39,6 +39,7 @@ const count = is('a whole number', (value) => Number.isSafeInteger(value) && (va
 const measure = is('a number or a string', (value) => typeof value === 'number' || typeof value === 'string');
 const place = { file: text, line: count, column: count };
 const location = optional(objectOf({ ...place, package: optional(text) }));
+const frame = { ...place, function: text, key: optional(text) };
 const steps = listOf(objectOf({ name: text, state: text, location, cause: optional(oneOf(true)) }));
 const duration = is('a number from 0', (value) => typeof value === 'number' && value >= 0);
 
@@ -55,8 +56,9 @@ const reportShape = objectOf({
       count,
       fingerprint: text,
       identity: optional(text),
+      otherSide: optional(objectOf({ ...frame, identity: text })),
       location,
-      stacks: listOf(objectOf({ label: text, frames: listOf(objectOf({ ...place, function: text })) })),
+      stacks: listOf(objectOf({ label: text, frames: listOf(objectOf(frame)) })),
       test: optional(text),
       seed: optional(count),
       withoutStress: optional(oneOf(true)),
@@ -96,7 +98,11 @@ function parseJson(file: string): unknown {
 function useForwardSlashes({ findings, waiting = [] }: Report): void {
   const steps = [...findings.flatMap(({ chain }) => chain ?? []), ...waiting.flatMap((wait) => wait.steps)];
   const frames = findings.flatMap(({ stacks }) => stacks).flatMap((stack) => stack.frames);
-  for (const place of [...[...findings, ...steps].map((part) => part.location), ...frames]) {
+  for (const place of [
+    ...[...findings, ...steps].map((part) => part.location),
+    ...frames,
+    ...findings.map((one) => one.otherSide),
+  ]) {
     if (place !== undefined) place.file = place.file.replaceAll('\\', '/');
   }
 }

@@ -1,4 +1,4 @@
-import { fingerprintOf } from './blame/fingerprint.js';
+import { fingerprintOf, lineFingerprint } from './blame/fingerprint.js';
 import { builtin } from './builtins.js';
 import type { Finding } from './finding.js';
 import { folderOfReport } from './formats/repository-path.js';
@@ -11,6 +11,7 @@ function movePaths({ findings, waiting = [] }: Report, from: string, to: string)
   const steps = [...findings.flatMap(({ chain }) => chain ?? []), ...waiting.flatMap((wait) => wait.steps)];
   const places = [
     ...[...findings, ...steps].map(({ location }) => location),
+    ...findings.map(({ otherSide }) => otherSide),
     ...findings.flatMap(({ stacks }) => stacks.flatMap(({ frames }) => frames)),
   ];
   for (const place of places) {
@@ -26,6 +27,8 @@ function alignFingerprints(findings: readonly Finding[]): void {
   for (const finding of findings) {
     const { severity, identity, location } = finding;
     const file = location?.package ?? location?.file ?? '';
+    // Merging tells the faults of one line apart again.
+    finding.fingerprint = lineFingerprint(finding.fingerprint);
     if ((files.get(finding.fingerprint) ?? file) !== file)
       finding.fingerprint = fingerprintOf(finding.fingerprint, file);
     files.set(finding.fingerprint, file);

@@ -1,3 +1,4 @@
+import { lineFingerprint } from './blame/fingerprint.js';
 import { builtin, writeToStderr } from './builtins.js';
 import type { Warnings } from './choices.js';
 import type { Finding } from './finding.js';
@@ -41,8 +42,11 @@ export class Terminal {
   }
 
   show(finding: Finding): void {
-    if (this.#seen.has(finding.fingerprint)) return;
-    this.#seen.add(finding.fingerprint);
+    // Two processes may give one fingerprint to different faults of a line.
+    const line = lineFingerprint(finding.fingerprint);
+    const fault = finding.otherSide === undefined ? line : `${line} ${finding.otherSide.identity}`;
+    if (this.#seen.has(fault)) return;
+    this.#seen.add(fault).add(line);
     const dependency = finding.location?.package;
     if (dependency !== undefined && finding.severity === 'warning' && this.#warnings === 'own') {
       this.#heldBack.push(dependency);

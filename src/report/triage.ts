@@ -1,4 +1,5 @@
 import { Baseline, type BaselineEntry, readBaseline } from './baseline.js';
+import { lineFingerprint } from './blame/fingerprint.js';
 import type { Finding } from './finding.js';
 import { byUrgency } from './merge.js';
 import { createReport, type Report } from './report.js';
@@ -46,8 +47,9 @@ export class Triage {
 
   /** Takes the suppressed findings out of a report, with those named in `alsoSuppressed`, and marks the baselined. */
   apply(report: Report, alsoSuppressed?: ReadonlySet<string>): Report {
+    const lines = new Set([...(alsoSuppressed ?? [])].map(lineFingerprint));
     const findings = report.findings
-      .filter((finding) => !alsoSuppressed?.has(finding.fingerprint) && !this.isSuppressed(finding))
+      .filter((finding) => !lines.has(lineFingerprint(finding.fingerprint)) && !this.isSuppressed(finding))
       .map((finding): Finding => (this.isBaselined(finding) ? { ...finding, baselined: true } : finding))
       .sort(byUrgency);
     // The lines of a file further up may be there for other packages.

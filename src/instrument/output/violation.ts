@@ -1,18 +1,30 @@
 import {
   blame,
   describePlace,
+  displayFrame,
   displayFrames,
   fingerprintAt,
   type Place,
   type Suspect,
 } from '../../report/blame/blame.js';
+import { withOtherSide } from '../../report/blame/fingerprint.js';
 import { identityOf } from '../../report/blame/identity.js';
 import { type IgnoreVerdict, ignoreVerdict } from '../../report/blame/ignore-comment.js';
+import { otherSideOf } from '../../report/blame/other-side.js';
 import { originalFrame } from '../../report/blame/source-map.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
-import type { Finding, Party, Severity, Sink, TimelineEntry, WaitStep } from '../../report/finding.js';
+import type {
+  Finding,
+  Frame,
+  OtherSide,
+  Party,
+  Severity,
+  Sink,
+  TimelineEntry,
+  WaitStep,
+} from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
 import { stressHasActed } from './stress-acted.js';
 import { callSink } from './call-sink.js';
@@ -33,7 +45,7 @@ export interface Violation {
   party?: Party;
   /** Where the line to fix may be, best first. Where the subject was made is tried last. */
   blame: readonly Suspect[];
-  /** By label, in the order to show them. Where the subject was made is added. */
+  /** By label, in the order to show them. Where the subject was made is added. If two calls collided, the one that is not blamed comes last. */
   stacks?: Readonly<Record<string, Stack | undefined>>;
   /**
    * The timeline entry that broke the contract: the last with this name, or with these fields. Leave it out unless that
@@ -55,14 +67,18 @@ interface Identified {
   identity: string | undefined;
   place: Place;
   comment: IgnoreVerdict | undefined;
+  otherSide?: OtherSide;
 }
 
 const identities = new Map<string, Identified>();
+/** For each blamed line, its faults by the place of their other side. */
+const faults = new WeakMap<Identified, Map<string, Identified>>();
 const seenBySink = new WeakMap<Sink, FindingSet>();
 
-function identify(subject: Subject, violation: Violation, severity: Severity): Identified {
-  const frame = blame([...violation.blame, subject.created]);
-  const key = `${violation.rule} ${severity} ${frame ? `${frame.line}:${frame.column}:${frame.file}` : ''}`;
+const positionOf = ({ line, column, file }: Frame): string => `${line}:${column}:${file}`;
+
+function identifyLine(violation: Violation, severity: Severity, frame: Frame | undefined): Identified {
+  const key = `${violation.rule} ${severity} ${frame ? positionOf(frame) : ''}`;
   let identified = identities.get(key);
   if (identified === undefined) {
     const original = frame && originalFrame(frame);
@@ -77,6 +93,26 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
   return identified;
 }
 
+function identify(subject: Subject, violation: Violation, severity: Severity): Identified {
+  const { rule, stacks = {} } = violation;
+  const blamed = blame([...violation.blame, subject.created]);
+  const line = identifyLine(violation, severity, blamed);
+  const other = blamed && otherSideOf({ rule, blamed, stacks: Object.values(stacks), created: subject.created });
+  // Without a stack of the other side, as in a busy process, it counts as the line's first fault.
+  if (other === undefined) return line;
+  const known = faults.get(line) ?? new Map<string, Identified>();
+  let identified = known.get(positionOf(other));
+  if (identified === undefined) {
+    const identity = identityOf(rule, originalFrame(other), root) ?? fingerprintAt(rule, 'error', other, root);
+    const [first] = known.values();
+    const isFirst = (first?.otherSide?.identity ?? identity) === identity;
+    const fingerprint = isFirst ? line.fingerprint : withOtherSide(line.fingerprint, identity);
+    identified = { ...line, fingerprint, otherSide: { ...displayFrame(other, root), identity } };
+    faults.set(line, known.set(positionOf(other), identified));
+  }
+  return identified;
+}
+
 function markBroken(timeline: TimelineEntry[], wanted: Partial<TimelineEntry>): void {
   const fields = Object.keys(wanted) as (keyof TimelineEntry)[];
   const broken = timeline.findLast((entry) => fields.every((field) => entry[field] === wanted[field]));
@@ -85,7 +121,7 @@ function markBroken(timeline: TimelineEntry[], wanted: Partial<TimelineEntry>): 
 
 function toFinding(subject: Subject, violation: Violation, severity: Severity, identified: Identified): Finding {
   const { rule, message, call, chain } = violation;
-  const { identity, comment } = identified;
+  const { identity, otherSide, comment } = identified;
   const advice = comment?.problem ? `${violation.advice ?? rules[rule].fix} ${comment.problem}` : violation.advice;
   const usualParty = rules[rule].party;
   const stacks = Object.entries({ ...violation.stacks, [subject.createdLabel]: subject.created })
@@ -103,6 +139,7 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
     count: 1,
     fingerprint: identified.fingerprint,
     ...(identity !== undefined && { identity }),
+    ...(otherSide !== undefined && { otherSide }),
     ...identified.place,
     stacks,
     ...(test !== undefined && { test }),

@@ -1,6 +1,6 @@
 import type { Finding, Frame, Severity } from '../finding.js';
 import { builtin } from '../builtins.js';
-import { excerpt, fingerprintOf, lineKey, MAX_SNIPPET, stableFile } from './fingerprint.js';
+import { excerpt, fingerprintOf, frameKey, lineKey, MAX_SNIPPET, stableFile } from './fingerprint.js';
 import { FunctionRef } from './function-ref.js';
 import { isUserFrame, originOf, userFrame } from './origin.js';
 import { functionFrame } from './scripts.js';
@@ -16,6 +16,8 @@ export type Place = Pick<Finding, 'location' | 'snippet' | 'context' | 'packageV
 const { isAbsolute, relative, sep } = builtin('node:path');
 const CONTEXT_LINES = 2;
 const MAX_FRAMES = 16;
+
+const keys = new Map<string, string | undefined>();
 
 function frameOf(suspect: Suspect): Frame | undefined {
   if (suspect instanceof Stack) return userFrame(suspect);
@@ -66,11 +68,25 @@ export function fingerprintAt(rule: string, severity: Severity, blamed: Frame | 
   return fingerprintOf(rule, severity, file, lineKey(sourceLines(frame.file), frame));
 }
 
+function keyOf(running: Frame): string | undefined {
+  const place = `${running.line}:${running.column}:${running.file}`;
+  if (!keys.has(place)) {
+    const frame = fingerprintedFrame(running);
+    keys.set(place, frameKey(lineKey(sourceLines(frame.file), frame)));
+  }
+  return keys.get(place);
+}
+
+export function displayFrame(running: Frame, root: string): Frame {
+  const frame = originalFrame(running);
+  const key = isUserFrame(running) ? keyOf(running) : undefined;
+  return { ...frame, file: displayPath(frame.file, root), ...(key !== undefined && { key }) };
+}
+
 /** A stack's frames as a report shows them: mapped to sources, relative, and without iosan's own. */
 export function displayFrames(stack: Stack, root: string): Frame[] {
   return stack.frames
     .filter(({ file }) => file !== '' && originOf(file).kind !== 'iosan')
     .slice(0, MAX_FRAMES)
-    .map(originalFrame)
-    .map((frame) => ({ ...frame, file: displayPath(frame.file, root) }));
+    .map((frame) => displayFrame(frame, root));
 }
