@@ -6,7 +6,7 @@ export const builtin: typeof process.getBuiltinModule = process.getBuiltinModule
 export const { closeSync, mkdirSync, openSync, readFileSync, realpathSync, writeSync } = builtin('node:fs');
 export const { readdirSync, readSync, renameSync, statSync, unlinkSync } = builtin('node:fs');
 export const { constants, copyFileSync, fstatSync, lstatSync, rmSync } = builtin('node:fs');
-export const { accessSync, read, readlinkSync, symlinkSync } = builtin('node:fs');
+export const { accessSync, ftruncateSync, read, readlinkSync, rmdirSync, symlinkSync } = builtin('node:fs');
 export const nativeRealpath: (path: string) => string = realpathSync.native;
 export const NativePromise = Promise;
 

@@ -39,7 +39,7 @@ export function runOriginals(): Originals {
 }
 
 /** What is at `path`, or `undefined` if the program's own call will not reach anything there. */
-export function statIfThere(path: string, followLinks: boolean): Stats | undefined {
+export function statIfThere(path: string | Buffer, followLinks: boolean): Stats | undefined {
   try {
     return (followLinks ? statSync : lstatSync)(path, { throwIfNoEntry: false });
   } catch {

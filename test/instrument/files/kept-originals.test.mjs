@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fs from 'node:fs';
 import path from 'node:path';
-import { iosan, node, project, REGISTER, sourceOf } from '../../support/program.mjs';
+import { exec, iosan, node, project, REGISTER, sourceOf } from '../../support/program.mjs';
 
 /** Each destroys what the file at `file` held. They are run in each form that their function has. */
 const ROUTES = {
@@ -48,6 +48,13 @@ async function everyRoute(require, routes, cases) {
 
 const folderIn = (stderr) => /^iosan: the originals .* are kept in (\/[^,\n]+)/m.exec(stderr)?.[1];
 const read = (...parts) => fs.readFileSync(path.join(...parts), 'utf8');
+const contentsOf = (folder) =>
+  Object.fromEntries(
+    fs
+      .readdirSync(folder, { recursive: true })
+      .filter((name) => fs.statSync(path.join(folder, name)).isFile())
+      .map((name) => [name, read(folder, name)]),
+  );
 
 /** Runs a program under `iosan run`, or with `IOSAN` alone if `how` is its value. */
 async function stressed(program, files, how = []) {
@@ -93,25 +100,41 @@ describe('kept originals', () => {
     };
     const run = await stressed(program, { first: 'one', second: 'two', third: 'three' }, 'log stress=files seed=1');
     const kept = path.join(run.folder, 'files', run.cwd);
-    expect(
-      fs
-        .readdirSync(kept)
-        .sort()
-        .map((name) => read(kept, name)),
-    ).to.deep.equal(['one', 'three', 'two']);
+    expect(contentsOf(kept)).to.deep.equal({ first: 'one', second: 'two', third: 'three' });
     expect(run.stderr.match(/are kept in/g)).to.have.length(1);
   });
 
   it('are not made, or spoken of, when a run only reads, appends and changes its own files', async () => {
     const program = (require) => {
       const fs = require('node:fs');
+      console.log(fs.readSync(fs.openSync('log'), Buffer.alloc(3)) < 3);
       fs.appendFileSync('log', fs.readFileSync('log'));
+      fs.renameSync('log', 'log.1');
       for (const text of ['one', 'two']) fs.writeFileSync('own', text);
       fs.unlinkSync('own');
     };
     const run = await stressed(program, { log: 'old' });
-    expect([run.status, run.folder]).to.deep.equal([0, undefined]);
+    expect([run.status, run.stdout, run.folder]).to.deep.equal([0, 'true\n', undefined]);
     expect(fs.readdirSync(path.join(run.cwd, 'tmp')).filter((name) => name.includes('originals'))).to.deep.equal([]);
+  });
+
+  it('have the name and the content from before the run, after appends and renames by any process', async () => {
+    const program = (require) => {
+      const fs = require('node:fs');
+      fs.appendFileSync('log', ' and more');
+      fs.renameSync('log', 'log.1');
+      fs.appendFileSync('empty', 'the run');
+      fs.renameSync('data/inner', 'data/moved');
+      fs.renameSync('data', 'archive');
+      const child = `fs.renameSync('log.1', 'log.2'); fs.appendFileSync('log.2', '!'); fs.unlinkSync('log.2')`;
+      require('node:child_process').execFileSync(process.execPath, ['-e', child]);
+      fs.writeFileSync('archive/moved/a', 'new');
+      fs.rmSync('archive', { recursive: true });
+      fs.unlinkSync('empty');
+    };
+    const files = { log: 'old lines', 'data/inner/a': 'first', 'data/b': 'second' };
+    const run = await stressed(program, { ...files, empty: '' });
+    expect(contentsOf(path.join(run.folder, 'files', run.cwd))).to.deep.equal(files);
   });
 
   it('leave out a file above the limit, which is listed and whose reads are not cut', async () => {
@@ -132,6 +155,76 @@ describe('kept originals', () => {
     if (fs.existsSync(path.join(folderIn(stderr), 'files', cwd, 'big'))) return;
     expect(stderr).to.include('except those that its not-copied.txt lists');
     expect(read(folderIn(stderr), 'not-copied.txt')).to.match(/big: it is larger than 256 MiB/);
+  });
+});
+
+describe('a file that cannot be kept safe', () => {
+  const TEXT = 'the only copy of these notes';
+  /** It takes one read for the whole file, and writes that back. */
+  const REWRITE = `
+    const fs = require('node:fs');
+    function rewrite(name, before = () => {}) {
+      const fd = fs.openSync(name);
+      const buffer = Buffer.alloc(100);
+      const count = fs.readSync(fd, buffer);
+      fs.closeSync(fd);
+      before();
+      fs.writeFileSync(name + '.new', buffer.subarray(0, count));
+      if (typeof name === 'string') fs.renameSync(name + '.new', name);
+      else fs.writeFileSync(name, buffer.subarray(0, count));
+      console.log(count);
+    }`;
+  const flag = { IOSAN: 'log stress=files seed=1' };
+  const onLinux = process.platform === 'linux' ? it : it.skip;
+
+  it('is not cut when the temporary folder is unusable, nor once it has been replaced', async () => {
+    const cwd = project({ notes: TEXT, 'main.cjs': `${REWRITE} rewrite('notes'); rewrite('notes');` });
+    const env = { ...flag, TMPDIR: path.join(cwd, 'main.cjs') };
+    const { stderr } = await node(['-r', REGISTER, 'main.cjs'], { cwd, env });
+    expect(read(cwd, 'notes')).to.equal(TEXT);
+    expect(stderr).to.match(/no cuts in files that it cannot keep safe, such as notes: ENOTDIR/);
+  });
+
+  onLinux('is not cut when its copy finds no room, while a smaller file is', async () => {
+    const program = `${REWRITE}
+      for (const name of ['large', 'small']) console.log(fs.readSync(fs.openSync(name), Buffer.alloc(20)) < 20);`;
+    const cwd = project({ large: TEXT.repeat(100_000), small: TEXT, 'main.cjs': program });
+    const command = [
+      '-c',
+      'trap "" XFSZ; ulimit -f 2000; exec "$@"',
+      'sh',
+      process.execPath,
+      '-r',
+      REGISTER,
+      'main.cjs',
+    ];
+    const { stdout, stderr } = await exec('sh', command, { cwd, env: { ...flag, TMPDIR: cwd } });
+    // A file system that clones needs no room.
+    if (stderr.includes('such as large: EFBIG')) expect(stdout).to.equal('false\ntrue\n');
+    else
+      expect(() => fs.copyFileSync(`${cwd}/large`, `${cwd}/clone`, fs.constants.COPYFILE_FICLONE_FORCE)).not.to.throw();
+  });
+
+  onLinux('is not cut when its name, or that of its folder, is not UTF-8', async () => {
+    const program = `${REWRITE}
+      rewrite(Buffer.from('caf\\xe9', 'latin1'));
+      rewrite('link/notes');
+      fs.rmSync('tree', { recursive: true });`;
+    const cwd = project({ 'main.cjs': program, 'tree/plain': TEXT });
+    const raw = (name) => Buffer.concat([Buffer.from(`${cwd}/`), Buffer.from(name, 'latin1')]);
+    fs.mkdirSync(raw('d\xe9'));
+    fs.symlinkSync(raw('d\xe9'), raw('link'));
+    for (const name of ['caf\xe9', 'link/notes', 'tree/\xff']) fs.writeFileSync(raw(name), TEXT);
+    const { stdout, stderr } = await node(['-r', REGISTER, 'main.cjs'], { cwd, env: { ...flag, TMPDIR: cwd } });
+    expect(stdout, stderr).to.equal(`${TEXT.length}\n`.repeat(2));
+    expect(stderr).to.match(/such as caf.: its name is not UTF-8/);
+    expect(read(folderIn(stderr), 'not-copied.txt').match(/its name is not UTF-8/g)).to.have.length(3);
+  });
+
+  it('does not include one whose name is UTF-8, even with U+FFFD in it', async () => {
+    const run = await stressed(`${REWRITE} rewrite(Buffer.from('é\uFFFD'));`, { 'é\uFFFD': TEXT });
+    expect(Number(run.stdout)).to.be.within(1, TEXT.length - 1);
+    expect(run.original('é\uFFFD')).to.equal(TEXT);
   });
 });
 

@@ -1,13 +1,15 @@
 import type { Stats } from 'node:fs';
-import { constants, fsIsMocked, realpathSync } from '../../../report/builtins.js';
+import { constants, fsIsMocked, readlinkSync } from '../../../report/builtins.js';
+import { visible } from '../../../report/wording.js';
 import { startAlike } from '../../model/chunk.js';
 import type { DescriptorCall } from '../../model/file.js';
+import { cannotCheck } from '../../output/outputs.js';
 import { stressKinds } from '../../setup/config/settings.js';
 import { callSite } from '../../stress/call-site.js';
 import type { Target } from '../../stress/changes.js';
 import { SEARCH_BYTES } from '../../stress/cut-point.js';
 import { Cuts } from '../../stress/cuts.js';
-import { keepContent, MAX_COPY_BYTES } from '../../stress/kept-originals.js';
+import { keepContent, NOT_UTF8, secure } from '../../stress/kept-originals.js';
 import { existedBefore, isStressPath, statIfThere } from '../../stress/run-files.js';
 import { permittedCount } from '../../stress/whole-writes.js';
 import { watchDescriptorReaders } from '../stream-readers.js';
@@ -35,15 +37,18 @@ const TOOL_CACHE = /(?:^|[\\/])node_modules[\\/]\.cache[\\/]/;
 const ATTRIBUTE_SIZE = 4096;
 const { allocUnsafeSlow } = Buffer;
 
+/** Each is said once, with the first file that it holds for. */
+const reasonsSaid = new Set<string>();
+
 function isStdio(stats: Stats): boolean {
   return STDIO.some((fd) => isSameFile(statOf(fd), stats));
 }
 
-/** The file may have been renamed since its open, or opened unseen. Linux still knows its name. */
+/** The file may have been renamed since its open, or opened unseen. Linux still has a link to it. */
 function currentPath({ fd, path }: OpenFile, stats: Stats): string | undefined {
   if (path !== undefined && isSameFile(statIfThere(path, true), stats)) return path;
   const link = `/proc/self/fd/${fd}`;
-  return statIfThere(link, true)?.nlink ? realpathSync.native(link) : undefined;
+  return statIfThere(link, true)?.nlink ? link : undefined;
 }
 
 /** Call it before a change in place through a descriptor, in case the hook on `open` has not kept the file. */
@@ -54,20 +59,41 @@ export function keepOpenFile(file: OpenFile): void {
   if (path !== undefined) keepContent(path);
 }
 
+function isNamedForStress(file: OpenFile, stats: Stats): boolean {
+  const path = currentPath(file, stats);
+  return isStressPath(path === undefined || path === file.path ? path : readlinkSync(path));
+}
+
+function leaveAlone({ subject }: OpenFile, reason: string): false {
+  if (!reasonsSaid.has(reason))
+    cannotCheck(visible(`Stress makes no cuts in files that it cannot keep safe, such as ${subject.name}: ${reason}.`));
+  reasonsSaid.add(reason);
+  return false;
+}
+
+/** Only a short read can lose what a file held, so one that is only appended to needs no copy. */
+function isKeptSafe(file: OpenFile, stats: Stats): boolean {
+  if (stats.nlink === 0 || (file.has(constants.O_WRONLY) && file.has(constants.O_APPEND))) return true;
+  const path = currentPath(file, stats);
+  if (path === undefined) return !existedBefore(stats, file.path) || leaveAlone(file, 'its name is not known');
+  const reason = secure(path, stats);
+  return reason === undefined || leaveAlone(file, reason);
+}
+
 function mayBeCut(file: OpenFile): boolean {
   const stats = statOf(file.fd);
   // A pipe, a socket, a terminal or a device may promise that a small write stays in one piece.
   if (!stats?.isFile() || file.has(constants.O_DIRECT) || isStdio(stats)) return false;
   if (!file.stressRequested && TOOL_CACHE.test(file.path ?? '')) return false;
   if (stats.size === ATTRIBUTE_SIZE && stats.blocks === 0) return false;
-  if (file.has(constants.O_TRUNC) || !existedBefore(stats, file.path)) return true;
-  // What cannot be copied aside is not put at risk by a short read.
-  if (stats.size > MAX_COPY_BYTES && !file.has(constants.O_WRONLY)) return false;
+  if (file.path?.includes('\uFFFD') && currentPath(file, stats) !== file.path) return leaveAlone(file, NOT_UTF8);
+  if (file.has(constants.O_TRUNC) && file.has(constants.O_WRONLY)) return true;
+  if (file.has(constants.O_TRUNC) || !existedBefore(stats, file.path)) return isKeptSafe(file, stats);
   // Only Linux tells how a descriptor was opened that we did not see opened.
   const unknown = file.path === undefined && process.platform !== 'linux';
   const forUpdate =
     unknown || file.has(constants.O_RDWR) || (file.has(constants.O_WRONLY) && !file.has(constants.O_APPEND));
-  return !forUpdate || file.stressRequested || isStressPath(currentPath(file, stats));
+  return (!forUpdate || file.stressRequested || isNamedForStress(file, stats)) && isKeptSafe(file, stats);
 }
 
 function targetOf({ fd, subject: { name, created } }: OpenFile): Target {
@@ -79,10 +105,10 @@ function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | u
   if ((call.length ?? 0) < 2 || !(file.stressRequested || stressKinds.includes('files'))) return undefined;
   // Node's own loops have no fault to show, but the pieces that a read stream gives reach the program.
   const { caller } = call;
-  if (caller === 'node' || (caller === 'stream' && call.writing) || !(file.cuttable ??= mayBeCut(file)))
-    return undefined;
+  if (caller === 'node' || (caller === 'stream' && call.writing) || file.cuttable === false) return undefined;
   const site = caller === 'stream' ? caller : callSite(call.takeStack());
-  return !MODULE_CACHE.test(site) && (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
+  if (MODULE_CACHE.test(site) || !(file.cuttable ??= mayBeCut(file))) return undefined;
+  return (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
 }
 
 /** The count to report for a write once all of it is written, if it is its turn to be cut. It may be the whole length. */

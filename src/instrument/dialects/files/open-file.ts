@@ -29,6 +29,11 @@ export function pathText(path: unknown): string | undefined {
   }
 }
 
+/** For a call of our own on the same file. A name that is not UTF-8 does not survive as text. */
+export function exactPath(path: unknown): string | Buffer | undefined {
+  return isView(path) ? from(path as Uint8Array) : pathText(path);
+}
+
 /** What we know of one descriptor, from its open until its number is given out again. */
 export class OpenFile implements Descriptor {
   readonly fd: number;

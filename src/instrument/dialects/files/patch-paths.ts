@@ -4,12 +4,12 @@ import type { Method } from '../../reflect/method.js';
 import { anyPathPending } from '../../model/pending-paths.js';
 import { guard } from '../../output/guard.js';
 import { settings } from '../../setup/config/settings.js';
-import { keepContent, keepCopyTargets, keepEntry } from '../../stress/kept-originals.js';
+import { keepContent, keepCopyTargets, keepEntry, keepNameAndSize } from '../../stress/kept-originals.js';
 import { existedBefore, notePath, statIfThere } from '../../stress/run-files.js';
 import { watchFileOutput } from '../text/outputs.js';
 import { callWithDelay } from './delays.js';
 import { FileRests } from './file-rests.js';
-import { pathText } from './open-file.js';
+import { exactPath } from './open-file.js';
 import { outer } from './outer-call.js';
 import { PathCall, type PathFunction } from './path-call.js';
 import type { PathUse, Uses } from './path-calls.js';
@@ -23,17 +23,19 @@ const { isPromise } = builtin('node:util').types;
 
 function keepOriginals(use: PathUse): void {
   const { effect, recursive = false } = use;
-  const path = effect === 'read' || effect === 'move' ? undefined : pathText(use.path);
+  const path = effect === 'read' ? undefined : exactPath(use.path);
   if (path === undefined) return;
-  const source = pathText(use.source);
+  const source = exactPath(use.source);
+  if (effect === 'move') return keepNameAndSize(path, false);
   if (effect === 'remove') return keepEntry(path, recursive);
   if (effect === 'replace') {
     keepEntry(path, false);
     const moved = source === undefined ? undefined : statIfThere(source, false);
-    return notePath(path, moved !== undefined && !existedBefore(moved, source));
+    return notePath(String(path), moved !== undefined && !existedBefore(moved, String(source)));
   }
-  if (statIfThere(path, false) === undefined) return notePath(path, true);
-  if (effect === 'append' || effect === 'create') return;
+  if (statIfThere(path, false) === undefined) return notePath(String(path), true);
+  if (effect === 'create') return;
+  if (effect === 'append') return keepNameAndSize(path, true);
   if (recursive && source !== undefined) keepCopyTargets(source, path);
   else keepContent(path);
 }
@@ -41,9 +43,9 @@ function keepOriginals(use: PathUse): void {
 const beforeStressedCall = guard((uses: Uses, args: unknown[], carriesData: boolean) => {
   for (const use of uses(args)) {
     if (settings.stress) keepOriginals(use);
-    const emptied = use.effect === 'overwrite' && FileRests.any ? pathText(use.path) : undefined;
+    const emptied = use.effect === 'overwrite' && FileRests.any ? exactPath(use.path) : undefined;
     if (emptied !== undefined) FileRests.truncated(statIfThere(emptied, true));
-    if (carriesData && use.effect === 'append') beforeAppend(pathText(use.path), args);
+    if (carriesData && use.effect === 'append') beforeAppend(exactPath(use.path), args);
   }
 });
 

@@ -73,7 +73,7 @@ export const beforeWholeWrite = guard((file: OpenFile, args: unknown[], index: n
 });
 
 /** Call it before an append by path. It may replace the data, which is second in `args`. */
-export function beforeAppend(path: string | undefined, args: unknown[]): void {
+export function beforeAppend(path: string | Buffer | undefined, args: unknown[]): void {
   const stats = path !== undefined && FileRests.any ? statIfThere(path, true) : undefined;
   if (stats !== undefined) args[1] = withoutKnown(args[1], args[2], (bytes) => FileRests.takeAppended(stats, bytes));
 }
