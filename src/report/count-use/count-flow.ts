@@ -9,14 +9,21 @@ import { contains, readsOf, scopeOf } from './variables.js';
  * - `length`: what it is compared with is the `length` of the call's own data.
  * - `looped`: it ends a loop when there is enough, or when it is 0.
  * - `summed`: what ends that loop is a value worked out from it, such as a total.
+ * - `advances`: it moves the position of the same call, which always starts at the beginning of its buffer.
  * - `bounds`: it says how much of the buffer to use.
  * - `unknown`: it goes where it cannot be followed.
  */
-export type CountUse = 'raises' | 'compared' | 'length' | 'looped' | 'summed' | 'bounds' | 'unknown';
+export type CountUse = 'raises' | 'compared' | 'length' | 'looped' | 'summed' | 'advances' | 'bounds' | 'unknown';
 
 const COUNT_KEY = /^bytes(?:Read|Written)$/;
 const DATA_KEY = /^buffers?$/;
 const COMPARISON = /^(?:[!=]==?|[<>]=?)$/;
+
+/** As `at` does in `readSync(fd, buffer, 0, 8, at)`. */
+function followsZeroOffset(call: CallExpression, index: number): boolean {
+  const offset = call.arguments[index - 2];
+  return index >= 3 && offset?.type === 'Literal' && offset.value === 0;
+}
 
 /** Follows a count, or a result or promise that holds one, to all that is done with it in one script. */
 export class CountFlow {
@@ -150,6 +157,7 @@ export class CountFlow {
     const resolves = isFunction(executor) && nameOf(executor.params[0]) === nameOf(callee) && index === 0;
     if (resolves && promise?.type === 'NewExpression' && nameOf(promise.callee) === 'Promise') this.from(promise);
     else if (callee.type === 'MemberExpression' && nameOf(callee.object) === 'Promise') this.from(call);
+    else if (call.arguments === this.#arguments && followsZeroOffset(call, index)) this.#uses.add('advances');
     else if (isAssertion(call)) this.#uses.add('raises').add(this.#derived ? 'unknown' : 'compared');
     else this.#uses.add(index > 0 && /^(?:subarray|slice|toString|copy)$/.test(nameOf(callee)) ? 'bounds' : 'unknown');
   }

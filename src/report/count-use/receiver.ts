@@ -3,6 +3,7 @@ import { isUserFrame, originOf } from '../blame/origin.js';
 import type { Stack } from '../blame/stack.js';
 import { textOf } from '../builtins.js';
 import type { Frame } from '../finding.js';
+import { discardsData } from './buffer-use.js';
 import { CountFlow, type CountUse } from './count-flow.js';
 import { exactTree, quickTree } from './script-trees.js';
 import { type FunctionNode, isFunction, nameOf, type Site, SyntaxTree } from './syntax-tree.js';
@@ -14,6 +15,8 @@ import { type FunctionNode, isFunction, nameOf, type Site, SyntaxTree } from './
 export interface Usage {
   /** Empty only where the count is shown to be dropped. */
   uses: ReadonlySet<CountUse>;
+  /** Set for a loop that sums its counts, if it is shown never to look at the data. */
+  discardsData?: boolean;
   /** The line to fix. */
   frame: Frame | undefined;
   /** False if a script was missing that a thorough look may find. */
@@ -173,7 +176,10 @@ export class Receiver {
       const handsCountOn = uses.has('unknown') && uses.size === 1;
       return !passesOn(located, this.#callbackText !== undefined) && !(handsCountOn && mirrorsCall(located));
     });
-    return { uses, frame: frame ?? frames[first], complete };
+    const call = uses.has('summed') ? search.locate(first) : undefined;
+    const bufferAt = this.#method.startsWith('fs.') ? 1 : 0;
+    const discards = call && discardsData(call.tree, argumentsOf(call), bufferAt);
+    return { uses, discardsData: discards, frame: frame ?? frames[first], complete };
   }
 
   #treeOf(index: number, thorough: boolean): SyntaxTree | undefined {

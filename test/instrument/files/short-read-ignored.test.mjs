@@ -19,6 +19,25 @@ const IGNORES = {
     fs.closeSync(fd);
     return text;
   },
+  'that is only summed, in a loop that uses all of the buffer': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const buffer = Buffer.alloc(10);
+    let text = '';
+    for (let total = 0; total < 200; text += buffer.toString()) total += fs.readSync(fd, buffer); // here
+    fs.closeSync(fd);
+    return text;
+  },
+  'that only moves the position, in a loop that uses all of the buffer': async ({ fsp, source }) => {
+    const handle = await fsp.open(source);
+    const block = Buffer.alloc(10);
+    const parts = [];
+    for (let at = 0; at < 200; parts.push(Buffer.from(block))) {
+      const { bytesRead } = await handle.read(block, 0, 10, at); // here
+      at += bytesRead;
+    }
+    await handle.close();
+    return parts.length;
+  },
   'taken for the whole file': async ({ fsp, source }) => {
     const handle = await fsp.open(source);
     const { buffer, bytesRead } = await handle.read(); // here
@@ -69,6 +88,25 @@ const LEGAL = {
     while (filled < 3) filled += fs.readSync(fd, buffer, filled, buffer.length - filled, filled);
     fs.closeSync(fd);
     return buffer.toString('utf8', 0, 3);
+  },
+  'a loop that sums its counts to skip bytes': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const scratch = Buffer.alloc(10);
+    for (let total = 0; total < 200;) total += fs.readSync(fd, scratch, 0, scratch.length, null);
+    for (let at = 0; at < 200;) at += fs.readSync(fd, Buffer.alloc(10), 0, 10, at);
+    fs.closeSync(fd);
+    return '0';
+  },
+  'a loop that sums its counts, and copies each block to the total so far': async ({ fs, source }) => {
+    const fd = fs.openSync(source);
+    const [block, all] = [Buffer.alloc(10), Buffer.alloc(300)];
+    for (let at = 0; at < 200;) {
+      const count = fs.readSync(fd, block, 0, 10, at);
+      all.set(block, at);
+      at += count;
+    }
+    fs.closeSync(fd);
+    return all.toString('utf8', 0, 9);
   },
   'sniffing a header, and using only what came': async ({ fs, source }) => {
     const fd = fs.openSync(source);

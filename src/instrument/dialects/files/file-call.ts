@@ -93,7 +93,9 @@ export class FileCall implements DescriptorCall {
       const overlap = file.pending.size > 0 ? this.#checkOverlap() : undefined;
       if (overlap?.error !== undefined) return overlap.error;
       if (transfer !== undefined && (file.subject.seed !== undefined || FileRests.any)) {
-        this.stressed = new StressedCall(this, file, transfer, overlap !== undefined);
+        // It may race with one of those that it was not compared with.
+        const racing = overlap !== undefined || file.pending.size >= MAX_COMPARED;
+        this.stressed = new StressedCall(this, file, transfer, racing);
       }
       if (!this.writing && file.reads.pending) file.reads.next(this.length ?? Infinity, this.position);
       const error = this.writing && transfer && file.writes.pending && file.writes.next(this.data(), this.position);

@@ -13,8 +13,8 @@ interface Owner {
   has(flag: number): boolean;
 }
 
-/** The rest of a write can still come after a close, by path. This many closed files are remembered. */
-const MAX_CLOSED = 64;
+/** The rest of a write can still come after a close, by path. So no file is forgotten: past this many, no other is cut. */
+const MAX_FILES = 256;
 
 const expecting = new Set<FileRests>();
 
@@ -38,6 +38,11 @@ export class FileRests {
   /** Whether any file of this thread expects a rest. */
   static get any(): boolean {
     return expecting.size > 0;
+  }
+
+  /** Whether a rest can be remembered for the file that has `own`, or has none yet. */
+  static hasRoom(own: FileRests | undefined): boolean {
+    return expecting.size < MAX_FILES || expecting.has(own as FileRests);
   }
 
   /** How many bytes at the start of `data` are in the file already, when it is appended by another route than `own`. */
@@ -73,6 +78,11 @@ export class FileRests {
     return this.#sequential.canCut;
   }
 
+  /** Whether a rest that ends at `end` would take the place of one at the end of the file, which may yet be appended. */
+  wouldDisplace(end: number, size: number): boolean {
+    return expecting.has(this) && this.#end === size && end < size;
+  }
+
   /** `position` is where the rest begins, if the write named one. `size` is the file's, after the write. */
   add(rest: Uint8Array, position: number | undefined, size: number): void {
     const file = this.#file;
@@ -82,9 +92,7 @@ export class FileRests {
     else this.#end = file.has(constants.O_APPEND) ? size : cursorOf(file);
     this.#next = this.#end - rest.length;
     this.#measured = false;
-    if (expecting.add(this).size <= MAX_CLOSED) return;
-    const closed = [...expecting].filter((other) => other.#file.state === 'closed');
-    if (closed.length > MAX_CLOSED) expecting.delete(closed[0] as FileRests);
+    expecting.add(this);
   }
 
   /** How many bytes at the start of a write on this descriptor are to be left out. */

@@ -4,6 +4,7 @@ import { visible } from '../../../report/wording.js';
 import { startAlike } from '../../model/chunk.js';
 import type { DescriptorCall } from '../../model/file.js';
 import { cannotCheck } from '../../output/outputs.js';
+import { canFollowMore } from '../../rules/shared/short-calls.js';
 import { stressKinds } from '../../setup/config/settings.js';
 import { callSite } from '../../stress/call-site.js';
 import type { Target } from '../../stress/changes.js';
@@ -13,6 +14,7 @@ import { keepContent, NOT_UTF8, secure } from '../../stress/kept-originals.js';
 import { existedBefore, isStressPath, statIfThere } from '../../stress/run-files.js';
 import { permittedCount } from '../../stress/whole-writes.js';
 import { watchDescriptorReaders } from '../stream-readers.js';
+import { FileRests } from './file-rests.js';
 import type { OpenFile } from './open-file.js';
 import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
 
@@ -35,6 +37,7 @@ const MODULE_CACHE = /node_modules[\\/](?:@jest[\\/]transform|caching-transform)
 const TOOL_CACHE = /(?:^|[\\/])node_modules[\\/]\.cache[\\/]/;
 /** The size that Linux gives each of its own attribute files, none of which takes up a block. */
 const ATTRIBUTE_SIZE = 4096;
+const TOO_MANY = 'Stress left out some cuts, because too many short reads or writes were waiting for their rest.';
 const { allocUnsafeSlow } = Buffer;
 
 /** Each is said once, with the first file that it holds for. */
@@ -100,6 +103,14 @@ function targetOf({ fd, subject: { name, created } }: OpenFile): Target {
   return { name, created, watchConsumers: () => watchDescriptorReaders(fd) };
 }
 
+/** A cut that was forgotten would have its rest written twice, or its caller judged before it could retry. */
+function hasRoom({ writing }: DescriptorCall, file: OpenFile): boolean {
+  const unfinished = (writing ? file.writes : file.reads).unfinished + file.pending.size;
+  const room = canFollowMore(unfinished) && (!writing || FileRests.hasRoom(file.rests));
+  if (!room) cannotCheck(TOO_MANY);
+  return room;
+}
+
 /** The site of a call whose turn it is to be cut. */
 function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | undefined {
   if ((call.length ?? 0) < 2 || !(file.stressRequested || stressKinds.includes('files'))) return undefined;
@@ -107,7 +118,7 @@ function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | u
   const { caller } = call;
   if (caller === 'node' || (caller === 'stream' && call.writing) || file.cuttable === false) return undefined;
   const site = caller === 'stream' ? caller : callSite(call.takeStack());
-  if (MODULE_CACHE.test(site) || !(file.cuttable ??= mayBeCut(file))) return undefined;
+  if (MODULE_CACHE.test(site) || !(file.cuttable ??= mayBeCut(file)) || !hasRoom(call, file)) return undefined;
   return (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
 }
 

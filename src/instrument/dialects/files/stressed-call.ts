@@ -116,6 +116,7 @@ export class StressedCall {
     if (count === whole) return whole;
     const { position } = this.#call;
     const rests = (file.rests ??= new FileRests(file, stats));
+    if (position !== undefined && rests.wouldDisplace(position + whole, stats.size)) return whole;
     rests.add(this.#call.data().subarray(count), position === undefined ? undefined : position + count, stats.size);
     return count;
   }

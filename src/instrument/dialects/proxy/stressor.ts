@@ -3,6 +3,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { type Call, directionAtCursor } from '../../model/object-call.js';
 import { watchForLateStores } from '../../rules/buffer-retained/late-stores.js';
 import { StandIn } from '../../rules/buffer-retained/stand-in.js';
+import { canFollowMore } from '../../rules/shared/short-calls.js';
 import type { Dialect } from '../../setup/config/options.js';
 import { noteStressActs } from '../../output/stress-acted.js';
 import { callSite } from '../../stress/call-site.js';
@@ -46,7 +47,7 @@ export class Stressor {
   begin(call: Call, dialect: Dialect | undefined): void {
     const { bytes, args, method } = call;
     // Further arguments may name a part of the buffer.
-    const mayCut = args.length === 1 && !call.overlapped && dialect !== 'go';
+    const mayCut = args.length === 1 && !call.overlapped && dialect !== 'go' && canFollowMore(0);
     const writes = dialect !== 'go' && directionAtCursor(method.kind) === 'write';
     const plan = writes ? this.#writeCuts.plan(call, mayCut && method.kind === 'write') : undefined;
     if (plan !== undefined) this.#plans.set(call, plan);

@@ -25,7 +25,7 @@ interface Tracker {
   end(ending: Ending): unknown;
 }
 
-/** One subject remembers this many unfinished calls. Past that the oldest is judged. */
+/** One subject remembers this many unfinished calls. Past that the oldest is judged, so stress stops short of it. */
 export const MAX_UNFINISHED = 256;
 const MAX_AT_EXIT = 10_000;
 /** Test runners end their worker threads and forked processes by force. */
@@ -46,6 +46,11 @@ export function endAtExit(tracker: Tracker, unfinished: boolean): void {
   if (!unfinished) return;
   if (trackers.isFull) trackers.oldest?.end('collected');
   trackers.add(tracker);
+}
+
+/** Whether one more short call can be followed to its end, on a subject that has `unfinished` ones. */
+export function canFollowMore(unfinished: number): boolean {
+  return unfinished < MAX_UNFINISHED && !trackers.isFull;
 }
 
 /** Whether somebody would miss a finding that came only at exit. */

@@ -1,7 +1,6 @@
 import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
-import type { CountUse } from '../../../report/count-use/count-flow.js';
-import { Receiver } from '../../../report/count-use/receiver.js';
+import { Receiver, type Usage } from '../../../report/count-use/receiver.js';
 import { counted } from '../../../report/counted.js';
 import type { Ending, ShortCall } from '../../model/short-call.js';
 import type { Subject } from '../../output/subject.js';
@@ -22,11 +21,18 @@ interface Gap extends Omit<ShortRead, 'callback'> {
   skipped?: true;
 }
 
-type Verdict = (uses: ReadonlySet<CountUse>) => boolean;
+const ONLY_SUMMED = 'The count went only into a total, so the whole buffer was used';
 
-const isDropped: Verdict = (uses) => uses.size === 0;
+type Verdict = (usage: Usage) => boolean;
+
+const isDropped: Verdict = ({ uses }) => uses.size === 0;
 /** As in `while (readSync(fd, buffer) > 0) use(buffer)`, nothing tells the caller how much of the buffer is new. */
-const onlyEndsLoop: Verdict = (uses) => uses.size === 1 && uses.has('looped');
+const onlyEndsLoop: Verdict = ({ uses }) => uses.size === 1 && uses.has('looped');
+/** The same, where the loop ends on a total of the counts. */
+const onlySummed: Verdict = ({ uses, discardsData }) =>
+  uses.has('summed') &&
+  !discardsData &&
+  [...uses].every((use) => use === 'looped' || use === 'summed' || use === 'advances');
 
 /** Follows one subject's short reads until the caller reads on. Tell it of each read: `next` before, `short` after. */
 export class ShortReads {
@@ -44,6 +50,11 @@ export class ShortReads {
     return this.#gaps.length > 0;
   }
 
+  /** How many short reads are still to be judged. */
+  get unfinished(): number {
+    return this.#gaps.length;
+  }
+
   /** Call it just before the caller learns a short count. A read that is known to have met the end is no gap. */
   short({ callback, ...read }: ShortRead): void {
     this.#gaps.push({ ...read, receiver: new Receiver(read.method, read.stack, callback) });
@@ -58,7 +69,7 @@ export class ShortReads {
       if (start === undefined || position === undefined || (position <= start && start < position + length)) {
         this.#readingOn = lineOf(gap.stack);
         // Only a caller that has the count can ask for just the rest.
-        if (position === undefined ? length === gap.withheld : position === start) this.#forget(gap);
+        if (position === undefined ? length === gap.withheld : position === start) this.#ifOnlySummed(gap);
         else this.#ifDropped(gap, 'the next read came');
       } else if (position === start + gap.withheld) {
         gap.skipped = true;
@@ -80,11 +91,12 @@ export class ShortReads {
     const { skipped, sample, natural } = gap;
     const readsOn = lineOf(gap.stack) === this.#readingOn;
     const leftOpen = ending !== undefined && ending !== 'closed';
-    const verdict: Verdict = (uses) => {
-      if (skipped || isDropped(uses)) return true;
+    const verdict: Verdict = (usage) => {
+      const { uses } = usage;
+      if (skipped || isDropped(usage)) return true;
       if (natural) return uses.has('compared') && !uses.has('raises');
       // A reader that has handed the count on, and never said that it was done, may only be paused.
-      if (leftOpen && uses.has('unknown') && !uses.has('compared')) return false;
+      if (leftOpen && (uses.has('unknown') || uses.has('advances')) && !uses.has('compared')) return false;
       // A caller that reads on after short counts may stop once it has what it came for.
       return uses.has('compared') || !(readsOn || uses.has('looped') || (sample && uses.has('bounds')));
     };
@@ -93,8 +105,12 @@ export class ShortReads {
   }
 
   #ifDropped(gap: Gap, event: string): void {
-    const verdict: Verdict = (uses) => isDropped(uses) || onlyEndsLoop(uses);
+    const verdict: Verdict = (usage) => isDropped(usage) || onlyEndsLoop(usage) || onlySummed(usage);
     this.#judge(gap, `The count was not used, and ${event}`, verdict, { kind: 'next', slight: true });
+  }
+
+  #ifOnlySummed(gap: Gap): void {
+    this.#judge(gap, ONLY_SUMMED, onlySummed, { kind: 'summed', slight: true });
   }
 
   /** Replaces the list, so that loops over it are not disturbed. */
@@ -112,12 +128,13 @@ export class ShortReads {
       subject: this.#subject,
       receiver: gap.receiver,
       kind: `read ${how.kind}`,
-      grade: ({ uses, frame }) => {
-        if (!verdict(uses)) return undefined;
+      grade: (usage) => {
+        if (!verdict(usage)) return undefined;
+        const what = how.slight && onlySummed(usage) ? ONLY_SUMMED : event;
         return {
           rule: 'short-read-ignored',
-          message: `${gap.call} read ${gap.count}, before the end. ${event} with ${counted(gap.withheld, 'byte')} of that read still missing.`,
-          blame: [frame],
+          message: `${gap.call} read ${gap.count}, before the end. ${what} with ${counted(gap.withheld, 'byte')} of that read still missing.`,
+          blame: [usage.frame],
           stacks: { 'Short read at': gap.stack, [ending ? 'Closed at' : 'Next read at']: now },
           call: { call: gap.method, result: gap.count },
         };

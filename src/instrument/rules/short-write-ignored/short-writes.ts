@@ -58,6 +58,11 @@ export class ShortWrites {
     return this.#writes.length > 0 || this.#spared !== undefined;
   }
 
+  /** How many short writes are still to be judged. */
+  get unfinished(): number {
+    return this.#writes.length;
+  }
+
   /** Call it just before the caller learns a short count. */
   short({ callback, ...write }: ShortWrite): void {
     const { method, data, stack, count } = write;
