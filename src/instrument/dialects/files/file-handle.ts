@@ -1,4 +1,5 @@
 import type { Stack } from '../../../report/blame/stack.js';
+import { guard } from '../../output/guard.js';
 import { fault } from '../../output/outputs.js';
 import { patchMethod } from '../../reflect/patch.js';
 import type { Method } from '../../reflect/method.js';
@@ -17,6 +18,8 @@ export interface Handle {
 
 /** The ways in which Node takes a descriptor from a handle without `close()`. */
 const RELEASES = /transfer_symbol|^kCloseSync$/;
+/** How Node fills a handle that was transferred to this thread. */
+const RECEIVES = 'messaging_deserialize_symbol';
 
 const files = new WeakMap<object, OpenFile>();
 const patchedPrototypes = new WeakSet<object>();
@@ -129,6 +132,16 @@ function wrapRelease(original: Method): Method {
   };
 }
 
+function wrapReceive(original: Method): Method {
+  return function (...args) {
+    const result = apply(original, this, args);
+    received(this as Handle);
+    return result;
+  };
+}
+
+const received = guard((handle: Handle) => trackHandle(handle, undefined, undefined, undefined));
+
 /** A second `close()` of a handle is legal. */
 function wrapClose(original: Method, file: OpenFile): Method {
   return function (...args) {
@@ -153,6 +166,7 @@ function patchPrototype(prototype: object): void {
   for (const name of ['truncate', 'sync', 'datasync', 'stat']) patch(name, wrapUse);
   for (const key of Object.getOwnPropertySymbols(prototype)) {
     if (RELEASES.test(key.description ?? '')) patchMethod(prototype, key, wrapRelease);
+    if (key.description === RECEIVES) patchMethod(prototype, key, wrapReceive);
   }
 }
 

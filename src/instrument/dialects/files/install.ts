@@ -14,6 +14,7 @@ import { PATH_CALLS } from './path-calls.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
 import { type OpenFile, pathText } from './open-file.js';
 import { wrapClose, wrapCloseSync, wrapOpen, wrapOpenSync, wrapUse, wrapWholeFileSync } from './patch-lifetime.js';
+import { type Temporary, TEMPORARY_FLAGS, wrapMkstemp, wrapMkstempSync } from './patch-lifetime.js';
 import { wrapCallbackTransfer, wrapSyncTransfer } from './patch-transfers.js';
 import { parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
 import { beforeWholeWrite } from './whole-file.js';
@@ -34,6 +35,16 @@ function wrapPromisesOpen(open: Method): Method {
     const handle: unknown = await apply(open, this, args);
     if (isFileHandle(handle)) trackHandle(handle, pathText(args[0]), args[1], stack).subject.note('fsPromises.open');
     return handle;
+  };
+}
+
+function wrapPromisesMkstemp(mkstemp: Method, method: string): Method {
+  return async function (...args) {
+    const stack = Stack.ifCheap();
+    const made = (await apply(mkstemp, this, args)) as Temporary;
+    if (isFileHandle(made.handle))
+      trackHandle(made.handle, pathText(made.path), TEMPORARY_FLAGS, stack).subject.note(method);
+    return made;
   };
 }
 
@@ -71,7 +82,9 @@ function patchPromises(): void {
   for (const name of ['readFile', 'writeFile', 'appendFile']) {
     wrappers[name] = (original) => wrapPromisesWholeFile(original, name);
   }
-  patchAll(builtin('node:fs').promises, 'fsPromises', wrappers, ['']);
+  const { promises } = builtin('node:fs');
+  if ('mkstemp' in promises) wrappers.mkstemp = wrapPromisesMkstemp;
+  patchAll(promises, 'fsPromises', wrappers, ['']);
 }
 
 function patchIfPromises(id: string): boolean {
@@ -120,6 +133,7 @@ export function installFiles(): void {
     readFileSync: (original, method) => wrapWholeFileSync(original, wrapUse(original, method, readsOn)),
     writeFileSync: (original, method) => wrapWholeFileSync(original, wrapUse(original, method, beforeWriteFileSync)),
   };
+  if ('mkstemp' in fs) Object.assign(wrappers, { mkstemp: wrapMkstemp, mkstempSync: wrapMkstempSync });
   patchAll(fs, 'fs', wrappers, ['', 'Sync']);
   if (settings.stress) runOriginals();
   // Loading fs/promises would add a twentieth to the start-up of a program that never uses it.

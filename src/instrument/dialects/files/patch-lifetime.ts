@@ -26,6 +26,40 @@ export function wrapOpenSync(original: Method): Method {
   };
 }
 
+/** What `mkstemp` gives, with `fd` or `handle` by its form. */
+export interface Temporary {
+  path: unknown;
+  fd?: unknown;
+  handle?: unknown;
+}
+
+/** As `mkstemp` opens its file. */
+export const TEMPORARY_FLAGS = 'wx+';
+
+export function wrapMkstempSync(original: Method, method: string): Method {
+  return function (...args) {
+    const made = apply(original, this, args) as Temporary;
+    opened(made.fd, [made.path, TEMPORARY_FLAGS], Stack.ifCheap(), method);
+    return made;
+  };
+}
+
+export function wrapMkstemp(original: Method, method: string): Method {
+  return function (...args) {
+    const at = typeof args[1] === 'function' ? 1 : 2;
+    const callback = args[at];
+    if (typeof callback !== 'function') return apply(original, this, args);
+    const stack = Stack.ifCheap();
+    const done: Method = function (...results) {
+      const made = results[0] ? undefined : (results[1] as Temporary);
+      if (made !== undefined) opened(made.fd, [made.path, TEMPORARY_FLAGS], stack, method);
+      return apply(callback, this, results);
+    };
+    args[at] = done;
+    return apply(original, this, args);
+  };
+}
+
 function leaveUnchecked(callback: Method): Method {
   return function (...results) {
     if (!results[0]) {
