@@ -66,6 +66,45 @@ describe('stress on the network does only what a network could', () => {
     assert.equal((await response.toArray()).join(''), 'the whole body');
   });
 
+  holds("runs what a request's 'data' listener has queued before its next event", async (tools) => {
+    const { assert, http, net, listen } = tools;
+    const server = http.createServer((request, response) => {
+      let [body, busy] = ['', false];
+      request.on('data', async (chunk) => {
+        if (busy) body += '!';
+        busy = true;
+        await new Promise(process.nextTick);
+        await Promise.resolve().then().then();
+        [body, busy] = [body + chunk, false];
+      });
+      request.on('end', () => response.end(`<${body}>`));
+    });
+    const head = 'POST / HTTP/1.1\r\nHost: a\r\n';
+    const socket = net.connect(await listen(server));
+    socket.write(
+      `${head}Content-Length: 5\r\n\r\nfirst` +
+        `${head}Transfer-Encoding: chunked\r\n\r\n2\r\nse\r\n2\r\nco\r\n2\r\nnd\r\n0\r\nLast: 1\r\n\r\n` +
+        `${head}Content-Length: 5\r\nConnection: close\r\n\r\nthird`,
+    );
+    assert.deepEqual((await socket.toArray()).join('').match(/<.*?>/g), ['<first>', '<second>', '<third>']);
+  });
+
+  holds('completes a request before the upgrade or parse error behind it', async (tools) => {
+    const { assert, http, net, once, listen } = tools;
+    const upgrade = 'GET / HTTP/1.1\r\nHost: a\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n';
+    for (const [event, next] of Object.entries({ upgrade, clientError: '\0\0\0\0' })) {
+      let first;
+      const server = http.createServer((request) => (first = request.resume()));
+      const complete = new Promise((resolve) => server.on(event, (_, peer) => resolve([first.complete, peer])));
+      const socket = net.connect(await listen(server)).resume();
+      socket.write(`POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 5\r\n\r\nfirst${next}`);
+      const [wasComplete, peer] = await complete;
+      assert.equal(wasComplete, true);
+      peer.end();
+      await once(socket, 'close');
+    }
+  });
+
   holds('answers pipelined requests in order, under backpressure', async ({ assert, http, net, listen }) => {
     const server = http.createServer((request, response) => response.end(`<${request.url}>${'.'.repeat(100_000)}`));
     const socket = net.connect(await listen(server));

@@ -7,6 +7,7 @@ import { later } from '../../stress/later.js';
 import type { Piece } from '../../stress/pieces.js';
 import { type Handle, handleOf, type ReadState, socketOf } from './handle.js';
 import { pipesBeside } from './origins.js';
+import { paceRequests } from './request-pace.js';
 
 /** Data, or the code of the end or an error that came behind it. */
 type Held = (Piece | { code: number; waitMs?: undefined }) & { order: number };
@@ -86,7 +87,7 @@ export class Arrivals {
       this.#held.push({ code: count, order });
     }
     const atOnce = idle && this.#held[0]?.waitMs === undefined && !this.#isBehindSibling(socket);
-    if (atOnce && this.#held.length === 1) return this.#deliver();
+    if (atOnce && this.#held.length === 1) return this.#deliverPaced(socket);
     if (pipesBeside(socket) === undefined || this.heldBytes >= PIPE_BYTES) {
       Reflect.apply(this.#controls.readStop, this.#handle, []);
     }
@@ -94,7 +95,7 @@ export class Arrivals {
     this.#context = new (builtin('node:async_hooks').AsyncResource)('IOSAN_ARRIVAL');
     // Before the listeners run, since one may throw.
     this.#schedule(atOnce ? 1 : 0);
-    return atOnce ? this.#deliver() : undefined;
+    return atOnce ? this.#deliverPaced(socket) : undefined;
   }
 
   /** Lets all that is held arrive now. If `queued`, it only joins the socket's queue, and no listener runs. */
@@ -130,7 +131,7 @@ export class Arrivals {
       return this.#proceed();
     }
     try {
-      this.#deliver();
+      this.#deliverPaced(socket);
     } finally {
       this.#proceed();
     }
@@ -150,6 +151,10 @@ export class Arrivals {
     if (!this.#wanted || this.#ended || socketOf(this.#handle) === undefined) return;
     if (this.#held.length > 0) this.#schedule();
     else Reflect.apply(this.#controls.readStart, this.#handle, []);
+  }
+
+  #deliverPaced(socket: Socket): unknown {
+    return paceRequests(socket, () => this.#deliver());
   }
 
   #deliver(): unknown {

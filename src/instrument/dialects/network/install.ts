@@ -46,6 +46,8 @@ function splitter(isTls: boolean): Splitter {
 function stressHandle(handle: Handle): void {
   const socket = socketOf(handle);
   if (native === undefined || socket === undefined || seedOf(socket) === undefined) return;
+  // A terminal hands over a typed line, or the bytes of one key, in one piece.
+  if ('setRawMode' in handle) return;
   // TLS may also run over a stream of the program's own, where no kernel takes part.
   const fromKernel = Object.prototype.isPrototypeOf.call(native.kernelHandle, handle._parent ?? handle);
   if (fromKernel) intercept(handle, native.state, splitter(handle._parent !== undefined));

@@ -5,7 +5,9 @@ import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { callSite } from '../../stress/call-site.js';
 import { type Identity, nextIdentity } from '../../stress/identity.js';
+import { statOf } from '../files/system.js';
 import { afterCall } from '../watch-calls.js';
+import { handleOf } from './handle.js';
 
 /** Where a socket came from. */
 export interface Origin {
@@ -72,5 +74,7 @@ export function originOf(socket: Socket): Origin | undefined {
   const known = origins.get(socket);
   if (known !== undefined) return known ?? undefined;
   const { server } = socket as { server?: object | null };
-  return server ? socketOrigin('a socket of the server', listenedAt.get(server)) : socketOrigin('a socket', undefined);
+  if (server) return socketOrigin('a socket of the server', listenedAt.get(server));
+  // A named pipe passes a small write on whole, as a child's pipe does.
+  return { ...socketOrigin('a socket', undefined), local: statOf(handleOf(socket)?.fd ?? -1)?.isFIFO() };
 }
