@@ -85,6 +85,21 @@ describe('two faults on one line', () => {
     expect([result.status, result.report.findings, result.report.suppressed]).to.eql([0, [], 2]);
   });
 
+  for (const [title, write, expected] of [
+    ['are two when one exit cuts off two files', "require('node:fs').writeFile(NAME, 'x', () => {})", [undefined]],
+    ['are one when an exit cuts off stdout, whichever line prints', 'process.stdout.write(NAME.repeat(4e6))', [true]],
+  ]) {
+    it(title, async () => {
+      const writer = (name) => `function ${name}() { ${String(write).replace('NAME', `'${name}'`)}; }\n`;
+      const exit = '({ old, added })[process.argv[2]]();\nprocess.exit();';
+      const cwd = project({ 'main.cjs': writer('old') + writer('added') + exit });
+      await run(cwd, calling('old'));
+      fs.renameSync(path.join(cwd, 'out.json'), path.join(cwd, 'base.json'));
+      const { findings } = (await run(cwd, calling('added'), KNOWN)).report;
+      expect(findings.map(({ baselined }) => baselined)).to.eql(expected);
+    });
+  }
+
   it('are one finding when only the callers differ', async () => {
     const source = `${FAULTS['path-race']}\nold().then(() => old());`;
     const { findings } = (await run(project({ 'main.cjs': source }), 'main.cjs')).report;

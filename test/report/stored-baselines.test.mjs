@@ -27,7 +27,7 @@ async function expectAllKnown(release, name, edit) {
   const [rule] = name.split('.');
   const stress = stored(release, name).includes('--stress') ? 'stress seed=1' : '';
   await withFlag(cwd, `record baseline=baseline.json report=r.json ${stress}`, name);
-  const { findings, unusedBaseline } =
+  const { findings, unusedBaseline = [] } =
     rule === 'chunk-dependent'
       ? new Triage(readAllowances({ baseline: path.join(cwd, 'baseline.json') }, cwd), cwd).apply(
           report(readJson(cwd, 'conformance.json').findings),

@@ -97,7 +97,7 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
   const { rule, stacks = {} } = violation;
   const blamed = blame([...violation.blame, subject.created]);
   const line = identifyLine(violation, severity, blamed);
-  const other = blamed && otherSideOf({ rule, blamed, stacks: Object.values(stacks), created: subject.created });
+  const other = blamed && otherSideOf({ rule, blamed, stacks: Object.values(stacks), subject });
   // Without a stack of the other side, as in a busy process, it counts as the line's first fault.
   if (other === undefined) return line;
   const known = faults.get(line) ?? new Map<string, Identified>();

@@ -14,24 +14,30 @@ const TWO_CALLS: ReadonlySet<RuleId> = new Set([
   'write-after-end',
 ]);
 
+const STDIO = /^std(?:out|err)$/;
+
 export interface Evidence {
   rule: RuleId;
   blamed: Frame;
   /** In the rule's order, with a gap for each that is not known. */
   stacks: readonly (Stack | undefined)[];
-  created: Stack | undefined;
+  subject: { name: string; created: Stack | undefined; timeline(): readonly unknown[] };
 }
 
 export function isSamePlace(one: Omit<Frame, 'function'>, other: Omit<Frame, 'function'>): boolean {
   return one.line === other.line && one.column === other.column && one.file === other.file;
 }
 
-function otherStack({ rule, blamed, stacks, created }: Evidence): Stack | undefined {
+function otherStack({ rule, blamed, stacks, subject }: Evidence): Stack | undefined {
   const own = stacks.findIndex((stack) => stack?.find((frame) => isSamePlace(frame, blamed)) !== undefined);
   const other = stacks.findLast((stack, index) => stack !== undefined && index !== Math.max(own, 0));
   if (TWO_CALLS.has(rule)) return other;
-  // One `process.exit()` cuts off every stream. Which of a stream's writes was pending is a matter of timing.
-  return rule === 'unflushed' && own === 0 && stacks.length > 1 ? (created ?? other) : undefined;
+  // One `process.exit()` cuts off every stream, and every call such as `writeFile`.
+  if (rule !== 'unflushed' || own !== 0 || stacks.length < 2) return undefined;
+  // These are made by whichever line prints first.
+  if (STDIO.test(subject.name)) return undefined;
+  // Which of a stream's writes was pending is a matter of timing. A call by path has no timeline of other calls.
+  return subject.created ?? (subject.timeline().length === 0 ? other : undefined);
 }
 
 /** The call that the blamed one collided with, where the rule has one and it is known. */
