@@ -77,3 +77,7 @@ for (const [release, ruleCount] of Object.entries(RULES_OF_RELEASE)) {
     });
   });
 }
+
+describe('a baseline of 7f9131f that blames the first call on a cancelled web stream', () => {
+  it('holds the later call that nothing caught', () => expectAllKnown('7f9131f-web', 'use-after-close.cancelled.mjs'));
+});

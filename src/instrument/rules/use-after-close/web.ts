@@ -19,6 +19,8 @@ const ADVICE = {
   errored: 'Stop the producer when the stream fails, and call the controller no more after that.',
 };
 
+const firstRefusals = new WeakMap<Subject, Stack>();
+
 /** The caller's own side had closed the stream. */
 export function reportUseAfterClose({ subject, call, size, endedAt }: RefusedCall): ContractError | undefined {
   const stack = Stack.now();
@@ -41,12 +43,19 @@ export function useAfterCancel(refused: RefusedCall, ended: keyof typeof ADVICE)
   const { subject, call, endedAt } = refused;
   const stack = Stack.keep();
   if (calledByNode(stack)) return undefined;
+  // A `finally` that closes the stream replaces the exception of an earlier call.
+  const first = firstRefusals.get(subject);
+  if (first === undefined) firstRefusals.set(subject, stack.detach());
   return () =>
     report(subject, {
       rule: 'use-after-close',
       message: `${call}() threw because the stream was already ${ended}, and nothing caught the exception.`,
       blame: [stack],
-      stacks: { 'Called at': stack, [ended === 'cancelled' ? 'Cancelled at' : 'Closed at']: endedAt },
+      stacks: {
+        'Called at': stack,
+        'First refused at': first,
+        [ended === 'cancelled' ? 'Cancelled at' : 'Closed at']: endedAt,
+      },
       call,
       advice: ADVICE[ended],
     });
