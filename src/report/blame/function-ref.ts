@@ -30,6 +30,11 @@ export class FunctionRef {
     this.text = textOf(fn);
   }
 
+  /** The function, unless it has been collected. */
+  deref(): object | undefined {
+    return this.#fn.deref();
+  }
+
   frame(): Frame | undefined {
     const made = this.#near?.find(isUserFrame);
     const key = `${made?.line}:${made?.column}:${made?.file}\n${this.text}`;

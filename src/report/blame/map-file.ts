@@ -8,6 +8,8 @@ export interface MapSource {
   name: string;
   root: string;
   content: string | undefined;
+  /** The map's `ignoreList` says that it is not the developer's own code. */
+  ignored: boolean;
 }
 
 export interface MapFile {
@@ -19,7 +21,7 @@ export interface MapFile {
   trace(line: number, column: number): { source: MapSource; line: number; column: number } | undefined;
 }
 
-type Sources = Pick<Tracing.TraceMap, 'sources' | 'sourceRoot' | 'sourcesContent'>;
+type Sources = Pick<Tracing.TraceMap, 'sources' | 'sourceRoot' | 'sourcesContent' | 'ignoreList'>;
 
 const { dirname, resolve } = builtin('node:path');
 
@@ -37,9 +39,16 @@ function read(script: string, map: string | object): { file: string; payload: ob
   return { file, payload: JSON.parse((readTextIfThere(file) ?? '').trim().replace(/^\)\]\}'.*/, '')) as object };
 }
 
-function sourcesOf({ sources, sourceRoot, sourcesContent }: Sources): (MapSource | undefined)[] {
+function sourcesOf({ sources, sourceRoot, sourcesContent, ignoreList }: Sources): (MapSource | undefined)[] {
   return sources.map((name, index) =>
-    name ? { name, root: sourceRoot ?? '', content: sourcesContent?.[index] ?? undefined } : undefined,
+    name
+      ? {
+          name,
+          root: sourceRoot ?? '',
+          content: sourcesContent?.[index] ?? undefined,
+          ignored: ignoreList?.includes(index) === true,
+        }
+      : undefined,
   );
 }
 

@@ -1,32 +1,15 @@
 import type { Frame } from '../finding.js';
 import { builtin, readTextIfThere } from '../builtins.js';
+import { type Role, roleOf } from '../libraries.js';
 import { OWN_FOLDER, scriptPath, type Stack } from './stack.js';
 
 /** Whose code a script is. Only `user` code, which includes dependencies, is ever blamed. */
 export interface Origin {
   kind: 'node' | 'iosan' | 'base' | 'user';
   package?: string;
+  role?: Role;
   version?: string;
 }
-
-/** Libraries that only carry other people's calls and callbacks, so the line to fix is in their caller. */
-const BASE_LIBRARIES = new Set([
-  'cross-spawn',
-  'end-of-stream',
-  'graceful-fs',
-  'minipass',
-  'once',
-  'pify',
-  'process-nextick-args',
-  'pump',
-  'readable-stream',
-  'signal-exit',
-  'streamx',
-  'through',
-  'through2',
-  'universalify',
-  'wrappy',
-]);
 
 /** Node's, Deno's and Bun's own code. */
 const RUNTIME_SCRIPT = /^(?:$|native$|(?:node|wasm|ext|internal|bun):)/;
@@ -54,9 +37,11 @@ function classify(script: string): Origin {
   const { name, version } = readManifest(folder);
   const packageName = typeof name === 'string' ? name : folderName.replace('\\', '/');
   if (packageName === 'iosan' && inside.startsWith('dist')) return { kind: 'iosan' };
+  const role = TEST_FILE.test(inside) ? undefined : roleOf(packageName);
   return {
-    kind: BASE_LIBRARIES.has(packageName) && !TEST_FILE.test(inside) ? 'base' : 'user',
+    kind: role === 'base' || role === 'promisifier' || role === 'wrapper' ? 'base' : 'user',
     package: packageName,
+    role,
     version: typeof version === 'string' ? version : undefined,
   };
 }
@@ -71,12 +56,18 @@ export function isUserFrame(frame: Frame): boolean {
   return originOf(frame.file).kind === 'user';
 }
 
-/** The innermost frame outside Node, iosan and the base libraries. */
+/** The innermost frame outside Node, iosan, the base libraries, tracers and spies. */
 export function userFrame(stack: Stack | undefined): Frame | undefined {
   return stack?.find(isUserFrame);
 }
 
-/** The frame that called into iosan's hook, whoever owns it. Frames of built-ins such as `forEach` do not count. */
+/** Whether the frame only stands between a caller and what it calls: a built-in such as `forEach`, iosan, a tracer or a spy. */
+export function isInBetween({ file }: Frame): boolean {
+  const { kind, role } = originOf(file);
+  return file === '' || kind === 'iosan' || role === 'wrapper';
+}
+
+/** The frame that called into iosan's hook, whoever owns it. */
 export function callerFrame(stack: Stack): Frame | undefined {
-  return stack.find((frame) => frame.file !== '' && originOf(frame.file).kind !== 'iosan');
+  return stack.find((frame) => !isInBetween(frame));
 }

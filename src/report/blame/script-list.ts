@@ -11,6 +11,10 @@ export interface ListedScript {
   id: string;
   path: string;
   mapUrl: string | undefined;
+  /** The SHA-256 of its text. */
+  hash: string;
+  /** It was compiled with an offset, so it has other positions in its frames than in its text. */
+  isShifted: boolean;
   /** Set once it has been asked for. */
   text?: string;
 }
@@ -27,12 +31,21 @@ function isOwnAndInMemory({ path, mapUrl }: ListedScript): boolean {
 /** Adds the scripts that are new, and fetches the text of those that `wanted` accepts. */
 export function refreshScripts(wanted: (script: ListedScript) => boolean): void {
   withSession((session) => {
-    session.on('Debugger.scriptParsed', ({ params: { scriptId: id, url, sourceMapURL } }) => {
-      if (byId.has(id) || url === '') return;
-      const script = { id, path: scriptPath(url), mapUrl: sourceMapURL || undefined };
-      byId.set(id, script);
-      byPath.set(script.path, [script, ...listedScriptsAt(script.path)]);
-    });
+    session.on(
+      'Debugger.scriptParsed',
+      ({ params: { scriptId: id, url, sourceMapURL, hash, startLine, startColumn } }) => {
+        if (byId.has(id) || url === '') return;
+        const script = {
+          id,
+          path: scriptPath(url),
+          mapUrl: sourceMapURL || undefined,
+          hash,
+          isShifted: startLine !== 0 || startColumn !== 0,
+        };
+        byId.set(id, script);
+        byPath.set(script.path, [script, ...listedScriptsAt(script.path)]);
+      },
+    );
     ask(session, 'Debugger.enable');
     for (const script of byId.values()) {
       if (script.text !== undefined || !(wanted(script) || isOwnAndInMemory(script))) continue;

@@ -37,18 +37,12 @@ function frameOf(session: Session, fn: Runtime.RemoteObject | undefined, outerNa
   };
 }
 
-function findFunction(session: Session, fn: object, variable?: string): Frame | undefined {
-  Object.defineProperty(globalThis, PROBE, { value: fn, configurable: true });
-  const found = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', {
-    expression: `this['${PROBE}']`,
-  });
+/** The inspector can name only what a global leads to. */
+function remoteObject(session: Session, value: object): Runtime.RemoteObject | undefined {
+  Object.defineProperty(globalThis, PROBE, { value, configurable: true });
+  const found = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: `this['${PROBE}']` });
   Reflect.deleteProperty(globalThis, PROBE);
-  // The first scope is the innermost.
-  const way = variable === undefined ? [] : ['[[Scopes]]', '0', variable];
-  return frameOf(
-    session,
-    way.reduce((object, name) => propertiesOf(session, object)(name), found?.result),
-  );
+  return found?.result;
 }
 
 /** Where a function is written, for when it is at fault but on no stack. Bound functions give their target. */
@@ -56,13 +50,40 @@ export function functionFrame(fn: object): Frame | undefined {
   if (!functionFrames.has(fn)) {
     functionFrames.set(
       fn,
-      withSession((session) => findFunction(session, fn)),
+      withSession((session) => frameOf(session, remoteObject(session, fn))),
     );
   }
   return functionFrames.get(fn);
 }
 
+function closedOver(session: Session, property: Properties, variable: string): Runtime.RemoteObject | undefined {
+  const scopes = propertiesOf(session, property('[[Scopes]]'));
+  // The first scope is the innermost, and the last has the globals.
+  for (let depth = 0; scopes(`${depth + 1}`) !== undefined; depth++) {
+    const value = propertiesOf(session, scopes(`${depth}`))(variable);
+    if (value !== undefined) return value;
+  }
+  return undefined;
+}
+
+/** The function that `wrapper` closes over as `variable`. With no variable, it is the one that `wrapper` is bound to. */
+export function wrappedFunction(wrapper: object, variable?: string): object | undefined {
+  const holder: { found?: object } = {};
+  withSession((session) => {
+    const property = propertiesOf(session, remoteObject(session, wrapper));
+    const inner = variable === undefined ? property('[[TargetFunction]]') : closedOver(session, property, variable);
+    if (inner?.type !== 'function') return;
+    ask(session, 'Runtime.callFunctionOn', {
+      objectId: remoteObject(session, holder)?.objectId,
+      functionDeclaration: 'function (found) { this.found = found; }',
+      arguments: [{ objectId: inner.objectId }],
+    });
+  });
+  return holder.found;
+}
+
 /** Where the function is written that `wrapper` closes over as `variable`. */
 export function wrappedFunctionFrame(wrapper: object, variable: string): Frame | undefined {
-  return withSession((session) => findFunction(session, wrapper, variable));
+  const inner = wrappedFunction(wrapper, variable);
+  return inner && functionFrame(inner);
 }

@@ -1,11 +1,11 @@
 import type { Frame } from '../finding.js';
 import { builtin } from '../builtins.js';
 import { loadMap, type MapFile, type MapSource } from './map-file.js';
-import { originOf } from './origin.js';
+import { isUserFrame, originOf, userFrame } from './origin.js';
 import { type RunningScript, runningScript } from './running-script.js';
 import { fileText, ScriptText } from './script-text.js';
 import { sourcePath } from './source-path.js';
-import { scriptPath } from './stack.js';
+import { scriptPath, type Stack } from './stack.js';
 
 const { resolve } = builtin('node:path');
 
@@ -18,12 +18,25 @@ function remember(path: string, text: string | undefined): void {
   if (text !== undefined && !notOnDisk.has(path)) notOnDisk.set(path, new ScriptText(text));
 }
 
+function mapOf(script: RunningScript): MapFile | undefined {
+  if (!maps.has(script)) maps.set(script, loadMap(script));
+  return maps.get(script);
+}
+
+function isIgnored(frame: Frame): boolean {
+  return mapOf(runningScript(frame))?.trace(frame.line - 1, frame.column - 1)?.source.ignored === true;
+}
+
+/** The innermost frame of the program's that is on no source map's `ignoreList`. If all are, it is the innermost. */
+export function frameToBlame(stack: Stack): Frame | undefined {
+  return stack.find((frame) => isUserFrame(frame) && !isIgnored(frame)) ?? userFrame(stack);
+}
+
 function mapFrame(frame: Frame, pathOf: (source: MapSource, map: MapFile) => string | undefined): Frame {
   const { function: name, file, line, column } = frame;
   if (originOf(file).kind === 'node') return { function: name, file, line, column };
   const script = runningScript(frame);
-  if (!maps.has(script)) maps.set(script, loadMap(script));
-  const map = maps.get(script);
+  const map = mapOf(script);
   const traced = map?.trace(line - 1, column - 1);
   const path = map && traced && pathOf(traced.source, map);
   if (traced === undefined || path === undefined) {

@@ -1,5 +1,4 @@
 import type * as Babel from '@babel/parser';
-import type * as Acorn from 'acorn';
 import type { ScriptText } from './script-text.js';
 
 /** A node of an ESTree. */
@@ -16,58 +15,44 @@ export interface Syntax {
 }
 
 /** The program waits while a file is parsed, and a longer one is a bundle that nobody edits. */
-const MAX_CHARACTERS = 200_000;
+export const MAX_QUICK_CHARACTERS = 200_000;
 const TYPESCRIPT = /\.[cm]?tsx?$/;
-const NOT_CHILDREN = /^(?:loc|extra|\w*[cC]omments)$/;
-const LENIENT = { allowReturnOutsideFunction: true, allowAwaitOutsideFunction: true };
 
 const parsed = new WeakMap<ScriptText, Syntax | undefined>();
 
-function parseJavaScript(text: string): Syntax {
-  const comments: Acorn.Comment[] = [];
-  const options = {
-    ...LENIENT,
-    ecmaVersion: 'latest',
-    allowImportExportEverywhere: true,
-    onComment: comments,
-  } as const;
-  return { program: (require('acorn') as typeof Acorn).parse(text, options) as unknown as SyntaxNode, comments };
-}
-
-/** TypeScript, JSX and Flow need the larger parser. */
-function parseExtended(text: string, path: string): Syntax {
-  const language: Babel.ParserPlugin[] = TYPESCRIPT.test(path) ? ['typescript'] : ['flow'];
-  const { program, comments } = (require('@babel/parser') as typeof Babel).parse(text, {
-    ...LENIENT,
-    sourceType: 'unambiguous',
-    errorRecovery: true,
-    attachComment: false,
-    plugins: [
-      ['estree', { classFeatures: true }],
-      'decorators',
-      'decoratorAutoAccessors',
-      ...language,
-      ...(/\.[cm]?ts$/.test(path) ? [] : (['jsx'] as const)),
-    ],
-  });
-  return { program, comments } as unknown as Syntax;
-}
-
-function parse({ text }: ScriptText, path: string): Syntax | undefined {
-  if (text.length > MAX_CHARACTERS) return undefined;
-  for (const parser of TYPESCRIPT.test(path) ? [parseExtended] : [parseJavaScript, parseExtended]) {
-    try {
-      return parser(text, path);
-    } catch {
-      // It is another language, such as Vue's.
-    }
+/**
+ * Parses JavaScript, with the `extensions` of the language that are given. The first call loads the parser. It gives
+ * `undefined` for another language, such as Vue's.
+ */
+export function parse(text: string, extensions: Babel.ParserPlugin[] = []): Syntax | undefined {
+  try {
+    const { program, comments } = (require('@babel/parser') as typeof Babel).parse(text, {
+      allowReturnOutsideFunction: true,
+      allowAwaitOutsideFunction: true,
+      sourceType: 'unambiguous',
+      errorRecovery: true,
+      attachComment: false,
+      plugins: [['estree', { classFeatures: true }], ...extensions],
+    });
+    return { program, comments } as unknown as Syntax;
+  } catch {
+    return undefined;
   }
-  return undefined;
 }
 
-/** Loads a parser, so call it only for a finding. */
+function parseSource({ text }: ScriptText, path: string): Syntax | undefined {
+  if (text.length > MAX_QUICK_CHARACTERS) return undefined;
+  const shared: Babel.ParserPlugin[] = ['decorators', 'decoratorAutoAccessors'];
+  if (!/\.[cm]?ts$/.test(path)) shared.push('jsx');
+  // Flow gives some plain JavaScript another meaning, so it is tried last.
+  return TYPESCRIPT.test(path)
+    ? parse(text, [...shared, 'typescript'])
+    : (parse(text) ?? parse(text, [...shared, 'flow']));
+}
+
+/** The tree of an original source. It loads the parser, so call it only for a finding. */
 export function syntaxOf(source: ScriptText, path: string): Syntax | undefined {
-  if (!parsed.has(source)) parsed.set(source, parse(source, path));
+  if (!parsed.has(source)) parsed.set(source, parseSource(source, path));
   return parsed.get(source);
 }
 
@@ -76,13 +61,14 @@ export function isNode(value: unknown): value is SyntaxNode {
 }
 
 /** In the order of the source, each with the field that holds it. */
-export function childrenOf(node: SyntaxNode): [field: string, child: SyntaxNode][] {
-  const children: [string, SyntaxNode][] = [];
-  for (const [field, value] of Object.entries(node)) {
-    if (typeof value !== 'object' || NOT_CHILDREN.test(field)) continue;
+export function childrenOf<Node extends { start: number }>(node: Node): [field: string, child: Node][] {
+  const children: [string, Node][] = [];
+  for (const field of Object.keys(node)) {
+    const value: unknown = node[field as keyof Node];
+    if (typeof value !== 'object') continue;
     for (const child of Array.isArray(value) ? (value as unknown[]) : [value]) {
-      if (isNode(child)) children.push([field, child]);
+      if (isNode(child)) children.push([field, child as unknown as Node]);
     }
   }
-  return children.sort(([, one], [, other]) => one.start - other.start);
+  return children.length > 1 ? children.sort((one, other) => one[1].start - other[1].start) : children;
 }
