@@ -1,5 +1,5 @@
 import { packageAt } from '../../report/blame/callers.js';
-import { originOf, userFrame } from '../../report/blame/origin.js';
+import { isInBetween, originOf, userFrame } from '../../report/blame/origin.js';
 import type { Endpoint } from './endpoint.js';
 import { outstanding } from './registry.js';
 import { isUnread, type PendingCall } from './status.js';
@@ -13,9 +13,7 @@ const STREAM_CONSTRUCTORS =
 export function isNodesOwn({ subject: { created } }: Endpoint, { method }: PendingCall): boolean {
   const frame = method.frame();
   if (frame !== undefined) return originOf(frame.file).kind === 'node';
-  const maker = created?.find(
-    ({ file }) => file !== '' && originOf(file).kind !== 'iosan' && !STREAM_CONSTRUCTORS.test(file),
-  );
+  const maker = created?.find((frame) => !isInBetween(frame) && !STREAM_CONSTRUCTORS.test(frame.file));
   return maker === undefined || originOf(maker.file).kind === 'node';
 }
 

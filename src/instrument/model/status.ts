@@ -1,3 +1,4 @@
+import type { FunctionRef } from '../../report/blame/function-ref.js';
 import type { Stack } from '../../report/blame/stack.js';
 import type { Frame } from '../../report/finding.js';
 
@@ -54,6 +55,8 @@ export interface Status {
   errorHeard: boolean;
   /** The error went to a promise, a `finished()` or a caller, so whoever waited has had an answer. */
   errorAwaited: boolean;
+  /** If that is not certain, the listeners that got the error. Their code may show it. */
+  errorListeners?: readonly FunctionRef[] | undefined;
   /** The same, for a 'close' that came before the end. */
   closeAwaited: boolean;
   /** Its other end is a peer, and its two sides have nothing to do with each other. */

@@ -7,6 +7,7 @@ import { amountText } from '../model/amount.js';
 import { describeChunk, isData } from '../model/chunk.js';
 import type { Endpoint } from '../model/endpoint.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
+import { forwardsArguments } from '../source/forwarding.js';
 import { type EndpointViolation, reportOn } from './shared/report-on.js';
 import { byHandAdvice } from './shared/by-hand-advice.js';
 
@@ -23,7 +24,7 @@ function byHand(): Stack | undefined {
 
 /** A class's own `emit` only passes the event on. */
 function isPastEmit(frame: Frame): boolean {
-  return isUserFrame(frame) && !/(?:^|\.)emit$/.test(frame.function);
+  return isUserFrame(frame) && forwardsArguments(frame) !== true;
 }
 
 /** Each message begins with the event that it is about. */

@@ -4,6 +4,7 @@ import { StackBudget } from '../../report/blame/stack-budget.js';
 import { counted } from '../../report/counted.js';
 import type { Frame } from '../../report/finding.js';
 import { type NodeStream, RuleState } from '../model/node-stream.js';
+import { choosesHeader } from '../source/forwarding.js';
 import { reportOn } from './shared/report-on.js';
 
 /** What the dialect knows of a message's body. It calls the rule only once that differs from the header. */
@@ -15,8 +16,6 @@ export interface Body {
   ended: boolean;
 }
 
-/** A framework's `res.set()` or a wrapper of `writeHead()` only passes on what it was given. */
-const HEADER_SETTER = /head|(?:^|\.)(?:set|append)$|^set /i;
 const HEADER_STACKS = new StackBudget(200, 50);
 
 const states = new RuleState(() => ({ declaredAt: undefined as Stack | undefined, reported: false }));
@@ -26,8 +25,12 @@ export function noteDeclaredLength(message: NodeStream): void {
   states.of(message).declaredAt = Stack.ifCheap(HEADER_STACKS);
 }
 
+/** A framework's `res.set()` or a wrapper of `writeHead()` only passes on what it was given. */
 function choseLength(frame: Frame): boolean {
-  return isUserFrame(frame) && (originOf(frame.file).package === undefined || !HEADER_SETTER.test(frame.function));
+  return (
+    isUserFrame(frame) &&
+    (originOf(frame.file).package === undefined || choosesHeader(frame, 'content-length') !== false)
+  );
 }
 
 export function reportLength(message: NodeStream, { declared, sent, characters, ended }: Body): void {

@@ -2,12 +2,13 @@ import { packageAt } from '../../report/blame/callers.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { counted } from '../../report/counted.js';
 import type { Severity } from '../../report/finding.js';
-import { givesUp } from '../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../model/describe-chain.js';
 import type { Endpoint, Link } from '../model/endpoint.js';
 import { isLeftOpen, type Status, type Waiter } from '../model/status.js';
 import { stoppedRelay } from '../model/stopped-relay.js';
 import { waiterAmong } from '../model/walk.js';
+import { givesUp } from '../source/waits/ways-out.js';
+import { errorAnswers } from './shared/error-answers.js';
 import type { EndpointViolation } from './shared/report-on.js';
 
 /** `left` is the side that is still open, and `state` says how. */
@@ -33,10 +34,12 @@ function isOwnDoing({ at }: Link, { destroyedAt }: Status): boolean {
 
 /** A plain listener may belong to a program that has heard the error, or whose client has gone, and no longer waits. */
 function severityOf(waiter: Waiter, pipe: Link, stopped: Status): Severity {
-  const { errorAwaited, closeAwaited, errorHeard, kind, destroyedAt } = stopped;
+  const { closeAwaited, errorHeard, kind, destroyedAt } = stopped;
   const waits =
     waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request' && !isOwnDoing(pipe, stopped));
-  return waits && !errorAwaited && !closeAwaited && !givesUp(destroyedAt) ? 'error' : 'warning';
+  return waits && !closeAwaited && errorAnswers(stopped) === false && givesUp(destroyedAt) === false
+    ? 'error'
+    : 'warning';
 }
 
 /** The program has been told that this side stopped, or has stopped it itself. */
@@ -55,10 +58,10 @@ function isMereMemory({ status, inputs, relayLink, written }: Endpoint): boolean
 }
 
 /** Nobody is the worse for leaving these streams to the collector. An answer frees those who only listen. */
-function areGarbage(left: Endpoint[], isAnswered: boolean): boolean {
+function areGarbage(left: Endpoint[], isAnswered: () => boolean): boolean {
   return left.every((stage) => {
     const { open, failed, waiter } = stage.status;
-    return !open || failed || (isMereMemory(stage) && (waiter === 'none' || (waiter === 'listener' && isAnswered)));
+    return !open || failed || (isMereMemory(stage) && (waiter === 'none' || (waiter === 'listener' && isAnswered())));
   });
 }
 
@@ -66,7 +69,7 @@ function areGarbage(left: Endpoint[], isAnswered: boolean): boolean {
 function isPassedOn({ from }: Link, stages: Endpoint[]): boolean {
   const hasIt = ({ status, outputs, droppedPipe }: Endpoint): boolean =>
     outputs.length === 0 && (status.errorHeard || droppedPipe?.to.status.errorHeard === true);
-  return from.status.errorAwaited || (from.status.errorHeard && stages.some(hasIt));
+  return (from.status.errorHeard && stages.some(hasIt)) || errorAnswers(from.status) === true;
 }
 
 /** The source of a pipe stopped, and nobody ended or destroyed `destination`. */
@@ -79,10 +82,11 @@ export function judgeStalledDestination(destination: Endpoint): EndpointViolatio
     inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
   // A source that is stuck in its `_destroy` has yet to tell anybody, and has a finding of its own.
   if (pipe?.kind !== 'pipe' || pipe.from.status.pending?.role === 'close') return undefined;
+  if (pipe === relayLink && errorAnswers(pipe.from.status)) return undefined;
   const stages = destination.downstream;
   // A connection may close at any time.
   const isExpected = pipe.from.status.remote || isKnown(pipe, pipe.from);
-  if (isExpected && areGarbage(stages, isPassedOn(pipe, stages))) return undefined;
+  if (isExpected && areGarbage(stages, () => isPassedOn(pipe, stages))) return undefined;
   const severity = severityOf(waiterAmong(stages), pipe, pipe.from.status);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
@@ -113,7 +117,7 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
   // With no word of it, a source that has been in use may be a live feed, whose writer does not know that its reader has left.
   const isUnused = status.gaveData === false && status.unread === 0;
-  if ((isKnown(pipe, pipe.to) || isUnused) && areGarbage(source.upstream, pipe.to.status.errorAwaited))
+  if ((isKnown(pipe, pipe.to) || isUnused) && areGarbage(source.upstream, () => errorAnswers(pipe.to.status) === true))
     return undefined;
   const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe, pipe.to.status) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';

@@ -53,6 +53,8 @@ export function forwardsArguments(frame: Frame): Answer {
 
 /** If `fn` does nothing with its arguments but hand them all to a function that it closes over, that function's variable. */
 export function wrappedVariableOf(fn: FunctionNode): string | undefined {
+  // A function that names its parameters was written for one purpose, and is itself the code to read.
+  if (fn.params.some(({ type }) => type !== 'RestElement')) return undefined;
   const nodes = nodesIn(fn.body);
   const calls = nodes.filter(isCall).filter((call) => passesArgumentsOf(call, fn));
   const mentions = [

@@ -37,7 +37,7 @@ function innerOf(fn: object): object | undefined {
 }
 
 /** The function that does the work, behind `bind()` and behind wrappers such as a tracer's. */
-export function unwrap(fn: object): object {
+function unwrap(fn: object): object {
   let inner = unwrapped.get(fn);
   if (inner !== undefined) return inner;
   inner = fn;
@@ -46,7 +46,8 @@ export function unwrap(fn: object): object {
   return inner;
 }
 
-function liveOf(fn: LiveFunction): object | undefined {
+/** The same, or `undefined` if the function has been collected. */
+export function liveOf(fn: LiveFunction): object | undefined {
   const live = fn instanceof FunctionRef ? fn.deref() : fn;
   return live && unwrap(live);
 }

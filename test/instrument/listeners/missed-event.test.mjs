@@ -250,7 +250,7 @@ batch('missed-event', ({ fires, quiet }) => {
 
 describe('missed-event', () => {
   firesAlone(
-    'is a warning when the waiting function is raced by way of a variable',
+    'is a warning when the waiting function is passed to code that may race it',
     'warning missed-event',
     async ({ require }) => {
       const out = new (require('node:stream').Writable)({
@@ -262,7 +262,8 @@ describe('missed-event', () => {
         if (!out.write('x')) await require('node:events').once(out, 'drain'); // here
       };
       const sent = send();
-      await Promise.race([sent, new Promise((resolve) => queueMicrotask(resolve))]);
+      const limit = Promise.race.bind(Promise);
+      await limit([sent, new Promise((resolve) => queueMicrotask(resolve))]);
       out.destroy();
     },
   );

@@ -1,3 +1,5 @@
+import { isUserFrame, originOf } from '../../../report/blame/origin.js';
+import type { Stack } from '../../../report/blame/stack.js';
 import type { Stats } from 'node:fs';
 import { constants, fsIsMocked, readlinkSync } from '../../../report/builtins.js';
 import { visible } from '../../../report/wording.js';
@@ -31,8 +33,6 @@ export interface ReadCut {
 }
 
 const STDIO = [0, 1, 2];
-/** Test runners keep transpiled modules on disk, which is part of loading them. */
-const MODULE_CACHE = /node_modules[\\/](?:@jest[\\/]transform|caching-transform)[\\/]/;
 /** Tools keep their own state here, as AVA does its list of failing tests. No test is about that. */
 const TOOL_CACHE = /(?:^|[\\/])node_modules[\\/]\.cache[\\/]/;
 /** The size that Linux gives each of its own attribute files, none of which takes up a block. */
@@ -42,6 +42,15 @@ const { allocUnsafeSlow } = Buffer;
 
 /** Each is said once, with the first file that it holds for. */
 const reasonsSaid = new Set<string>();
+
+/** Test runners keep transpiled modules on disk, which is part of loading them. They may write through one more package. */
+function isModuleCache(stack: Stack): boolean {
+  let callers = 0;
+  const caller = stack.find(
+    (frame) => isUserFrame(frame) && (originOf(frame.file).role === 'module cache' || ++callers === 2),
+  );
+  return caller !== undefined && originOf(caller.file).role === 'module cache';
+}
 
 function isStdio(stats: Stats): boolean {
   return STDIO.some((fd) => isSameFile(statOf(fd), stats));
@@ -118,7 +127,12 @@ function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | u
   const { caller } = call;
   if (caller === 'node' || (caller === 'stream' && call.writing) || file.cuttable === false) return undefined;
   const site = caller === 'stream' ? caller : callSite(call.takeStack());
-  if (MODULE_CACHE.test(site) || !(file.cuttable ??= mayBeCut(file)) || !hasRoom(call, file)) return undefined;
+  if (
+    (site !== 'stream' && isModuleCache(call.takeStack())) ||
+    !(file.cuttable ??= mayBeCut(file)) ||
+    !hasRoom(call, file)
+  )
+    return undefined;
   return (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
 }
 

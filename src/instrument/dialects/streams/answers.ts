@@ -1,3 +1,4 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import { fieldOf } from '../../reflect/fields.js';
@@ -5,10 +6,6 @@ import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 import { classify, nameOf, waiterOn } from './waiters.js';
 
 // Whether a stream's failure answers somebody, who then no longer waits for the rest of its pipeline.
-
-const FIRST_PARAMETER = /^(?:async\s+)?(?:function\b[^(]*)?\(?\s*([\w$]+)/;
-/** As in `reject(error)`, `this._callback(error)`, or a wrapper's `outer.emit('error', error)`. */
-const HANDS_OVER = /(?:(?<![\w$])_?(?:reject|rej|cb|callback|done|next)\(|\.emit\(.error.,)\s*([\w$]+)\s*\)/g;
 
 /** A promise's own `resolve` or `reject`. */
 export function settlesPromise(listener: Listener): boolean {
@@ -19,12 +16,9 @@ function endsWait(listener: Listener): boolean {
   return classify(listener) === 'awaited' || settlesPromise(listener.listener ?? listener);
 }
 
-function handsErrorOver(listener: Listener): boolean {
-  // No event gives a second argument, so this is the caller's own `(error, result)` callback.
-  if (fieldOf(listener, 'length') === 2) return true;
-  const text = textOf(listener);
-  const error = FIRST_PARAMETER.exec(text)?.[1];
-  return [...text.matchAll(HANDS_OVER)].some(([, given]) => given === error);
+/** No event gives a second argument, so this is the caller's own `(error, result)` callback. */
+function isCallback(listener: Listener): boolean {
+  return fieldOf(listener, 'length') === 2;
 }
 
 /** An 'error' event now would end somebody's wait. */
@@ -32,7 +26,13 @@ export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
   if (waiterOn(emitter, stream) === 'awaited') return true;
   const listeners = listenersOf(emitter, 'error');
   // With no listener the error is thrown, and ends the process or goes to a domain or a test runner.
-  return listeners.length === 0 || listeners.some((one) => endsWait(one) || handsErrorOver(one.listener ?? one));
+  return listeners.length === 0 || listeners.some((one) => endsWait(one) || isCallback(one.listener ?? one));
+}
+
+/** Remembers the listeners for 'error'. They are most often written near the stream's pipe. */
+export function errorListeners(emitter: AnyStream, { endpoint, subject }: NodeStream): FunctionRef[] {
+  const near = (endpoint?.outputs[0] ?? endpoint?.inputs[0])?.at ?? subject.created;
+  return listenersOf(emitter, 'error').map((entry) => new FunctionRef(entry.listener ?? entry, near));
 }
 
 /** The stream is closing before its end, and its 'close' ends somebody's wait. */

@@ -1,13 +1,10 @@
 import { textOf } from '../../../report/builtins.js';
 import { ownValue } from '../../reflect/fields.js';
-import { oncePerFunction } from '../../reflect/once-per-function.js';
+import { onlySetsFields } from '../../source/functions/effects.js';
 import type { Listener } from './emitter.js';
 
 // A stream may listen to itself, as in `this.on('finish', () => (this.finished = true))`. Nobody waits there.
 
-const SETS_FIELD = /\b(?:_?this|self|that)\.[\w$#]+\s*=[^=]/;
-/** Any call but that of `emit` may answer a waiter. */
-const CALLS = /(?<![\w$])(?!(?:emit|function|if)\b)[\w$]+\s*(?:\?\.)?\(|[)\]]\s*\(/;
 const MAX_CLASSES = 3;
 
 function isWrittenInClass(stream: object, text: string): boolean {
@@ -20,13 +17,8 @@ function isWrittenInClass(stream: object, text: string): boolean {
   return false;
 }
 
-const onlySetsFields = oncePerFunction((listener: object): boolean => {
-  const text = textOf(listener);
-  return SETS_FIELD.test(text) && !CALLS.test(text);
-});
-
-/** The listener is a part of the stream's own class, and only keeps its books. */
-export function keepsBooks(stream: object, entry: Listener): boolean {
+/** The listener is a part of the stream's own class, and only sets fields. The first test spares most programs the parser. */
+export function onlyTracksState(stream: object, entry: Listener): boolean {
   const listener = entry.listener ?? entry;
-  return onlySetsFields(listener) && isWrittenInClass(stream, textOf(listener));
+  return isWrittenInClass(stream, textOf(listener)) && onlySetsFields(listener) === true;
 }

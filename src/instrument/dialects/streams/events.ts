@@ -8,7 +8,7 @@ import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } fr
 import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { settleWaits } from '../../rules/missed-event/waits.js';
 import { beforeRemoteClose } from '../http/leaving.js';
-import { awaitsEarlyClose, awaitsError } from './answers.js';
+import { awaitsEarlyClose, awaitsError, errorListeners } from './answers.js';
 import { DATA_LANE } from './lanes.js';
 import { checkListenerPromises } from './listeners.js';
 import type { StreamMonitor } from './monitor.js';
@@ -63,7 +63,10 @@ function beforeClose(monitor: StreamMonitor): void {
 
 function beforeError(monitor: StreamMonitor, error: unknown): void {
   monitor.sawError = true;
-  monitor.errorAwaited ||= monitor.endpoint !== undefined && awaitsError(monitor.stream, monitor);
+  if (monitor.endpoint !== undefined) {
+    monitor.errorAwaited ||= awaitsError(monitor.stream, monitor);
+    if (!monitor.errorAwaited) monitor.errorListeners ??= errorListeners(monitor.stream, monitor);
+  }
   noteEmittedError(monitor, error);
 }
 

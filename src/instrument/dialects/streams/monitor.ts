@@ -54,6 +54,7 @@ export class StreamMonitor extends NodeStream {
   /** A refused `end(chunk)` is running. */
   insideEnd = false;
   errorAwaited = false;
+  errorListeners: Status['errorListeners'] = undefined;
   closeAwaited = false;
   unpiped = false;
   parsesConnection = false;

@@ -1,11 +1,9 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
-import { textOf } from '../../../report/builtins.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import type { Operation } from '../../model/operation.js';
 import type { PendingCall } from '../../model/status.js';
 import type { Method } from '../../reflect/method.js';
-
-const EMPTY_FUNCTION = /^[^{]*\{\s*(?:\/\/.*\n\s*|\/\*(?:[^*]|\*(?!\/))*\*\/\s*)*\}$/;
+import { isEmpty } from '../../source/functions/effects.js';
 
 function pendingOperation(stream: NodeStream): Operation | undefined {
   if (stream.view.destroyed) return stream.pending('close');
@@ -19,7 +17,7 @@ export function answeringRead(stream: NodeStream): Method | undefined {
   const { view } = stream;
   if (stream.builtin !== undefined || view.hasWriteSide || view.pushEnded || view.destroyed) return undefined;
   const read = stream.implemented('_read');
-  return read && !EMPTY_FUNCTION.test(textOf(read)) ? read : undefined;
+  return read && !isEmpty(read) ? read : undefined;
 }
 
 /** `waiting` gives the plain listeners that wait for the stream. */

@@ -13,7 +13,10 @@ import { endListeners, plainListeners } from './waiters.js';
 interface Watched
   extends
     NodeStream,
-    Pick<Status, 'errorAwaited' | 'closeAwaited' | 'unpiped' | 'parsesConnection' | 'corkedAt' | 'flaggedAt'> {
+    Pick<
+      Status,
+      'errorAwaited' | 'errorListeners' | 'closeAwaited' | 'unpiped' | 'parsesConnection' | 'corkedAt' | 'flaggedAt'
+    > {
   readonly view: PublicView;
   readonly stream: AnyStream;
   readonly profile: Profile;
@@ -50,6 +53,7 @@ export function statusOf(monitor: Watched): Status {
     failed: !completed && (sawError || sawClose || destroyed),
     errorHeard: sawError,
     errorAwaited: monitor.errorAwaited,
+    errorListeners: monitor.errorListeners,
     closeAwaited: monitor.closeAwaited,
     remote,
     kind: monitor.isStdio ? 'stdio' : monitor.builtin === 'file' ? 'file' : isRequest ? 'request' : undefined,

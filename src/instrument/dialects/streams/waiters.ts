@@ -5,7 +5,7 @@ import type { NodeStream } from '../../model/node-stream.js';
 import { strongest, type Waiter } from '../../model/status.js';
 import { fieldOf } from '../../reflect/fields.js';
 import { oncePerFunction } from '../../reflect/once-per-function.js';
-import { keepsBooks } from './bookkeeping.js';
+import { onlyTracksState } from './bookkeeping.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 
 // Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
@@ -80,7 +80,7 @@ function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
 
 function classifyOn(emitter: AnyStream, listener: Listener): Waiter {
   const waiter = classify(listener);
-  if (waiter === 'listener' && keepsBooks(emitter, listener)) return 'none';
+  if (waiter === 'listener' && onlyTracksState(emitter, listener)) return 'none';
   // Programs name a listener `onclose` too, but `finished()` always adds an `onfinish` beside its own.
   const isAlone =
     waiter === 'awaited' && isEndOfStreams(listener) && !listenersOf(emitter, 'finish').some(isEndOfStreams);

@@ -4,7 +4,7 @@ import { builtin, textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Emitter, Listening } from '../../model/listeners.js';
 import { report } from '../../output/violation.js';
-import { keepsItsPromise, waitsForListener } from './coordination.js';
+import { keepsItsPromise, waitsForListener } from '../../source/functions/coordination.js';
 
 type Listener = (...args: never[]) => unknown;
 
@@ -57,8 +57,8 @@ export class ListenerPromises {
     if (listener === undefined || waiters.length === 0) return;
     const pending = promises.filter(isPending).length;
     if (pending === 0) return;
-    if (waiters.some((waiter) => waitsForListener(textOf(waiter.listener), textOf(listener)))) return;
-    if (waiters.every(isOutOfSight) && keepsItsPromise(textOf(listener))) return;
+    if (waiters.some((waiter) => waitsForListener(waiter.listener, listener))) return;
+    if (waiters.every(isOutOfSight) && keepsItsPromise(listener)) return;
     const subject = emitter.describe();
     if (subject === undefined) return;
     const at = this.#added?.listener === listener ? this.#added.at : undefined;

@@ -1,43 +1,46 @@
-import { textOf } from '../../../report/builtins.js';
+import { FunctionRef } from '../../../report/blame/function-ref.js';
+import type { NodeStream } from '../../model/node-stream.js';
+import type { Answer } from '../../source/code/tree.js';
+import { useOfChunk } from '../../source/functions/chunk-use.js';
 
 // A 'data' listener that shows progress or takes a hash does not care what later becomes of the chunk.
 
-/** It takes only the chunk's length, it has read the bytes when it returns, or it may do anything. */
-type Use = 'counts' | 'reads' | 'keeps';
+/** Those who get a stream's chunks at one time. It keeps none of them alive. */
+export class Consumers {
+  readonly source: WeakRef<NodeStream>;
+  readonly #count: number;
+  readonly #listeners: FunctionRef[];
+  #share: { answer: Answer } | undefined;
 
-const FIRST_PARAMETER = /^(?:([\w$]+)\s*=>|(?!async\b)[\w$\s]*\(\s*([\w$]*)\s*[,)])/;
-const OPAQUE = /\[native code\]|\barguments\b/;
-const DEFERS = /=>|\bfunction\b/;
-
-const uses = new WeakMap<object, Use>();
-
-function readUse(text: string): Use {
-  const head = FIRST_PARAMETER.exec(text);
-  if (head === null || OPAQUE.test(text)) return 'keeps';
-  const name = (head[1] ?? head[2] ?? '').replaceAll('$', '\\$');
-  if (name === '') return 'counts';
-  const body = text.slice(head[0].length).replace(/^\s*=>/, '');
-  const mentions = (pattern: string): number => body.match(new RegExp(pattern, 'g'))?.length ?? 0;
-  const chunk = `(?<![\\w$])${name}(?![\\w$])`;
-  const ofBytes = mentions(chunk) - mentions(`${chunk}\\.(?:length|byteLength)\\b`);
-  if (ofBytes === 0) return 'counts';
-  const atOnce = mentions(`\\.update\\(${chunk}\\)|\\+=\\s*${chunk}(?![.[])|${chunk}\\.toString\\(`);
-  return atOnce === ofBytes && !DEFERS.test(body) ? 'reads' : 'keeps';
-}
-
-function useOf(listener: object): Use {
-  if (!uses.has(listener)) uses.set(listener, readUse(textOf(listener)));
-  return uses.get(listener) as Use;
-}
-
-/** How many of these listeners cannot see a change that another consumer makes. `othersFirst`: pipes precede them. */
-export function unaffectedAmong(listeners: readonly object[], othersFirst: boolean): number {
-  let mayBeChanged = othersFirst;
-  let unaffected = 0;
-  for (const listener of listeners) {
-    const use = useOf(listener);
-    if (use === 'counts' || (use === 'reads' && !mayBeChanged)) unaffected++;
-    mayBeChanged ||= use === 'keeps';
+  constructor(source: NodeStream) {
+    this.source = new WeakRef(source);
+    this.#count = source.view.consumers;
+    this.#listeners = source.listeners('data').map((listener) => new FunctionRef(listener, undefined));
   }
-  return unaffected;
+
+  areStillThoseOf(source: NodeStream): boolean {
+    const listeners = source.listeners('data');
+    const isSame = (ref: FunctionRef, index: number): boolean => ref.deref() === listeners[index];
+    return (
+      source.view.consumers === this.#count &&
+      listeners.length === this.#listeners.length &&
+      this.#listeners.every(isSame)
+    );
+  }
+
+  /** Whether one of them would see a change that another makes. The first call reads their code. */
+  shareChunks(): Answer {
+    return (this.#share ??= { answer: this.#read() }).answer;
+  }
+
+  #read(): Answer {
+    // Some libraries' pipes are no listeners, and get each chunk first.
+    let surely = Math.max(0, this.#count - this.#listeners.length);
+    let perhaps = 0;
+    for (const use of this.#listeners.map(useOfChunk)) {
+      if (use === 'keeps' || (use === 'reads' && surely > 0)) surely++;
+      else if (use === 'unknown' || (use === 'reads' && perhaps > 0)) perhaps++;
+    }
+    return surely > 1 || (surely + perhaps > 1 ? undefined : false);
+  }
 }

@@ -2,16 +2,6 @@ import type { Call } from '../../model/object-call.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { blameImplementer } from '../shared/report-call.js';
 
-const FIRST_PARAMETER = /^(?:async\s+)?(?:([\w$]+)\s*=>|[^(]*\(\s*([\w$]+))/;
-const STORE = String.raw`(?:\[[^\]]*\]\s*(?:(?:[-+*/%&|^]|<<|>>>?)?=(?!=)|\+\+|--)|\.(?:fill|set|reverse|sort|copyWithin|swap\d+|write\w*)\()`;
-
-/** Whether the source of the method has a statement that stores into its first parameter. */
-export function storesIntoItsBuffer({ methodRef: { text } }: Call): boolean {
-  const [, bare, listed] = FIRST_PARAMETER.exec(text) ?? [];
-  const name = (bare ?? listed)?.replaceAll('$', '\\$');
-  return name !== undefined && new RegExp(String.raw`(?<![\w$.])${name}${STORE}`).test(text);
-}
-
 export function reportModified(call: Call, change: string): void {
   blameImplementer(call, 'buffer-modified', `changed the buffer that it was given: ${change}.`);
 }

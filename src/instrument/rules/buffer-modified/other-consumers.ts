@@ -5,7 +5,7 @@ import type { Endpoint, Monitor } from '../../model/endpoint.js';
 import type { NodeStream } from '../../model/node-stream.js';
 import type { Method } from '../../reflect/method.js';
 import { root } from '../../setup/config/settings.js';
-import { unaffectedAmong } from './listeners.js';
+import { useOfChunk } from '../../source/functions/chunk-use.js';
 
 const MAX_NAMED = 3;
 
@@ -25,7 +25,7 @@ export function otherConsumers(source: NodeStream, writer: NodeStream): string |
       .join(' and ');
   const places = source
     .listeners('data')
-    .filter((listener) => unaffectedAmong([listener], true) === 0)
+    .filter((listener) => useOfChunk(listener) !== 'counts')
     .flatMap((listener) => blame([listener as Method]) ?? [])
     .slice(0, MAX_NAMED)
     .flatMap((frame) => describePlace(frame, root).location ?? []);

@@ -9,7 +9,7 @@ import type { Operation } from '../../model/operation.js';
 import { Snapshot } from '../../model/snapshot.js';
 import { currentTurn } from '../../model/turn.js';
 import { reportOn } from '../shared/report-on.js';
-import { unaffectedAmong } from './listeners.js';
+import { Consumers } from './listeners.js';
 import { nameOf, otherConsumers } from './other-consumers.js';
 
 // A stream may work in place on a chunk that is its alone, so a change is only noted at first. It
@@ -35,25 +35,36 @@ interface Modification {
   reported: boolean;
 }
 
-const weakRefs = new RuleState((stream) => new WeakRef(stream));
-/** Each with the stream that gave it to several consumers. */
-let sharedChunks: WeakMap<object, WeakRef<NodeStream>> | undefined;
+/** A short stream's listeners are read only if a chunk is changed. A longer one gains more by knowing that none is shared. */
+const CHUNKS_BEFORE_READING = 64;
+
+const latest = new RuleState((): { consumers?: Consumers } => ({}));
+/** For each chunk, the consumers of each stream that gave it to several. */
+let sharedChunks: WeakMap<object, Set<Consumers>> | undefined;
 let modifications: WeakMap<object, Modification> | undefined;
 
 export function isShared(chunk: unknown): boolean {
   return sharedChunks !== undefined && sharedChunks.has(chunk as object);
 }
 
-function sharesChunks(stream: NodeStream): boolean {
-  const { consumers } = stream.view;
-  const listeners = stream.listeners('data');
-  return consumers - unaffectedAmong(listeners, consumers > listeners.length) > 1;
+function consumersOf(stream: NodeStream): Consumers {
+  const state = latest.of(stream);
+  return state.consumers?.areStillThoseOf(stream) ? state.consumers : (state.consumers = new Consumers(stream));
 }
 
-/** `stream` is about to emit `chunk`. Says whether other consumers get it, or have had it. */
+/** The consumers that surely share the chunk, or else those that may. */
+function sharersOf(chunk: Uint8Array): Consumers | undefined {
+  const all = [...(sharedChunks?.get(chunk) ?? [])];
+  return all.findLast((one) => one.shareChunks()) ?? all.findLast((one) => one.shareChunks() === undefined);
+}
+
+/** `stream` is about to emit `chunk`. Says whether other consumers may get it, or may have had it. */
 export function noteConsumers(stream: NodeStream, chunk: unknown): boolean {
-  if (stream.view.consumers > 1 && isUint8Array(chunk) && sharesChunks(stream))
-    (sharedChunks ??= new WeakMap()).set(chunk, weakRefs.of(stream));
+  if (stream.view.consumers > 1 && isUint8Array(chunk)) {
+    const consumers = consumersOf(stream);
+    if (stream.dataEvents < CHUNKS_BEFORE_READING || consumers.shareChunks() !== false)
+      (sharedChunks ??= new WeakMap()).set(chunk, (sharedChunks.get(chunk) ?? new Set<Consumers>()).add(consumers));
+  }
   return isShared(chunk);
 }
 
@@ -63,11 +74,14 @@ function reportOnce(modification: Modification, bytes: Uint8Array, other?: NodeS
   modification.reported = true;
   const writer = modification.writer.deref();
   if (writer === undefined) return;
-  const source = sharedChunks?.get(bytes)?.deref();
+  const sharers = sharersOf(bytes);
+  const source = sharers?.source.deref();
+  const isSure = other !== undefined || sharers?.shareChunks() === true;
   const who = other !== undefined && other !== writer ? nameOf(other) : source && otherConsumers(source, writer);
   reportOn(writer, {
     rule: 'buffer-modified',
-    message: `${modification.message} Another consumer has the same buffer, and gets the changed bytes${who === undefined ? '' : `: ${who}`}.`,
+    severity: isSure ? 'error' : 'warning',
+    message: `${modification.message} Another consumer has the same buffer, and ${isSure ? 'gets' : 'may get'} the changed bytes${who === undefined ? '' : `: ${who}`}.`,
     blame: [modification.method],
     stacks: modification.stacks,
     call: 'write',
@@ -92,7 +106,7 @@ export function noteModification(
     reported: false,
   };
   (modifications ??= new WeakMap()).set(bytes, modification);
-  if (isShared(bytes)) reportOnce(modification, bytes);
+  if (sharersOf(bytes) !== undefined) reportOnce(modification, bytes);
 }
 
 /** The user's frame outside the innermost `write()` of a library, past the implementer if that is calling back. */

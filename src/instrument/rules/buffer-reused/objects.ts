@@ -1,5 +1,6 @@
 import type { Call } from '../../model/object-call.js';
-import { reportModified, storesIntoItsBuffer } from '../buffer-modified/objects.js';
+import { storesIntoBuffer } from '../../source/functions/chunk-use.js';
+import { reportModified } from '../buffer-modified/objects.js';
 import { blameCaller } from '../shared/report-call.js';
 
 /** For a write that was really pending, and has settled. Either party can have changed the buffer meanwhile. */
@@ -9,7 +10,7 @@ export function checkReused(call: Call): void {
   const change = snapshot.describeChange(bytes);
   // A writer that was given a copy has never seen the caller's buffer.
   const isShared = call.passed === call.args;
-  if (isShared && storesIntoItsBuffer(call)) return reportModified(call, change);
+  if (isShared && storesIntoBuffer(call.methodRef)) return reportModified(call, change);
   const doubt = isShared ? ' Neither the caller nor the writer may change it until then.' : '';
   blameCaller(call, 'buffer-reused', `had not settled when its buffer changed: ${change}.${doubt}`);
 }

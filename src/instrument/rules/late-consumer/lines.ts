@@ -1,9 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { CallSite } from '../../../report/waits/call-site.js';
-import { checksState } from '../../../report/waits/listen-call.js';
 import type { LineReader } from '../../model/listeners.js';
 import { judgeAfterTurn } from '../../model/turn.js';
+import { CallSite } from '../../source/call-site.js';
+import { checksState } from '../../source/waits/listen-call.js';
 import { judgeBySource, mayLook } from '../shared/suspects.js';
 
 const NAMES = { loop: 'A loop over the lines', listener: "A 'line' listener", question: 'question()' };
@@ -31,8 +31,9 @@ export function checkLineConsumer(reader: LineReader, kind: keyof typeof NAMES):
       : AT_ONCE;
   const subject = reader.describe();
   judgeAfterTurn(() => {
-    judgeBySource(subject, new CallSite(at), `${kind} ${hangs}`, ([call]) => {
-      const isExpected = call !== undefined && checksState(call.tree, call.node);
+    judgeBySource(subject, new CallSite(at), `${kind} ${hangs}`, (calls) => {
+      const call = calls(0);
+      const isExpected = call !== undefined && checksState(call.node);
       if (isExpected && lost === '') return undefined;
       const severity = hangs && !isExpected ? 'error' : 'warning';
       return { rule: 'late-consumer', severity, message, advice, blame: [at], stacks: { 'Came at': at } };

@@ -1,14 +1,14 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
-import { CallSite } from '../../../report/waits/call-site.js';
-import { checksState } from '../../../report/waits/listen-call.js';
-import { readWait } from '../../../report/waits/read-wait.js';
 import { context } from '../../model/context.js';
 import type { Listening } from '../../model/listeners.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import { judgeAfterTurn } from '../../model/turn.js';
 import type { Violation } from '../../output/violation.js';
+import { CallSite } from '../../source/call-site.js';
+import { passesEventsOn } from '../../source/functions/effects.js';
+import { checksState } from '../../source/waits/listen-call.js';
+import { readWait } from '../../source/waits/read-wait.js';
 import { severityOf } from '../missed-event/verdict.js';
 import { judgeBySource, mayLook } from '../shared/suspects.js';
 
@@ -115,7 +115,8 @@ function judge(source: NodeStream, late: Latecomer): void {
   judgeBySource(subject, endSite ?? site, `${late.name} ${violation.severity}`, (calls) => {
     if (endSite !== undefined && severityOf(readWait(calls), miss) === 'error')
       return { ...violation, severity: 'error', message: `${violation.message} Its wait for 'end' can never end.` };
-    return excusable && calls[0] !== undefined && checksState(calls[0].tree, calls[0].node) ? undefined : violation;
+    const call = excusable ? calls(0) : undefined;
+    return call !== undefined && checksState(call.node) ? undefined : violation;
   });
 }
 
@@ -158,18 +159,14 @@ export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }
   histories.of(source).unpiped = failed ? 'by a failure' : 'on purpose';
 }
 
-/** A wrapper repeats all events of a stream, whether or not anybody wants them. */
-function passesEventsOn(listener: Listening['listener']): boolean {
-  return /^(?:bound )+emit$/.test(listener.name) || /\.emit(?:\(|\.apply\()/.test(textOf(listener));
-}
-
 /** A 'data' listener, or an iterator's 'readable' listener, is being added. */
 export function checkConsumer(source: NodeStream, listening: Listening): void {
   const isLoop = listening.event === 'readable';
   // A listener that takes no chunk only drains the stream.
   if (!mayHaveMissed(source) || (!isLoop && listening.listener.length === 0 && !source.sawEnd)) return;
-  if (histories.peek(source)?.latecomer !== undefined || passesEventsOn(listening.listener)) return;
-  if (source.sawEnd || (flowsPast(source) && source.extent !== 'open'))
+  if (histories.peek(source)?.latecomer !== undefined) return;
+  if (!source.sawEnd && !(flowsPast(source) && source.extent !== 'open')) return;
+  if (isLoop || passesEventsOn(listening.listener) !== true)
     suspect(source, isLoop ? 'A loop over the stream' : "A 'data' listener", { listening });
 }
 

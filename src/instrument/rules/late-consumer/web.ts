@@ -1,8 +1,8 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { CallSite } from '../../../report/waits/call-site.js';
 import { judgeAfterTurn } from '../../model/turn.js';
 import type { Subject } from '../../output/subject.js';
+import { CallSite } from '../../source/call-site.js';
 import { judgeBySource, mayLook } from '../shared/suspects.js';
 import { REUSE } from './streams.js';
 

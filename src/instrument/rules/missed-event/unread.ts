@@ -2,14 +2,14 @@ import { packageAt } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { now } from '../../../report/builtins.js';
-import { CallSite } from '../../../report/waits/call-site.js';
-import { readWait, type Wait } from '../../../report/waits/read-wait.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { ExitList } from '../../model/exit-list.js';
 import { type NodeStream, RuleState } from '../../model/node-stream.js';
 import { judgeAfterTurn } from '../../model/turn.js';
 import type { Exit } from '../../output/exit.js';
 import type { Subject } from '../../output/subject.js';
+import { CallSite } from '../../source/call-site.js';
+import { readWait, type Wait } from '../../source/waits/read-wait.js';
 import { judgeBySource } from '../shared/suspects.js';
 import { SURE_AFTER_MS } from './overdue.js';
 

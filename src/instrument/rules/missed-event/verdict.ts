@@ -1,8 +1,8 @@
 import type { Severity } from '../../../report/finding.js';
-import type { CallSite } from '../../../report/waits/call-site.js';
-import { readWait, type Wait } from '../../../report/waits/read-wait.js';
 import type { Subject } from '../../output/subject.js';
 import type { Violation } from '../../output/violation.js';
+import type { CallSite } from '../../source/call-site.js';
+import { readWait, type Wait } from '../../source/waits/read-wait.js';
 import { judgeBySource } from '../shared/suspects.js';
 import type { Overdue } from './overdue.js';
 

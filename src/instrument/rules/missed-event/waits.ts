@@ -1,12 +1,11 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import { CallSite } from '../../../report/waits/call-site.js';
-import { addsPlainListener } from '../../../report/waits/plain-listener.js';
 import { ExitList } from '../../model/exit-list.js';
 import type { Emitter, Listening } from '../../model/listeners.js';
 import { NodeStream, RuleState } from '../../model/node-stream.js';
 import { judgeAfterTurn } from '../../model/turn.js';
 import type { Subject } from '../../output/subject.js';
+import { CallSite } from '../../source/call-site.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
 import { mayLook } from '../shared/suspects.js';
 import { Overdue } from './overdue.js';
@@ -63,8 +62,6 @@ function suspect(emitter: Emitter, entry: object, at: Stack | CallSite, miss: Om
     // A socket can be connected again, and stdout outlives its 'close'.
     const stands = why === 'passed' ? after.includes(event) : hasStopped(after, miss) && !after.includes(event);
     if (!stands || !emitter.hasListener(event, entry)) return;
-    // A listener that a stream has left behind matters only to a promise.
-    if (why === 'overtaken' && at instanceof Stack && addsPlainListener(at)) return;
     judgeMiss(emitter.describe(), at instanceof Stack ? new CallSite(at) : at, { ...miss, after }, late);
   });
 }

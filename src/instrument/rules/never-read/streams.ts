@@ -1,11 +1,11 @@
 import { counted } from '../../../report/counted.js';
-import { runsRace } from '../../../report/waits/gives-up.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
 import { outstanding } from '../../model/registry.js';
 import { isUnread } from '../../model/status.js';
 import { walk } from '../../model/walk.js';
+import { runsRace } from '../../source/waits/ways-out.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** A callback or promise waits for the endpoint or for one that writes to it, so that wait can never end. */
@@ -27,7 +27,7 @@ function neverRead(endpoint: Endpoint, writer: Endpoint | undefined, awaited: bo
   return {
     endpoint,
     rule: 'never-read',
-    severity: awaited && !runsRace(endpoint.subject.created) ? 'error' : 'warning',
+    severity: awaited && runsRace(endpoint.subject.created) === false ? 'error' : 'warning',
     message: `Nobody reads the stream. It holds ${counted(unread, readUnit)}. ${harmOf(endpoint, writer)}`,
     blame: [pipe?.at],
     stacks: { 'Piped at': pipe?.at },

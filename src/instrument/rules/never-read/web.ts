@@ -1,33 +1,16 @@
-import { userFrame } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
-import { isFunction, nameOf } from '../../../report/count-use/syntax-tree.js';
-import { callAt } from '../../../report/waits/call-at.js';
-import { runsRace } from '../../../report/waits/gives-up.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { walk } from '../../model/walk.js';
 import { isWebStatus, type WebStatus } from '../../model/web-status.js';
+import { isAwaited, runsRace } from '../../source/waits/ways-out.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
-
-/** Every such call gives a promise, wanted or not. Only the source shows that the program waits for it. */
-function isAwaited(stack: Stack | undefined, calls: readonly string[]): boolean {
-  const call = callAt(userFrame(stack));
-  if (call?.node.type !== 'CallExpression' || !calls.includes(nameOf(call.node.callee))) return false;
-  const { tree, node: site } = call;
-  for (const outer of tree.around(site)) {
-    if (outer.type === 'AwaitExpression') return true;
-    // A promise that is passed on, as to `Promise.race`, may have a way out.
-    const isPassed = outer.type === 'CallExpression' && outer.callee.end <= site.start;
-    if (isPassed || isFunction(outer) || outer.type === 'UnaryExpression') return false;
-  }
-  return false;
-}
 
 function unreadBranch(endpoint: Endpoint, { unreadBranch: branch, endedAt }: WebStatus): EndpointViolation | undefined {
   if (branch === undefined) return undefined;
-  const awaited = isAwaited(endedAt, ['cancel']);
+  // Every such call gives a promise, wanted or not. Only the source shows that the program waits for it.
+  const awaited = isAwaited(endedAt, 'cancel');
   const isClone = branch.madeBy === 'clone';
   // Not waiting is the usual way to cancel a body that may have been cloned.
-  if (isClone && !awaited) return undefined;
+  if (isClone && awaited === false) return undefined;
   const what = isClone ? 'a body that was cloned waits for the other copy' : 'one branch of tee() waits for the other';
   return {
     endpoint,
@@ -49,11 +32,11 @@ function unreadTransform(endpoint: Endpoint, status: WebStatus): EndpointViolati
   // A reader that stops part of the way through `pipeThrough` has left nobody waiting.
   if (output.piped || (output.wasRead && !writerWaits)) return undefined;
   const writes = waitingCalls === 1 ? 'A write waits' : `${waitingCalls} writes wait`;
-  const awaited = !output.wasRead && waitedAt.some((at) => isAwaited(at, ['write', 'close', 'pipeTo']));
+  const awaited = !output.wasRead && waitedAt.some((at) => isAwaited(at, 'write', 'close', 'pipeTo'));
   return {
     endpoint,
     rule: 'never-read',
-    severity: awaited && !runsRace(endpoint.subject.created) ? 'error' : 'warning',
+    severity: awaited && runsRace(endpoint.subject.created) === false ? 'error' : 'warning',
     message: `${writes} on a TransformStream whose readable side ${output.wasRead ? 'is no longer read' : 'nobody reads'}.`,
     blame: waitedAt.toReversed(),
     stacks: { 'Waited for at': waitedAt.at(-1) },

@@ -1,8 +1,9 @@
-import { givesUp } from '../../../report/waits/gives-up.js';
 import { endingOf, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { stoppedRelay } from '../../model/stopped-relay.js';
 import { waiterAmong } from '../../model/walk.js';
+import { givesUp } from '../../source/waits/ways-out.js';
+import { errorAnswers } from '../shared/error-answers.js';
 import type { EndpointViolation } from '../shared/report-on.js';
 
 /** A stream that somebody waits for has lost its source, and the code between the two never passed on the end. */
@@ -10,6 +11,8 @@ export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined 
   const relayLink = stoppedRelay(endpoint);
   if (relayLink?.kind !== 'relay') return undefined;
   const { from, at } = relayLink;
+  const isAnswered = errorAnswers(from.status);
+  if (isAnswered) return undefined;
   const what =
     from === endpoint
       ? 'The write side finished, and push(null) never followed.'
@@ -17,7 +20,12 @@ export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined 
   // A web stream that several sources feed in turn looks the same when one of them ends.
   const mayGoOn = endpoint.status.dialect === 'web' && !from.status.errorHeard;
   const isAwaited = waiterAmong(endpoint.downstream) === 'awaited';
-  const isSure = isAwaited && !mayGoOn && !from.status.closeAwaited && !givesUp(from.status.destroyedAt);
+  const isSure =
+    isAwaited &&
+    !mayGoOn &&
+    !from.status.closeAwaited &&
+    isAnswered === false &&
+    givesUp(from.status.destroyedAt) === false;
   return {
     endpoint,
     rule: 'never-settles',

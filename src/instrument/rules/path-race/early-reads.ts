@@ -1,8 +1,8 @@
 import { isUserFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
-import { polls } from '../../../report/waits/polls.js';
 import { statsOf } from '../../model/file-identity.js';
 import type { PathAccess } from '../../model/path-access.js';
+import { polls } from '../../source/waits/ways-out.js';
 import { reportRace, stackOf } from './finding.js';
 
 // A file that is read while its stream is still being fed may be a log that somebody follows. A follower comes back.
@@ -20,7 +20,7 @@ export function seemsToRetry(read: PathAccess): boolean {
   const retries = stack?.find(
     (frame) => frame.file === WATCHERS || (isUserFrame(frame) && RETRYING_FUNCTION.test(frame.function)),
   );
-  return retries !== undefined || polls(stack);
+  return retries !== undefined || polls(stack) !== false;
 }
 
 /** Notes a read of what a stream writes, and says whether there was one before. */

@@ -10,8 +10,6 @@ import { fromRoot } from '../../setup/config/settings.js';
 // What the rules on calls by path share.
 
 const { resolve } = builtin('node:path');
-/** These stand in for `fs`, so it is their caller who has to wait. */
-const FS_LIBRARIES = new Set(['fs-extra', 'jsonfile', 'mz', 'thenify']);
 
 export function subjectAt(path: string): Subject {
   return new Subject(fromRoot(resolve(path)), undefined);
@@ -24,5 +22,5 @@ export function describe(access: PathAccess): string {
 
 /** Who asked for the file work. */
 export function fileCaller(stack: Stack | undefined): Frame | undefined {
-  return stack?.find((frame) => isUserFrame(frame) && !FS_LIBRARIES.has(originOf(frame.file).package ?? ''));
+  return stack?.find((frame) => isUserFrame(frame) && originOf(frame.file).role !== 'fs');
 }

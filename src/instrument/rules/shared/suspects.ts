@@ -1,14 +1,13 @@
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import type { CallSite } from '../../../report/waits/call-site.js';
 import { ExitList } from '../../model/exit-list.js';
-import type { Call } from '../../../report/waits/call-at.js';
 import type { Subject } from '../../output/subject.js';
 import { report, type Violation } from '../../output/violation.js';
+import type { Calls, CallSite } from '../../source/call-site.js';
 
 // A call that looks late is judged in two steps. The rest of the turn may still put it right, and then its source may
 // show that it was meant.
 
-type Verdict = (calls: Call[]) => Violation | undefined;
+type Verdict = (calls: Calls) => Violation | undefined;
 
 const MAX_UNREAD = 500;
 

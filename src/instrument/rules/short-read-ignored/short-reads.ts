@@ -1,9 +1,9 @@
 import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { Receiver, type Usage } from '../../../report/count-use/receiver.js';
 import { counted } from '../../../report/counted.js';
 import type { Ending, ShortCall } from '../../model/short-call.js';
 import type { Subject } from '../../output/subject.js';
+import { Receiver, type Usage } from '../../source/counts/receiver.js';
 import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
 
 export interface ShortRead extends ShortCall {

@@ -1,10 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { Receiver } from '../../../report/count-use/receiver.js';
 import { counted } from '../../../report/counted.js';
 import { startAlike } from '../../model/chunk.js';
 import type { Ending, ShortCall } from '../../model/short-call.js';
 import type { Subject } from '../../output/subject.js';
+import { Receiver } from '../../source/counts/receiver.js';
 import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
 import { resumptionOf } from './resumption.js';
 

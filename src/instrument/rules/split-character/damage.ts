@@ -1,7 +1,6 @@
 import { isUint8Array } from '../../../io/arguments.js';
-import { isUserFrame, originOf } from '../../../report/blame/origin.js';
-import { sourceLines } from '../../../report/blame/source-map.js';
-import { scriptPath, Stack } from '../../../report/blame/stack.js';
+import { isInBetween, isUserFrame, originOf } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { builtin, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
@@ -10,6 +9,7 @@ import { onExit } from '../../output/exit.js';
 import { guard } from '../../output/guard.js';
 import type { Subject } from '../../output/subject.js';
 import { report } from '../../output/violation.js';
+import { isOnlyScanned } from '../../source/scanned-text.js';
 
 /** The text on the two sides of a character that was lost. It is only searched for, and never shown. */
 export interface Split {
@@ -35,23 +35,9 @@ const OUTPUT_WAIT_MS = 500;
 /** Fewer intact characters than this could be there by chance. */
 const BEFORE_DAMAGE = /[^\ufffd]{4}\ufffd{2,}/u;
 const AFTER_DAMAGE = /\ufffd+[^\ufffd]{4}/u;
-/** They decode what they are given, so the line to fix is in their caller. */
-const DECODERS = new Set<unknown>(['iconv-lite', 'string_decoder']);
-const MAX_LINE_PART = 160;
-/** What follows a call whose text is only searched. */
-const SCANS =
-  /^(?:toString|decode|String)\([^()]*\)(?:\.(?:trim|toLowerCase)\(\))*\.(?:includes|indexOf|search|startsWith|endsWith|match|split\([^()]*\)\.length)\b/;
-const TESTED = /\.test\((?:[\w$.]*)$/;
 
 /** By line: the first damage there that has no finding yet. */
 const pending = new Map<string, Damage>();
-
-function isOnlyScanned({ file, line, column }: Frame): boolean {
-  const text = sourceLines(scriptPath(file))?.[line - 1] ?? '';
-  const at = column - 1;
-  const [before, after] = [text.slice(Math.max(0, at - MAX_LINE_PART), at), text.slice(at, at + MAX_LINE_PART)];
-  return SCANS.test(after) || TESTED.test(before) || after.startsWith('test(');
-}
 
 function say(site: string, { subject, call, size, at, caller, count }: Damage, output?: string): void {
   pending.delete(site);
@@ -75,10 +61,8 @@ function warnOfAll(): void {
 /** The running call has decoded the second part of a character alone, as was the first. */
 export function reportSplit(subject: Subject, split: Split): void {
   const at = Stack.now();
-  const caller = at.find(({ file }) => {
-    const origin = originOf(file);
-    return file !== '' && origin.kind !== 'iosan' && file !== 'node:string_decoder' && !DECODERS.has(origin.package);
-  });
+  const decodes = ({ file }: Frame): boolean => file === 'node:string_decoder' || originOf(file).role === 'decoder';
+  const caller = at.find((frame) => !isInBetween(frame) && !decodes(frame));
   if (caller === undefined || !isUserFrame(caller)) return;
   const site = `${caller.file}:${caller.line}:${caller.column}`;
   const known = pending.get(site);

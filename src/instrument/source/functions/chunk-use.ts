@@ -1,4 +1,4 @@
-import { isTarget } from '../code/bindings.js';
+import { isTarget, referencesOf } from '../code/bindings.js';
 import { callsMethod, callsStatic, isGlobal } from '../code/platform.js';
 import {
   type Answer,
@@ -7,13 +7,15 @@ import {
   contains,
   functionAround,
   type FunctionNode,
+  isInside,
   keyOf,
   memberOf,
   type Node,
+  nodesIn,
   parentOf,
 } from '../code/tree.js';
 import { usesOfArgument } from '../code/values.js';
-import { type LiveFunction, readFunction } from '../live-function.js';
+import { type LiveFunction, liveOf, readFunction } from '../live-function.js';
 
 /** A function `counts` a chunk if it takes only its length, `reads` it if it is done with it on return, or else `keeps` it. */
 export type ChunkUse = 'counts' | 'reads' | 'keeps' | 'unknown';
@@ -33,7 +35,8 @@ function readsBytes(use: Node): boolean {
 
 /** Whether the use may come after the function has returned. */
 function isLater(use: Node, fn: FunctionNode): boolean {
-  const isEarlierAwait = (node: Node): boolean => node.type === 'AwaitExpression' && node.end <= use.start;
+  const isEarlierAwait = (node: Node): boolean =>
+    node.type === 'AwaitExpression' && node.start < use.start && !isInside(use, node);
   return functionAround(use) !== fn || contains(fn, isEarlierAwait);
 }
 
@@ -44,10 +47,23 @@ function classify(use: Node, fn: FunctionNode): ChunkUse {
   return isStored || callsMethod(callGiven(use), 'push', 'unshift', 'write', 'end', 'enqueue') ? 'keeps' : 'unknown';
 }
 
+/** The uses of a function's whole list of arguments, or of its first entry. */
+function usesOfList(fn: FunctionNode): Node[] {
+  const [first] = fn.params;
+  const lists =
+    first?.type === 'RestElement'
+      ? referencesOf(first.argument)
+      : nodesIn(fn).filter((node) => isGlobal(node, 'arguments'));
+  return lists.map((list) => (keyOf(memberOf(list)) === '0' ? (memberOf(list) as Node) : list));
+}
+
 /** What a listener does with the chunk that is its first argument. */
 export function useOfChunk(listener: LiveFunction): ChunkUse {
+  if (liveOf(listener) === Array.prototype.push) return 'keeps';
   const fn = readFunction(listener);
-  const uses = (fn && usesOfArgument(fn, 0)?.map((use) => classify(use, fn))) ?? ['unknown'];
+  if (fn === undefined) return 'unknown';
+  const known = usesOfArgument(fn, 0)?.map((use) => classify(use, fn));
+  const uses = known ?? ['unknown', ...usesOfList(fn).map((use) => classify(use, fn))];
   return (['keeps', 'unknown', 'reads'] as const).find((use) => uses.includes(use)) ?? 'counts';
 }
 

@@ -1,10 +1,27 @@
 import { parameterOf } from '../code/bindings.js';
 import { callsMethod, isGlobal } from '../code/platform.js';
-import { type Answer, callGiven, type FunctionNode, isInside, type Node, parentOf } from '../code/tree.js';
+import {
+  type Answer,
+  callGiven,
+  contains,
+  type FunctionNode,
+  isInside,
+  keyOf,
+  type Node,
+  parentOf,
+  rootOf,
+} from '../code/tree.js';
 import { functionOf, stringOf, usesOfArgument } from '../code/values.js';
 import { type LiveFunction, readInScript } from '../live-function.js';
 
 const MAX_HELPERS = 2;
+
+/** Whether the script puts a function's argument into the field that `callee` names, as in `this.done = callback`. */
+function isStoredCallback(callee: Node): boolean {
+  const stores = (node: Node): boolean =>
+    node.type === 'AssignmentExpression' && keyOf(node.left) === keyOf(callee) && parameterOf(node.right) !== undefined;
+  return keyOf(callee) !== '' && contains(rootOf(callee), stores);
+}
 
 function handsOver(use: Node, fn: FunctionNode, helpers: number): Answer {
   const call = callGiven(use);
@@ -15,6 +32,7 @@ function handsOver(use: Node, fn: FunctionNode, helpers: number): Answer {
   // A function that the code around the listener was given is a callback, or a promise's `reject`.
   const owner = parameterOf(callee)?.fn;
   if (owner !== undefined && owner !== fn && isInside(fn, owner)) return true;
+  if (isStoredCallback(callee)) return true;
   const isLogged = callee.type === 'MemberExpression' && isGlobal(callee.object, 'console');
   if (isLogged || isGlobal(callee, 'String') || callsMethod(call, 'push', 'destroy')) return false;
   const helper = helpers < MAX_HELPERS ? functionOf(callee) : undefined;

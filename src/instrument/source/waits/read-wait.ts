@@ -116,13 +116,9 @@ function promiseWait(
 
 /** A stream's own `on`, which hands its arguments to the real one. */
 function forwards({ node }: Call): boolean {
-  return (
-    callsMethod(node, 'call', 'apply') ||
-    (isForwardingCall(node) &&
-      functionAround(node) === bodyAround(node) &&
-      asListenCall(node)?.listener !== undefined) ||
-    (isCall(node) && node.arguments.some(({ type }) => type === 'SpreadElement'))
-  );
+  if (!isCall(node)) return false;
+  if (callsMethod(node, 'call', 'apply') || node.arguments.some(({ type }) => type === 'SpreadElement')) return true;
+  return asListenCall(node)?.listener !== undefined && !isExecutor(functionAround(node)) && isForwardingCall(node);
 }
 
 /** What waits for the listener that `calls` added. Nothing, if it has a way out or a library added it for its own ends. */

@@ -1,9 +1,5 @@
-import { expect } from 'chai';
-import { createRequire } from 'node:module';
-import path from 'node:path';
-import { Stack } from '../../../dist/report/blame/stack.js';
-import { Receiver } from '../../../dist/report/count-use/receiver.js';
-import { project } from '../../support/program.mjs';
+import { Receiver } from '../../../dist/instrument/source/counts/receiver.js';
+import { answers, withStack } from './spellings.mjs';
 
 /** Bodies of an async function, by what they do with the count of `io.write`, which is 1 of a `size` of 2. */
 const SOURCES = {
@@ -55,25 +51,19 @@ const SOURCES = {
   ],
 };
 
-/** It has no file name, so its frame is not taken for the caller's. */
-const makeWrite = new Function(
-  'note',
-  'Stack',
-  'return (data, callback) => { note(Stack.now(), callback); callback?.(null, 1); return 1; }',
-);
-
-describe('the use of a count', () => {
-  const cases = Object.entries(SOURCES).flatMap(([use, sources]) => sources.map((source) => ({ use, source })));
-  const wrap = ({ source }, index) => [`${index}.cjs`, `module.exports = async (io, data, size) => {\n${source}\n};\n`];
-  const folder = project(Object.fromEntries(cases.map(wrap)));
-
-  cases.forEach(({ use, source }, index) => {
-    it(`is ${use} for ${JSON.stringify(source)}`, async () => {
-      let found;
-      const note = (stack, callback) => (found ??= new Receiver('write', stack, callback));
-      const io = { self: () => io, other() {}, write: makeWrite(note, Stack) };
-      await createRequire(import.meta.url)(path.join(folder, `${index}.cjs`))(io, 'ab', 2).catch(() => {});
-      expect([...found.usage(false).uses].map(String).sort().join(' ') || 'dropped').to.equal(use);
+answers(
+  'the use of a count',
+  SOURCES,
+  (source) => `module.exports = async (io, data, size) => {\n${source}\n};\n`,
+  async (run) => {
+    let found;
+    const write = withStack((stack, _data, callback) => {
+      found ??= new Receiver('write', stack, callback);
+      callback?.(null, 1);
+      return 1;
     });
-  });
-});
+    const io = { self: () => io, other() {}, write };
+    await run(io, 'ab', 2).catch(() => {});
+    return [...found.usage(false).uses].map(String).sort().join(' ') || 'dropped';
+  },
+);
