@@ -143,3 +143,29 @@ describe('a fingerprint', () => {
     expect(moved).to.deep.equal(first);
   });
 });
+
+describe('blame past code that is not the line to fix', () => {
+  const WRITE = "exports.write = (stream) => stream.write('late');\n";
+  const CALL = (file) =>
+    `const stream = new (require('node:stream').PassThrough)().on('error', () => {}).end();\nrequire('${file}').write(stream);`;
+
+  it("looks through a tracer's frames", async () => {
+    const files = { 'node_modules/@opentelemetry/any/index.js': WRITE };
+    expect(places(await runChecked(CALL('@opentelemetry/any'), { files }))).to.eql(['write-after-end main.cjs:2']);
+  });
+
+  for (const list of ['ignoreList', 'x_google_ignoreList']) {
+    it(`honours a source map's ${list}`, async () => {
+      const map = {
+        version: 3,
+        names: [],
+        mappings: 'AAAA',
+        sources: ['vendor.js'],
+        sourcesContent: [WRITE],
+        [list]: [0],
+      };
+      const files = { 'out.js': `${WRITE}//# sourceMappingURL=out.map\n`, 'out.map': JSON.stringify(map) };
+      expect(places(await runChecked(CALL('./out.js'), { files }))).to.eql(['write-after-end main.cjs:2']);
+    });
+  }
+});

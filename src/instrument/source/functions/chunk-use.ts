@@ -36,7 +36,7 @@ function readsBytes(use: Node): boolean {
 /** Whether the use may come after the function has returned. */
 function isLater(use: Node, fn: FunctionNode): boolean {
   const isEarlierAwait = (node: Node): boolean =>
-    node.type === 'AwaitExpression' && node.start < use.start && !isInside(use, node);
+    node.type === 'AwaitExpression' && node.start < use.end && !isInside(use, node);
   return functionAround(use) !== fn || contains(fn, isEarlierAwait);
 }
 

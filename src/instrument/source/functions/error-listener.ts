@@ -18,8 +18,15 @@ const MAX_HELPERS = 2;
 
 /** Whether the script puts a function's argument into the field that `callee` names, as in `this.done = callback`. */
 function isStoredCallback(callee: Node): boolean {
-  const stores = (node: Node): boolean =>
-    node.type === 'AssignmentExpression' && keyOf(node.left) === keyOf(callee) && parameterOf(node.right) !== undefined;
+  const stores = (node: Node): boolean => {
+    const [field, value] =
+      node.type === 'AssignmentExpression'
+        ? [node.left, node.right]
+        : node.type === 'Property'
+          ? [node, node.value]
+          : [];
+    return keyOf(field) === keyOf(callee) && parameterOf(value) !== undefined;
+  };
   return keyOf(callee) !== '' && contains(rootOf(callee), stores);
 }
 
