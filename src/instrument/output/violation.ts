@@ -11,7 +11,7 @@ import { withOtherSide } from '../../report/blame/fingerprint.js';
 import { identityOf } from '../../report/blame/identity.js';
 import { type IgnoreVerdict, ignoreVerdict } from '../../report/blame/ignore-comment.js';
 import { otherSideOf } from '../../report/blame/other-side.js';
-import { originalFrame } from '../../report/blame/source-map.js';
+import { originalFrame, pastIgnored } from '../../report/blame/source-map.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
@@ -95,7 +95,8 @@ function identifyLine(violation: Violation, severity: Severity, frame: Frame | u
 
 function identify(subject: Subject, violation: Violation, severity: Severity): Identified {
   const { rule, stacks = {} } = violation;
-  const blamed = blame([...violation.blame, subject.created]);
+  const innermost = blame([...violation.blame, subject.created]);
+  const blamed = innermost && pastIgnored(innermost, [...Object.values(stacks), subject.created]);
   const line = identifyLine(violation, severity, blamed);
   const other = blamed && otherSideOf({ rule, blamed, stacks: Object.values(stacks), subject });
   // Without a stack of the other side, as in a busy process, it counts as the line's first fault.

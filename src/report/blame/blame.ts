@@ -2,9 +2,9 @@ import type { Finding, Frame, Severity } from '../finding.js';
 import { builtin } from '../builtins.js';
 import { excerpt, fingerprintOf, frameKey, lineKey, MAX_SNIPPET, stableFile } from './fingerprint.js';
 import { FunctionRef } from './function-ref.js';
-import { isUserFrame, originOf } from './origin.js';
+import { isUserFrame, originOf, userFrame } from './origin.js';
 import { functionFrame } from './scripts.js';
-import { fingerprintedFrame, frameToBlame, originalFrame, sourceLines } from './source-map.js';
+import { fingerprintedFrame, originalFrame, sourceLines } from './source-map.js';
 import { Stack } from './stack.js';
 
 /** Something that may hold the line to fix: a stack, a function, or a frame that is already known. */
@@ -20,7 +20,7 @@ const MAX_FRAMES = 16;
 const keys = new Map<string, string | undefined>();
 
 function frameOf(suspect: Suspect): Frame | undefined {
-  if (suspect instanceof Stack) return frameToBlame(suspect);
+  if (suspect instanceof Stack) return userFrame(suspect);
   if (suspect instanceof FunctionRef) return suspect.frame();
   return typeof suspect === 'function' ? functionFrame(suspect) : suspect;
 }

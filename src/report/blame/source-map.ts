@@ -1,7 +1,8 @@
 import type { Frame } from '../finding.js';
 import { builtin } from '../builtins.js';
 import { loadMap, type MapFile, type MapSource } from './map-file.js';
-import { isUserFrame, originOf, userFrame } from './origin.js';
+import { isUserFrame, originOf } from './origin.js';
+import { isSamePlace } from './other-side.js';
 import { type RunningScript, runningScript } from './running-script.js';
 import { fileText, ScriptText } from './script-text.js';
 import { sourcePath } from './source-path.js';
@@ -27,9 +28,14 @@ function isIgnored(frame: Frame): boolean {
   return mapOf(runningScript(frame))?.trace(frame.line - 1, frame.column - 1)?.source.ignored === true;
 }
 
-/** The innermost frame of the program's that is on no source map's `ignoreList`. If all are, it is the innermost. */
-export function frameToBlame(stack: Stack): Frame | undefined {
-  return stack.find((frame) => isUserFrame(frame) && !isIgnored(frame)) ?? userFrame(stack);
+/** If `blamed` is on a source map's `ignoreList`, its first caller in one of `stacks` that is not. Otherwise it is `blamed`. */
+export function pastIgnored(blamed: Frame, stacks: readonly (Stack | undefined)[]): Frame {
+  if (!isIgnored(blamed)) return blamed;
+  const callers = stacks.flatMap((stack) => {
+    const at = stack?.frames.findIndex((frame) => isSamePlace(frame, blamed)) ?? -1;
+    return stack === undefined || at === -1 ? [] : stack.frames.slice(at + 1);
+  });
+  return callers.find((frame) => isUserFrame(frame) && !isIgnored(frame)) ?? blamed;
 }
 
 function mapFrame(frame: Frame, pathOf: (source: MapSource, map: MapFile) => string | undefined): Frame {
