@@ -19,7 +19,7 @@ const BASE = 'base';
 const TIERS = ['common', 'streams', 'pipes', 'files'];
 
 /** It throws for a wrong flag, which must not take other modules with it. */
-const SETTINGS = `${SETUP}/config/settings`;
+const SETTINGS = 'instrument/core/options/settings';
 
 const sourceOf = (name) => path.resolve('src', `${name}.ts`);
 const withoutExtension = (file) => file.replaceAll(path.sep, '/').replace(/\.[jt]s$/, '');

@@ -1,9 +1,9 @@
 import 'reflect-metadata';
 import { isEnabled } from './instrument/setup/api.js';
-import type { CheckOptions, ContractKind } from './instrument/setup/config/options.js';
-import type { ObjectOptions } from './instrument/dialects/proxy/check-object.js';
-import { type MethodKey, needContractKind } from './instrument/dialects/proxy/contract-names.js';
-import { DECLARATIONS, withDeclarations } from './instrument/dialects/proxy/declarations.js';
+import type { CheckOptions, ContractKind } from './instrument/core/options/options.js';
+import type { ObjectOptions } from './instrument/hooks/objects/check-object.js';
+import { type MethodKey, needContractKind } from './instrument/hooks/objects/contract-names.js';
+import { DECLARATIONS, withDeclarations } from './instrument/hooks/objects/declarations.js';
 import { engineIfPossible } from './instrument/setup/host.js';
 
 export type { CheckOptions, ContractKind };

@@ -1,6 +1,6 @@
 export { capture, checked, configure, findings, isEnabled, waiting } from './instrument/setup/api.js';
 export type { Mode } from './report/choices.js';
-export type { CheckOptions, Configuration, ContractKind, Dialect } from './instrument/setup/config/options.js';
+export type { CheckOptions, Configuration, ContractKind, Dialect } from './instrument/core/options/options.js';
 export { ContractError } from './report/contract-error.js';
 export type {
   Finding,

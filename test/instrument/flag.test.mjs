@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parseFlag } from '../../dist/instrument/setup/config/flag.js';
+import { parseFlag } from '../../dist/instrument/core/options/flag.js';
 
 describe('the IOSAN flag', () => {
   for (const off of [undefined, '', '  ', '0', 'false', 'OFF', ' No ', 'off report=io.json']) {

@@ -1,5 +1,5 @@
 import { counted } from '../../report/counted.js';
-import { lengthOf, sizeOf } from './chunk.js';
+import { lengthOf, sizeOf } from '../core/chunk.js';
 
 /** How much a queue holds, as a finding words it. A library's own count may be in characters, or be made up. */
 export interface Amount {

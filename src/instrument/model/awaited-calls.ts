@@ -4,7 +4,7 @@ import type { Frame } from '../../report/finding.js';
 import type { Endpoint } from './endpoint.js';
 import { addCall } from './link-lists.js';
 import { outstanding } from './registry.js';
-import type { SourceRef } from './status.js';
+import type { SourceRef } from '../core/resources/status.js';
 
 // A method that calls another object after an `await` is not the running implementer any more, so no link is made at
 // the time. But the call's stack goes through the method.

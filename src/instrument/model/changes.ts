@@ -1,8 +1,8 @@
 import { setTimeout } from '../../report/builtins.js';
-import { guard } from '../output/guard.js';
+import { guard } from '../core/guard.js';
 import type { Monitor } from './endpoint.js';
 import { review } from './registry.js';
-import { atEndOfTurn } from './turn.js';
+import { atEndOfTurn } from '../core/turn.js';
 
 // Hooks only mark an object as changed. Its status is read once, when the turn ends, and until then it is kept alive.
 

@@ -1,5 +1,5 @@
 import { Stack } from '../../report/blame/stack.js';
-import type { Call } from './object-call.js';
+import type { Call } from '../core/resources/object-call.js';
 
 /** Whether a checked object is closed. */
 export class Closing {

@@ -3,11 +3,11 @@ import { originalFrame } from '../../report/blame/source-map.js';
 import { builtin } from '../../report/builtins.js';
 import { counted } from '../../report/counted.js';
 import type { Frame, Location, WaitStep } from '../../report/finding.js';
-import type { Subject } from '../output/subject.js';
-import { root } from '../setup/config/settings.js';
+import type { Subject } from '../core/subject.js';
+import { root } from '../core/options/settings.js';
 import type { Endpoint } from './endpoint.js';
 import { madeAt } from './made-at.js';
-import type { PendingCall, Status } from './status.js';
+import type { PendingCall, Status } from '../core/resources/status.js';
 import type { Chain, Reason } from './walk.js';
 
 const MAX_STEPS = 12;

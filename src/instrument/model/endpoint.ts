@@ -1,7 +1,7 @@
 import type { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
-import type { Subject } from '../output/subject.js';
-import { type Status, UNKNOWN } from './status.js';
+import type { Subject } from '../core/subject.js';
+import { type Status, UNKNOWN } from '../core/resources/status.js';
 
 /** Data goes from one endpoint to another. */
 export interface Link {

@@ -2,7 +2,7 @@ import type { BigIntStats } from 'node:fs';
 import { StackBudget } from '../../report/blame/stack-budget.js';
 import { accessSync, builtin, constants, fstatSync, lstatSync, readlinkSync } from '../../report/builtins.js';
 import { nativeRealpath, statSync } from '../../report/builtins.js';
-import type { PathAccess } from './path-access.js';
+import type { PathAccess } from '../core/resources/path-access.js';
 
 // Which file a path means, whether that file is there yet or not.
 

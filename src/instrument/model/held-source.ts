@@ -1,10 +1,10 @@
 import { now, setTimeout } from '../../report/builtins.js';
-import { type Exit, onExit } from '../output/exit.js';
-import { guard } from '../output/guard.js';
+import { type Exit, onExit } from '../setup/watch-exit.js';
+import { guard } from '../core/guard.js';
 import { markChanged } from './changes.js';
 import { Monitor } from './endpoint.js';
-import { NodeStream } from './node-stream.js';
-import { type Status, UNKNOWN } from './status.js';
+import { NodeStream } from '../core/resources/node-stream.js';
+import { type Status, UNKNOWN } from '../core/resources/status.js';
 
 // A child or a connection that nobody reads makes no call and emits no event, and may keep the event loop alive for
 // ever. So it is looked at on a timer.

@@ -1,6 +1,6 @@
 import { Stack } from '../../report/blame/stack.js';
 import { markChanged } from './changes.js';
-import { context } from './context.js';
+import { running } from '../core/running.js';
 import { Endpoint, type Link, type Monitor } from './endpoint.js';
 import { addCall } from './link-lists.js';
 
@@ -40,7 +40,7 @@ export function relay(source: Monitor, destination: Monitor, at = Stack.ifCheap(
 
 /** Call it on each write or read. If another object's method is making the call, that method may wait for it. */
 export function noteCaller(callee: Monitor, kind: 'write' | 'read'): void {
-  const caller = context.implementer;
+  const caller = running.implementer;
   if (caller !== undefined && caller !== callee) linkCall(caller, callee, kind);
 }
 

@@ -2,7 +2,7 @@ import { isUserFrame } from '../../report/blame/origin.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { textOf } from '../../report/builtins.js';
 import type { Frame } from '../../report/finding.js';
-import { ownValue } from '../reflect/fields.js';
+import { ownValue } from '../core/reflect/fields.js';
 
 // An object is first seen in the constructor of its base class, so its stack begins with the `super()` calls.
 

@@ -2,7 +2,7 @@ import { packageAt } from '../../report/blame/callers.js';
 import { isInBetween, originOf, userFrame } from '../../report/blame/origin.js';
 import type { Endpoint } from './endpoint.js';
 import { outstanding } from './registry.js';
-import { isUnread, type PendingCall } from './status.js';
+import { isUnread, type PendingCall } from '../core/resources/status.js';
 
 // What the code that made an endpoint says about its pending call, where no link does.
 

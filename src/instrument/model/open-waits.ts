@@ -4,7 +4,7 @@ import { linkAwaitedCalls } from './awaited-calls.js';
 import { describeChain } from './describe-chain.js';
 import type { Endpoint } from './endpoint.js';
 import { outstanding } from './registry.js';
-import { hasStopped } from './status.js';
+import { hasStopped } from '../core/resources/status.js';
 import { type Chain, waiterAmong, walk } from './walk.js';
 import { madeAt } from './made-at.js';
 

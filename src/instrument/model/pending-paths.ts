@@ -1,6 +1,6 @@
 import { builtin } from '../../report/builtins.js';
 import { forgetFolders, keysOf, statsOf } from './file-identity.js';
-import type { PathAccess } from './path-access.js';
+import type { PathAccess } from '../core/resources/path-access.js';
 
 // The accesses that are under way. The system is asked which file one means only when another could race with it.
 

@@ -3,7 +3,7 @@ import { collectGarbage } from './collector.js';
 import type { Endpoint } from './endpoint.js';
 import { hasLostInput } from './open-waits.js';
 import { noteCollected, outstanding } from './registry.js';
-import { isUnread } from './status.js';
+import { isUnread } from '../core/resources/status.js';
 import { waiterAmong } from './walk.js';
 
 // Tells stuck from slow. A callback or promise that nothing can reach will never be called or settled, and a stream

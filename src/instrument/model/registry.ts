@@ -1,8 +1,8 @@
 import { now } from '../../report/builtins.js';
-import { guard } from '../output/guard.js';
+import { guard } from '../core/guard.js';
 import { Endpoint, type Monitor } from './endpoint.js';
 import { disconnect } from './link-lists.js';
-import { UNKNOWN } from './status.js';
+import { UNKNOWN } from '../core/resources/status.js';
 
 // The one place that remembers objects for later. It keeps none of them alive.
 

@@ -1,5 +1,5 @@
 import type { Endpoint, Link } from './endpoint.js';
-import { hasStopped, isLeftOpen } from './status.js';
+import { hasStopped, isLeftOpen } from '../core/resources/status.js';
 import { waiterAmong } from './walk.js';
 
 /** The link by which an endpoint that is waited for got its data, if the source has stopped and the end was not passed on. */

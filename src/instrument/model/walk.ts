@@ -1,6 +1,6 @@
 import type { Endpoint } from './endpoint.js';
 import { calleeOf } from './link-lists.js';
-import { isUnread, type PendingCall, type Status, strongest, type Waiter } from './status.js';
+import { isUnread, type PendingCall, type Status, strongest, type Waiter } from '../core/resources/status.js';
 
 // One stuck stream stalls all that write to it or read from it. The walk goes from any of them to the last.
 

@@ -2,7 +2,7 @@ import { readTextIfThere } from '../../report/builtins.js';
 import { DEFAULT_SUPPRESSIONS } from '../../report/choices.js';
 import { findUpwards } from '../../report/project.js';
 import { type Allowances, readAllowances, Triage } from '../../report/triage.js';
-import { flag, root, run } from '../setup/config/settings.js';
+import { flag, root, run } from '../core/options/settings.js';
 
 /** Reads the suppressions and the baseline, if there are any. Throws if a file cannot be used. */
 export function loadTriage(): Triage | undefined {

@@ -1,5 +1,5 @@
 import { builtin } from '../../report/builtins.js';
-import { patchMethod } from '../reflect/patch.js';
+import { patchMethod } from '../core/reflect/patch.js';
 import { isMainThread } from './main-thread.js';
 
 const nameOf = (threadId: number): string => `${process.pid}:${threadId}`;

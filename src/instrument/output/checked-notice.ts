@@ -1,6 +1,6 @@
 import { builtin, closeSync, openSync, readdirSync, rmSync } from '../../report/builtins.js';
 import { say } from '../../report/terminal.js';
-import { flag, run } from '../setup/config/settings.js';
+import { flag, run } from '../core/options/settings.js';
 import { isMainThread } from './main-thread.js';
 import { wantSummary } from './outputs.js';
 import { privateFolder } from './private-folder.js';

@@ -16,9 +16,9 @@ import { withCommand } from './own-command.js';
 import { beforeMessageToParent } from './parent-messages.js';
 import { Recorder } from './recorder.js';
 import { ReportFiles } from './report-files.js';
-import { flag, inheritsStress, root, run, settings } from '../setup/config/settings.js';
+import { flag, inheritsStress, root, run, settings } from '../core/options/settings.js';
 import { Spool } from './spool.js';
-import { isAtRest, isPowerOfTwo, onTotalsGrown, rest, totals } from './totals.js';
+import { isAtRest, isPowerOfTwo, onTotalsGrown, rest, totals } from '../core/totals.js';
 import { Verdict } from './verdict.js';
 
 /** One occurrence of a finding, outside any capture. */

@@ -2,7 +2,7 @@ import { builtin } from '../../report/builtins.js';
 import { withInvocation } from '../../report/replay.js';
 import type { Report } from '../../report/report.js';
 import { replayCommand, shellCommand } from '../../report/wording.js';
-import { root } from '../setup/config/settings.js';
+import { root } from '../core/options/settings.js';
 import { isMainThread } from './main-thread.js';
 
 let known: string | undefined;

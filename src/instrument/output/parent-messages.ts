@@ -1,6 +1,6 @@
 import { builtin } from '../../report/builtins.js';
-import type { Method } from '../reflect/method.js';
-import { addWrapper, overrideMethod } from '../reflect/patch.js';
+import type { Method } from '../core/reflect/method.js';
+import { addWrapper, overrideMethod } from '../core/reflect/patch.js';
 import { isMainThread } from './main-thread.js';
 
 /**

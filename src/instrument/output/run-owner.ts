@@ -1,5 +1,5 @@
 import { existsSync, readTextIfThere } from '../../report/builtins.js';
-import { run } from '../setup/config/settings.js';
+import { run } from '../core/options/settings.js';
 
 const OWNER_VARIABLE = 'IOSAN_OWNER';
 const START_TIME_FIELD = 19;

@@ -1,7 +1,7 @@
 import { appendToFile, builtin, closeSync, hrtime, openSync, writeSync } from '../../report/builtins.js';
 import { lacksDescriptor, mkdirSync, symlinkSync } from '../../report/builtins.js';
 import { LOST_SUFFIX, spoolLink, spoolPart, type SpoolRecord } from '../../report/run-channel.js';
-import { run } from '../setup/config/settings.js';
+import { run } from '../core/options/settings.js';
 import { runIsOver } from './run-owner.js';
 
 /** In base64 this fits the 1,023 bytes that macOS and XFS allow the target of a link. */

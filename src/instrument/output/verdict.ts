@@ -6,10 +6,10 @@ import { fails, type Report } from '../../report/report.js';
 import { say, showWaiting } from '../../report/terminal.js';
 import { causeOf } from '../../report/usage-error.js';
 import { replayCommand } from '../../report/wording.js';
-import type { Flag } from '../setup/config/flag.js';
+import type { Flag } from '../core/options/flag.js';
 import { askForExitCode, isMainThread, listenToWorkers } from './main-thread.js';
 import { ownCommand, withCommand } from './own-command.js';
-import { root } from '../setup/config/settings.js';
+import { root } from '../core/options/settings.js';
 
 interface Ending {
   /** The program's own exit code. */

@@ -26,13 +26,13 @@ import type {
   WaitStep,
 } from '../../report/finding.js';
 import { type RuleId, rules } from '../../report/rules.js';
-import { stressHasActed } from './stress-acted.js';
+import { stressHasActed } from '../core/stress-acted.js';
 import { callSink } from './call-sink.js';
-import { currentCapture, isRunning } from './capture.js';
+import { currentCapture, isRunning } from '../core/capture.js';
 import { fault, publish } from './outputs.js';
-import { culprit, holdAgainst } from './running-tests.js';
-import { root, settings } from '../setup/config/settings.js';
-import type { Subject } from './subject.js';
+import { culprit, holdAgainst } from '../core/running-tests.js';
+import { root, settings } from '../core/options/settings.js';
+import type { Subject } from '../core/subject.js';
 
 /** What a dialect's monitor saw. */
 export interface Violation {

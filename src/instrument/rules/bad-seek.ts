@@ -1,5 +1,5 @@
 import { SeekCurrent, SeekEnd, SeekStart } from '../../io/contracts.js';
-import { type Call, directionAtCursor } from '../model/object-call.js';
+import { type Call, directionAtCursor } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
 /** Follows one object's position through its calls, to know what a seek must give. */

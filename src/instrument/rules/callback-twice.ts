@@ -1,7 +1,7 @@
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
-import type { NodeStream } from '../model/node-stream.js';
-import type { Implementation } from '../model/operation.js';
+import type { NodeStream } from '../core/resources/node-stream.js';
+import type { Implementation } from '../core/resources/operation.js';
 import { reportOn } from './shared/report-on.js';
 
 /** The callback of one call is being called for the `times`th time. */

@@ -4,8 +4,8 @@ import { Stack } from '../../report/blame/stack.js';
 import { FindingSet } from '../../report/finding-set.js';
 import type { Finding, Frame } from '../../report/finding.js';
 import { placeOf } from '../../report/wording.js';
-import { Subject } from '../output/subject.js';
-import { root } from '../setup/config/settings.js';
+import { Subject } from '../core/subject.js';
+import { root } from '../core/options/settings.js';
 import { report } from '../output/violation.js';
 
 /** What stress did. `offset` counts the bytes of the stream that came before it. */

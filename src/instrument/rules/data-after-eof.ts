@@ -1,5 +1,5 @@
 import { counted } from '../../report/counted.js';
-import { type Call, type ContractMethod, directionAtCursor, directionOf } from '../model/object-call.js';
+import { type Call, type ContractMethod, directionAtCursor, directionOf } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
 /** Remembers that one object has reported the end of its data. */

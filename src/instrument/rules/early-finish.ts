@@ -1,8 +1,8 @@
 import type { Stack } from '../../report/blame/stack.js';
 import { amountText } from '../model/amount.js';
 import { titleOf } from '../model/describe-chain.js';
-import type { Method } from '../reflect/method.js';
-import { NodeStream } from '../model/node-stream.js';
+import type { Method } from '../core/reflect/method.js';
+import { NodeStream } from '../core/resources/node-stream.js';
 import { reportOn } from './shared/report-on.js';
 import { byHandAdvice } from './shared/by-hand-advice.js';
 

@@ -2,8 +2,8 @@ import { blame } from '../../report/blame/blame.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { Frame } from '../../report/finding.js';
-import type { NodeStream } from '../model/node-stream.js';
-import { judgeAfterTurn } from '../model/turn.js';
+import type { NodeStream } from '../core/resources/node-stream.js';
+import { judgeAfterTurn } from '../core/turn.js';
 import { reportOn } from './shared/report-on.js';
 
 // An implementer loses an error in its own `destroy` or `_destroy`, or by destroying the stream before it calls back.

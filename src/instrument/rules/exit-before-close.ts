@@ -1,10 +1,10 @@
 import { isDirectCall } from '../../report/blame/callers.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
-import { ExitList } from '../model/exit-list.js';
-import type { Listening } from '../model/listeners.js';
-import type { NodeStream } from '../model/node-stream.js';
-import { judgeAfterTurn } from '../model/turn.js';
+import { ExitList } from '../core/exit-list.js';
+import type { Listening } from '../core/resources/listeners.js';
+import type { NodeStream } from '../core/resources/node-stream.js';
+import { judgeAfterTurn } from '../core/turn.js';
 import { report } from '../output/violation.js';
 import { collectedBy, endsProcess, readsAny, waitsFurther } from '../source/functions/collected-output.js';
 

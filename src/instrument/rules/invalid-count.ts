@@ -1,4 +1,4 @@
-import type { Call } from '../model/object-call.js';
+import type { Call } from '../core/resources/object-call.js';
 import { blameImplementer, kindOf } from './shared/report-call.js';
 
 /** Says whether `count` is one that the call can have given, and reports it if not. */

@@ -3,7 +3,7 @@ import { Stack } from '../../report/blame/stack.js';
 import { StackBudget } from '../../report/blame/stack-budget.js';
 import { counted } from '../../report/counted.js';
 import type { Frame } from '../../report/finding.js';
-import { type NodeStream, RuleState } from '../model/node-stream.js';
+import { type NodeStream, RuleState } from '../core/resources/node-stream.js';
 import { choosesHeader } from '../source/forwarding.js';
 import { reportOn } from './shared/report-on.js';
 

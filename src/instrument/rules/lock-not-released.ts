@@ -1,8 +1,8 @@
 import { Stack } from '../../report/blame/stack.js';
-import { judgeAfterTurn } from '../model/turn.js';
+import { judgeAfterTurn } from '../core/turn.js';
 import { calledByNode } from '../model/web-callers.js';
-import { currentCapture } from '../output/capture.js';
-import type { Subject } from '../output/subject.js';
+import { currentCapture } from '../core/capture.js';
+import type { Subject } from '../core/subject.js';
 import { report } from '../output/violation.js';
 
 /**

@@ -1,4 +1,4 @@
-import { type Call, directionAtCursor } from '../model/object-call.js';
+import { type Call, directionAtCursor } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
 const MAX_EMPTY_CALLS = 100;

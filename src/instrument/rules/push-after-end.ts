@@ -1,8 +1,8 @@
 import { isDirectCall } from '../../report/blame/callers.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
-import { describeChunk, isData } from '../model/chunk.js';
-import type { NodeStream } from '../model/node-stream.js';
+import { describeChunk, isData } from '../core/chunk.js';
+import type { NodeStream } from '../core/resources/node-stream.js';
 import { reportOn } from './shared/report-on.js';
 import { firstPart } from './shared/first-part.js';
 

@@ -1,5 +1,5 @@
 import { counted } from '../../report/counted.js';
-import type { Call } from '../model/object-call.js';
+import type { Call } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
 /** For a result of the form `[n, err]`. Unlike `read`, `readAt` must fill the buffer or say why not. */

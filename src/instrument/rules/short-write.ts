@@ -1,5 +1,5 @@
 import { counted } from '../../report/counted.js';
-import { type Call, directionOf } from '../model/object-call.js';
+import { type Call, directionOf } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
 /** For a result of the form `[n, err]`. A writer that gives a bare count may be short without a reason. */

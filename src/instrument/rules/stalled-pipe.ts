@@ -4,7 +4,7 @@ import { counted } from '../../report/counted.js';
 import type { Severity } from '../../report/finding.js';
 import { endingOf, titleOf } from '../model/describe-chain.js';
 import type { Endpoint, Link } from '../model/endpoint.js';
-import { isLeftOpen, type Status, type Waiter } from '../model/status.js';
+import { isLeftOpen, type Status, type Waiter } from '../core/resources/status.js';
 import { stoppedRelay } from '../model/stopped-relay.js';
 import { waiterAmong } from '../model/walk.js';
 import { givesUp } from '../source/waits/ways-out.js';

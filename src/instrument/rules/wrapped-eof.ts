@@ -1,5 +1,5 @@
 import { meansEnd, wrapsEnd } from '../model/go-errors.js';
-import { type Call, directionOf } from '../model/object-call.js';
+import { type Call, directionOf } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
 /** For a call that gave `error`, which its caller will take for a failure. */

@@ -2,11 +2,11 @@ import { haveSameOwner, isDirectCall, packageAt } from '../../report/blame/calle
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
 import type { ContractError } from '../../report/contract-error.js';
-import { describeSize, isData, sizeOf } from '../model/chunk.js';
-import { context } from '../model/context.js';
+import { describeSize, isData, sizeOf } from '../core/chunk.js';
+import { running } from '../core/running.js';
 import { linkBetween } from '../model/links.js';
-import type { NodeStream } from '../model/node-stream.js';
-import type { Refusal } from '../model/stream-view.js';
+import type { NodeStream } from '../core/resources/node-stream.js';
+import type { Refusal } from '../core/resources/stream-view.js';
 import { reportOn } from './shared/report-on.js';
 import { firstPart } from './shared/first-part.js';
 import { writeLabel } from './shared/write-label.js';
@@ -33,7 +33,7 @@ export function checkRefusedWrite(
   const now = Stack.now();
   const writer = userFrame(now);
   const direct = isDirectCall(now);
-  const pipe = direct || context.chunk !== chunk ? undefined : linkBetween(context.source, stream);
+  const pipe = direct || running.chunk !== chunk ? undefined : linkBetween(running.source, stream);
   const first = firstPart(stream.subject, 'write', now);
   const written = { [writeLabel(now, pipe !== undefined)]: now };
   const lost = `${call}(${describeSize(size)}) came after`;

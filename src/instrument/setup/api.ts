@@ -1,8 +1,8 @@
 import type { Finding } from '../../report/finding.js';
 import type { WaitChain } from '../../report/waiting.js';
-import { parseFlag } from './config/flag.js';
-import type { CheckOptions, Configuration } from './config/options.js';
-import { withDeclarations } from '../dialects/proxy/declarations.js';
+import { parseFlag } from '../core/options/flag.js';
+import type { CheckOptions, Configuration } from '../core/options/options.js';
+import { withDeclarations } from '../hooks/objects/declarations.js';
 import { engineIfPossible, readFlag } from './host.js';
 import { runningEngine } from './shared-engine.js';
 

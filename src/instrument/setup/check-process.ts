@@ -1,15 +1,15 @@
 import { otherRuntime } from '../../report/builtins.js';
-import { watchExit } from '../output/exit.js';
+import { watchExit } from './watch-exit.js';
 import { saveCodeCache } from './code-cache.js';
 import { fault } from '../output/outputs.js';
-import { run } from './config/settings.js';
+import { run } from '../core/options/settings.js';
 import { reachDescendants } from './descendants/install.js';
 import { leaveProcess } from './other-runtime.js';
-import { installFiles } from '../dialects/files/install.js';
-import { installListeners } from '../dialects/listeners/install.js';
-import { installProcesses } from '../dialects/processes/install.js';
-import { installStreams } from '../dialects/streams/install.js';
-import { installWebStreams } from '../dialects/web/install.js';
+import { installFiles } from '../hooks/files/install.js';
+import { installListeners } from '../hooks/emitters/install.js';
+import { installProcesses } from '../hooks/children/install.js';
+import { installStreams } from '../hooks/streams/install.js';
+import { installWebStreams } from '../hooks/web/install.js';
 import { installStress } from './stress.js';
 import { watchVitestWorker } from './vitest-worker.js';
 

@@ -1,13 +1,13 @@
 import { otherRuntime } from '../../report/builtins.js';
-import { checkBufioWriter } from '../dialects/bufio/watch-writer.js';
-import { watchExit } from '../output/exit.js';
+import { checkBufioWriter } from '../hooks/bufio/watch-writer.js';
+import { watchExit } from './watch-exit.js';
 import { saveCodeCache } from './code-cache.js';
-import { validateCheckOptions } from './config/validate.js';
-import { checkFileHandle } from '../dialects/files/check-handle.js';
-import type { CheckOptions } from './config/options.js';
-import { checkObject } from '../dialects/proxy/check-object.js';
-import { checkStream } from '../dialects/streams/check-stream.js';
-import { checkWebStream } from '../dialects/web/check-web-stream.js';
+import { validateCheckOptions } from '../core/options/validate.js';
+import { checkFileHandle } from '../hooks/files/check-handle.js';
+import type { CheckOptions } from '../core/options/options.js';
+import { checkObject } from '../hooks/objects/check-object.js';
+import { checkStream } from '../hooks/streams/check-stream.js';
+import { checkWebStream } from '../hooks/web/check-web-stream.js';
 import { leaveNodeObject, leaveWebStream } from './other-runtime.js';
 import { checkSocket } from './stress.js';
 

@@ -2,7 +2,7 @@
 // Whatever goes wrong here only costs the time that the cache would have saved.
 
 import type { Script } from 'node:vm';
-import { totals } from '../output/totals.js';
+import { totals } from '../core/totals.js';
 
 /** `number` is the chunk's place in the pack. */
 export type Compiler = (source: string, filename: string, number: number) => Function;

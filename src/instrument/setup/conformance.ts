@@ -1,9 +1,9 @@
 import type { Suspect } from '../../report/blame/blame.js';
-import { Subject } from '../output/subject.js';
+import { Subject } from '../core/subject.js';
 import { report, type Violation } from '../output/violation.js';
-import { monitorOf } from '../dialects/streams/monitor-slot.js';
-import { monitorsOf } from '../dialects/web/check-web-stream.js';
-import { MethodRef } from '../dialects/web/method-ref.js';
+import { monitorOf } from '../hooks/streams/monitor-slot.js';
+import { monitorsOf } from '../hooks/web/check-web-stream.js';
+import { MethodRef } from '../hooks/web/method-ref.js';
 
 // Reports what a conformance test saw for itself and no monitor can, such as wrong content.
 

@@ -1,18 +1,18 @@
 // The checker. A thread loads it once, through shared-engine.ts; nothing else may import it or a module with state.
 // Its chunks run on first use (see load-engine.ts), so no module may count on its top level for an effect on others.
 
-export { capture } from '../output/capture.js';
+export { capture } from '../core/capture.js';
 export { check } from './check.js';
 export { checkProcess } from './check-process.js';
-export { isEnabled } from './config/settings.js';
+export { isEnabled } from '../core/options/settings.js';
 export { configure } from './stress.js';
 export { currentReport, findings, saveProgress } from '../output/outputs.js';
 export { formatReport, writeReport } from '../../report/formats/index.js';
 export { channelSink, fileSink, terminalSink } from '../../report/sinks.js';
-export { waiting } from '../rules/shared/hang-watch.js';
-export { auditStream } from '../dialects/streams/check-stream.js';
-export { newWriterWatch } from '../dialects/bufio/watch-writer.js';
-export { auditWebStream } from '../dialects/web/check-web-stream.js';
+export { waiting } from '../model/hang-watch.js';
+export { auditStream } from '../hooks/streams/check-stream.js';
+export { newWriterWatch } from '../hooks/bufio/watch-writer.js';
+export { auditWebStream } from '../hooks/web/check-web-stream.js';
 export { reportByName, reportOnTransform } from './conformance.js';
-export { onBuiltinLoad } from '../dialects/on-builtin-load.js';
+export { onBuiltinLoad } from '../hooks/node/on-builtin-load.js';
 export * as tests from './test-hooks.js';

@@ -2,7 +2,7 @@ import { EXIT_USAGE } from '../../report/choices.js';
 import { RUN_VARIABLE } from '../../report/run-channel.js';
 import { runIsOver } from '../output/run-owner.js';
 import { checkProcess } from './check-process.js';
-import { isEnabled } from './config/settings.js';
+import { isEnabled } from '../core/options/settings.js';
 import { reachDescendants } from './descendants/install.js';
 
 const NAME_PARTS = ['np', 'yarn', 'corepack'];

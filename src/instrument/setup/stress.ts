@@ -1,11 +1,11 @@
 import { STRESS_KINDS } from '../../report/choices.js';
 import { say } from '../../report/terminal.js';
-import { installFileDelays } from '../dialects/files/delays.js';
-import { stressSocket, stressSockets } from '../dialects/network/install.js';
-import { watchSubscriptions } from '../dialects/stream-readers.js';
+import { installFileDelays } from '../hooks/files/delays.js';
+import { stressSocket, stressSockets } from '../perturb/network/install.js';
+import { watchSubscriptions } from '../perturb/stream-readers.js';
 import { isMainThread } from '../output/main-thread.js';
-import { explaining, readPlan } from '../stress/changes.js';
-import type { CheckOptions, Configuration } from './config/options.js';
+import { explaining, readPlan } from '../perturb/changes.js';
+import type { CheckOptions, Configuration } from '../core/options/options.js';
 import {
   configure as changeSettings,
   flag,
@@ -14,7 +14,7 @@ import {
   SEED_VARIABLE,
   settings,
   stressKinds,
-} from './config/settings.js';
+} from '../core/options/settings.js';
 
 let wholeThread = false;
 

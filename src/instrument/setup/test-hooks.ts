@@ -5,17 +5,17 @@ import { renderFinding } from '../../report/render.js';
 import { renderChains } from '../../report/render-waiting.js';
 import { fixOf } from '../../report/wording.js';
 import { showThatTestsAreChecked } from '../output/checked-notice.js';
-import { type EarlyExit, judgeEarly } from '../output/exit.js';
-import { guard } from '../output/guard.js';
+import { type EarlyExit, judgeEarly } from './watch-exit.js';
+import { guard } from '../core/guard.js';
 import { noteTestFile, saveProgress } from '../output/outputs.js';
-import { stopTest, takeHangs, takeStrays, type TestRun } from '../output/running-tests.js';
-import { judgeTimeout } from '../rules/shared/hang-watch.js';
-import { flag, run } from './config/settings.js';
+import { stopTest, takeHangs, takeStrays, type TestRun } from '../core/running-tests.js';
+import { judgeTimeout } from '../model/hang-watch.js';
+import { flag, run } from '../core/options/settings.js';
 
 // What the four test-runner hooks share. It lives in the engine, where timers are real whatever a test has faked.
 
-export { endWorker } from '../output/exit.js';
-export { findTestsBy, keepStrays, runInTest, startTest, stopTest } from '../output/running-tests.js';
+export { endWorker } from './watch-exit.js';
+export { findTestsBy, keepStrays, runInTest, startTest, stopTest } from '../core/running-tests.js';
 
 /** Tests are about to run in this thread. `file` is theirs, if the runner tells. */
 export const startTestFile = guard((file?: unknown): void => {

@@ -1,5 +1,5 @@
-import { endWorker } from '../output/exit.js';
-import { guard } from '../output/guard.js';
+import { endWorker } from './watch-exit.js';
+import { guard } from '../core/guard.js';
 import { noteTestFile } from '../output/outputs.js';
 import { beforeMessageToParent } from '../output/parent-messages.js';
 

@@ -2,7 +2,7 @@ import { FunctionRef } from '../../report/blame/function-ref.js';
 import { isUserFrame } from '../../report/blame/origin.js';
 import { functionFrame, wrappedFunction } from '../../report/blame/scripts.js';
 import { textOf } from '../../report/builtins.js';
-import { ownValue } from '../reflect/fields.js';
+import { ownValue } from '../core/reflect/fields.js';
 import { Script } from './code/script.js';
 import { recentResults, scriptAt } from './code/scripts.js';
 import { type FunctionNode, isFunction, nodesIn } from './code/tree.js';

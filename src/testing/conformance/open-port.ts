@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
-import type { CheckOptions, ContractKind } from '../../instrument/setup/config/options.js';
-import { CONTRACT_KINDS, type MethodKey } from '../../instrument/dialects/proxy/contract-names.js';
-import { withDeclarations } from '../../instrument/dialects/proxy/declarations.js';
+import type { CheckOptions, ContractKind } from '../../instrument/core/options/options.js';
+import { CONTRACT_KINDS, type MethodKey } from '../../instrument/hooks/objects/contract-names.js';
+import { withDeclarations } from '../../instrument/hooks/objects/declarations.js';
 import { engine } from '../../instrument/setup/shared-engine.js';
 import { fromNodeReadable, fromNodeWritable } from '../../io/adapters/node.js';
 import { fromWebReadable, fromWebWritable } from '../../io/adapters/web.js';

@@ -1,5 +1,5 @@
-import type { ContractKind } from '../../instrument/setup/config/options.js';
-import type { MethodKey } from '../../instrument/dialects/proxy/contract-names.js';
+import type { ContractKind } from '../../instrument/core/options/options.js';
+import type { MethodKey } from '../../instrument/hooks/objects/contract-names.js';
 import { meansEnd } from '../../instrument/model/go-errors.js';
 import type { Trial } from './trial.js';
 

@@ -1,4 +1,4 @@
-import { parseFlag } from '../../instrument/setup/config/flag.js';
+import { parseFlag } from '../../instrument/core/options/flag.js';
 import { type Engine, engine } from '../../instrument/setup/shared-engine.js';
 
 export type Tests = Engine['tests'];

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fs from 'node:fs';
 import path from 'node:path';
-import { Cuts } from '../../../dist/instrument/stress/cuts.js';
+import { Cuts } from '../../../dist/instrument/perturb/cuts.js';
 import { exec, project, REGISTER, runChecked } from '../../support/program.mjs';
 import { itWithMockFs } from '../../support/reports.mjs';
 

@@ -2,7 +2,7 @@ import type { Suspect } from '../../../report/blame/blame.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { builtin, textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
-import type { Emitter, Listening } from '../../model/listeners.js';
+import type { Emitter, Listening } from '../../core/resources/listeners.js';
 import { report } from '../../output/violation.js';
 import { keepsItsPromise, waitsForListener } from '../../source/functions/coordination.js';
 

@@ -1,5 +1,5 @@
 import { type Amount, amountText } from '../../model/amount.js';
-import { currentTurn } from '../../model/turn.js';
+import { currentTurn } from '../../core/turn.js';
 
 const TIMES_THE_MARK = 16;
 const STEADY_TURNS = 16;

@@ -1,9 +1,9 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { Amount } from '../../model/amount.js';
-import { lengthOf } from '../../model/chunk.js';
-import { context } from '../../model/context.js';
-import { type NodeStream, RuleState } from '../../model/node-stream.js';
+import { lengthOf } from '../../core/chunk.js';
+import { running } from '../../core/running.js';
+import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
 import { reportOn } from '../shared/report-on.js';
 import { QueueGrowth } from './queue-growth.js';
 import { writeLabel } from '../shared/write-label.js';
@@ -12,7 +12,7 @@ const writeGrowth = new RuleState(() => new QueueGrowth());
 const readGrowth = new RuleState(() => new QueueGrowth());
 
 function adviceFor({ builtin, view }: NodeStream, call: 'write' | 'push'): string {
-  if (call === 'write' && context.source?.view.isOldStyle === true)
+  if (call === 'write' && running.source?.view.isOldStyle === true)
     return "An old-style source goes on emitting 'data'. It must be paused when `write()` returns false, and must then stop.";
   if (builtin === 'outgoing')
     return "The peer reads slowly, or not at all. While `writableNeedDrain` is true, wait for 'drain', skip updates or close the connection.";
@@ -31,7 +31,7 @@ function judge(stream: NodeStream, call: 'write' | 'push', growth: string | unde
     party: call === 'write' ? 'caller' : 'implementer',
     message: `${call}() went on although it had returned false. ${growth}`,
     blame: [now],
-    stacks: { [call === 'write' ? writeLabel(now, context.source !== undefined) : 'Pushed at']: now },
+    stacks: { [call === 'write' ? writeLabel(now, running.source !== undefined) : 'Pushed at']: now },
     call,
     advice: adviceFor(stream, call),
   });

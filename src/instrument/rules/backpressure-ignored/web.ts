@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { calledByNode } from '../../model/web-callers.js';
-import type { Subject } from '../../output/subject.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 import { QueueGrowth } from './queue-growth.js';
 

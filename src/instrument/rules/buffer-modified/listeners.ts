@@ -1,5 +1,5 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
-import type { NodeStream } from '../../model/node-stream.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
 import type { Answer } from '../../source/code/tree.js';
 import { useOfChunk } from '../../source/functions/chunk-use.js';
 

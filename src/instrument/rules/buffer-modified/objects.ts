@@ -1,5 +1,5 @@
-import type { Call } from '../../model/object-call.js';
-import { Snapshot } from '../../model/snapshot.js';
+import type { Call } from '../../core/resources/object-call.js';
+import { Snapshot } from '../../core/snapshot.js';
 import { blameImplementer } from '../shared/report-call.js';
 
 export function reportModified(call: Call, change: string): void {

@@ -2,9 +2,9 @@ import { blame, describePlace } from '../../../report/blame/blame.js';
 import { placeOf } from '../../../report/wording.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint, Monitor } from '../../model/endpoint.js';
-import type { NodeStream } from '../../model/node-stream.js';
-import type { Method } from '../../reflect/method.js';
-import { root } from '../../setup/config/settings.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import type { Method } from '../../core/reflect/method.js';
+import { root } from '../../core/options/settings.js';
 import { useOfChunk } from '../../source/functions/chunk-use.js';
 
 const MAX_NAMED = 3;

@@ -3,11 +3,11 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
-import { context } from '../../model/context.js';
-import { type NodeStream, RuleState } from '../../model/node-stream.js';
-import type { Operation } from '../../model/operation.js';
-import { Snapshot } from '../../model/snapshot.js';
-import { currentTurn } from '../../model/turn.js';
+import { running } from '../../core/running.js';
+import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import type { Operation } from '../../core/resources/operation.js';
+import { Snapshot } from '../../core/snapshot.js';
+import { currentTurn } from '../../core/turn.js';
 import { reportOn } from '../shared/report-on.js';
 import { Consumers } from './listeners.js';
 import { nameOf, otherConsumers } from './other-consumers.js';
@@ -96,7 +96,7 @@ export function noteModification(
   seenAt: SeenAt,
 ): void {
   const at = Stack.ifCheap();
-  const caller = context.chunk === bytes || operation.returned ? undefined : callerOfWrite(at);
+  const caller = running.chunk === bytes || operation.returned ? undefined : callerOfWrite(at);
   const modification: Modification = {
     writer: new WeakRef(holder),
     method: new FunctionRef(operation.fn, holder.subject.created),

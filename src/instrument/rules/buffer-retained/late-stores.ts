@@ -1,7 +1,7 @@
 import { clearTimeout, setTimeout } from '../../../report/builtins.js';
-import { atEndOfTurn } from '../../model/turn.js';
-import { type Exit, onExit } from '../../output/exit.js';
-import { guard } from '../../output/guard.js';
+import { atEndOfTurn } from '../../core/turn.js';
+import { type Exit, onExit } from '../../setup/watch-exit.js';
+import { guard } from '../../core/guard.js';
 import type { StandIn } from './stand-in.js';
 
 const MAX_WATCHED = 64;

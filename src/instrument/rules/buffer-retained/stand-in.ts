@@ -1,11 +1,11 @@
 import type { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Method } from '../../reflect/method.js';
-import { type Call, directionOf } from '../../model/object-call.js';
-import { Snapshot } from '../../model/snapshot.js';
-import { guard } from '../../output/guard.js';
-import type { Subject } from '../../output/subject.js';
+import type { Method } from '../../core/reflect/method.js';
+import { type Call, directionOf } from '../../core/resources/object-call.js';
+import { Snapshot } from '../../core/snapshot.js';
+import { guard } from '../../core/guard.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 import { reportModified } from '../buffer-modified/objects.js';
 

@@ -1,7 +1,7 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
-import { Snapshot } from '../../model/snapshot.js';
+import { type DescriptorCall, type Overlap, overlap } from '../../core/resources/file.js';
+import { Snapshot } from '../../core/snapshot.js';
 import { report } from '../../output/violation.js';
 import { reportOverlap } from '../shared/file-findings.js';
 

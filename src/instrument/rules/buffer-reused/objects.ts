@@ -1,4 +1,4 @@
-import type { Call } from '../../model/object-call.js';
+import type { Call } from '../../core/resources/object-call.js';
 import { storesIntoBuffer } from '../../source/functions/chunk-use.js';
 import { reportModified } from '../buffer-modified/objects.js';
 import { blameCaller } from '../shared/report-call.js';

@@ -2,12 +2,12 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { NativePromise } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import type { Severity } from '../../../report/finding.js';
-import { bytesOf } from '../../model/chunk.js';
+import { bytesOf } from '../../core/chunk.js';
 import type { Monitor } from '../../model/endpoint.js';
-import { soon, whenSettled } from '../../model/microtasks.js';
-import { Snapshot } from '../../model/snapshot.js';
+import { soon, whenSettled } from '../../core/microtasks.js';
+import { Snapshot } from '../../core/snapshot.js';
 import { report } from '../../output/violation.js';
-import { settings } from '../../setup/config/settings.js';
+import { settings } from '../../core/options/settings.js';
 
 /** The call that put a chunk into a chain of streams. It is blamed wherever in the chain the chunk changes. */
 interface Origin {

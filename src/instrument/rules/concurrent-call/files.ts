@@ -1,9 +1,9 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
 import type { Severity } from '../../../report/finding.js';
-import { startAlike } from '../../model/chunk.js';
-import { type DescriptorCall, type Overlap, overlap } from '../../model/file.js';
-import { isExiting } from '../../output/exit.js';
+import { startAlike } from '../../core/chunk.js';
+import { type DescriptorCall, type Overlap, overlap } from '../../core/resources/file.js';
+import { isExiting } from '../../setup/watch-exit.js';
 import { reportOverlap } from '../shared/file-findings.js';
 
 const rule = 'concurrent-call';

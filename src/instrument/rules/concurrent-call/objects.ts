@@ -1,4 +1,4 @@
-import { type Call, directionOf } from '../../model/object-call.js';
+import { type Call, directionOf } from '../../core/resources/object-call.js';
 import { blameCaller } from '../shared/report-call.js';
 
 function rangesMeet(one: Call, other: Call): boolean {

@@ -1,5 +1,5 @@
 import type { ContractError } from '../../../report/contract-error.js';
-import type { LateCall } from '../../model/file.js';
+import type { LateCall } from '../../core/resources/file.js';
 import { report } from '../../output/violation.js';
 import { afterClose } from '../shared/file-findings.js';
 

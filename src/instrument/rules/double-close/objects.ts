@@ -1,5 +1,5 @@
 import type { Closing } from '../../model/closing.js';
-import type { Call } from '../../model/object-call.js';
+import type { Call } from '../../core/resources/object-call.js';
 import { blameCaller } from '../shared/report-call.js';
 
 export function checkDoubleClose(call: Call, { closedAt }: Closing): void {

@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { calledByNode } from '../../model/web-callers.js';
-import type { Subject } from '../../output/subject.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 
 /** Call it in a `close()` that fails because the caller's own side had closed the stream. */

@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import type { LineReader } from '../../model/listeners.js';
-import { judgeAfterTurn } from '../../model/turn.js';
+import type { LineReader } from '../../core/resources/listeners.js';
+import { judgeAfterTurn } from '../../core/turn.js';
 import { CallSite } from '../../source/call-site.js';
 import { checksState } from '../../source/waits/listen-call.js';
 import { judgeBySource, mayLook } from '../shared/suspects.js';

@@ -1,9 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { context } from '../../model/context.js';
-import type { Listening } from '../../model/listeners.js';
-import { type NodeStream, RuleState } from '../../model/node-stream.js';
-import { judgeAfterTurn } from '../../model/turn.js';
+import { running } from '../../core/running.js';
+import type { Listening } from '../../core/resources/listeners.js';
+import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import { judgeAfterTurn } from '../../core/turn.js';
 import type { Violation } from '../../output/violation.js';
 import { CallSite } from '../../source/call-site.js';
 import { passesEventsOn } from '../../source/functions/effects.js';
@@ -50,7 +50,7 @@ function mayHaveMissed(source: NodeStream): boolean {
   // What `read()` took may be a header with nothing behind it.
   if (source.sawEnd) return source.droppedChunks > 0 || (source.hadConsumer && source.dataEvents + source.pushes > 0);
   // One that joins in a 'data' listener has the chunk in hand, and a destroyed stream fails its consumers.
-  return source.dataEvents > 0 && context.source !== source && !source.view.destroyed;
+  return source.dataEvents > 0 && running.source !== source && !source.view.destroyed;
 }
 
 /** Chunks were let go by, not taken with `read()` or by a listener that has made way since. */

@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { judgeAfterTurn } from '../../model/turn.js';
-import type { Subject } from '../../output/subject.js';
+import { judgeAfterTurn } from '../../core/turn.js';
+import type { Subject } from '../../core/subject.js';
 import { CallSite } from '../../source/call-site.js';
 import { judgeBySource, mayLook } from '../shared/suspects.js';
 import { REUSE } from './streams.js';

@@ -1,6 +1,6 @@
 import { now } from '../../../report/builtins.js';
-import { ExitList } from '../../model/exit-list.js';
-import type { Subject } from '../../output/subject.js';
+import { ExitList } from '../../core/exit-list.js';
+import type { Subject } from '../../core/subject.js';
 import { report, type Violation } from '../../output/violation.js';
 
 // A stream's own code may emit an event by hand, long after its library would have. Such a finding waits for the exit.

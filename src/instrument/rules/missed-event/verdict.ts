@@ -1,5 +1,5 @@
 import type { Severity } from '../../../report/finding.js';
-import type { Subject } from '../../output/subject.js';
+import type { Subject } from '../../core/subject.js';
 import type { Violation } from '../../output/violation.js';
 import type { CallSite } from '../../source/call-site.js';
 import { readWait, type Wait } from '../../source/waits/read-wait.js';

@@ -1,10 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import { ExitList } from '../../model/exit-list.js';
-import type { Emitter, Listening } from '../../model/listeners.js';
-import { NodeStream, RuleState } from '../../model/node-stream.js';
-import { judgeAfterTurn } from '../../model/turn.js';
-import type { Subject } from '../../output/subject.js';
+import { ExitList } from '../../core/exit-list.js';
+import type { Emitter, Listening } from '../../core/resources/listeners.js';
+import { NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import { judgeAfterTurn } from '../../core/turn.js';
+import type { Subject } from '../../core/subject.js';
 import { CallSite } from '../../source/call-site.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
 import { mayLook } from '../shared/suspects.js';

@@ -1,6 +1,6 @@
 import { lineOf } from '../../../report/blame/callers.js';
-import type { Descriptor } from '../../model/file.js';
-import type { Exit } from '../../output/exit.js';
+import type { Descriptor } from '../../core/resources/file.js';
+import type { Exit } from '../../setup/watch-exit.js';
 import { report } from '../../output/violation.js';
 
 const rule = 'never-closed';

@@ -2,11 +2,11 @@ import { isDirectCall } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { now, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
-import { context } from '../../model/context.js';
+import { running } from '../../core/running.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Link } from '../../model/endpoint.js';
-import { NodeStream, RuleState } from '../../model/node-stream.js';
-import { guard } from '../../output/guard.js';
+import { NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import { guard } from '../../core/guard.js';
 import { report } from '../../output/violation.js';
 import { reportOn } from '../shared/report-on.js';
 import { amountText } from '../../model/amount.js';
@@ -28,7 +28,7 @@ export function checkWriteAfterLeaving(response: NodeStream): void {
   if (late.judged || ++late.count < MIN_WRITES || now() - late.since < MIN_MS) return;
   late.judged = true;
   const at = Stack.now();
-  const { source } = context;
+  const { source } = running;
   // Data that is also wanted elsewhere, as for a cache, is rightly read to its end.
   if (!isDirectCall(at) || (source !== undefined && source.view.pipes > 0)) return;
   const from = source === undefined ? '' : ` from ${titleOf(source.subject)}`;

@@ -1,10 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { webSizeOf } from '../../model/chunk.js';
+import { webSizeOf } from '../../core/chunk.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import { currentTurn } from '../../model/turn.js';
-import { isWebStatus } from '../../model/web-status.js';
-import type { Subject } from '../../output/subject.js';
+import { currentTurn } from '../../core/turn.js';
+import { isWebStatus } from '../../core/resources/web-status.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 

@@ -1,7 +1,7 @@
 import { now } from '../../../report/builtins.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import { isWebStatus } from '../../model/web-status.js';
-import type { Exit } from '../../output/exit.js';
+import { isWebStatus } from '../../core/resources/web-status.js';
+import type { Exit } from '../../setup/watch-exit.js';
 import type { EndpointViolation } from '../shared/report-on.js';
 
 /** A body that was left for less than this may have been small, and still on its way. */

@@ -4,8 +4,8 @@ import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Hold, Moment } from '../../model/held-source.js';
-import { type NodeStream, RuleState } from '../../model/node-stream.js';
-import type { Subject } from '../../output/subject.js';
+import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 import { amountText } from '../../model/amount.js';
 

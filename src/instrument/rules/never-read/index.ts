@@ -1,5 +1,5 @@
 import type { Endpoint } from '../../model/endpoint.js';
-import type { Status } from '../../model/status.js';
+import type { Status } from '../../core/resources/status.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 import { judgeUnreadStream } from './streams.js';
 import { judgeUnreadWebStream } from './web.js';

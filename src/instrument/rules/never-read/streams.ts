@@ -3,7 +3,7 @@ import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
 import { outstanding } from '../../model/registry.js';
-import { isUnread } from '../../model/status.js';
+import { isUnread } from '../../core/resources/status.js';
 import { walk } from '../../model/walk.js';
 import { runsRace } from '../../source/waits/ways-out.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';

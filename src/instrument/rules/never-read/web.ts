@@ -1,6 +1,6 @@
 import type { Endpoint } from '../../model/endpoint.js';
 import { walk } from '../../model/walk.js';
-import { isWebStatus, type WebStatus } from '../../model/web-status.js';
+import { isWebStatus, type WebStatus } from '../../core/resources/web-status.js';
 import { isAwaited, runsRace } from '../../source/waits/ways-out.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 

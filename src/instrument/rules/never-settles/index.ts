@@ -1,5 +1,5 @@
 import type { Endpoint } from '../../model/endpoint.js';
-import type { PendingCall, Status } from '../../model/status.js';
+import type { PendingCall, Status } from '../../core/resources/status.js';
 import { walk } from '../../model/walk.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 import { judgeObjectCall } from './objects.js';

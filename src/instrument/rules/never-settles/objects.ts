@@ -1,7 +1,7 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { callText } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import type { PendingCall } from '../../model/status.js';
+import type { PendingCall } from '../../core/resources/status.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 export function judgeObjectCall(endpoint: Endpoint, pending: PendingCall, proof: Proof): EndpointViolation {

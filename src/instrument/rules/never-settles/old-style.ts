@@ -4,7 +4,7 @@ import type { Frame } from '../../../report/finding.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
-import { isLeftOpen, isUnread } from '../../model/status.js';
+import { isLeftOpen, isUnread } from '../../core/resources/status.js';
 import { waiterAmong } from '../../model/walk.js';
 import type { EndpointViolation } from '../shared/report-on.js';
 

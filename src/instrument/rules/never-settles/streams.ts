@@ -3,7 +3,7 @@ import { counted } from '../../../report/counted.js';
 import { callText, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
-import type { PendingCall, Status } from '../../model/status.js';
+import type { PendingCall, Status } from '../../core/resources/status.js';
 import { waiterAmong } from '../../model/walk.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 

@@ -1,8 +1,8 @@
 import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
-import type { PendingCall } from '../../model/status.js';
+import type { PendingCall } from '../../core/resources/status.js';
 import { hasLostReply, waiterAmong } from '../../model/walk.js';
-import type { WebStatus } from '../../model/web-status.js';
+import type { WebStatus } from '../../core/resources/web-status.js';
 import type { EndpointViolation, Proof } from '../shared/report-on.js';
 
 /** What was left undone, and what to do about it, where that is more than a promise to settle. */

@@ -1,7 +1,7 @@
 import { isUserFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
 import { statsOf } from '../../model/file-identity.js';
-import type { PathAccess } from '../../model/path-access.js';
+import type { PathAccess } from '../../core/resources/path-access.js';
 import { polls } from '../../source/waits/ways-out.js';
 import { reportRace, stackOf } from './finding.js';
 

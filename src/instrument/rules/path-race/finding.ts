@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { PathAccess } from '../../model/path-access.js';
+import type { PathAccess } from '../../core/resources/path-access.js';
 import { report } from '../../output/violation.js';
 import { fileCaller, subjectAt } from '../shared/path-findings.js';
 import type { Verdict } from './verdict.js';

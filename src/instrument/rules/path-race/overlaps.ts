@@ -1,6 +1,6 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { isBoundToFail, isSameFile } from '../../model/file-identity.js';
-import type { PathAccess } from '../../model/path-access.js';
+import type { PathAccess } from '../../core/resources/path-access.js';
 import { earlierAccesses } from '../../model/pending-paths.js';
 import { describe } from '../shared/path-findings.js';
 import { isFollowed, seemsToRetry } from './early-reads.js';

@@ -1,8 +1,8 @@
 import type { ContractError } from '../../../report/contract-error.js';
-import { startAlike } from '../../model/chunk.js';
-import type { DescriptorCall } from '../../model/file.js';
+import { startAlike } from '../../core/chunk.js';
+import type { DescriptorCall } from '../../core/resources/file.js';
 import { isSameFile } from '../../model/file-identity.js';
-import type { PathAccess } from '../../model/path-access.js';
+import type { PathAccess } from '../../core/resources/path-access.js';
 import { reportRace } from './finding.js';
 import { MIXED } from './verdict.js';
 

@@ -1,6 +1,6 @@
 import type { Severity } from '../../../report/finding.js';
 import { statsOf } from '../../model/file-identity.js';
-import { contentOf, type PathAccess, type Progress } from '../../model/path-access.js';
+import { contentOf, type PathAccess, type Progress } from '../../core/resources/path-access.js';
 
 // What it means that two accesses to one file overlap.
 

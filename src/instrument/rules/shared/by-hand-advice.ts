@@ -1,4 +1,4 @@
-import type { StreamView } from '../../model/stream-view.js';
+import type { StreamView } from '../../core/resources/stream-view.js';
 
 // Removing an `emit()` is safe only if the stream is on its way to emitting the event itself.
 

@@ -1,4 +1,4 @@
-import type { Status } from '../../model/status.js';
+import type { Status } from '../../core/resources/status.js';
 import type { Answer } from '../../source/code/tree.js';
 import { handsErrorOver } from '../../source/functions/error-listener.js';
 

@@ -1,4 +1,4 @@
-import type { DescriptorCall, LateCall, Overlap } from '../../model/file.js';
+import type { DescriptorCall, LateCall, Overlap } from '../../core/resources/file.js';
 import { report, type Violation } from '../../output/violation.js';
 
 // Wording that several rules share for files.

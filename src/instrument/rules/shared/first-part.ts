@@ -2,8 +2,8 @@ import { packageAt } from '../../../report/blame/callers.js';
 import { isUserFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
-import { currentTurn } from '../../model/turn.js';
-import type { Subject } from '../../output/subject.js';
+import { currentTurn } from '../../core/turn.js';
+import type { Subject } from '../../core/subject.js';
 
 // A message is often written in parts: a header, a length and a body. Losing it is one fault, with one fix.
 

@@ -3,9 +3,9 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
-import { contentOf, type PathAccess } from '../../model/path-access.js';
-import { Subject } from '../../output/subject.js';
-import { fromRoot } from '../../setup/config/settings.js';
+import { contentOf, type PathAccess } from '../../core/resources/path-access.js';
+import { Subject } from '../../core/subject.js';
+import { fromRoot } from '../../core/options/settings.js';
 
 // What the rules on calls by path share.
 

@@ -1,10 +1,10 @@
 import { ContractError } from '../../../report/contract-error.js';
-import { ExitList } from '../../model/exit-list.js';
-import type { Ending } from '../../model/short-call.js';
+import { ExitList } from '../../core/exit-list.js';
+import type { Ending } from '../../core/resources/short-call.js';
 import { isMainThread } from '../../output/main-thread.js';
-import { Subject } from '../../output/subject.js';
+import { Subject } from '../../core/subject.js';
 import { report, type Violation } from '../../output/violation.js';
-import { settings } from '../../setup/config/settings.js';
+import { settings } from '../../core/options/settings.js';
 import { Receiver, type Usage } from '../../source/counts/receiver.js';
 
 // What the rules on short reads and writes share.

@@ -1,6 +1,6 @@
 import { StackBudget } from '../../../report/blame/stack-budget.js';
-import { ExitList } from '../../model/exit-list.js';
-import type { Subject } from '../../output/subject.js';
+import { ExitList } from '../../core/exit-list.js';
+import type { Subject } from '../../core/subject.js';
 import { report, type Violation } from '../../output/violation.js';
 import type { Calls, CallSite } from '../../source/call-site.js';
 

@@ -1,8 +1,8 @@
 import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import type { Ending, ShortCall } from '../../model/short-call.js';
-import type { Subject } from '../../output/subject.js';
+import type { Ending, ShortCall } from '../../core/resources/short-call.js';
+import type { Subject } from '../../core/subject.js';
 import { Receiver, type Usage } from '../../source/counts/receiver.js';
 import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
 

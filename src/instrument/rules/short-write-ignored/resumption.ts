@@ -1,4 +1,4 @@
-import { startAlike } from '../../model/chunk.js';
+import { startAlike } from '../../core/chunk.js';
 
 const LONGEST_CHARACTER = 4;
 const REPLACEMENT_CHARACTER = [0xef, 0xbf, 0xbd];

@@ -1,9 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import { startAlike } from '../../model/chunk.js';
-import type { Ending, ShortCall } from '../../model/short-call.js';
-import type { Subject } from '../../output/subject.js';
+import { startAlike } from '../../core/chunk.js';
+import type { Ending, ShortCall } from '../../core/resources/short-call.js';
+import type { Subject } from '../../core/subject.js';
 import { Receiver } from '../../source/counts/receiver.js';
 import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
 import { resumptionOf } from './resumption.js';

@@ -1,5 +1,5 @@
-import { leadingRest, missingAtEnd } from '../../model/utf8.js';
-import type { Subject } from '../../output/subject.js';
+import { leadingRest, missingAtEnd } from '../../core/utf8.js';
+import type { Subject } from '../../core/subject.js';
 import { reportSplit } from './damage.js';
 
 // A character is lost when the chunks on both sides of a cut are decoded apart. Chunks are known by their length and

@@ -4,10 +4,10 @@ import { Stack } from '../../../report/blame/stack.js';
 import { builtin, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
-import { context } from '../../model/context.js';
-import { onExit } from '../../output/exit.js';
-import { guard } from '../../output/guard.js';
-import type { Subject } from '../../output/subject.js';
+import { running } from '../../core/running.js';
+import { onExit } from '../../setup/watch-exit.js';
+import { guard } from '../../core/guard.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 import { isOnlyScanned } from '../../source/scanned-text.js';
 
@@ -41,7 +41,7 @@ const pending = new Map<string, Damage>();
 
 function say(site: string, { subject, call, size, at, caller, count }: Damage, output?: string): void {
   pending.delete(site);
-  context.searchesOutput = pending.size > 0;
+  running.searchesOutput = pending.size > 0;
   const seen = output === undefined ? '' : ` The damaged text was written to ${output}.`;
   report(subject, {
     rule: 'split-character',
@@ -70,7 +70,7 @@ export function reportSplit(subject: Subject, split: Split): void {
   if (known !== undefined || isOnlyScanned(caller)) return;
   const damage = { ...split, subject, at: at.detach(), caller, count: 1 };
   pending.set(site, damage);
-  context.searchesOutput = true;
+  running.searchesOutput = true;
   const warn = guard(() => pending.get(site) === damage && say(site, damage));
   setTimeout(warn, OUTPUT_WAIT_MS).unref();
   onExit(warnOfAll);

@@ -1,8 +1,8 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { ExitList } from '../../model/exit-list.js';
+import { ExitList } from '../../core/exit-list.js';
 import { forgetCollection, onCollection } from '../../model/registry.js';
-import type { Subject } from '../../output/subject.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 
 /** What a `bufio.Writer` holds. It does not refer to the writer, so it is still there when that was collected. */

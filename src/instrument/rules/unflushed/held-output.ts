@@ -1,7 +1,7 @@
 import type { Amount } from '../../model/amount.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import { NodeStream } from '../../model/node-stream.js';
-import type { Outlet } from '../../model/outlet.js';
+import { NodeStream } from '../../core/resources/node-stream.js';
+import type { Outlet } from '../../core/resources/outlet.js';
 import { outstanding } from '../../model/registry.js';
 
 // What the streams in front of a file, a socket or stdout still hold for it.

@@ -1,7 +1,7 @@
 import { counted } from '../../../report/counted.js';
 import type { Endpoint } from '../../model/endpoint.js';
-import { isWebStatus } from '../../model/web-status.js';
-import type { Exit } from '../../output/exit.js';
+import { isWebStatus } from '../../core/resources/web-status.js';
+import type { Exit } from '../../setup/watch-exit.js';
 import type { EndpointViolation } from '../shared/report-on.js';
 
 /** `process.exit()` came while a writer's bytes were still in a WritableStream. */

@@ -2,7 +2,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
 import { calledByNode } from '../../model/web-callers.js';
-import type { Subject } from '../../output/subject.js';
+import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 import { firstPart } from '../shared/first-part.js';
 

@@ -1,7 +1,7 @@
 import { builtin } from '../../../report/builtins.js';
-import { beforeCall } from '../../dialects/watch-calls.js';
-import { guard } from '../../output/guard.js';
-import { addWrapper } from '../../reflect/patch.js';
+import { beforeCall } from '../../core/reflect/watch-calls.js';
+import { guard } from '../../core/guard.js';
+import { addWrapper } from '../../core/reflect/patch.js';
 import type { Environment, RunEnvironment } from './environment.js';
 
 /** What Node makes of the arguments of `spawn`, `fork`, `exec` and `execFile`. `args` starts with the program. */

@@ -1,9 +1,9 @@
 import type { WorkerOptions } from 'node:worker_threads';
 import { builtin } from '../../../report/builtins.js';
 import { RUN_VARIABLE } from '../../../report/run-channel.js';
-import { noteWorker } from '../../dialects/streams/outlets.js';
-import { shareCounts } from '../../dialects/streams/worker-output.js';
-import { guard } from '../../output/guard.js';
+import { noteWorker } from '../../hooks/streams/outlets.js';
+import { shareCounts } from '../../hooks/streams/worker-output.js';
+import { guard } from '../../core/guard.js';
 import { REGISTER, type RunEnvironment } from './environment.js';
 
 /**

@@ -1,8 +1,8 @@
 import { Stack } from '../../../../report/blame/stack.js';
 import type { Severity } from '../../../../report/finding.js';
-import { sharesMemory } from '../../../model/chunk.js';
-import type { NodeStream } from '../../../model/node-stream.js';
-import { Snapshot } from '../../../model/snapshot.js';
+import { sharesMemory } from '../../../core/chunk.js';
+import type { NodeStream } from '../../../core/resources/node-stream.js';
+import { Snapshot } from '../../../core/snapshot.js';
 import { holdingStacks, reportReuse } from './reuse.js';
 
 const SMALL = 256;

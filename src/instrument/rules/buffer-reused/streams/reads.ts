@@ -1,7 +1,7 @@
 import { isUint8Array } from '../../../../io/arguments.js';
 import type { Stack } from '../../../../report/blame/stack.js';
-import { type NodeStream, RuleState } from '../../../model/node-stream.js';
-import { Snapshot } from '../../../model/snapshot.js';
+import { type NodeStream, RuleState } from '../../../core/resources/node-stream.js';
+import { Snapshot } from '../../../core/snapshot.js';
 import { HoldingStacks, holdingStacks, reportReuse } from './reuse.js';
 
 interface Entry {

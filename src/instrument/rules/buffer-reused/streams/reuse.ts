@@ -1,7 +1,7 @@
 import type { Stack } from '../../../../report/blame/stack.js';
 import type { Severity } from '../../../../report/finding.js';
-import { type NodeStream, RuleState } from '../../../model/node-stream.js';
-import { isPowerOfTwo } from '../../../output/totals.js';
+import { type NodeStream, RuleState } from '../../../core/resources/node-stream.js';
+import { isPowerOfTwo } from '../../../core/totals.js';
 import { reportIfModified } from '../../buffer-modified/streams.js';
 import { reportOn } from '../../shared/report-on.js';
 import { writeLabel } from '../../shared/write-label.js';

@@ -1,8 +1,8 @@
-import { isSameChunk } from '../../../model/chunk.js';
-import { context } from '../../../model/context.js';
-import { type NodeStream, RuleState } from '../../../model/node-stream.js';
-import type { Operation } from '../../../model/operation.js';
-import { Snapshot } from '../../../model/snapshot.js';
+import { isSameChunk } from '../../../core/chunk.js';
+import { running } from '../../../core/running.js';
+import { type NodeStream, RuleState } from '../../../core/resources/node-stream.js';
+import type { Operation } from '../../../core/resources/operation.js';
+import { Snapshot } from '../../../core/snapshot.js';
 import { checkSecondWrite, noteModification, type SeenAt } from '../../buffer-modified/streams.js';
 import { reserveCheckpoint, verifyAtCheckpoint } from './checkpoint.js';
 import { HeldQueue } from './held-queue.js';
@@ -37,16 +37,16 @@ const writesOf = new RuleState((stream): Writes => ({
 
 /** It comes through a pipe, and no other consumer gets it. */
 function isExclusive(bytes: unknown): boolean {
-  return context.chunk === bytes && context.source?.pipesAlone === true;
+  return running.chunk === bytes && running.source?.pipesAlone === true;
 }
 
 /** Only the stream that is being written to has the bytes, so nobody else can change them or see them change. */
 export function isPrivate(bytes: unknown): boolean {
-  return isExclusive(bytes) && context.source?.builtin !== undefined;
+  return isExclusive(bytes) && running.source?.builtin !== undefined;
 }
 
 function hold(writes: Writes, bytes: Uint8Array): HeldWrite {
-  const producer = context.chunk === bytes ? context.source : undefined;
+  const producer = running.chunk === bytes ? running.source : undefined;
   return new HeldWrite(writes, bytes, producer && writesOf.of(producer));
 }
 
@@ -70,7 +70,7 @@ export function watchesPushes(stream: NodeStream): boolean {
 
 export function beforeBytesWritten(stream: NodeStream, bytes: Uint8Array): void {
   writesOf.peek(stream)?.written?.verifyAgainst(bytes);
-  if (context.chunk !== bytes) checkSecondWrite(stream, bytes);
+  if (running.chunk !== bytes) checkSecondWrite(stream, bytes);
   if (stream.builtin === undefined || !isPrivate(bytes)) writesOf.of(stream).incoming = bytes;
 }
 

@@ -1,0 +1,94 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
+import type { Stack } from '../../../report/blame/stack.js';
+import type { Method } from '../reflect/method.js';
+import { lengthOf, sizeOf } from '../chunk.js';
+import type { PendingCall } from './status.js';
+
+/** Calls in one slot follow each other. A write and the transform inside it can be pending together. */
+export const SLOTS = { write: 0, transform: 1, open: 2, read: 3, close: 4 } as const;
+
+/** A method that a stream library calls with a callback. */
+export interface Role {
+  name: string;
+  role: PendingCall['role'];
+  /** What it is given: one chunk, a list of them, or no data. */
+  input: 'chunk' | 'list' | 'none';
+}
+
+export interface Implementation extends Role {
+  fn: Method;
+  /** Node's own code, which is never at fault and changes no chunk. */
+  native: boolean;
+}
+
+/** The latest call in one of a stream's slots. The object is used again, so that a call allocates none. */
+export class Operation {
+  implementation: Implementation;
+  /** Of its chunk: the bytes, and what the stream's queue counts for it. */
+  size: number | undefined = undefined;
+  length: number | undefined = undefined;
+  /** It has not called back yet. */
+  pending = false;
+  returned = false;
+  /** It came by the fast lane and has not returned, so there is nothing to check when it calls back. */
+  routine = false;
+  /** The stream has put the callback in a field of its own. Known once `weakCallback()` has been asked. */
+  stored = false;
+  /** The callback of a call that has returned. Most are called before anybody asks for a WeakRef. */
+  #callback: Method | WeakRef<Method> | undefined = undefined;
+  #ref: FunctionRef | undefined = undefined;
+
+  constructor(implementation: Implementation) {
+    this.implementation = implementation;
+  }
+
+  get name(): string {
+    return this.implementation.name;
+  }
+
+  get fn(): Method {
+    return this.implementation.fn;
+  }
+
+  get native(): boolean {
+    return this.implementation.native;
+  }
+
+  start(implementation: Implementation, chunk: unknown, encoding: unknown): void {
+    if (this.implementation !== implementation) this.#ref = undefined;
+    this.implementation = implementation;
+    this.#measure(chunk, encoding);
+    this.pending = true;
+    this.returned = this.routine = false;
+  }
+
+  /** The method has returned, and still has `callback`. */
+  leave(callback: Method, chunk: unknown, encoding: unknown): void {
+    this.#callback = callback;
+    if (this.routine) this.#measure(chunk, encoding);
+    this.returned = true;
+    this.routine = false;
+  }
+
+  #measure(chunk: unknown, encoding: unknown): void {
+    this.size = sizeOf(chunk, encoding);
+    this.length = lengthOf(chunk);
+  }
+
+  finish(): void {
+    this.pending = false;
+    this.#callback = undefined;
+  }
+
+  /** The method, for blame once the stream is gone. */
+  ref(near: Stack | undefined): FunctionRef {
+    return (this.#ref ??= new FunctionRef(this.fn, near));
+  }
+
+  /** From now on only the implementer keeps the callback alive. */
+  weakCallback(stream: { owns(callback: Method): boolean }): WeakRef<Method> | undefined {
+    if (typeof this.#callback !== 'function') return this.#callback;
+    this.stored = this.implementation.role === 'write' && stream.owns(this.#callback);
+    return (this.#callback = new WeakRef(this.#callback));
+  }
+}

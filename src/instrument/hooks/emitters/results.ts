@@ -1,0 +1,50 @@
+import { Stack } from '../../../report/blame/stack.js';
+import { builtin } from '../../../report/builtins.js';
+import type { Listening } from '../../core/resources/listeners.js';
+import type { Method } from '../../core/reflect/method.js';
+import type { ListenerPromises } from '../../rules/async-listener/pending.js';
+import type { AnyStream } from './emitter.js';
+
+// `emit` drops what a listener returns. To see it, stand-ins take the listeners' place in the emitter's table for the
+// moment in which `emit` looks them up. The first to be called puts the real ones back, so no code of the program's
+// meets a stand-in.
+
+type Entry = Method & { listener?: Method };
+
+const { isAsyncFunction, isPromise } = builtin('node:util').types;
+
+export function expectPromises(promises: () => ListenerPromises, { listener }: Listening): boolean {
+  if (!isAsyncFunction(listener)) return false;
+  promises().expect(listener, Stack.ifCheap());
+  return true;
+}
+
+/** Calls `emit`, and gives the promises that the listeners return to `promises`. */
+export function emitForResults(
+  emitter: AnyStream,
+  promises: () => ListenerPromises,
+  emit: Method,
+  ...args: unknown[]
+): unknown {
+  const event = args[0] as string;
+  const table = emitter._events as Record<string, Entry | Entry[] | undefined> | undefined;
+  const real = table?.[event];
+  if (table === undefined || real === undefined) return Reflect.apply(emit, emitter, args);
+  const restore = (): void => {
+    if (table[event] === standIns) table[event] = real;
+  };
+  const standInFor = (entry: Entry): Entry =>
+    function (...given) {
+      restore();
+      const result = Reflect.apply(entry, this, given);
+      if (typeof result === 'object' && isPromise(result)) promises().add(entry.listener ?? entry, result);
+      return result;
+    };
+  const standIns = typeof real === 'function' ? standInFor(real) : real.map(standInFor);
+  Reflect.set(table, event, standIns);
+  try {
+    return Reflect.apply(emit, emitter, args);
+  } finally {
+    restore();
+  }
+}

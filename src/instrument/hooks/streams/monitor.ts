@@ -1,0 +1,213 @@
+import { packageAt } from '../../../report/blame/callers.js';
+import { userFrame } from '../../../report/blame/origin.js';
+import type { Stack } from '../../../report/blame/stack.js';
+import type { ContractError } from '../../../report/contract-error.js';
+import { markChanged } from '../../model/changes.js';
+import type { Extent, SentRequest } from '../../core/resources/listeners.js';
+import { NodeStream, stackFor } from '../../core/resources/node-stream.js';
+import type { Status, Waiter } from '../../core/resources/status.js';
+import { Subject } from '../../core/subject.js';
+import { fieldOf, ownValue } from '../../core/reflect/fields.js';
+import type { Method } from '../../core/reflect/method.js';
+import { isUsedByNode } from './creation-stacks.js';
+import { type AnyStream, type Listener, listenersOf } from '../emitters/emitter.js';
+import { extentOf, requestOf } from './extent.js';
+import { ClassicView } from './families/classic-view.js';
+import { MinipassView } from './families/minipass-view.js';
+import { OldStyleView } from './families/old-style-view.js';
+import { OutgoingView } from './families/outgoing-view.js';
+import { type Family, implementersMethod, type Profile } from './families/profile.js';
+import { StreamxView } from './families/streamx-view.js';
+import { PublicView } from './families/view.js';
+import { nameBuiltin } from './names.js';
+import { answeringRead } from './pending-call.js';
+import { statusOf } from './status.js';
+import { waiterOn, waitsPastClose } from '../emitters/waiters.js';
+import { constructorsOf } from '../../model/made-at.js';
+
+/** Functions, so that a family's view loads only when it is met. */
+const VIEWS: Record<Family, () => new (stream: AnyStream, profile: Profile) => PublicView> = {
+  classic: () => ClassicView,
+  streamx: () => StreamxView,
+  minipass: () => MinipassView,
+  outgoing: () => OutgoingView,
+  legacy: () => OldStyleView,
+};
+
+/** Node's HTTP/2 response extends only `Stream`, but has the properties of a Writable. */
+function viewOf(stream: AnyStream, profile: Profile): PublicView {
+  if (profile.family === 'legacy' && profile.builtin !== undefined) return new PublicView(stream);
+  return new (VIEWS[profile.family]())(stream, profile);
+}
+
+/** Watches one Node stream. Only the stream itself keeps it alive. */
+export class StreamMonitor extends NodeStream {
+  declare readonly view: PublicView;
+  readonly stream: AnyStream;
+  readonly profile: Profile;
+
+  /** `_write` and `_transform` as they were when last wrapped. Programs replace them on instances. */
+  wrappedWrite: unknown = null;
+  wrappedTransform: unknown = null;
+  writes = 0;
+  drains = 0;
+  /** A refused `end(chunk)` is running. */
+  insideEnd = false;
+  errorAwaited = false;
+  errorListeners: Status['errorListeners'] = undefined;
+  closeAwaited = false;
+  unpiped = false;
+  parsesConnection = false;
+  /** A 'data' listener may return promises. */
+  followsResults = false;
+  /** The first write that had a callback. */
+  waitedAt: Stack | undefined = undefined;
+  /** The last write to stdout or stderr that began a backlog. */
+  backedUpAt: Stack | undefined = undefined;
+  corkedAt: Stack | undefined = undefined;
+  /** Where the end was pushed while `destroyed` was set by hand. */
+  flaggedAt: Stack | undefined = undefined;
+  /** Set by the dialect of a child's pipe or of a response. */
+  beforeLastEvent: ((name: 'end' | 'close') => void) | undefined = undefined;
+
+  /** The bits of lanes.ts. */
+  lanes = 0;
+  /** Calls that went by a fast lane and are not yet on the timeline. */
+  routineCalls = 0;
+
+  constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
+    super(
+      new Subject(profile.name, created, created && constructorsOf(stream)),
+      viewOf(stream, profile),
+      profile.builtin,
+    );
+    this.stream = stream;
+    this.profile = profile;
+    if (profile.family === 'legacy' && this.view instanceof OldStyleView) this.view.events = this;
+  }
+
+  get isStdio(): boolean {
+    return fieldOf(this.stream, '_isStdio') === true || fieldOf(this.stream, 'fd') === 0 || this.builtin === 'stdio';
+  }
+
+  get hidesDestroy(): boolean {
+    return !this.view.isOldStyle && Object.hasOwn(this.stream, 'destroy');
+  }
+
+  /** The calls on such a socket, and its listeners, are Node's own. */
+  get carriesHttp(): boolean {
+    return this.builtin === 'socket' && this.stream._httpMessage != null;
+  }
+
+  implemented(name: string): Method | undefined {
+    return implementersMethod(this.stream, this.profile, name);
+  }
+
+  stackOfCall(): Stack | undefined {
+    const isNodesOwn = this.subject.created === undefined && isUsedByNode(this.profile);
+    return isNodesOwn ? undefined : stackFor(this.builtin);
+  }
+
+  listeners(event: string): readonly object[] {
+    return listenersOf(this.stream, event);
+  }
+
+  /** An event that the state does not bear out was emitted by hand, or the stream is in use again. It may come anew. */
+  pastEvents(): string[] {
+    const { view, stream } = this;
+    const { ownsEvents } = view;
+    const events: string[] = this.sawError ? ['error'] : [];
+    const isOldStyle = this.profile.family === 'legacy' && this.builtin === undefined;
+    if (isOldStyle && stream.readable !== false && stream.writable !== false) return events;
+    if (this.sawEnd && (!ownsEvents || view.readEnded || !view.hasReadSide)) events.push('end');
+    if (this.sawFinish && (!ownsEvents || view.finished || !view.hasWriteSide)) events.push('finish');
+    if (this.sawClose && (!ownsEvents || view.destroyed)) events.push('close');
+    return events;
+  }
+
+  hasListener(event: string, entry: object): boolean {
+    return listenersOf(this.stream, event).includes(entry as Listener);
+  }
+
+  lacksEvent(event: string): boolean {
+    const { readBase, writeBase, family } = this.profile;
+    return (
+      family !== 'legacy' && (event === 'end' ? readBase === undefined : event === 'finish' && writeBase === undefined)
+    );
+  }
+
+  get owesDrain(): boolean {
+    const state = this.stream._writableState as { needDrain?: boolean } | null | undefined;
+    return (this.builtin === 'outgoing' ? fieldOf(this.stream, 'writableNeedDrain') : state?.needDrain) !== false;
+  }
+
+  get extent(): Extent {
+    return extentOf(this);
+  }
+
+  get request(): SentRequest | undefined {
+    return this.builtin === 'outgoing' ? requestOf(this.stream) : undefined;
+  }
+
+  waiter(): Waiter {
+    return this.carriesHttp ? 'none' : waiterOn(this.stream, this);
+  }
+
+  get waitsPastClose(): boolean {
+    return waitsPastClose(this.stream);
+  }
+
+  owns(other: object): boolean {
+    const owned = other instanceof StreamMonitor ? other.stream : other;
+    return Object.getOwnPropertyNames(this.stream).some((name) => ownValue(this.stream, name) === owned);
+  }
+
+  /** Node completes a network stream's calls itself, so only a link, a cork or a full queue can leave one stuck. */
+  get isLeftToNode(): boolean {
+    return this.remote && this.endpoint === undefined && this.corkedAt === undefined;
+  }
+
+  noteChange(): void {
+    if (!this.changed && !this.isLeftToNode) markChanged(this);
+  }
+
+  leaveRoutine(): void {
+    this.lanes = 0;
+    this.noteRoutineCalls();
+  }
+
+  noteRoutineCalls(): void {
+    if (this.routineCalls === 0) return;
+    this.subject.noteRun(this.routineCalls);
+    this.routineCalls = 0;
+  }
+
+  override update(): void {
+    if (this.builtin !== undefined) nameBuiltin(this.subject, this.stream, this.builtin);
+    this.noteRoutineCalls();
+  }
+
+  override fail(error: ContractError): boolean {
+    const { destroy } = this.stream;
+    if (this.view.destroyed || typeof destroy !== 'function') return false;
+    Reflect.apply(destroy, this.stream, [error]);
+    return true;
+  }
+
+  isOutstanding(): boolean {
+    const { view } = this;
+    // The fast lane marks no change, so it ends whenever the status is asked for.
+    this.leaveRoutine();
+    if (view.destroyed) return this.pending('close') !== undefined || this.flaggedAt !== undefined;
+    if (view.blocksWriter || view.owedEvent !== undefined) return true;
+    if (this.remote) return view.corked;
+    if (this.slots.some((slot) => slot?.pending) || answeringRead(this) !== undefined) return true;
+    // Unread data may be why another stream of the same package is stuck.
+    if (view.queuedReads > 0 && packageAt(userFrame(this.subject.created)) !== undefined) return true;
+    return view.transparent && this.waiter() === 'awaited';
+  }
+
+  readStatus(): Status {
+    return statusOf(this);
+  }
+}
