@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { bundleCli } from './bundle-cli.mjs';
 import { packEngine } from './pack-engine.mjs';
+import { writeCatalogue } from './write-catalogue.mjs';
 
 const require = createRequire(import.meta.url);
 const typescript = require.resolve('typescript/package.json');
@@ -19,6 +20,7 @@ try {
 } catch {
   process.exit(1);
 }
+writeCatalogue();
 await packEngine();
 const command = require('../package.json').bin.iosan;
 await bundleCli(command);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { rolldown } from 'rolldown';
 
 /** These find other files from where they lie, so they stay there. */
-const STAY_APART = /(?:descendants\/(?:environment|shim)|(?:^\.|blame)\/stack|own-package)\.js$/;
+const STAY_APART = /(?:descendants\/(?:environment|shim)|(?:^\.|blame)\/stack|own-package)\.js$|catalogue\.json$/;
 
 export async function bundleCli(file) {
   const keepApart = {

@@ -7,6 +7,7 @@ import path from 'node:path';
 import { rolldown } from 'rolldown';
 import { transformSync } from 'rolldown/utils';
 import { saveGlobals } from './prepare-module.mjs';
+import { CATALOGUE } from './write-catalogue.mjs';
 
 const require = createRequire(import.meta.url);
 const SETUP = 'instrument/setup';
@@ -63,6 +64,7 @@ function chunkNames() {
 /** A chunk has no place of its own on disk, so it is told where its modules would be. */
 function withoutOwnFiles(code, name) {
   return code
+    .replace('require("./catalogue.json")', () => readFileSync(CATALOGUE, 'utf8'))
     .replaceAll('__dirname', `inDist(${JSON.stringify(path.posix.dirname(name))})`)
     .replace(/require\("[./]+package\.json"\)/, JSON.stringify({ version: require('../package.json').version }));
 }

@@ -8,7 +8,7 @@ const PROJECT = path.resolve(import.meta.dirname, '..');
 export const PAGE = path.join(PROJECT, 'docs', 'rules.md');
 export const exampleFile = (id, kind) => path.join(PROJECT, 'examples', 'rules', id, `${kind}.mjs`);
 
-const INTRODUCTION = `<!-- Made by scripts/rules-page.mjs from src/report/catalogue and examples/rules. Edit those. -->
+const INTRODUCTION = `<!-- Made by scripts/rules-page.mjs from src/instrument/rules and examples/rules. Edit those. -->
 
 # Rules
 

@@ -1,20 +1,10 @@
-import { corrupt } from './catalogue/corrupt.js';
-import { cutShort } from './catalogue/cut-short.js';
-import { hang } from './catalogue/hang.js';
-import { leak } from './catalogue/leak.js';
-import { ownObject } from './catalogue/own-object.js';
-import { type Rule, SYMPTOMS } from './catalogue/rule.js';
-import { strayError } from './catalogue/stray-error.js';
+import type { RuleId } from './rule-ids.js';
+import { type Rule, SYMPTOMS } from './rule-text.js';
 
-export type { Rule } from './catalogue/rule.js';
+export type { Rule, RuleId };
 
-/**
- * The catalogue. `iosan explain`, SARIF and the rules page are all made from it. A new rule goes into the file of its
- * symptom under ./catalogue.
- */
-export const rules = { ...cutShort, ...hang, ...corrupt, ...strayError, ...leak, ...ownObject };
-
-export type RuleId = keyof typeof rules;
+/** The text of each rule, which the build takes from the rules themselves. `iosan explain` and the formats use it. */
+export const rules = require('./catalogue.json') as Record<RuleId, Rule>;
 
 export function isRuleId(id: string): id is RuleId {
   return Object.hasOwn(rules, id);

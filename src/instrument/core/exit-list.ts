@@ -1,4 +1,4 @@
-import { type Exit, onExit } from '../setup/watch-exit.js';
+import { type Exit, onExit } from './exit.js';
 import { guard } from './guard.js';
 
 interface Limits {

@@ -1,4 +1,4 @@
-import { fault } from '../output/outputs.js';
+import { fault } from './outbox.js';
 
 /** Makes a check safe to call from a hook: what it throws is recorded as a fault, and never reaches the program. */
 export function guard<Args extends unknown[], Result>(

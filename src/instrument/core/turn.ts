@@ -1,5 +1,5 @@
 import { setImmediate } from '../../report/builtins.js';
-import { type Exit, onExit } from '../setup/watch-exit.js';
+import { type Exit, onExit } from './exit.js';
 import { guard } from './guard.js';
 
 let turn = 0;
@@ -30,7 +30,7 @@ export function atEndOfTurn(task: () => void): void {
   tasks.push(task);
 }
 
-function runJudges(exit?: Exit): void {
+function runTurnJudges(exit?: Exit): void {
   const due = judges;
   judges = [];
   for (const judge of due) guard(judge)(exit);
@@ -39,6 +39,6 @@ function runJudges(exit?: Exit): void {
 /** Runs `judge` when this turn of the event loop ends, or the thread does. */
 export function judgeAfterTurn(judge: (exit?: Exit) => void): void {
   if (judges.push(judge) > 1) return;
-  atEndOfTurn(runJudges);
-  onExit(runJudges);
+  atEndOfTurn(runTurnJudges);
+  onExit(runTurnJudges);
 }

@@ -1,3 +1,4 @@
+import { isUint8Array } from '../../io/arguments.js';
 import { builtin } from '../../report/builtins.js';
 
 const { isUtf8 } = builtin('node:buffer');
@@ -34,4 +35,10 @@ export function missingAtEnd(bytes: Uint8Array): number {
     sample[index] = byte;
   }
   return isUtf8(sample) ? missing : 0;
+}
+
+/** Whether a chunk starts or ends with a part of a character of several bytes. It is asked for each chunk. */
+export function hasWideEdge(bytes: unknown): bytes is Uint8Array {
+  if (!isUint8Array(bytes) || bytes.length === 0) return false;
+  return (bytes[bytes.length - 1] as number) >= 0x80 || continuesCharacter(bytes[0]);
 }

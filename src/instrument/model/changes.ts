@@ -1,39 +1,52 @@
 import { setTimeout } from '../../report/builtins.js';
+import { Interest } from '../core/dispatcher.js';
 import { guard } from '../core/guard.js';
-import type { Monitor } from './endpoint.js';
-import { review } from './registry.js';
+import { Monitor } from '../core/resources/monitor.js';
+import { ResourceState } from '../core/resources/resource.js';
 import { atEndOfTurn } from '../core/turn.js';
+import { review } from './registry.js';
 
-// Hooks only mark an object as changed. Its status is read once, when the turn ends, and until then it is kept alive.
+// A monitor that has changed is only marked. Its status is read once, when the turn ends, and until then it is kept alive.
 
-/** A loop that makes streams without ever yielding must not pile them up here. */
+/** A loop that makes streams without ever yielding must not pile them up here. Their status is then read at once. */
 const MAX_CHANGED = 512;
 /** A stream that is used turn after turn is read on a timer instead. */
 const BUSY_TURNS = 4;
 const BUSY_MS = 20;
 
+/** On while the next change of a monitor would be news. */
+export const WANTS_CHANGE = new Interest('on');
+
+const marks = new ResourceState(() => ({ isMarked: false, turns: 0 }));
 let changed: Monitor[] = [];
 const busy = new Set<Monitor>();
 let turnIsBooked = false;
 let timerIsSet = false;
 
 export function markChanged(monitor: Monitor): void {
-  if (monitor.changed) return;
+  const mark = marks.of(monitor);
+  if (mark.isMarked) return;
   if (changed.length >= MAX_CHANGED) reviewChanges();
   if (!turnIsBooked) atEndOfTurn(endTurn);
-  turnIsBooked = monitor.changed = true;
+  turnIsBooked = mark.isMarked = true;
+  WANTS_CHANGE.turnOff(monitor);
   changed.push(monitor);
 }
 
-/** An object that has closed is let go when this turn ends, however busy it was. */
+/** A monitor that has closed is let go when this turn ends, however busy it was. */
 export function markClosed(monitor: Monitor): void {
-  if (monitor.changedTurns > BUSY_TURNS && busy.delete(monitor)) monitor.changed = false;
-  monitor.changedTurns = 0;
+  const mark = marks.peek(monitor);
+  if (mark?.isMarked !== true) return;
+  if (mark.turns > BUSY_TURNS && busy.delete(monitor)) mark.isMarked = false;
+  mark.turns = 0;
   markChanged(monitor);
 }
 
 function reviewNow(monitors: Monitor[]): void {
-  for (const monitor of monitors) monitor.changed = false;
+  for (const monitor of monitors) {
+    marks.of(monitor).isMarked = false;
+    WANTS_CHANGE.turnOn(monitor);
+  }
   if (monitors.length > 0) review(monitors);
 }
 
@@ -45,7 +58,7 @@ const onTimer = guard(() => {
 function endTurn(): void {
   const quiet: Monitor[] = [];
   for (const monitor of changed) {
-    if (++monitor.changedTurns > BUSY_TURNS) busy.add(monitor);
+    if (++marks.of(monitor).turns > BUSY_TURNS) busy.add(monitor);
     else quiet.push(monitor);
   }
   changed = [];

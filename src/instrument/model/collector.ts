@@ -1,5 +1,5 @@
 import { builtin } from '../../report/builtins.js';
-import { cannotCheck } from '../output/outputs.js';
+import { cannotCheck } from '../core/outbox.js';
 
 const NO_COLLECTOR = 'hangs while the process lives, since this runtime does not let iosan run its garbage collector.';
 

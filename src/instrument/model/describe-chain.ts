@@ -6,7 +6,7 @@ import type { Frame, Location, WaitStep } from '../../report/finding.js';
 import type { Subject } from '../core/subject.js';
 import { root } from '../core/options/settings.js';
 import type { Endpoint } from './endpoint.js';
-import { madeAt } from './made-at.js';
+import { madeAt } from '../core/made-at.js';
 import type { PendingCall, Status } from '../core/resources/status.js';
 import type { Chain, Reason } from './walk.js';
 

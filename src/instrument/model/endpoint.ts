@@ -1,7 +1,11 @@
+import { FunctionRef } from '../../report/blame/function-ref.js';
 import type { Stack } from '../../report/blame/stack.js';
-import type { ContractError } from '../../report/contract-error.js';
-import type { Subject } from '../core/subject.js';
+import { INITIAL_MASK } from '../core/dispatcher.js';
+import type { Connection } from '../core/events/monitors.js';
+import { Monitor } from '../core/resources/monitor.js';
+import { ResourceState } from '../core/resources/resource.js';
 import { type Status, UNKNOWN } from '../core/resources/status.js';
+import type { Subject } from '../core/subject.js';
 
 /** Data goes from one endpoint to another. */
 export interface Link {
@@ -12,7 +16,7 @@ export interface Link {
    * - `write` and `read`: a method of one endpoint made such a call on the other.
    * - `relay`: other code passes the data on, and owes the end as well.
    */
-  readonly kind: 'pipe' | 'tee' | 'socket' | 'adapter' | 'write' | 'read' | 'relay';
+  readonly kind: Connection | 'write' | 'read' | 'relay';
   readonly at: Stack | undefined;
   /** A pipe that is to end its destination, and does nothing about a failure. */
   readonly ends: boolean;
@@ -24,6 +28,8 @@ export interface Link {
  */
 export class Endpoint {
   readonly subject: Subject;
+  /** The model emits events about endpoints, and all of them are wanted. */
+  readonly mask = INITIAL_MASK;
   status: Readonly<Status> = UNKNOWN;
   /** When it last made progress, in milliseconds. */
   since = 0;
@@ -49,6 +55,16 @@ export class Endpoint {
   /** Something that it does not know of refers to it, so its status must be kept up to date. */
   referenced = false;
 
+  /** The program has taken its source away, and has neither written to it nor ended it since. */
+  unpiped = false;
+  /** Its error went to a promise, a `finished()` or a caller, so whoever waited has had an answer. */
+  errorAwaited = false;
+  /** If that is not certain, the listeners that got the error. Their code may show it. */
+  errorListeners: readonly FunctionRef[] | undefined = undefined;
+  /** As `errorAwaited`, for a 'close' that came before the end. */
+  closeAwaited = false;
+  /** Where the end was pushed while `destroyed` was set by hand, if no event has followed. */
+  flaggedAt: Stack | undefined = undefined;
   /** Strong only until the end of the turn, because making a WeakRef costs more than most streams are worth. */
   #strong: Monitor | undefined;
   #weak: WeakRef<Monitor> | undefined = undefined;
@@ -98,38 +114,9 @@ export class Endpoint {
   }
 }
 
-let monitors = 0;
+/** A monitor has an endpoint only while it is linked or has something outstanding. */
+export const endpoints = new ResourceState((monitor: Monitor) => new Endpoint(monitor));
 
-/** The live side of an endpoint, which each dialect extends. Only the watched object may keep its monitor alive. */
-export abstract class Monitor {
-  /** Higher for those that were made later. */
-  readonly id = ++monitors;
-  subject: Subject;
-  /** Made only once the object is linked or has something outstanding. */
-  endpoint: Endpoint | undefined = undefined;
-  bystander = false;
-  /** For changes.ts: whether its status is due to be read, and in how many turns it has been. */
-  changed = false;
-  changedTurns = 0;
-
-  constructor(subject: Subject) {
-    this.subject = subject;
-  }
-
-  static get made(): number {
-    return monitors;
-  }
-
-  /** Whether anything is pending, queued or awaited on it. It is asked often, so keep it quick. */
-  abstract isOutstanding(): boolean;
-
-  abstract readStatus(): Status;
-
-  /** Brings the subject's name and timeline up to date, before a finding or a status shows them. */
-  update(): void {}
-
-  /** In `throw` mode: fails the object with `error`. Says whether that was still possible. */
-  fail(_error: ContractError): boolean {
-    return false;
-  }
+export function endpointOf(monitor: Monitor | undefined): Endpoint | undefined {
+  return monitor && endpoints.peek(monitor);
 }

@@ -1,16 +1,16 @@
 import { now, setTimeout } from '../../report/builtins.js';
 import type { WaitChain } from '../../report/waiting.js';
+import { type Exit, onExitFirst } from '../core/exit.js';
+import { guard } from '../core/guard.js';
+import { outbox } from '../core/outbox.js';
+import type { TestRun } from '../core/running-tests.js';
 import { reviewChanges } from './changes.js';
 import type { Endpoint } from './endpoint.js';
 import { describeChains, isHeldUp, openChains } from './open-waits.js';
 import { seekProof } from './proof.js';
 import { observeRegistry, outstanding } from './registry.js';
+import { judgeAtExit, judgeCollected, judgeLostReplies, queueCollected, withNeighbours } from './stalls.js';
 import type { Chain } from './walk.js';
-import { type Exit, onExit } from '../setup/watch-exit.js';
-import { guard } from '../core/guard.js';
-import { saveProgress, saveWaiting } from '../output/outputs.js';
-import type { TestRun } from '../core/running-tests.js';
-import { judgeAtExit, judgeCollected, judgeLostReplies, queueCollected, withNeighbours } from '../rules/shared/judge-endpoints.js';
 
 // Looks at old waits while the thread lives, and saves them as it goes: a signal or a runner may end it at any time.
 
@@ -24,7 +24,6 @@ const LONGEST_REST_MS = 5000;
 /** Node's exit code for a top-level `await` that never settled. */
 const UNSETTLED_AWAIT = 13;
 
-let started = false;
 let timerIsSet = false;
 let ended = false;
 let saved = { count: 0, mark: 0, dueAt: 0 };
@@ -58,7 +57,7 @@ function markOf(chains: readonly Chain[]): number {
 
 function save(chains: readonly Chain[]): void {
   const waits = describeChains(chains).map((chain) => ({ pid: process.pid, ...chain }));
-  saveWaiting(waits);
+  outbox.saveWaiting(waits);
   // The same chains are saved again only to keep their age about right.
   const dueAt = now() + Math.max(TICK_MS, (waits[0]?.waitedMs ?? 0) / 10);
   saved = { count: chains.length, mark: markOf(chains), dueAt };
@@ -73,7 +72,7 @@ function listOld(old: readonly Endpoint[]): void {
   const isSame = chains.length === saved.count && markOf(chains) === saved.mark;
   if (!isSame || (chains.length > 0 && start >= saved.dueAt)) {
     save(chains);
-    saveProgress();
+    outbox.saveProgress();
   }
   listAfter = now() + Math.min((now() - start) * REST_PER_WORK, LONGEST_REST_MS);
 }
@@ -127,11 +126,8 @@ function atExit(exit: Exit): void {
   save(chainsAtExit(exit));
 }
 
-/** A dialect calls it before it makes its first monitor. */
-export function judgeEndpoints(): void {
-  if (started) return;
-  started = true;
-  onExit(atExit);
+export function watchForHangs(): void {
+  onExitFirst(atExit);
   observeRegistry({ changed: onChange, collected: queueCollected });
 }
 

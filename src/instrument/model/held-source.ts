@@ -1,10 +1,12 @@
 import { now, setTimeout } from '../../report/builtins.js';
-import { type Exit, onExit } from '../setup/watch-exit.js';
+import { Interest, subscribe } from '../core/dispatcher.js';
+import { type Exit, onExit } from '../core/exit.js';
 import { guard } from '../core/guard.js';
-import { markChanged } from './changes.js';
-import { Monitor } from './endpoint.js';
+import { Monitor } from '../core/resources/monitor.js';
 import { NodeStream } from '../core/resources/node-stream.js';
+import { ResourceState } from '../core/resources/resource.js';
 import { type Status, UNKNOWN } from '../core/resources/status.js';
+import { endpointOf } from './endpoint.js';
 
 // A child or a connection that nobody reads makes no call and emits no event, and may keep the event loop alive for
 // ever. So it is looked at on a timer.
@@ -26,6 +28,9 @@ export interface Hold {
 }
 
 const sources = new Set<WeakRef<HeldSource>>();
+const sourceOf = new ResourceState((): { source?: HeldSource } => ({}));
+const HAS_SOURCE = new Interest('off');
+let isSubscribed = false;
 let timerIsSet = false;
 
 function isFull({ view }: NodeStream): boolean {
@@ -34,11 +39,11 @@ function isFull({ view }: NodeStream): boolean {
 
 /** Whoever has paused a stream and still listens to it means to go on. */
 function unreadEnd(stream: NodeStream, depth: number): NodeStream | undefined {
-  const { view, endpoint } = stream;
+  const { view } = stream;
   if (view.pipes === 0) {
     return view.flowing || stream.listenerCount('data') + stream.listenerCount('readable') > 0 ? undefined : stream;
   }
-  for (const { to } of depth < MAX_PIPES ? (endpoint?.outputs ?? []) : []) {
+  for (const { to } of depth < MAX_PIPES ? (endpointOf(stream)?.outputs ?? []) : []) {
     const next = to.monitor;
     const end = next instanceof NodeStream && !next.remote && isFull(next) ? unreadEnd(next, depth + 1) : undefined;
     if (end !== undefined) return end;
@@ -67,19 +72,29 @@ function setTimer(): void {
 
 /** Stands for whoever supplies a stream from outside the thread, and waits when nobody reads it. */
 export abstract class HeldSource extends Monitor {
+  readonly kind = 'process';
   readonly stream: NodeStream;
   #hold: Hold | undefined = undefined;
   #progress = 0;
   #since = now();
 
-  /** The dialect must tie it to the stream, since nothing here keeps it alive. */
   constructor(stream: NodeStream) {
     super(stream.subject);
     this.stream = stream;
     if (sources.size < MAX_SOURCES) sources.add(new WeakRef(this));
     setTimer();
     onExit(lookAtExit);
+    sourceOf.of(stream).source = this;
+    HAS_SOURCE.turnOn(stream);
+    isSubscribed ||= Boolean(
+      subscribe('stream', {
+        'end:emit': HAS_SOURCE.gate(({ target }) => sourceOf.peek(target)?.source?.beforeLastEvent('end')),
+        'close:settle': HAS_SOURCE.gate(({ target }) => sourceOf.peek(target)?.source?.beforeLastEvent('close')),
+      }),
+    );
   }
+
+  abstract beforeLastEvent(name: 'end' | 'close'): void;
 
   /** Nothing is left to judge. */
   protected abstract get isOver(): boolean;
@@ -103,7 +118,7 @@ export abstract class HeldSource extends Monitor {
     const judged = held !== undefined && this.judge(held, moment);
     const last = this.#hold;
     this.#hold = judged || moment === 'drained' ? undefined : held;
-    if ((last === undefined) !== (this.#hold === undefined)) markChanged(this);
+    if ((last === undefined) !== (this.#hold === undefined)) this.noteChange();
     return !judged && !this.isOver;
   }
 

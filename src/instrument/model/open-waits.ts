@@ -6,7 +6,7 @@ import type { Endpoint } from './endpoint.js';
 import { outstanding } from './registry.js';
 import { hasStopped } from '../core/resources/status.js';
 import { type Chain, waiterAmong, walk } from './walk.js';
-import { madeAt } from './made-at.js';
+import { madeAt } from '../core/made-at.js';
 
 const MAX_CHAINS = 100;
 

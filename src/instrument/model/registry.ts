@@ -1,8 +1,9 @@
 import { now } from '../../report/builtins.js';
-import { guard } from '../core/guard.js';
-import { Endpoint, type Monitor } from './endpoint.js';
-import { disconnect } from './link-lists.js';
+import { onCollection } from '../core/collection.js';
+import type { Monitor } from '../core/resources/monitor.js';
 import { UNKNOWN } from '../core/resources/status.js';
+import { Endpoint, endpointOf, endpoints } from './endpoint.js';
+import { disconnect } from './link-lists.js';
 
 // The one place that remembers objects for later. It keeps none of them alive.
 
@@ -17,19 +18,9 @@ interface Observer {
 }
 
 let observer: Observer | undefined;
-let finalizer: FinalizationRegistry<() => void> | undefined;
 
 export function observeRegistry(only: Observer): void {
   observer = only;
-}
-
-/** Calls `handler`, which must not refer to `target`, once that is collected. `token` is for `forgetCollection`. */
-export function onCollection(target: object, handler: () => void, token?: object): void {
-  (finalizer ??= new FinalizationRegistry(guard((due: () => void) => due()))).register(target, handler, token);
-}
-
-export function forgetCollection(token: object): void {
-  finalizer?.unregister(token);
 }
 
 export function noteCollected(endpoint: Endpoint): void {
@@ -68,13 +59,17 @@ function reviewLinks(endpoint: Endpoint): void {
 
 /** Reads an object's status into its endpoint. Gives the endpoint, if the object has or needs one. */
 export function refresh(monitor: Monitor, time = now()): Endpoint | undefined {
-  const isOutstanding = monitor.isOutstanding();
-  if (!isOutstanding && monitor.endpoint?.isLinked !== true) return (monitor.endpoint = undefined);
-  const endpoint = (monitor.endpoint ??= new Endpoint(monitor));
+  const isOutstanding = monitor.isOutstanding() || endpointOf(monitor)?.flaggedAt !== undefined;
+  if (!isOutstanding && endpointOf(monitor)?.isLinked !== true) {
+    endpoints.delete(monitor);
+    return undefined;
+  }
+  const endpoint = endpoints.of(monitor);
   monitor.update();
   const status = monitor.readStatus();
   if (status.progress !== endpoint.status.progress) endpoint.since = time;
   endpoint.status = status;
+  if (status.readEnded) endpoint.flaggedAt = undefined;
   endpoint.bystander = monitor.bystander;
   const lostItsPipe = endpoint.droppedPipe !== undefined || endpoint.inputs.some(({ from }) => from.status.failed);
   const owedAnEnd = endpoint.relayLink !== undefined && !status.pushEnded;
@@ -87,31 +82,17 @@ export function refresh(monitor: Monitor, time = now()): Endpoint | undefined {
 /** Brings the registry up to date with these objects, and stops keeping them alive. */
 export function review(monitors: readonly Monitor[]): void {
   const time = now();
-  const endpoints: Endpoint[] = [];
+  const reviewed: Endpoint[] = [];
   for (const monitor of monitors) {
     const endpoint = refresh(monitor, time);
-    if (endpoint !== undefined) endpoints.push(endpoint);
+    if (endpoint !== undefined) reviewed.push(endpoint);
   }
-  for (const endpoint of endpoints) reviewLinks(endpoint);
-  for (const endpoint of endpoints) {
+  for (const endpoint of reviewed) reviewLinks(endpoint);
+  for (const endpoint of reviewed) {
     const isKept = outstanding.has(endpoint);
     // An unresolved stack holds the streams that were on it.
     if (isKept) for (const { at } of endpoint.links) at?.detach();
     endpoint.release(!endpoint.status.open && !isKept);
   }
-  observer?.changed(endpoints);
-}
-
-/** Objects to look at when the thread ends, if they are still there. */
-export class LiveSet<Target extends object> {
-  readonly #refs = new Set<WeakRef<Target>>();
-
-  add(target: Target): void {
-    const ref = new WeakRef(target);
-    onCollection(target, this.#refs.add(ref).delete.bind(this.#refs, ref));
-  }
-
-  list(): Target[] {
-    return [...this.#refs].map((ref) => ref.deref()).filter((target) => target !== undefined);
-  }
+  observer?.changed(reviewed);
 }

@@ -9,7 +9,7 @@ export function stoppedRelay(endpoint: Endpoint): Link | undefined {
   const source = relayLink.from.status;
   const itself = relayLink.from === endpoint;
   if (!(hasStopped(source) || (itself && status.finished))) return undefined;
-  if (source.pending !== undefined || source.errorAwaited) return undefined;
+  if (source.pending !== undefined || relayLink.from.errorAwaited) return undefined;
   if (status.pushEnded || status.readEnded || status.unread > 0 || (status.writeEnded && !itself)) return undefined;
   // A plain listener may have heard from another source, but a stream that supplies itself has none.
   const isListenedFor = itself && waiterAmong(endpoint.downstream.slice(1)) === 'listener';

@@ -1,6 +1,6 @@
 import { builtin } from '../../report/builtins.js';
 import { patchMethod } from '../core/reflect/patch.js';
-import { isMainThread } from './main-thread.js';
+import { isMainThread } from '../core/thread.js';
 
 const nameOf = (threadId: number): string => `${process.pid}:${threadId}`;
 

@@ -1,7 +1,7 @@
 import { builtin, closeSync, openSync, readdirSync, rmSync } from '../../report/builtins.js';
 import { say } from '../../report/terminal.js';
 import { flag, run } from '../core/options/settings.js';
-import { isMainThread } from './main-thread.js';
+import { isMainThread } from '../core/thread.js';
 import { wantSummary } from './outputs.js';
 import { privateFolder } from './private-folder.js';
 import { isAlive, isForkedWorker, startTimeOf } from './run-owner.js';

@@ -1,5 +1,5 @@
 import { closeSync, lacksDescriptor, openSync } from '../../report/builtins.js';
-import { isMainThread } from './main-thread.js';
+import { isMainThread } from '../core/thread.js';
 
 const STDIN = 0;
 

@@ -2,9 +2,6 @@ import { builtin } from '../../report/builtins.js';
 
 const CHANNEL = 'iosan:exit-code';
 
-/** A worker has a stub for `process.abort`. Asking `node:worker_threads` would load it into every program. */
-export const isMainThread = !('disabled' in process.abort);
-
 /** From a worker: asks the main thread to end the process with `code`. The worker's own exit code stays as it is. */
 export function askForExitCode(code: number): void {
   const channel = new (builtin('node:worker_threads').BroadcastChannel)(CHANNEL);

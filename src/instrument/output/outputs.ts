@@ -5,20 +5,20 @@ import type { Finding } from '../../report/finding.js';
 import { createReport, fails, reaches, type Report } from '../../report/report.js';
 import { say, Terminal } from '../../report/terminal.js';
 import { Triage } from '../../report/triage.js';
-import { causeOf } from '../../report/usage-error.js';
 import type { OpenWait } from '../../report/waiting.js';
+import { flag, inheritsStress, root, run, settings } from '../core/options/settings.js';
+import { stackTextOf } from '../core/outbox.js';
+import { isMainThread } from '../core/thread.js';
+import { isAtRest, isPowerOfTwo, onTotalsGrown, rest, totals } from '../core/totals.js';
 import { loadTriage } from './allowances.js';
 import { onBackgroundWorker } from './background-workers.js';
 import { callSink } from './call-sink.js';
 import { freeDescriptorAtExit } from './last-descriptor.js';
-import { isMainThread } from './main-thread.js';
 import { withCommand } from './own-command.js';
 import { beforeMessageToParent } from './parent-messages.js';
 import { Recorder } from './recorder.js';
 import { ReportFiles } from './report-files.js';
-import { flag, inheritsStress, root, run, settings } from '../core/options/settings.js';
 import { Spool } from './spool.js';
-import { isAtRest, isPowerOfTwo, onTotalsGrown, rest, totals } from '../core/totals.js';
 import { Verdict } from './verdict.js';
 
 /** One occurrence of a finding, outside any capture. */
@@ -78,20 +78,10 @@ export function currentReport(): Report {
   return withCommand(ownReport());
 }
 
-function stackOf(error: unknown): string {
-  try {
-    const { stack } = Object(error) as Error;
-    return typeof stack === 'string' ? stack : causeOf(error);
-  } catch {
-    // Reading a stack runs the program's `Error.prepareStackTrace`.
-    return 'an error that cannot be read';
-  }
-}
-
 /** Records a fault inside iosan, and never throws. The program goes on, but the run cannot pass as clean. */
-export function fault(error: unknown): void {
+export function recordFault(error: unknown): void {
   try {
-    const message = stackOf(error);
+    const message = stackTextOf(error);
     if (faults.has(message) || faults.size >= MAX_FAULTS) return;
     faults.add(message);
     verdict?.failForFault();
@@ -104,7 +94,7 @@ export function fault(error: unknown): void {
 }
 
 /** Says, once, what cannot be checked or judged in this thread. `reason` is a sentence. It fails no run. */
-export function cannotCheck(reason: string): void {
+export function recordUnchecked(reason: string): void {
   if (unchecked.has(reason) || unchecked.size >= MAX_FAULTS) return;
   unchecked.add(reason);
   recorder.append({ type: 'unchecked', reason });
@@ -204,7 +194,7 @@ function saveTotals(): void {
   try {
     recorder.saveProgress(all.dropped);
   } catch (error) {
-    fault(error);
+    recordFault(error);
   }
 }
 
@@ -212,7 +202,7 @@ function saveBackgroundWorker(worker: string): void {
   try {
     recorder.append({ type: 'background', worker });
   } catch (error) {
-    fault(error);
+    recordFault(error);
   }
 }
 
@@ -241,7 +231,7 @@ function handOver(spool: Spool, report: Report): boolean {
 
 /** `code` is the program's own exit code. Gives the one that should replace 0, if there is one. */
 export function closeOutputs(code: number): number | undefined {
-  if (hasLostFault) fault('a check failed, and its error could not be recorded.');
+  if (hasLostFault) recordFault('a check failed, and its error could not be recorded.');
   if (reportFiles !== undefined) freeDescriptorAtExit();
   recorder.end(all.dropped);
   const unwritten = reportFiles?.write(currentReport) ?? [];

@@ -3,7 +3,7 @@ import { withInvocation } from '../../report/replay.js';
 import type { Report } from '../../report/report.js';
 import { replayCommand, shellCommand } from '../../report/wording.js';
 import { root } from '../core/options/settings.js';
-import { isMainThread } from './main-thread.js';
+import { isMainThread } from '../core/thread.js';
 
 let known: string | undefined;
 

@@ -1,7 +1,7 @@
 import { builtin } from '../../report/builtins.js';
 import type { Method } from '../core/reflect/method.js';
 import { addWrapper, overrideMethod } from '../core/reflect/patch.js';
-import { isMainThread } from './main-thread.js';
+import { isMainThread } from '../core/thread.js';
 
 /**
  * Calls `listener`, which must not throw, before each message that this child process or worker sends to its parent.

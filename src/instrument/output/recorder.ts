@@ -1,10 +1,10 @@
 import type { Finding } from '../../report/finding.js';
 import type { SpoolRecord } from '../../report/run-channel.js';
 import { fromRoot } from '../core/options/settings.js';
-import { ownWorkerName } from './background-workers.js';
-import { isMainThread } from './main-thread.js';
-import type { Spool } from './spool.js';
+import { isMainThread } from '../core/thread.js';
 import { isAtRest, totals } from '../core/totals.js';
+import { ownWorkerName } from './background-workers.js';
+import type { Spool } from './spool.js';
 
 /** What to call this thread if it is killed. A worker thread does not know its script yet. */
 function ownName(): string {

@@ -5,7 +5,7 @@ import type { Report } from '../../report/report.js';
 import { SpoolReader } from '../../report/spool-reader.js';
 import { Triage } from '../../report/triage.js';
 import { causeOf } from '../../report/usage-error.js';
-import { isMainThread } from './main-thread.js';
+import { isMainThread } from '../core/thread.js';
 import { ownCommand, withCommand } from './own-command.js';
 import { privateFolder } from './private-folder.js';
 import { isAlive, runOwner } from './run-owner.js';

@@ -1,15 +1,16 @@
 import { EXIT_FAULT } from '../../report/choices.js';
 import { tellGitHub } from '../../report/github.js';
 import { replayNote } from '../../report/replay.js';
-import { gapsOf, notesOf, summaryOf, writtenNote } from '../../report/summary.js';
 import { fails, type Report } from '../../report/report.js';
+import { gapsOf, notesOf, summaryOf, writtenNote } from '../../report/summary.js';
 import { say, showWaiting } from '../../report/terminal.js';
 import { causeOf } from '../../report/usage-error.js';
 import { replayCommand } from '../../report/wording.js';
 import type { Flag } from '../core/options/flag.js';
-import { askForExitCode, isMainThread, listenToWorkers } from './main-thread.js';
-import { ownCommand, withCommand } from './own-command.js';
 import { root } from '../core/options/settings.js';
+import { isMainThread } from '../core/thread.js';
+import { askForExitCode, listenToWorkers } from './main-thread.js';
+import { ownCommand, withCommand } from './own-command.js';
 
 interface Ending {
   /** The program's own exit code. */

@@ -5,62 +5,25 @@ import {
   displayFrames,
   fingerprintAt,
   type Place,
-  type Suspect,
 } from '../../report/blame/blame.js';
 import { withOtherSide } from '../../report/blame/fingerprint.js';
 import { identityOf } from '../../report/blame/identity.js';
 import { type IgnoreVerdict, ignoreVerdict } from '../../report/blame/ignore-comment.js';
 import { otherSideOf } from '../../report/blame/other-side.js';
 import { originalFrame, pastIgnored } from '../../report/blame/source-map.js';
-import type { Stack } from '../../report/blame/stack.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
-import type {
-  Finding,
-  Frame,
-  OtherSide,
-  Party,
-  Severity,
-  Sink,
-  TimelineEntry,
-  WaitStep,
-} from '../../report/finding.js';
-import { type RuleId, rules } from '../../report/rules.js';
-import { stressHasActed } from '../core/stress-acted.js';
-import { callSink } from './call-sink.js';
+import type { Finding, Frame, OtherSide, Severity, Sink, TimelineEntry } from '../../report/finding.js';
+import { rules } from '../../report/rules.js';
 import { currentCapture, isRunning } from '../core/capture.js';
-import { fault, publish } from './outputs.js';
-import { culprit, holdAgainst } from '../core/running-tests.js';
 import { root, settings } from '../core/options/settings.js';
+import { fault } from '../core/outbox.js';
+import { culprit, holdAgainst } from '../core/running-tests.js';
+import { stressHasActed } from '../core/stress-acted.js';
 import type { Subject } from '../core/subject.js';
-
-/** What a dialect's monitor saw. */
-export interface Violation {
-  rule: RuleId;
-  /** The call, what came back and what was due, with real numbers and none of the user's data. */
-  message: string;
-  /** Default: the catalogue's. */
-  severity?: Severity;
-  /** Default: the catalogue's, or `caller` where that says either. */
-  party?: Party;
-  /** Where the line to fix may be, best first. Where the subject was made is tried last. */
-  blame: readonly Suspect[];
-  /** By label, in the order to show them. Where the subject was made is added. If two calls collided, the one that is not blamed comes last. */
-  stacks?: Readonly<Record<string, Stack | undefined>>;
-  /**
-   * The timeline entry that broke the contract: the last with this name, or with these fields. Leave it out unless that
-   * is sure to be the one: the fault may be in an earlier call, in one that is not noted yet, or in none.
-   */
-  call?: string | Partial<TimelineEntry>;
-  /** Set when it is judged long after the fact, at exit or on collection. */
-  late?: boolean;
-  /** The next step. Default: the catalogue's. */
-  advice?: string;
-  /** For a hang: the streams that wait. It is called only for a new finding. */
-  chain?: () => WaitStep[];
-  /** Default: 1. */
-  count?: number;
-}
+import type { Violation } from '../core/violation.js';
+import { callSink } from './call-sink.js';
+import { publish } from './outputs.js';
 
 interface Identified {
   fingerprint: string;

@@ -1,11 +1,25 @@
 import type { Stats } from 'node:fs';
-import { appendToFile, builtin, closeSync, constants, copyFileSync, existsSync } from '../../report/builtins.js';
-import { fsIsMocked, ftruncateSync, lstatSync, mkdirSync, openSync, readdirSync } from '../../report/builtins.js';
-import { realpathSync, renameSync, unlinkSync } from '../../report/builtins.js';
+import {
+  appendToFile,
+  builtin,
+  closeSync,
+  constants,
+  copyFileSync,
+  existsSync,
+  fsIsMocked,
+  ftruncateSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  unlinkSync,
+} from '../../report/builtins.js';
 import { FILES, NOT_COPIED, NOTES, SPARES } from '../../report/originals.js';
 import { causeOf } from '../../report/usage-error.js';
 import { visible } from '../../report/wording.js';
-import { cannotCheck } from '../output/outputs.js';
+import { cannotCheck } from '../core/outbox.js';
 import { firstSeen, keyOf, noteFirstSeen } from './first-seen.js';
 import { existedBefore, runOriginals, statIfThere } from './run-files.js';
 

@@ -3,7 +3,7 @@ import type Picomatch from 'picomatch';
 import { builtin, lstatSync, statSync } from '../../report/builtins.js';
 import { describeOriginals, type Originals, planOriginals } from '../../report/originals.js';
 import { say } from '../../report/terminal.js';
-import { onExit } from '../setup/watch-exit.js';
+import { onExit } from '../core/exit.js';
 import { root, run, stressPaths } from '../core/options/settings.js';
 
 // Which files are the run's own, and which were there before it.

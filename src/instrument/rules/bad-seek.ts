@@ -1,4 +1,5 @@
 import { SeekCurrent, SeekEnd, SeekStart } from '../../io/contracts.js';
+import { defineRule } from '../core/define-rule.js';
 import { type Call, directionAtCursor } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
@@ -61,3 +62,14 @@ export class BadSeek {
     return position < least ? `It must be at least ${least}.` : undefined;
   }
 }
+
+export const badSeekRule = defineRule({
+  id: 'bad-seek',
+  symptom: 'own-object',
+  party: 'implementer',
+  severity: 'error',
+  summary: 'A seek gave a wrong position, or succeeded before the start.',
+  detail: '`seek` returns the new position, counted from the start. A target before the start is an error.',
+  advice: 'Return the new position from the start, and fail when it would be negative.',
+  create: () => ({}),
+});

@@ -4,8 +4,9 @@ import { Stack } from '../../report/blame/stack.js';
 import { FindingSet } from '../../report/finding-set.js';
 import type { Finding, Frame } from '../../report/finding.js';
 import { placeOf } from '../../report/wording.js';
-import { Subject } from '../core/subject.js';
+import { defineRule } from '../core/define-rule.js';
 import { root } from '../core/options/settings.js';
+import { Subject } from '../core/subject.js';
 import { report } from '../output/violation.js';
 
 /** What stress did. `offset` counts the bytes of the stream that came before it. */
@@ -77,3 +78,16 @@ export function chunkDependent(
   });
   return capture.list()[0];
 }
+
+export const chunkDependentRule = defineRule({
+  id: 'chunk-dependent',
+  symptom: 'corrupt',
+  party: 'either',
+  severity: 'error',
+  summary: 'A result depends on where data is split, or on when it arrives.',
+  detail:
+    'A chunk can end anywhere: inside a character, between CR and LF, or in the middle of a message. `testTransform` finds this in a transform. `iosan run --shrink` finds the cut or delay that makes a command fail under stress.',
+  advice:
+    'Carry incomplete input over to the next chunk; for text, use a `StringDecoder` or a streaming `TextDecoder`.',
+  create: () => ({}),
+});

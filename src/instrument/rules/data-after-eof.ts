@@ -1,4 +1,5 @@
 import { counted } from '../../report/counted.js';
+import { defineRule } from '../core/define-rule.js';
 import { type Call, type ContractMethod, directionAtCursor, directionOf } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
@@ -33,3 +34,15 @@ export class DataAfterEof {
     if (call.outcome === 'end') this.#endedBy = method;
   }
 }
+
+export const dataAfterEofRule = defineRule({
+  id: 'data-after-eof',
+  symptom: 'own-object',
+  party: 'implementer',
+  severity: 'warning',
+  summary: 'A reader gave data after it reported the end.',
+  detail:
+    'Callers stop at the first end of input, so they never see what comes after it. A seek or a write in between makes more data legal.',
+  advice: 'Report the end only when no more data can come.',
+  create: () => ({}),
+});

@@ -1,6 +1,7 @@
 import { isDirectCall } from '../../report/blame/callers.js';
 import type { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
+import { defineRule } from '../core/define-rule.js';
 import { ExitList } from '../core/exit-list.js';
 import type { Listening } from '../core/resources/listeners.js';
 import type { NodeStream } from '../core/resources/node-stream.js';
@@ -81,3 +82,15 @@ export function checkExit(listeners: readonly ExitListener[], outputs: readonly 
   const own = listeners.filter(isProgramsOwn);
   if (own.length > 0) for (const output of outputs) checkOutput(output, own);
 }
+
+export const exitBeforeCloseRule = defineRule({
+  id: 'exit-before-close',
+  symptom: 'cut-short',
+  party: 'caller',
+  severity: 'warning',
+  summary: "A child's output is collected, and only 'exit' is waited for.",
+  detail:
+    "'exit' says that the process has ended, and its last output may still be in the pipe. A busy machine then gives output that is short or empty. Output that is only logged, and a child that was killed, are left alone.",
+  advice: "Wait for the child's 'close' event, which comes after all of its output.",
+  create: () => ({}),
+});

@@ -1,3 +1,4 @@
+import { defineRule } from '../core/define-rule.js';
 import type { Call } from '../core/resources/object-call.js';
 import { blameImplementer, kindOf } from './shared/report-call.js';
 
@@ -9,3 +10,15 @@ export function checkCount(call: Call, count: unknown, least = 0, most = call.si
   blameImplementer(call, 'invalid-count', `gave ${given} as its count of bytes. It must be a whole number ${range}.`);
   return false;
 }
+
+export const invalidCountRule = defineRule({
+  id: 'invalid-count',
+  symptom: 'own-object',
+  party: 'implementer',
+  severity: 'error',
+  summary: 'The number of bytes returned is missing or impossible.',
+  detail:
+    'A read or write reports how many bytes it moved: a whole number from 0 to the length of the buffer. Any other value makes callers skip bytes, repeat them or spin.',
+  advice: 'Return the number of bytes moved, from 0 to the length of the buffer.',
+  create: () => ({}),
+});

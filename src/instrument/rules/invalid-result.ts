@@ -1,3 +1,4 @@
+import { defineRule } from '../core/define-rule.js';
 import type { Call } from '../core/resources/object-call.js';
 import { blameImplementer, kindOf } from './shared/report-call.js';
 
@@ -17,3 +18,15 @@ export type Expected = keyof typeof WORDING;
 export function reportInvalidResult(call: Call, value: unknown, expected: Expected): void {
   blameImplementer(call, 'invalid-result', WORDING[expected](kindOf(value)));
 }
+
+export const invalidResultRule = defineRule({
+  id: 'invalid-result',
+  symptom: 'own-object',
+  party: 'implementer',
+  severity: 'error',
+  summary: 'A read or write returned a value of the wrong shape.',
+  detail:
+    'There are two shapes, and an object must keep to one. Either a method returns `[n, err]`, where `err` is `null` or an Error. Or it returns the number of bytes, returns `null` at the end of input, and throws on failure.',
+  advice: 'Return the same shape on every path.',
+  create: () => ({}),
+});

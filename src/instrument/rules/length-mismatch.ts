@@ -1,9 +1,11 @@
 import { isUserFrame, originOf } from '../../report/blame/origin.js';
-import { Stack } from '../../report/blame/stack.js';
 import { StackBudget } from '../../report/blame/stack-budget.js';
+import { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
 import type { Frame } from '../../report/finding.js';
-import { type NodeStream, RuleState } from '../core/resources/node-stream.js';
+import { defineRule } from '../core/define-rule.js';
+import type { NodeStream } from '../core/resources/node-stream.js';
+import { ResourceState } from '../core/resources/resource.js';
 import { choosesHeader } from '../source/forwarding.js';
 import { reportOn } from './shared/report-on.js';
 
@@ -18,7 +20,7 @@ export interface Body {
 
 const HEADER_STACKS = new StackBudget(200, 50);
 
-const states = new RuleState(() => ({ declaredAt: undefined as Stack | undefined, reported: false }));
+const states = new ResourceState(() => ({ declaredAt: undefined as Stack | undefined, reported: false }));
 
 /** The running call sets the message's `Content-Length`. */
 export function noteDeclaredLength(message: NodeStream): void {
@@ -53,3 +55,16 @@ export function reportLength(message: NodeStream, { declared, sent, characters, 
         : undefined,
   });
 }
+
+export const lengthMismatchRule = defineRule({
+  id: 'length-mismatch',
+  symptom: 'cut-short',
+  party: 'caller',
+  severity: 'error',
+  summary: "An HTTP message's body differs from its `Content-Length`.",
+  detail:
+    'Node sends the header as it is given. The other end cuts a longer body short, and waits for the rest of a shorter one. Answers to HEAD, 204 and 304 answers, and messages whose peer has left are not compared.',
+  advice:
+    'Set `Content-Length` to the bytes that you send, or leave it out. If the body fails halfway, call `destroy()`, not `end()`.',
+  create: () => ({}),
+});

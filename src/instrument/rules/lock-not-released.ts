@@ -1,8 +1,9 @@
 import { Stack } from '../../report/blame/stack.js';
-import { judgeAfterTurn } from '../core/turn.js';
-import { calledByNode } from '../model/web-callers.js';
 import { currentCapture } from '../core/capture.js';
+import { defineRule } from '../core/define-rule.js';
 import type { Subject } from '../core/subject.js';
+import { judgeAfterTurn } from '../core/turn.js';
+import { calledByNode } from '../core/web-callers.js';
 import { report } from '../output/violation.js';
 
 /**
@@ -31,3 +32,14 @@ export function judgeIdleLock(
   if (currentCapture() !== undefined || subject.sink !== undefined) judge();
   else judgeAfterTurn(judge);
 }
+
+export const lockNotReleasedRule = defineRule({
+  id: 'lock-not-released',
+  symptom: 'stray-error',
+  party: 'caller',
+  severity: 'warning',
+  summary: 'A web stream was left locked, and the next use of it failed.',
+  detail: 'While a reader or writer holds the lock, nobody else can read, write, cancel or abort the stream.',
+  advice: 'Call `releaseLock()` in a `finally` block when you are done with the stream.',
+  create: () => ({}),
+});

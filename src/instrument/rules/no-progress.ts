@@ -1,3 +1,4 @@
+import { defineRule } from '../core/define-rule.js';
 import { type Call, directionAtCursor } from '../core/resources/object-call.js';
 import { blameImplementer } from './shared/report-call.js';
 
@@ -21,3 +22,14 @@ export class NoProgress {
     if (isEmpty) blameImplementer(call, 'no-progress', what);
   }
 }
+
+export const noProgressRule = defineRule({
+  id: 'no-progress',
+  symptom: 'own-object',
+  party: 'implementer',
+  severity: 'error',
+  summary: '100 calls in a row moved no bytes and gave no reason.',
+  detail: 'One empty result is legal. An endless run of them makes every copy loop spin for ever.',
+  advice: 'Wait until there is something to move, or report the end or an error.',
+  create: () => ({}),
+});

@@ -2,14 +2,15 @@ import { packageAt } from '../../report/blame/callers.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { counted } from '../../report/counted.js';
 import type { Severity } from '../../report/finding.js';
+import { defineRule } from '../core/define-rule.js';
+import { isLeftOpen, type Status, type Waiter } from '../core/resources/status.js';
 import { endingOf, titleOf } from '../model/describe-chain.js';
 import type { Endpoint, Link } from '../model/endpoint.js';
-import { isLeftOpen, type Status, type Waiter } from '../core/resources/status.js';
 import { stoppedRelay } from '../model/stopped-relay.js';
 import { waiterAmong } from '../model/walk.js';
 import { givesUp } from '../source/waits/ways-out.js';
 import { errorAnswers } from './shared/error-answers.js';
-import type { EndpointViolation } from './shared/report-on.js';
+import { type EndpointViolation, reportStall } from './shared/report-stall.js';
 
 /** `left` is the side that is still open, and `state` says how. */
 function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string): EndpointViolation {
@@ -18,7 +19,6 @@ function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string):
   const waits = severity === 'error' ? ' Something still waits for it.' : '';
   return {
     endpoint: left.bystander ? stopped : left,
-    rule: 'stalled-pipe',
     severity,
     message: `The ${first} of a pipe (${titleOf(stopped.subject)}) ${endingOf(stopped.status)}. Its ${second} (${titleOf(left.subject)}) ${state}.${waits}`,
     blame: [pipe.at],
@@ -33,18 +33,20 @@ function isOwnDoing({ at }: Link, { destroyedAt }: Status): boolean {
 }
 
 /** A plain listener may belong to a program that has heard the error, or whose client has gone, and no longer waits. */
-function severityOf(waiter: Waiter, pipe: Link, stopped: Status): Severity {
-  const { closeAwaited, errorHeard, kind, destroyedAt } = stopped;
+function severityOf(waiter: Waiter, pipe: Link, stopped: Endpoint): Severity {
+  const { closeAwaited } = stopped;
+  const { errorHeard, kind, destroyedAt } = stopped.status;
   const waits =
-    waiter === 'awaited' || (waiter === 'listener' && !errorHeard && kind !== 'request' && !isOwnDoing(pipe, stopped));
+    waiter === 'awaited' ||
+    (waiter === 'listener' && !errorHeard && kind !== 'request' && !isOwnDoing(pipe, stopped.status));
   return waits && !closeAwaited && errorAnswers(stopped) === false && givesUp(destroyedAt) === false
     ? 'error'
     : 'warning';
 }
 
 /** The program has been told that this side stopped, or has stopped it itself. */
-function isKnown(pipe: Link, { status }: Endpoint): boolean {
-  return status.errorHeard || status.closeAwaited || isOwnDoing(pipe, status);
+function isKnown(pipe: Link, { status, closeAwaited }: Endpoint): boolean {
+  return status.errorHeard || closeAwaited || isOwnDoing(pipe, status);
 }
 
 /** It has nothing to release, and no call or writer that it holds up. */
@@ -69,25 +71,24 @@ function areGarbage(left: Endpoint[], isAnswered: () => boolean): boolean {
 function isPassedOn({ from }: Link, stages: Endpoint[]): boolean {
   const hasIt = ({ status, outputs, droppedPipe }: Endpoint): boolean =>
     outputs.length === 0 && (status.errorHeard || droppedPipe?.to.status.errorHeard === true);
-  return (from.status.errorHeard && stages.some(hasIt)) || errorAnswers(from.status) === true;
+  return (from.status.errorHeard && stages.some(hasIt)) || errorAnswers(from) === true;
 }
 
 /** The source of a pipe stopped, and nobody ended or destroyed `destination`. */
-export function judgeStalledDestination(destination: Endpoint): EndpointViolation | undefined {
+function judgeStalledDestination(destination: Endpoint): EndpointViolation | undefined {
   const { status, inputs } = destination;
   if (!isLeftOpen(status) || status.writeEnded || status.readEnded) return undefined;
   // With `end: false`, whoever piped owes the end.
   const relayLink = stoppedRelay(destination);
-  const pipe =
-    inputs.find(({ from, ends }) => ends && from.status.failed && from.status.flaggedAt === undefined) ?? relayLink;
+  const pipe = inputs.find(({ from, ends }) => ends && from.status.failed && from.flaggedAt === undefined) ?? relayLink;
   // A source that is stuck in its `_destroy` has yet to tell anybody, and has a finding of its own.
   if (pipe?.kind !== 'pipe' || pipe.from.status.pending?.role === 'close') return undefined;
-  if (pipe === relayLink && errorAnswers(pipe.from.status)) return undefined;
+  if (pipe === relayLink && errorAnswers(pipe.from)) return undefined;
   const stages = destination.downstream;
   // A connection may close at any time.
   const isExpected = pipe.from.status.remote || isKnown(pipe, pipe.from);
   if (isExpected && areGarbage(stages, () => isPassedOn(pipe, stages))) return undefined;
-  const severity = severityOf(waiterAmong(stages), pipe, pipe.from.status);
+  const severity = severityOf(waiterAmong(stages), pipe, pipe.from);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
 
@@ -96,7 +97,7 @@ function judgeStarvedBranch(source: Endpoint, pipe: Link): EndpointViolation | u
   const { status, outputs } = source;
   const takesMore = ({ kind, to }: Link): boolean => kind === 'pipe' && to.status.open && !to.status.blocksWriter;
   if (status.dialect !== 'stream' || status.unread === 0 || !outputs.every(takesMore)) return undefined;
-  const severity = severityOf(waiterAmong(source.downstream.slice(1)), pipe, pipe.to.status);
+  const severity = severityOf(waiterAmong(source.downstream.slice(1)), pipe, pipe.to);
   const branch = titleOf((outputs[0] as Link).to.subject);
   const state = `stayed paused, holding ${counted(status.unread, status.readUnit)} that ${branch} never got`;
   return {
@@ -106,7 +107,7 @@ function judgeStarvedBranch(source: Endpoint, pipe: Link): EndpointViolation | u
 }
 
 /** The destination of a pipe stopped, and nobody read on or destroyed `source`. */
-export function judgeStalledSource(source: Endpoint): EndpointViolation | undefined {
+function judgeStalledSource(source: Endpoint): EndpointViolation | undefined {
   const { status, droppedPipe: pipe } = source;
   const isFile = status.kind === 'file';
   // `end: false` often means that the source is meant to outlive its destination, but a file is opened for one use.
@@ -117,9 +118,29 @@ export function judgeStalledSource(source: Endpoint): EndpointViolation | undefi
   if (!pipe.to.status.failed && status.unread === 0) return undefined;
   // With no word of it, a source that has been in use may be a live feed, whose writer does not know that its reader has left.
   const isUnused = status.gaveData === false && status.unread === 0;
-  if ((isKnown(pipe, pipe.to) || isUnused) && areGarbage(source.upstream, () => errorAnswers(pipe.to.status) === true))
+  if ((isKnown(pipe, pipe.to) || isUnused) && areGarbage(source.upstream, () => errorAnswers(pipe.to) === true))
     return undefined;
-  const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe, pipe.to.status) : 'warning';
+  const severity = status.waiter === 'awaited' ? severityOf(status.waiter, pipe, pipe.to) : 'warning';
   const holding = status.unread > 0 ? `, holding ${counted(status.unread, status.readUnit)}` : '';
   return stalled(pipe, source, severity, isFile ? 'was left with its file open' : `was left open${holding}`);
 }
+
+export const stalledPipeRule = defineRule({
+  id: 'stalled-pipe',
+  symptom: 'hang',
+  party: 'caller',
+  severity: 'warning',
+  summary: 'One side of a pipe failed or closed, and the other stayed open.',
+  detail:
+    '`pipe()` passes on neither errors nor an early close, so the other stream keeps its descriptor and never ends. A destination that is destroyed while it is piped can also stop the others of its source. It is an error if something waits on it and has no other way out.',
+  advice: 'Use `stream.pipeline()`, or destroy the other side when one side fails or closes.',
+  create: (context) => ({
+    endpoint: () => ({
+      'endpoint:stall'(stall) {
+        if (stall.isLive) return;
+        reportStall(context, stall, judgeStalledDestination(stall.target));
+        reportStall(context, stall, judgeStalledSource(stall.target));
+      },
+    }),
+  }),
+});

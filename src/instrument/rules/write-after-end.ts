@@ -1,13 +1,14 @@
 import { haveSameOwner, isDirectCall, packageAt } from '../../report/blame/callers.js';
 import { userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
-import type { ContractError } from '../../report/contract-error.js';
-import { describeSize, isData, sizeOf } from '../core/chunk.js';
-import { running } from '../core/running.js';
-import { linkBetween } from '../model/links.js';
+import { describeSize, isData } from '../core/chunk.js';
+import { defineRule } from '../core/define-rule.js';
+import type { StreamEvents } from '../core/events/streams.js';
 import type { NodeStream } from '../core/resources/node-stream.js';
 import type { Refusal } from '../core/resources/stream-view.js';
-import { reportOn } from './shared/report-on.js';
+import { RuleContext } from '../core/rule-context.js';
+import { running } from '../core/running.js';
+import { linkBetween } from '../model/links.js';
 import { firstPart } from './shared/first-part.js';
 import { writeLabel } from './shared/write-label.js';
 
@@ -19,16 +20,11 @@ function stoppedByItself({ view, remote, sawError, builtin }: NodeStream, refusa
   return refusal === 'destroyed' || builtin === 'http2' || view.pushEnded;
 }
 
-/** `call` is about to be refused. */
-export function checkRefusedWrite(
-  stream: NodeStream,
-  call: string,
-  chunk: unknown,
-  refusal: Refusal,
-  size = sizeOf(chunk),
-): ContractError | undefined {
+function checkRefusedWrite(
+  context: RuleContext,
+  { target: stream, call, data: chunk, size, refusal }: StreamEvents['write:refuse'],
+): unknown {
   const { view, endedAt, destroyedAt } = stream;
-  stream.subject.note(call, size, 'refused');
   if (!isData(chunk, view.writeUnit) || stoppedByItself(stream, refusal)) return undefined;
   const now = Stack.now();
   const writer = userFrame(now);
@@ -40,8 +36,7 @@ export function checkRefusedWrite(
   if (view.isOldStyle && !(stream.sawEnd && stream.dataEvents > 0)) {
     // What it does with the chunk is up to it, as long as it has not passed on its end.
     if ((pipe ?? writer) === undefined || (pipe !== undefined && refusal === 'destroyed')) return undefined;
-    return reportOn(stream, {
-      rule: 'write-after-end',
+    return context.report(stream, {
       severity: 'warning',
       message: `${lost} ${refusal === 'ended' ? 'end' : 'destroy'}(), when the stream was no longer writable.`,
       blame: [pipe?.at, first],
@@ -52,10 +47,11 @@ export function checkRefusedWrite(
   if (refusal === 'ended') {
     // Node's own code writes to sockets and stdio, and handles what comes of it.
     if (pipe === undefined && (stream.remote ? !direct && stream.builtin !== 'outgoing' : !writer)) return undefined;
+    if (pipe !== undefined && !packageAt(userFrame(pipe.at)) && endedAt === undefined && !stream.remote)
+      return context.skipped('a pipe wrote to a stream that had ended, in a process too busy to note who ended it.');
     // A dependency that ends a stream under the program's pipe has left the program nothing to fix.
     const endedUnderPipe = pipe && !packageAt(userFrame(pipe.at)) && packageAt(userFrame(endedAt));
-    return reportOn(stream, {
-      rule: 'write-after-end',
+    return context.report(stream, {
       message: `${lost} end(). The data was lost.`,
       blame: [endedUnderPipe ? endedAt : pipe?.at, first],
       stacks: { ...written, 'Piped at': pipe?.at, 'Ended at': endedAt },
@@ -68,8 +64,7 @@ export function checkRefusedWrite(
   if (pipe !== undefined || writer === undefined) return undefined;
   const destroyer = userFrame(destroyedAt);
   if (view.hasReadSide && destroyer === undefined) return undefined;
-  return reportOn(stream, {
-    rule: 'write-after-end',
+  return context.report(stream, {
     severity: !view.hasReadSide || haveSameOwner(writer, destroyer) ? 'error' : 'warning',
     message: `${lost} destroy(). The data was lost.`,
     blame: [first],
@@ -78,3 +73,19 @@ export function checkRefusedWrite(
     advice: "Stop writing at 'close', or check `destroyed` before each write.",
   });
 }
+
+export const writeAfterEndRule = defineRule({
+  id: 'write-after-end',
+  symptom: 'cut-short',
+  party: 'caller',
+  severity: 'error',
+  summary: 'Data was written after the end, and was lost.',
+  detail:
+    'A stream that was ended or destroyed takes no more data, and once it is closed it emits no error either. It is a warning when another package destroyed a duplex stream under the writer, or when an old-style stream may still use the data. A message that one call writes in several parts is one finding.',
+  advice: 'End the stream only after the last write, or stop writing once it has ended.',
+  create: (context) => ({
+    stream: () => ({
+      'write:refuse': (event) => checkRefusedWrite(context, event),
+    }),
+  }),
+});

@@ -1,7 +1,7 @@
 import { otherRuntime } from '../../report/builtins.js';
 import { watchExit } from './watch-exit.js';
 import { saveCodeCache } from './code-cache.js';
-import { fault } from '../output/outputs.js';
+import { fault } from '../core/outbox.js';
 import { run } from '../core/options/settings.js';
 import { reachDescendants } from './descendants/install.js';
 import { leaveProcess } from './other-runtime.js';

@@ -1,9 +1,11 @@
 import type { Suspect } from '../../report/blame/blame.js';
 import { Subject } from '../core/subject.js';
-import { report, type Violation } from '../output/violation.js';
+import type { Violation } from '../core/violation.js';
 import { monitorOf } from '../hooks/streams/monitor-slot.js';
 import { monitorsOf } from '../hooks/web/check-web-stream.js';
 import { MethodRef } from '../hooks/web/method-ref.js';
+import { judgeNow } from '../model/stalls.js';
+import { report } from '../output/violation.js';
 
 // Reports what a conformance test saw for itself and no monitor can, such as wrong content.
 
@@ -29,4 +31,17 @@ export function reportOnTransform(
   const monitor = node ?? web;
   if (monitor === undefined) reportByName('transform', violation);
   else report(monitor.subject, violation);
+}
+
+/** Judges a stream, and those that it is connected to, as if the event loop had drained. */
+export function auditStream(stream: object): void {
+  const monitor = monitorOf(stream);
+  if (monitor !== undefined) judgeNow([monitor]);
+}
+
+/** Judges a checked web stream or pair as if the event loop had drained. Says whether `target` is one. */
+export function auditWebStream(target: object): boolean {
+  const monitors = monitorsOf(target);
+  if (monitors.length > 0) judgeNow(monitors);
+  return monitors.length > 0;
 }

@@ -1,7 +1,7 @@
 // Bun and Deno offer Node's API with insides of their own, and most of our hooks depend on the insides.
 
 import { otherRuntime } from '../../report/builtins.js';
-import { cannotCheck } from '../output/outputs.js';
+import { cannotCheck } from '../core/outbox.js';
 
 function leave<Target>(target: Target, kind: string): Target {
   cannotCheck(`Under ${otherRuntime}, iosan cannot check ${kind}.`);

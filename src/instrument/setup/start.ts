@@ -1,8 +1,9 @@
 import { EXIT_USAGE } from '../../report/choices.js';
 import { RUN_VARIABLE } from '../../report/run-channel.js';
+import { isEnabled } from '../core/options/settings.js';
 import { runIsOver } from '../output/run-owner.js';
 import { checkProcess } from './check-process.js';
-import { isEnabled } from '../core/options/settings.js';
+import { connect } from './connect.js';
 import { reachDescendants } from './descendants/install.js';
 
 const NAME_PARTS = ['np', 'yarn', 'corepack'];
@@ -16,6 +17,7 @@ const PACKAGE_MANAGER = [
 
 /** Checks the whole thread if `IOSAN` is on, unless it is a package manager that only starts the program. */
 export function start(): void {
+  connect();
   const script = process.argv[1] ?? '';
   // The first test spares most processes the compiling of the patterns.
   if (NAME_PARTS.some((part) => script.includes(part)) && PACKAGE_MANAGER.some((pattern) => pattern.test(script))) {

@@ -1,10 +1,5 @@
 import { STRESS_KINDS } from '../../report/choices.js';
 import { say } from '../../report/terminal.js';
-import { installFileDelays } from '../hooks/files/delays.js';
-import { stressSocket, stressSockets } from '../perturb/network/install.js';
-import { watchSubscriptions } from '../perturb/stream-readers.js';
-import { isMainThread } from '../output/main-thread.js';
-import { explaining, readPlan } from '../perturb/changes.js';
 import type { CheckOptions, Configuration } from '../core/options/options.js';
 import {
   configure as changeSettings,
@@ -15,6 +10,11 @@ import {
   settings,
   stressKinds,
 } from '../core/options/settings.js';
+import { isMainThread } from '../core/thread.js';
+import { installFileDelays } from '../hooks/files/delays.js';
+import { explaining, readPlan } from '../perturb/changes.js';
+import { stressSocket, stressSockets } from '../perturb/network/install.js';
+import { watchSubscriptions } from '../perturb/stream-readers.js';
 
 let wholeThread = false;
 

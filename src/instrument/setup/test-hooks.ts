@@ -1,11 +1,12 @@
-import { setImmediate, NativePromise } from '../../report/builtins.js';
+import { NativePromise, setImmediate } from '../../report/builtins.js';
 import { ContractError } from '../../report/contract-error.js';
 import type { Finding } from '../../report/finding.js';
 import { renderFinding } from '../../report/render.js';
 import { renderChains } from '../../report/render-waiting.js';
 import { fixOf } from '../../report/wording.js';
 import { showThatTestsAreChecked } from '../output/checked-notice.js';
-import { type EarlyExit, judgeEarly } from './watch-exit.js';
+import type { EarlyExit } from '../core/exit.js';
+import { judgeEarly } from './watch-exit.js';
 import { guard } from '../core/guard.js';
 import { noteTestFile, saveProgress } from '../output/outputs.js';
 import { stopTest, takeHangs, takeStrays, type TestRun } from '../core/running-tests.js';

@@ -1,32 +1,17 @@
 import { Stack } from '../../report/blame/stack.js';
 import { EXIT_FAULT } from '../../report/choices.js';
+import { type EarlyExit, hasJudges, isExiting, runJudges } from '../core/exit.js';
+import { fault } from '../core/outbox.js';
 import type { Method } from '../core/reflect/method.js';
 import { overrideMethod, patchMethod } from '../core/reflect/patch.js';
-import { guard } from '../core/guard.js';
-import { closeOutputs, fault, openOutputs, saveAsFinished } from '../output/outputs.js';
-
-/** Not an exit yet: a test file is over, and its modules (`file`) or its whole thread (`thread`) will be thrown away. */
-export type EarlyExit = 'file' | 'thread';
-
-export interface Exit {
-  /** The event loop ran out of work, so what is still owed can never come. False for `process.exit()` and crashes. */
-  drained: boolean;
-  code: number;
-  early?: EarlyExit;
-  /** Where `process.exit()` was called, if the event loop did not drain. */
-  at?: Stack;
-}
+import { closeOutputs, openOutputs, saveAsFinished } from '../output/outputs.js';
+import { connect } from './connect.js';
 
 const FORCED_EXIT = /^node:internal\/(?:process\/(?:per_thread|execution)|main\/worker_thread)$/;
 
 const NO_STACKS =
   'Error is frozen, as by --frozen-intrinsics, so iosan could read no stacks and may have missed findings.';
 
-type Judge = (exit: Exit) => void;
-
-const judges = new Set<Judge>();
-/** Those that have yet to run, while the judges are running. */
-let due: Set<Judge> | undefined;
 let watching = false;
 let sawBeforeExit = false;
 let insideExitEvent = false;
@@ -34,24 +19,6 @@ let drained = false;
 let finished = false;
 let threadIsJudged = false;
 let lastStep: (() => void) | undefined;
-
-/**
- * `judge` runs after the program's own exit handlers, which may still flush and close, and at any early exit. Asking twice
- * changes nothing, unless the judges are running and it has had its turn: it then gets another.
- */
-export function onExit(judge: Judge): void {
-  judges.add(judge);
-  due?.add(judge);
-}
-
-function runJudges(exit: Exit): void {
-  const queue = (due = new Set(judges));
-  for (const judge of queue) {
-    queue.delete(judge);
-    guard(judge)(exit);
-  }
-  due = undefined;
-}
 
 /** For runners that end their workers by force. The event loop has not drained, so nothing counts as stuck. */
 export function judgeEarly(early: EarlyExit): void {
@@ -68,7 +35,7 @@ export function endWorker(): void {
 function finish(code: number): number | undefined {
   if (finished) return undefined;
   finished = true;
-  runJudges({ drained, code, at: drained || judges.size === 0 ? undefined : Stack.now() });
+  runJudges({ drained, code, at: drained || !hasJudges() ? undefined : Stack.now() });
   // Only now, since Node freezes after the preloads have run.
   if (Object.isFrozen(Error)) fault(NO_STACKS);
   try {
@@ -88,12 +55,7 @@ function finishAndSetCode(): void {
 
 /** A 'beforeExit' handler may have started new work that then called `process.exit()`, so the stack has the last word. */
 function exitIsNatural(): boolean {
-  return sawBeforeExit && judges.size > 0 && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
-}
-
-/** Programs and their tests also emit 'exit' by hand. */
-export function isExiting(): boolean {
-  return Reflect.get(process, '_exiting') === true;
+  return sawBeforeExit && hasJudges() && Stack.now().find(({ file }) => FORCED_EXIT.test(file)) === undefined;
 }
 
 function wrapEmit(next: { emit: Method }): Method {
@@ -114,6 +76,7 @@ export function watchExit(last?: () => void): void {
   lastStep ??= last;
   if (watching) return;
   watching = true;
+  connect();
   openOutputs();
   process.on('beforeExit', () => (sawBeforeExit = true));
   // A listener would run before those that the program adds later, so `emit` itself is wrapped.

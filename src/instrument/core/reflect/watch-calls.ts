@@ -1,4 +1,4 @@
-import { fault } from '../../output/outputs.js';
+import { fault } from '../outbox.js';
 import { addWrapper } from './patch.js';
 
 // The plain way to hook a method. Any number of dialects may watch the same one, and no fault of theirs reaches the program.

@@ -1,9 +1,9 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { StackBudget } from '../../../report/blame/stack-budget.js';
-import type { Subject } from '../subject.js';
 import type { Method } from '../reflect/method.js';
-import { Monitor } from '../../model/endpoint.js';
+import type { Subject } from '../subject.js';
 import type { Emitter, Extent, SentRequest } from './listeners.js';
+import { Monitor } from './monitor.js';
 import { type Implementation, Operation, SLOTS } from './operation.js';
 import type { Waiter } from './status.js';
 import type { StreamView } from './stream-view.js';
@@ -11,31 +11,22 @@ import type { StreamView } from './stream-view.js';
 /** Which of Node's own classes a stream is built on. `incoming` and `outgoing` are HTTP messages. */
 export type Builtin = 'socket' | 'incoming' | 'outgoing' | 'http2' | 'file' | 'zlib' | 'stdio';
 
-/** A busy server makes the same few calls without end, and must not use up the stacks of everything else. */
-export const NETWORK_STACKS = new StackBudget(400, 20);
-
 /** Its other end is a peer, who may hang up at any time. */
 export function isRemote(builtin: Builtin | undefined): boolean {
   return builtin !== undefined && builtin !== 'file' && builtin !== 'zlib';
 }
 
-/** A stack that would help to explain a later finding about a stream of this kind. */
-export function stackFor(builtin: Builtin | undefined): Stack | undefined {
-  // Only the HTTP parser is on the stacks of an incoming message.
-  return builtin === 'incoming' ? undefined : Stack.ifCheap(isRemote(builtin) ? NETWORK_STACKS : undefined);
-}
-
-const NO_RULE_STATES: unknown[] = [];
 const NO_SLOTS: (Operation | undefined)[] = Object.keys(SLOTS).map(() => undefined);
 
 /** What the rules may ask of a live Node stream, of any library. Only the streams dialect changes it. */
 export abstract class NodeStream extends Monitor implements Emitter {
+  readonly kind = 'stream';
+  /** The program's own object, for hooks. The model and the rules ask `view`. */
+  abstract readonly stream: Record<string, unknown>;
   readonly view: StreamView;
   /** Node's own code makes the chunks of such a stream, each in memory that nobody else has. */
   readonly builtin: Builtin | undefined;
   readonly remote: boolean;
-  /** For `RuleState` alone. */
-  ruleStates = NO_RULE_STATES;
 
   // The implementer's calls.
   slots = NO_SLOTS;
@@ -48,7 +39,8 @@ export abstract class NodeStream extends Monitor implements Emitter {
   // Its users' calls.
   /** A pending write, or `end()`, was given a callback. */
   callbackWaits = false;
-  /** These three leave out what went by the fast lane. */
+  /** The chunk of the `write()` or `end()` that is running, until the implementer gets it. */
+  incoming: unknown = undefined;
   chunksWritten = 0;
   sizeWritten = 0;
   pushes = 0;
@@ -58,8 +50,6 @@ export abstract class NodeStream extends Monitor implements Emitter {
   destroyedAt: Stack | undefined = undefined;
 
   // Its events.
-  /** The chunk that it is emitting goes to one pipe, and nobody else has had it. */
-  pipesAlone = false;
   dataEvents = 0;
   /** How many chunks it has emitted with nobody to take them. */
   droppedChunks = 0;
@@ -79,11 +69,6 @@ export abstract class NodeStream extends Monitor implements Emitter {
     this.remote = isRemote(builtin);
   }
 
-  /** Most network streams never have any, and their events then need tell no rule. */
-  get hasRuleState(): boolean {
-    return this.ruleStates !== NO_RULE_STATES;
-  }
-
   /** The latest call in the slot of this method. */
   operationFor(implementation: Implementation): Operation {
     if (this.slots === NO_SLOTS) this.slots = [...NO_SLOTS];
@@ -94,6 +79,10 @@ export abstract class NodeStream extends Monitor implements Emitter {
   pending(slot: keyof typeof SLOTS): Operation | undefined {
     const operation = this.slots[SLOTS[slot]];
     return operation?.pending === true ? operation : undefined;
+  }
+
+  override get completesByItself(): boolean {
+    return this.remote;
   }
 
   listenerCount(event: string): number {
@@ -115,8 +104,25 @@ export abstract class NodeStream extends Monitor implements Emitter {
   abstract get request(): SentRequest | undefined;
   /** The stream's method of this name, unless it is the library's or one of Node's own. */
   abstract implemented(name: string): Method | undefined;
-  /** The stack of the call that is running, if it could help to explain a later finding and is worth its cost. */
-  abstract stackOfCall(): Stack | undefined;
+  /** The stack of the call that is running, where it could help to explain a later finding and the process is not busy. */
+  abstract stackToExplain(): Stack | undefined;
+
+  /** An 'error' now would end somebody's wait. */
+  abstract get awaitsError(): boolean;
+
+  abstract errorListeners(near: Stack | undefined): readonly FunctionRef[];
+
+  /** It has not reached its end, and a 'close' now would end somebody's wait. */
+  abstract get awaitsEarlyClose(): boolean;
+
+  /** It is a socket that a server has accepted. */
+  abstract get isAccepted(): boolean;
+
+  /** It is a server's response that has lost its connection before its end. */
+  abstract get clientHasLeft(): boolean;
+
+  /** Where what is written to one of Node's own streams goes, in a message's words. Nothing for stderr, which is a log. */
+  abstract get outputName(): string | undefined;
   abstract listeners(event: string): readonly object[];
   abstract waiter(): Waiter;
   /** Those who await it take a 'close' after the last push for a good end, and let the rest flow. */
@@ -126,31 +132,4 @@ export abstract class NodeStream extends Monitor implements Emitter {
   abstract get isStdio(): boolean;
   /** Somebody replaced `destroy` on the instance, where a call of it goes unseen. */
   abstract get hidesDestroy(): boolean;
-}
-
-let ruleStates = 0;
-
-/** One rule's own state for each stream, made on first use. It is quicker than a WeakMap, and dies with the stream. */
-export class RuleState<State> {
-  readonly #index = ruleStates++;
-  readonly #make: (stream: NodeStream) => State;
-
-  constructor(make: (stream: NodeStream) => State) {
-    this.#make = make;
-  }
-
-  peek({ ruleStates: states }: NodeStream): State | undefined {
-    return this.#index < states.length ? (states[this.#index] as State | undefined) : undefined;
-  }
-
-  of(stream: NodeStream): State {
-    return this.peek(stream) ?? this.#add(stream);
-  }
-
-  #add(stream: NodeStream): State {
-    if (stream.ruleStates === NO_RULE_STATES) stream.ruleStates = [];
-    const states = stream.ruleStates;
-    while (states.length <= this.#index) states.push(undefined);
-    return (states[this.#index] = this.#make(stream));
-  }
 }

@@ -27,11 +27,11 @@ export class Operation {
   /** Of its chunk: the bytes, and what the stream's queue counts for it. */
   size: number | undefined = undefined;
   length: number | undefined = undefined;
+  /** How many of the stream's writes it completes. */
+  writes = 0;
   /** It has not called back yet. */
   pending = false;
   returned = false;
-  /** It came by the fast lane and has not returned, so there is nothing to check when it calls back. */
-  routine = false;
   /** The stream has put the callback in a field of its own. Known once `weakCallback()` has been asked. */
   stored = false;
   /** The callback of a call that has returned. Most are called before anybody asks for a WeakRef. */
@@ -57,22 +57,17 @@ export class Operation {
   start(implementation: Implementation, chunk: unknown, encoding: unknown): void {
     if (this.implementation !== implementation) this.#ref = undefined;
     this.implementation = implementation;
-    this.#measure(chunk, encoding);
+    this.size = sizeOf(chunk, encoding);
+    this.length = lengthOf(chunk);
+    this.writes = 0;
     this.pending = true;
-    this.returned = this.routine = false;
+    this.returned = false;
   }
 
   /** The method has returned, and still has `callback`. */
-  leave(callback: Method, chunk: unknown, encoding: unknown): void {
+  leave(callback: Method): void {
     this.#callback = callback;
-    if (this.routine) this.#measure(chunk, encoding);
     this.returned = true;
-    this.routine = false;
-  }
-
-  #measure(chunk: unknown, encoding: unknown): void {
-    this.size = sizeOf(chunk, encoding);
-    this.length = lengthOf(chunk);
   }
 
   finish(): void {

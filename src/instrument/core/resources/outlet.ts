@@ -1,4 +1,3 @@
-import type { Stack } from '../../../report/blame/stack.js';
 import type { NodeStream } from './node-stream.js';
 
 /** One of Node's own streams by which data leaves the thread, as it stands when the thread exits. */
@@ -7,6 +6,4 @@ export interface Outlet {
   kind: 'file' | 'stdio' | 'socket' | 'worker';
   /** How many bytes it has not handed to the system. A string that is queued counts by its length. */
   unsent: number;
-  /** Where the write was made that it could not finish at once. */
-  writtenAt: Stack | undefined;
 }

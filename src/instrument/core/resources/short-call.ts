@@ -1,5 +1,5 @@
 import type { Stack } from '../../../report/blame/stack.js';
-import type { Exit } from '../../setup/watch-exit.js';
+import type { Exit } from '../exit.js';
 
 /** A read or write that reported fewer bytes than it was asked to move, with no error. */
 export interface ShortCall {

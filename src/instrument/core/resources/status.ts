@@ -1,4 +1,3 @@
-import type { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 
@@ -53,12 +52,6 @@ export interface Status {
   failed: boolean;
   /** It has told somebody of an error. */
   errorHeard: boolean;
-  /** The error went to a promise, a `finished()` or a caller, so whoever waited has had an answer. */
-  errorAwaited: boolean;
-  /** If that is not certain, the listeners that got the error. Their code may show it. */
-  errorListeners?: readonly FunctionRef[] | undefined;
-  /** The same, for a 'close' that came before the end. */
-  closeAwaited: boolean;
   /** Its other end is a peer, and its two sides have nothing to do with each other. */
   remote: boolean;
   /** `request` is a server's, which a client may abandon at any time. */
@@ -81,10 +74,6 @@ export interface Status {
   /** A writer that heeds backpressure is being held up. */
   blocksWriter: boolean;
   corked: boolean;
-  /** The program has taken its source away, and has neither written to it nor ended it since. */
-  unpiped: boolean;
-  /** The last stream that was piped to it is a server's connection. */
-  parsesConnection: boolean;
 
   /** The source has given its end. */
   pushEnded: boolean;
@@ -113,10 +102,7 @@ export interface Status {
   /** Where the calls that wait on it were made. Another endpoint's method that made one of them waits too. */
   waitedAt: readonly Stack[];
 
-  corkedAt: Stack | undefined;
   destroyedAt: Stack | undefined;
-  /** Where the end was pushed while `destroyed` was set by hand, if no event has followed. */
-  flaggedAt: Stack | undefined;
 }
 
 /** An endpoint of which nothing is known yet. A dialect spreads it, and fills in what it has. */
@@ -126,8 +112,6 @@ export const UNKNOWN: Readonly<Status> = {
   open: false,
   failed: false,
   errorHeard: false,
-  errorAwaited: false,
-  closeAwaited: false,
   remote: false,
   kind: undefined,
   hidesDestroy: false,
@@ -138,8 +122,6 @@ export const UNKNOWN: Readonly<Status> = {
   backlog: false,
   blocksWriter: false,
   corked: false,
-  unpiped: false,
-  parsesConnection: false,
   pushEnded: false,
   readEnded: false,
   unread: 0,
@@ -152,9 +134,7 @@ export const UNKNOWN: Readonly<Status> = {
   writerWaits: false,
   waiter: 'none',
   waitedAt: [],
-  corkedAt: undefined,
   destroyedAt: undefined,
-  flaggedAt: undefined,
 };
 
 /** It holds data, and nobody is taking it. */

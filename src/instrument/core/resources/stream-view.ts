@@ -1,4 +1,4 @@
-import type { Amount } from '../../model/amount.js';
+import type { Amount } from '../amount.js';
 
 /** Why a write would be lost. */
 export type Refusal = 'ended' | 'destroyed' | undefined;

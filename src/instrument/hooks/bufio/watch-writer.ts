@@ -1,7 +1,7 @@
 import { ATTACH_WATCH, type WriterWatch } from '../../../io/bufio/watch.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { watchExit } from '../../setup/watch-exit.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { Subject } from '../../core/subject.js';
 import { type Buffered, noteEmptied, noteFilled } from '../../rules/unflushed/bufio.js';
 import type { CheckOptions } from '../../core/options/options.js';

@@ -19,10 +19,9 @@ export class ChildPipe extends HeldSource implements ChildOutput {
     super(socket);
     this.#nodesListeners = this.#endListeners;
     this.#consumers = new Consumers(socket);
-    socket.beforeLastEvent = this.#beforeLastEvent.bind(this);
   }
 
-  #beforeLastEvent(name: 'end' | 'close'): void {
+  beforeLastEvent(name: 'end' | 'close'): void {
     // A listener that was added with `once()` is about to go.
     this.#hadWaiter = this.isAwaited;
     if (name === 'close') this.onEnd?.();

@@ -1,9 +1,10 @@
 import type { Listening } from '../../core/resources/listeners.js';
-import { ownListeners } from '../emitters/listening.js';
-import { readerOf } from '../readline/hooks.js';
+import { endpointOf } from '../../model/endpoint.js';
 import { type AnyStream, type Listener, listenersOf } from '../emitters/emitter.js';
-import { StreamMonitor } from '../streams/monitor.js';
+import { ownListeners } from '../emitters/listening.js';
 import { isWaiter } from '../emitters/waiters.js';
+import { readerOf } from '../readline/hooks.js';
+import { StreamMonitor } from '../streams/monitor.js';
 
 const LAST_EVENTS = ['end', 'finish', 'close'];
 
@@ -12,8 +13,8 @@ function wasAskedAfterEnd({ stream }: StreamMonitor): boolean {
   return listenersOf(stream, 'error').some(({ name }) => name === 'nop');
 }
 
-function destinationsOf({ endpoint }: StreamMonitor): StreamMonitor[] {
-  const monitors = endpoint?.outputs.map(({ kind, to }) => (kind === 'pipe' ? to.monitor : undefined)) ?? [];
+function destinationsOf(source: StreamMonitor): StreamMonitor[] {
+  const monitors = endpointOf(source)?.outputs.map(({ kind, to }) => (kind === 'pipe' ? to.monitor : undefined)) ?? [];
   return monitors.filter((monitor) => monitor instanceof StreamMonitor);
 }
 

@@ -1,7 +1,8 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { textOf } from '../../../report/builtins.js';
-import type { NodeStream } from '../../core/resources/node-stream.js';
 import { fieldOf } from '../../core/reflect/fields.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
 import { type AnyStream, type Listener, listenersOf } from './emitter.js';
 import { classify, nameOf, waiterOn } from './waiters.js';
 
@@ -29,9 +30,8 @@ export function awaitsError(emitter: AnyStream, stream: NodeStream): boolean {
   return listeners.length === 0 || listeners.some((one) => endsWait(one) || isCallback(one.listener ?? one));
 }
 
-/** Remembers the listeners for 'error'. They are most often written near the stream's pipe. */
-export function errorListeners(emitter: AnyStream, { endpoint, subject }: NodeStream): FunctionRef[] {
-  const near = (endpoint?.outputs[0] ?? endpoint?.inputs[0])?.at ?? subject.created;
+/** Remembers the listeners for 'error'. Once they are gone, their text is looked for `near` that stack. */
+export function errorListeners(emitter: AnyStream, near: Stack | undefined): FunctionRef[] {
   return listenersOf(emitter, 'error').map((entry) => new FunctionRef(entry.listener ?? entry, near));
 }
 

@@ -1,6 +1,6 @@
 import { builtin } from '../../../report/builtins.js';
 import type { Method } from '../../core/reflect/method.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { patchMethod } from '../../core/reflect/patch.js';
 import { noteChildListener } from '../children/child.js';
 import { beforeReadlineListener } from '../readline/hooks.js';

@@ -1,14 +1,16 @@
 import { StackBudget } from '../../../report/blame/stack-budget.js';
+import { Interest, subscribe } from '../../core/dispatcher.js';
 import type { Method } from '../../core/reflect/method.js';
-import { RuleState } from '../../core/resources/node-stream.js';
+import { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
 import { ListenerPromises } from '../../rules/async-listener/pending.js';
 import { checkConsumer } from '../../rules/late-consumer/streams.js';
 import { forgetUnread } from '../../rules/missed-event/unread.js';
 import { checkStreamListener } from '../../rules/missed-event/waits.js';
+import type { StreamMonitor } from '../streams/monitor.js';
+import { type Listener, listenersOf } from './emitter.js';
 import { isPlumbing, listeningOf, ownWaiters } from './listening.js';
 import { emitForResults, expectPromises } from './results.js';
-import { type Listener, listenersOf } from './emitter.js';
-import type { StreamMonitor } from '../streams/monitor.js';
 
 // What a stream's listeners tell the rules.
 
@@ -18,7 +20,15 @@ const LOOP_LISTENERS = ['next', 'wakeup', 'onreadable'];
 /** Each HTTP request adds a dozen listeners, and even their names are slow to read. */
 const EARLY_LISTENERS = new StackBudget(3000, 5);
 
-const promisesOf = new RuleState(() => new ListenerPromises('data'));
+const RESULTS = new Interest('off');
+subscribe('stream', { 'end:emit': ({ target }) => checkListenerPromises(target as StreamMonitor) });
+
+/** Whether somebody wants what the stream's 'data' listeners return. */
+export function wantsResults(stream: NodeStream): boolean {
+  return RESULTS.isOn(stream);
+}
+
+const promisesOf = new ResourceState(() => new ListenerPromises('data'));
 
 function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
   // A pipe is judged as a pipe.
@@ -34,8 +44,7 @@ function beforeDataListener(monitor: StreamMonitor, entry: Listener): void {
   // The end of a connection does not say that its messages have been handled.
   if (monitor.builtin === 'socket' && monitor.view.hasWriteSide && !monitor.isStdio) return;
   expectPromises(() => promisesOf.of(monitor), listening);
-  monitor.followsResults = true;
-  monitor.leaveRoutine();
+  RESULTS.turnOn(monitor);
 }
 
 /** A listener for the end of a network stream on which nothing has gone by yet. Under load only some are looked at. */
@@ -63,11 +72,11 @@ export function beforeStreamListener(monitor: StreamMonitor, event: string, entr
 export function emitDataForResults(monitor: StreamMonitor, emit: Method, ...args: unknown[]): unknown {
   // Minipass writes to its pipes before it looks its listeners up.
   if (monitor.profile.family === 'minipass' && monitor.view.pipes > 0) return Reflect.apply(emit, monitor.stream, args);
-  monitor.followsResults = false;
+  RESULTS.turnOff(monitor);
   try {
     return emitForResults(monitor.stream, () => promisesOf.of(monitor), emit, ...args);
   } finally {
-    monitor.followsResults ||= promisesOf.peek(monitor)?.isInUse === true;
+    if (promisesOf.peek(monitor)?.isInUse === true) RESULTS.turnOn(monitor);
   }
 }
 

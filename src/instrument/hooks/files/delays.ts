@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin, constants, fsIsMocked } from '../../../report/builtins.js';
 import { guard } from '../../core/guard.js';
-import { cannotCheck } from '../../output/outputs.js';
+import { cannotCheck } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
 import { patchMethod } from '../../core/reflect/patch.js';
 import { fromRoot, settings } from '../../core/options/settings.js';

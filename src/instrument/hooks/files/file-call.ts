@@ -4,7 +4,7 @@ import { constants } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Caller, DescriptorCall, Overlap } from '../../core/resources/file.js';
 import type { ShortCall } from '../../core/resources/short-call.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { sharedMemory, WrittenBuffers } from '../../rules/buffer-reused/files.js';
 import { concurrentCalls } from '../../rules/concurrent-call/files.js';
 import { checkCursors } from '../../rules/path-race/two-cursors.js';

@@ -1,9 +1,9 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { guard } from '../../core/guard.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { patchMethod } from '../../core/reflect/patch.js';
 import type { Method } from '../../core/reflect/method.js';
-import { beginClose, beginTruncate, descriptors, measured, calledAfterClose } from './descriptors.js';
+import { beginClose, beginTruncate, calledAfterClose, descriptors, measured } from './descriptors.js';
 import { FileCall } from './file-call.js';
 import { unwatchHandle, watchHandle } from './leaks.js';
 import { OpenFile } from './open-file.js';

@@ -5,7 +5,7 @@ import { constants, fsIsMocked, readlinkSync } from '../../../report/builtins.js
 import { visible } from '../../../report/wording.js';
 import { startAlike } from '../../core/chunk.js';
 import type { DescriptorCall } from '../../core/resources/file.js';
-import { cannotCheck } from '../../output/outputs.js';
+import { cannotCheck } from '../../core/outbox.js';
 import { canFollowMore } from '../../rules/shared/short-calls.js';
 import { stressKinds } from '../../core/options/settings.js';
 import { callSite } from '../../perturb/call-site.js';

@@ -1,22 +1,34 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { onBuiltinLoad } from '../node/on-builtin-load.js';
-import { fault } from '../../output/outputs.js';
-import { patchMethod } from '../../core/reflect/patch.js';
-import type { Method } from '../../core/reflect/method.js';
+import { subscribe } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
 import { settings } from '../../core/options/settings.js';
+import { fault } from '../../core/outbox.js';
+import type { Method } from '../../core/reflect/method.js';
+import { patchMethod } from '../../core/reflect/patch.js';
 import { runOriginals } from '../../perturb/run-files.js';
+import { onBuiltinLoad } from '../node/on-builtin-load.js';
 import { hookChildArguments } from './child-arguments.js';
 import { beginTruncate, measured } from './descriptors.js';
-import { wrapPathCall } from './patch-paths.js';
-import { PATH_CALLS } from './path-calls.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
 import { type OpenFile, pathText } from './open-file.js';
-import { wrapClose, wrapCloseSync, wrapOpen, wrapOpenSync, wrapUse, wrapWholeFileSync } from './patch-lifetime.js';
-import { type Temporary, TEMPORARY_FLAGS, wrapMkstemp, wrapMkstempSync } from './patch-lifetime.js';
+import {
+  type Temporary,
+  TEMPORARY_FLAGS,
+  wrapClose,
+  wrapCloseSync,
+  wrapMkstemp,
+  wrapMkstempSync,
+  wrapOpen,
+  wrapOpenSync,
+  wrapUse,
+  wrapWholeFileSync,
+} from './patch-lifetime.js';
+import { wrapPathCall } from './patch-paths.js';
 import { wrapCallbackTransfer, wrapSyncTransfer } from './patch-transfers.js';
+import { PATH_CALLS } from './path-calls.js';
 import { parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
+import { expectOpen } from './unopened-streams.js';
 import { beforeWholeWrite } from './whole-file.js';
 
 const { apply } = Reflect;
@@ -108,6 +120,10 @@ function mayHaveImported(): boolean {
 
 /** Checks every descriptor and FileHandle from now on. */
 export function installFiles(): void {
+  subscribe('stream', {
+    'open:settle': ({ target, isNew }) =>
+      isNew && target.builtin === 'file' && expectOpen(target.stream, target, target.subject.created),
+  });
   const fs = builtin('node:fs');
   const parsers = { read: parseRead, readv: parseReadv, write: parseWrite, writev: parseWritev };
   for (const [name, parse] of Object.entries(parsers)) {

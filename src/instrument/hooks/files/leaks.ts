@@ -1,6 +1,6 @@
 import { userFrame } from '../../../report/blame/origin.js';
-import { forgetCollection, onCollection } from '../../model/registry.js';
-import { type Exit, onExit } from '../../setup/watch-exit.js';
+import { forgetCollection, onCollection } from '../../core/collection.js';
+import { type Exit, onExit } from '../../core/exit.js';
 import { collectedWhileOpen, openAtExit } from '../../rules/never-closed/files.js';
 import { callerOf } from './caller.js';
 import { descriptors } from './descriptors.js';

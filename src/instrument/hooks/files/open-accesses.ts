@@ -1,9 +1,10 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
+import { fieldNamed } from '../../core/reflect/fields.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import { PathAccess, type Progress } from '../../core/resources/path-access.js';
+import { endpointOf } from '../../model/endpoint.js';
 import { endAccess, refileAccess, startAccess } from '../../model/pending-paths.js';
-import { fieldNamed } from '../../core/reflect/fields.js';
 import { checkEarlyRead } from '../../rules/path-race/early-reads.js';
 import { absolutePath } from './absolute-path.js';
 import type { OpenFile } from './open-file.js';
@@ -22,7 +23,8 @@ const fs = builtin('node:fs');
 const open = new Map<number, PathAccess>();
 
 function progressOfStream(monitor: WeakRef<NodeStream>): Progress | undefined {
-  const { view, endpoint } = monitor.deref() ?? {};
+  const stream = monitor.deref();
+  const view = stream?.view;
   if (view === undefined || view.destroyed || view.errored || view.finished) return undefined;
   if (!view.hasWriteSide) {
     return {
@@ -31,7 +33,7 @@ function progressOfStream(monitor: WeakRef<NodeStream>): Progress | undefined {
       piped: false,
     };
   }
-  const piped = !view.writeEnded && endpoint?.inputs.some(({ kind }) => kind === 'pipe') === true;
+  const piped = !view.writeEnded && endpointOf(stream)?.inputs.some(({ kind }) => kind === 'pipe') === true;
   return { unfinished: view.queuedWrites > 0, ended: view.writeEnded, piped };
 }
 

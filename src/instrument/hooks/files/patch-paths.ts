@@ -1,12 +1,11 @@
 import { builtin, NativePromise, nextTick } from '../../../report/builtins.js';
-import { running } from '../../core/running.js';
-import type { Method } from '../../core/reflect/method.js';
-import { anyPathPending } from '../../model/pending-paths.js';
+import { channel, THREAD } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
 import { settings } from '../../core/options/settings.js';
+import type { Method } from '../../core/reflect/method.js';
+import { anyPathPending } from '../../model/pending-paths.js';
 import { keepContent, keepCopyTargets, keepEntry, keepNameAndSize } from '../../perturb/kept-originals.js';
 import { existedBefore, notePath, statIfThere } from '../../perturb/run-files.js';
-import { watchFileOutput } from '../text/outputs.js';
 import { callWithDelay } from './delays.js';
 import { FileRests } from './file-rests.js';
 import { exactPath } from './open-file.js';
@@ -17,6 +16,7 @@ import type { Form } from './transfer.js';
 import { unchecked } from './unchecked.js';
 import { beforeAppend } from './whole-file.js';
 
+const CONTENT = channel('path', 'content:call');
 const { apply } = Reflect;
 const { then } = NativePromise.prototype;
 const { isPromise } = builtin('node:util').types;
@@ -88,7 +88,7 @@ export function wrapPathCall(original: Method, called: PathFunction): Method {
   const isBrief = form === 'sync' && name !== 'open';
   return function (...args) {
     const next = settings.stress || FileRests.any ? proceed : original;
-    if (carriesData && running.searchesOutput && unchecked.depth === 0) watchFileOutput(args[0], args[1]);
+    if (carriesData && unchecked.depth === 0) CONTENT.emit({ target: THREAD, file: args[0], data: args[1] });
     // Modules load this way.
     if (outer.call !== undefined || unchecked.depth > 0 || (isBrief && !anyPathPending()))
       return apply(next, this, args);

@@ -3,7 +3,7 @@ import { StackBudget } from '../../../report/blame/stack-budget.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { PathAccess } from '../../core/resources/path-access.js';
 import { anyPathPending, anyWriterAtWork, endAccess, forgetName, startAccess } from '../../model/pending-paths.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { countCall } from '../../core/totals.js';
 import { checkOverlaps } from '../../rules/path-race/overlaps.js';
 import { settings } from '../../core/options/settings.js';

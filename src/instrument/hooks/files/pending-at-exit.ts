@@ -2,7 +2,7 @@ import { closeSync, fsIsMocked, openSync, read } from '../../../report/builtins.
 import type { DescriptorCall } from '../../core/resources/file.js';
 import { statsOf } from '../../model/file-identity.js';
 import { pendingWriters } from '../../model/pending-paths.js';
-import { type Exit, onExit } from '../../setup/watch-exit.js';
+import { type Exit, onExit } from '../../core/exit.js';
 import { checkWritesAtExit } from '../../rules/unflushed/files.js';
 import { descriptors } from './descriptors.js';
 

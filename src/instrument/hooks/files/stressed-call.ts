@@ -1,6 +1,6 @@
 import { constants } from '../../../report/builtins.js';
 import type { DescriptorCall } from '../../core/resources/file.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { FileRests } from './file-rests.js';
 import { cutRead, cutWrite, keepOpenFile, type ReadCut, withheldBy } from './file-stress.js';
 import type { OpenFile } from './open-file.js';

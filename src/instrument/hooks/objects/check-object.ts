@@ -1,7 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../core/subject.js';
 import { classNameOf } from '../../core/reflect/fields.js';
-import { judgeEndpoints } from '../../model/hang-watch.js';
 import type { CheckOptions, ContractKind } from '../../core/options/options.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { Facade } from './facade.js';
@@ -46,7 +45,6 @@ function start(target: object, options: ObjectOptions): CheckedObject | undefine
   }
   if (kinds.size === 0 && options.unfinished !== true) return undefined;
   const inPlace = options.inPlace === true && Object.isExtensible(target);
-  judgeEndpoints();
   const monitor = new ObjectMonitor(new Subject(classNameOf(target) ?? 'Object', Stack.ifCheap()), {
     seekable: kinds.has('seek'),
     inPlace,

@@ -1,5 +1,5 @@
 import type { Method } from '../../core/reflect/method.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import type { MethodKey } from './contract-names.js';
 import type { ObjectMonitor } from './monitor.js';
 import { lockShadow, makeShadow } from './shadow.js';

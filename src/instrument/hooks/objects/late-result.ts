@@ -1,6 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { markChanged } from '../../model/changes.js';
-import type { Monitor } from '../../model/endpoint.js';
+import type { Monitor } from '../../core/resources/monitor.js';
 import type { Call } from '../../core/resources/object-call.js';
 import { guard } from '../../core/guard.js';
 import { checkModified } from '../../rules/buffer-modified/objects.js';
@@ -20,7 +20,7 @@ const resolved = promiseOf(undefined);
 
 const noteWaiter = guard((unsettled: Unsettled, monitor: Settling) => {
   unsettled.awaited = true;
-  markChanged(monitor);
+  monitor.noteChange();
 });
 
 const noteSettled = guard((unsettled: Unsettled, monitor: Settling) => monitor.pending.delete(unsettled));

@@ -1,21 +1,19 @@
 import { isBytes } from '../../../io/arguments.js';
 import { builtin } from '../../../report/builtins.js';
-import { markChanged } from '../../model/changes.js';
-import { running } from '../../core/running.js';
-import { Monitor } from '../../model/endpoint.js';
-import { noteCaller } from '../../model/links.js';
+import type { CheckOptions, Dialect } from '../../core/options/options.js';
+import { settings } from '../../core/options/settings.js';
+import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
+import { Monitor } from '../../core/resources/monitor.js';
 import { Call, type ContractMethod, directionOf } from '../../core/resources/object-call.js';
-import { Snapshot } from '../../core/snapshot.js';
 import { type Status, UNKNOWN } from '../../core/resources/status.js';
-import { guard } from '../../core/guard.js';
-import { fault } from '../../output/outputs.js';
+import { running } from '../../core/running.js';
+import { Snapshot } from '../../core/snapshot.js';
 import type { Subject } from '../../core/subject.js';
+import { endpointOf } from '../../model/endpoint.js';
 import { checkModified } from '../../rules/buffer-modified/objects.js';
 import { checkReused } from '../../rules/buffer-reused/objects.js';
 import { reportConcurrentCall } from '../../rules/concurrent-call/objects.js';
-import type { CheckOptions, Dialect } from '../../core/options/options.js';
-import { settings } from '../../core/options/settings.js';
 import { CallRules } from './call-rules.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { followResult, type Settling } from './late-result.js';
@@ -28,7 +26,6 @@ import { addToCount, Stressor } from './stressor.js';
 
 const { apply } = Reflect;
 const { isAsyncFunction } = builtin('node:util').types;
-const noteCallerSafely = guard(noteCaller);
 
 function isSyncByName({ standard, name }: ContractMethod): boolean {
   return standard && name.endsWith('Sync');
@@ -36,6 +33,7 @@ function isSyncByName({ standard, name }: ContractMethod): boolean {
 
 /** Makes each call on one `go` or `count` object, and takes it through the rules. */
 export class ObjectMonitor extends Monitor implements Settling {
+  readonly kind = 'object';
   readonly pending: PendingCalls;
   readonly #rules: CallRules;
   #contracts = standardContracts();
@@ -121,7 +119,7 @@ export class ObjectMonitor extends Monitor implements Settling {
     }
     const size = bytes.length;
     const caller = running.implementer;
-    if (caller !== undefined) noteCallerSafely(this, 'write');
+    if (caller !== undefined) this.noteCaller('write');
     let result: unknown;
     let threw = false;
     this.#busy = true;
@@ -197,7 +195,7 @@ export class ObjectMonitor extends Monitor implements Settling {
         }
         if (method.kind === 'close') this.#abandonReads();
       }
-      noteCaller(this, directionOf(method.kind) ?? 'write');
+      this.noteCaller(directionOf(method.kind) ?? 'write');
       this.#rules.begin(call);
       const writes = method.kind === 'write' || method.kind === 'writeAt';
       if (writes && call.bytes !== undefined) call.snapshot = Snapshot.of(call.bytes);
@@ -211,7 +209,7 @@ export class ObjectMonitor extends Monitor implements Settling {
 
   #abandonReads(): void {
     this.pending.abandonReads();
-    markChanged(this);
+    this.noteChange();
   }
 
   #returned(call: Call, result: unknown, threw: boolean, unhandled: boolean): unknown {
@@ -239,7 +237,7 @@ export class ObjectMonitor extends Monitor implements Settling {
       if (!threw) this.#dialect ??= dialectOf(call, result);
       const wasAhead = stressor?.isAhead;
       if (stressor !== undefined) result = stressor.resultOf(call, result, threw, this.#dialect);
-      if (this.endpoint !== undefined) markChanged(this);
+      if (endpointOf(this) !== undefined) this.noteChange();
       noteResult(call, result, threw);
       if (wasPending === undefined) checkModified(call);
       else if (wasPending) checkReused(call);

@@ -1,5 +1,5 @@
 import { builtin } from '../../../report/builtins.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 
 let hasHooks = true;
 

@@ -1,19 +1,23 @@
+import { Stack } from '../../../report/blame/stack.js';
 import { queueMicrotask } from '../../../report/builtins.js';
+import { channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
-import { judgeEndpoints } from '../../model/hang-watch.js';
-import { expectOpen } from '../files/unopened-streams.js';
-import { hookListeners } from '../emitters/install.js';
-import { takeFetchReadable } from '../web/downloads.js';
-import { creationStack } from './creation-stacks.js';
+import { isRemote } from '../../core/resources/node-stream.js';
+import { StreamSlot } from '../../core/resources/stream-slot.js';
+import { stackToBlame, stackToExplain } from '../../core/sampler.js';
 import type { AnyStream } from '../emitters/emitter.js';
+import { hookListeners } from '../emitters/install.js';
+import { takeFetchReadable } from '../node/fetch-readable.js';
 import { describeClass, type Profile } from './families/profile.js';
 import { hookClass, hookStreamxQueue } from './hook-class.js';
+import { monitorOf } from './monitor-slot.js';
 import { StreamMonitor } from './monitor.js';
-import { monitorOf, MonitorSlot } from './monitor-slot.js';
 import { wrapOldStyle } from './old-style.js';
 import { rememberOutlet, watchOutlets } from './outlets.js';
 import { attachPeersWith, checkAllPeers } from './pipes.js';
 import { wrapMethods } from './wrap-methods.js';
+
+const OPEN = channel('stream', 'open:settle');
 
 /** By prototype; `null` for emitters that are no streams. */
 const profiles = new WeakMap<object, Profile | null>();
@@ -26,13 +30,19 @@ function profileOf(stream: object, isPipedTo: boolean): Profile | undefined {
     profile = describeClass(prototype, isPipedTo) ?? null;
     profiles.set(prototype, profile);
     if (profile === null) return undefined;
-    judgeEndpoints();
     watchOutlets();
     hookListeners();
     attachPeersWith(attach);
     hookClass(prototype, profile);
   }
   return profile ?? undefined;
+}
+
+/** Where a stream of this class is being made. That line is the blame of last resort, so a busy process takes it too. */
+function creationStack(profile: Profile): Stack | undefined {
+  if (!isRemote(profile.builtin)) return stackToBlame();
+  // A server makes these for each request, with only Node on the stack.
+  return profile.builtin === 'incoming' || profile.name === 'ServerResponse' ? undefined : stackToExplain(profile);
 }
 
 const finishStreamx = guard((monitor: StreamMonitor) => {
@@ -46,17 +56,17 @@ export function attach(stream: object, inConstructor: boolean, isPipedTo = false
   if (profile === undefined) return undefined;
   if (inConstructor) checkAllPeers();
   if (inConstructor && takeFetchReadable() && profile.name === 'Readable') {
-    MonitorSlot.fill(stream, undefined);
+    StreamSlot.fill(stream, undefined);
     return undefined;
   }
   let monitor = monitorOf(stream);
   if (monitor === undefined) {
     const created = inConstructor ? creationStack(profile) : undefined;
     monitor = new StreamMonitor(stream as AnyStream, profile, created);
-    MonitorSlot.fill(stream, monitor);
-    if (inConstructor && profile.builtin === 'file') expectOpen(stream, monitor, created);
+    StreamSlot.fill(stream, monitor);
     if (profile.builtin === 'file' || profile.builtin === 'stdio') rememberOutlet(monitor);
     monitor.noteChange();
+    if (OPEN.isWanted(monitor)) OPEN.emit({ target: monitor, isNew: inConstructor });
   }
   if (profile.family === 'streamx') {
     // Its constructor takes the options after this point, and it calls none of them before a later microtask.

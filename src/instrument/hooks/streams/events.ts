@@ -1,124 +1,86 @@
-import { markClosed } from '../../model/changes.js';
 import { sizeOf } from '../../core/chunk.js';
-import { noteConsumers } from '../../rules/buffer-modified/streams.js';
-import { handOverQueuedWrites } from '../../rules/buffer-reused/streams/writes.js';
-import { checkFinish } from '../../rules/early-finish.js';
-import { judgeGivenErrorSoon, noteEmittedError } from '../../rules/error-swallowed.js';
-import { checkClose, checkData, checkEnd, checkFinishByHand, finishedByHand } from '../../rules/event-order.js';
-import { forgetUnread } from '../../rules/missed-event/unread.js';
-import { settleWaits } from '../../rules/missed-event/waits.js';
-import { beforeRemoteClose } from './http/leaving.js';
-import { awaitsEarlyClose, awaitsError, errorListeners } from '../emitters/answers.js';
-import { DATA_LANE } from './lanes.js';
-import { checkListenerPromises } from '../emitters/stream-listeners.js';
-import type { StreamMonitor } from './monitor.js';
+import { channel } from '../../core/dispatcher.js';
+import { StreamMonitor } from './monitor.js';
 import { beforeOldStyleEvent } from './old-style.js';
-import { notePipe, noteUnpipe } from './pipes.js';
+import { notePipeEvent, noteUnpipe } from './pipes.js';
+import { failUnsettledWrites } from './write-ids.js';
 
-// What each event tells the model and the rules. A rule hears of an event before the stream's `saw` flag is set.
+// Turns what a stream emits into events of ours.
 
-export function beforeData(monitor: StreamMonitor, chunk: unknown): void {
-  monitor.noteChange();
-  if (monitor.dataEvents === 0 && monitor.view.isOldStyle) beforeOldStyleEvent(monitor, 'data');
-  if (monitor.dataEvents === 0) monitor.firstChunkSize = sizeOf(chunk) ?? 1;
-  const shared = noteConsumers(monitor, chunk);
-  monitor.pipesAlone = monitor.view.pipes === 1 && !shared;
-  const isRoutine = !shared && monitor.profile.family === 'classic' && !monitor.followsResults;
-  monitor.lanes = isRoutine ? monitor.lanes | DATA_LANE : monitor.lanes & ~DATA_LANE;
-  checkData(monitor, chunk);
+const READ_SHARE = channel('stream', 'read:share');
+const READ_SETTLE = channel('stream', 'read:settle');
+const DRAIN = channel('stream', 'drain:emit');
+const RESUME = channel('stream', 'resume:emit');
+const FINISH = channel('stream', 'finish:emit');
+const END = channel('stream', 'end:emit');
+const ERROR = channel('stream', 'error:emit');
+const CLOSE = channel('stream', 'close:settle');
+const WRITE_RELEASE = channel('stream', 'write:release');
+
+/** A chunk is about to reach the stream's consumers. */
+export function beforeRead(target: StreamMonitor, data: unknown): void {
+  if (READ_SETTLE.isWanted(target)) READ_SETTLE.emit({ target, data, byNode: target.carriesHttp });
 }
 
-/** 'data' has no listener. In a paused stream, that is so for each chunk that `read()` returns. */
-export function beforeUnheardData(monitor: StreamMonitor): void {
+function countConsumers(monitor: StreamMonitor, data: unknown): void {
   const { view, profile } = monitor;
+  if (view.consumers > 1) READ_SHARE.emit({ target: monitor, data });
+  if (monitor.listenerCount('data') > 0) return;
+  // In a paused stream, 'data' has no listener for each chunk that `read()` returns.
   if ((view.flowing && view.pipes === 0) || profile.family === 'legacy') monitor.droppedChunks++;
 }
 
-function beforeFinish(monitor: StreamMonitor): void {
-  const { view } = monitor;
-  if (!monitor.remote && view.ownsEvents && view.hasWriteSide) {
-    const byHand = finishedByHand(monitor);
-    const isEarly = !monitor.sawFinish && checkFinish(monitor, byHand);
-    if (!isEarly && byHand !== undefined) checkFinishByHand(monitor, byHand);
-  }
-  monitor.sawFinish = true;
-}
-
-function beforeEnd(monitor: StreamMonitor): void {
-  monitor.beforeLastEvent?.('end');
-  checkEnd(monitor);
-  checkListenerPromises(monitor);
-  monitor.sawEnd = true;
-}
-
-function beforeClose(monitor: StreamMonitor): void {
-  monitor.beforeLastEvent?.('close');
-  if (monitor.remote && monitor.endpoint !== undefined) beforeRemoteClose(monitor);
-  checkClose(monitor);
-  monitor.closeAwaited ||= monitor.endpoint !== undefined && awaitsEarlyClose(monitor.stream, monitor);
-  monitor.sawClose = true;
-  if (monitor.changed) markClosed(monitor);
-  judgeGivenErrorSoon(monitor);
-}
-
-function beforeError(monitor: StreamMonitor, error: unknown): void {
-  monitor.sawError = true;
-  if (monitor.endpoint !== undefined) {
-    monitor.errorAwaited ||= awaitsError(monitor.stream, monitor);
-    if (!monitor.errorAwaited) monitor.errorListeners ??= errorListeners(monitor.stream, monitor);
-  }
-  noteEmittedError(monitor, error);
-}
-
-function noteEvent(monitor: StreamMonitor, name: unknown): void {
+export function beforeData(monitor: StreamMonitor, data: unknown): void {
+  const { family } = monitor.profile;
   monitor.noteChange();
-  monitor.leaveRoutine();
-  if (monitor.profile.family === 'legacy') beforeOldStyleEvent(monitor, name);
-}
-
-/** `label` is the event as the timeline shows it. */
-function noteLastEvent(monitor: StreamMonitor, name: string, label: string): void {
-  noteEvent(monitor, name);
-  monitor.subject.note(label);
-  if (!monitor.hasRuleState) return;
-  settleWaits(monitor, name);
-  if (name !== 'finish') forgetUnread(monitor);
-}
-
-/** These come between the chunks of a routine, and only mark a stream that is not marked yet. */
-function beforeFlowEvent(monitor: StreamMonitor, name: string): void {
-  if (name === 'drain') {
-    monitor.drains++;
-    settleWaits(monitor, name);
+  if (monitor.dataEvents++ === 0) {
+    monitor.firstChunkSize = sizeOf(data) ?? 1;
+    if (family === 'legacy') beforeOldStyleEvent(monitor, 'data');
   }
-  if (monitor.changed || (monitor.remote && monitor.endpoint === undefined)) return;
-  noteEvent(monitor, name);
-  if (name === 'resume') forgetUnread(monitor);
+  const hasOneListener = typeof (monitor.stream._events as { data?: unknown } | undefined)?.data === 'function';
+  // The pipes of other libraries are no listeners.
+  if (!hasOneListener || family !== 'classic') countConsumers(monitor, data);
+  // streamx emits 'data' for only some of its chunks, so its queue is hooked instead.
+  if (family !== 'streamx') beforeRead(monitor, data);
 }
 
 /** Every event but 'data'. */
-export function beforeEvent(monitor: StreamMonitor, name: unknown, argument: unknown): void {
+export function beforeEvent(target: StreamMonitor, name: unknown, argument: unknown): void {
+  target.noteChange();
+  if (target.profile.family === 'legacy') beforeOldStyleEvent(target, name);
   switch (name) {
-    case 'pause':
-    case 'resume':
     case 'drain':
-    case 'readable':
-      return beforeFlowEvent(monitor, name);
+      target.drains++;
+      if (DRAIN.isWanted(target)) DRAIN.emit({ target });
+      return;
+    case 'resume':
+      if (RESUME.isWanted(target)) RESUME.emit({ target });
+      return;
     case 'finish':
-      noteLastEvent(monitor, name, "'finish'");
-      return beforeFinish(monitor);
+      target.subject.note("'finish'");
+      FINISH.emit({ target });
+      target.sawFinish = true;
+      return;
     case 'end':
-      noteLastEvent(monitor, name, "'end'");
-      return beforeEnd(monitor);
-    case 'close':
-      noteLastEvent(monitor, name, "'close'");
-      return beforeClose(monitor);
+      target.subject.note("'end'");
+      END.emit({ target });
+      target.sawEnd = true;
+      return;
     case 'error':
-      noteLastEvent(monitor, name, "'error'");
-      return beforeError(monitor, argument);
+      target.subject.note("'error'");
+      target.sawError = true;
+      return void ERROR.emit({ target, error: argument });
+    case 'close':
+      target.subject.note("'close'");
+      failUnsettledWrites(target);
+      CLOSE.emit({ target });
+      target.sawClose = true;
+      return target.noteClosed();
+    case 'pipe':
+      return notePipeEvent(argument, target.stream);
+    case 'unpipe':
+      return noteUnpipe(argument, target.stream);
+    case 'socket':
+      if (WRITE_RELEASE.isWanted(target)) WRITE_RELEASE.emit({ target });
   }
-  noteEvent(monitor, name);
-  if (name === 'pipe') notePipe(argument, monitor.stream, true);
-  else if (name === 'unpipe') noteUnpipe(argument, monitor.stream);
-  else if (name === 'socket') handOverQueuedWrites(monitor);
 }

@@ -1,5 +1,6 @@
 import type { Extent, SentRequest } from '../../core/resources/listeners.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
+import { endpointOf } from '../../model/endpoint.js';
 import type { AnyStream } from '../emitters/emitter.js';
 
 const MAX_PIPES = 4;
@@ -20,7 +21,7 @@ export function extentOf(source: NodeStream & { stream: AnyStream }, pipes = 0):
     return /event-stream|x-mixed-replace/i.test(headerOf(stream, 'content-type') ?? '') ? 'open' : 'finite';
   }
   if (view.writeEnded) return 'fixed';
-  const input = source.endpoint?.inputs[0]?.from.monitor;
+  const input = endpointOf(source)?.inputs[0]?.from.monitor;
   return input !== undefined && 'stream' in input && pipes < MAX_PIPES
     ? extentOf(input as typeof source, pipes + 1)
     : 'open';

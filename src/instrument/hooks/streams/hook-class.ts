@@ -1,26 +1,22 @@
-import { fault } from '../../output/outputs.js';
-import { fieldOf, ownerOf, trustGetters } from '../../core/reflect/fields.js';
+import { fault } from '../../core/outbox.js';
+import { ownerOf, trustGetters } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
 import { overrideMethod, patchMethod } from '../../core/reflect/patch.js';
-import { verifyConsumed } from '../../rules/buffer-reused/streams/reads.js';
-import { hookHttpClass } from './http/install.js';
-import { beforeDestroy } from './calls.js';
 import type { AnyStream } from '../emitters/emitter.js';
+import { hookBefore, hookCork, hookDestroy, hookUncork } from './control-calls.js';
+import { beforeRead } from './events.js';
 import type { Profile } from './families/profile.js';
 import { hookEmit } from './hook-emit.js';
-import { hookBefore, hookCork, hookEnd, hookMinipassWrite, hookPush, hookWrite } from './hooks.js';
+import { hookHttpClass } from './http/install.js';
 import { monitorOf } from './monitor-slot.js';
-import { notePipe, noteUnpipe } from './pipes.js';
+import { hookPipe, noteUnpipe } from './pipes.js';
+import { hookMinipassWrite, hookPush } from './push-calls.js';
 import { wrapClassMethods } from './wrap-methods.js';
+import { hookEnd, hookWrite } from './write-calls.js';
 
 // Public methods are wrapped on the library's prototypes, never on instances: programs look at instances to see
 // whether somebody has replaced `write`, and replace it there themselves.
 
-const hookDestroy = hookBefore((monitor, args) => beforeDestroy(monitor, args[0], args[1]));
-const hookPipe = hookBefore((monitor, args) => {
-  monitor.view.notePipes(1);
-  notePipe(monitor.stream, args[0], fieldOf(args[1], 'end') !== false);
-});
 const hookMinipassUnpipe = hookBefore((monitor, [target]) => {
   monitor.view.notePipes(-1);
   noteUnpipe(monitor.stream, target);
@@ -66,8 +62,8 @@ export function hookClass(prototype: object, profile: Profile): void {
     hook(readBase, 'pipe', hookPipe);
   }
   if (family === 'classic' || family === 'streamx') {
-    hook(writeBase, 'cork', hookCork(true));
-    hook(writeBase, 'uncork', hookCork(false));
+    hook(writeBase, 'cork', hookCork);
+    hook(writeBase, 'uncork', hookUncork);
   }
   for (const owner of profile.library) hook(owner, 'destroy', hookDestroy);
   // The outermost `destroy` too, because an old-style one never calls the library's.
@@ -85,7 +81,7 @@ export function hookStreamxQueue({ _readableState: state }: AnyStream): void {
         const chunk = Reflect.apply(shift, this, args);
         const monitor = monitorOf((this as { stream?: unknown }).stream);
         try {
-          if (monitor !== undefined) verifyConsumed(monitor);
+          if (monitor !== undefined) beforeRead(monitor, chunk);
         } catch (error) {
           fault(error);
         }

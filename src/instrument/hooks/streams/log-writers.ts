@@ -1,13 +1,13 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { sizeOf } from '../../core/chunk.js';
-import { LiveSet } from '../../model/registry.js';
-import { type Exit, onExit } from '../../setup/watch-exit.js';
+import { LiveSet } from '../../core/collection.js';
+import { type Exit, onExit } from '../../core/exit.js';
 import { Subject } from '../../core/subject.js';
 import { classNameOf, fieldOf } from '../../core/reflect/fields.js';
 import { checkWriterAtExit } from '../../rules/unflushed/streams.js';
 import type { AnyStream } from '../emitters/emitter.js';
 import { isKept } from './outlets.js';
-import { constructorsOf } from '../../model/made-at.js';
+import { constructorsOf } from '../../core/made-at.js';
 
 // `sonic-boom`, which pino writes with, and its copies are plain emitters that queue text for `fs.write`. Such a writer
 // is first seen when its constructor adds a 'newListener' listener.

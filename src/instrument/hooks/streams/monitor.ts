@@ -1,16 +1,19 @@
 import { packageAt } from '../../../report/blame/callers.js';
+import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { markChanged } from '../../model/changes.js';
-import type { Extent, SentRequest } from '../../core/resources/listeners.js';
-import { NodeStream, stackFor } from '../../core/resources/node-stream.js';
-import type { Status, Waiter } from '../../core/resources/status.js';
-import { Subject } from '../../core/subject.js';
 import { fieldOf, ownValue } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
-import { isUsedByNode } from './creation-stacks.js';
+import type { Extent, SentRequest } from '../../core/resources/listeners.js';
+import { NodeStream } from '../../core/resources/node-stream.js';
+import type { Status, Waiter } from '../../core/resources/status.js';
+import { stackToExplain } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
+import { constructorsOf } from '../../core/made-at.js';
+import { awaitsEarlyClose, awaitsError, errorListeners } from '../emitters/answers.js';
 import { type AnyStream, type Listener, listenersOf } from '../emitters/emitter.js';
+import { waiterOn, waitsPastClose } from '../emitters/waiters.js';
 import { extentOf, requestOf } from './extent.js';
 import { ClassicView } from './families/classic-view.js';
 import { MinipassView } from './families/minipass-view.js';
@@ -22,8 +25,6 @@ import { PublicView } from './families/view.js';
 import { nameBuiltin } from './names.js';
 import { answeringRead } from './pending-call.js';
 import { statusOf } from './status.js';
-import { waiterOn, waitsPastClose } from '../emitters/waiters.js';
-import { constructorsOf } from '../../model/made-at.js';
 
 /** Functions, so that a family's view loads only when it is met. */
 const VIEWS: Record<Family, () => new (stream: AnyStream, profile: Profile) => PublicView> = {
@@ -49,31 +50,11 @@ export class StreamMonitor extends NodeStream {
   /** `_write` and `_transform` as they were when last wrapped. Programs replace them on instances. */
   wrappedWrite: unknown = null;
   wrappedTransform: unknown = null;
-  writes = 0;
   drains = 0;
-  /** A refused `end(chunk)` is running. */
+  /** Its `end()` is running. */
   insideEnd = false;
-  errorAwaited = false;
-  errorListeners: Status['errorListeners'] = undefined;
-  closeAwaited = false;
-  unpiped = false;
-  parsesConnection = false;
-  /** A 'data' listener may return promises. */
-  followsResults = false;
   /** The first write that had a callback. */
   waitedAt: Stack | undefined = undefined;
-  /** The last write to stdout or stderr that began a backlog. */
-  backedUpAt: Stack | undefined = undefined;
-  corkedAt: Stack | undefined = undefined;
-  /** Where the end was pushed while `destroyed` was set by hand. */
-  flaggedAt: Stack | undefined = undefined;
-  /** Set by the dialect of a child's pipe or of a response. */
-  beforeLastEvent: ((name: 'end' | 'close') => void) | undefined = undefined;
-
-  /** The bits of lanes.ts. */
-  lanes = 0;
-  /** Calls that went by a fast lane and are not yet on the timeline. */
-  routineCalls = 0;
 
   constructor(stream: AnyStream, profile: Profile, created: Stack | undefined) {
     super(
@@ -103,9 +84,44 @@ export class StreamMonitor extends NodeStream {
     return implementersMethod(this.stream, this.profile, name);
   }
 
-  stackOfCall(): Stack | undefined {
-    const isNodesOwn = this.subject.created === undefined && isUsedByNode(this.profile);
-    return isNodesOwn ? undefined : stackFor(this.builtin);
+  /** Its library hands each chunk to a method such as `_write`. */
+  get hasImplementer(): boolean {
+    return this.profile.family === 'classic' || this.profile.family === 'streamx';
+  }
+
+  stackToExplain(): Stack | undefined {
+    // Only Node is on the stacks of these.
+    return this.builtin === 'incoming' || this.carriesHttp ? undefined : stackToExplain(this.profile);
+  }
+
+  get awaitsError(): boolean {
+    return awaitsError(this.stream, this);
+  }
+
+  errorListeners(near: Stack | undefined): readonly FunctionRef[] {
+    return errorListeners(this.stream, near);
+  }
+
+  get awaitsEarlyClose(): boolean {
+    return awaitsEarlyClose(this.stream, this);
+  }
+
+  get isAccepted(): boolean {
+    return this.builtin === 'socket' && this.stream.server != null;
+  }
+
+  get clientHasLeft(): boolean {
+    const { builtin, stream } = this;
+    // A client's request has no `req`.
+    if (builtin === 'outgoing') return stream.req != null && !this.view.writeEnded;
+    return builtin === 'http2' && stream.aborted === true && 'respond' in stream;
+  }
+
+  get outputName(): string | undefined {
+    const { builtin, stream } = this;
+    if (builtin === undefined || builtin === 'zlib' || stream.fd === 2) return undefined;
+    if (builtin === 'stdio' && stream.fd !== 1) return undefined;
+    return this.isStdio ? 'stdout' : builtin === 'file' ? 'a file' : 'a connection';
   }
 
   listeners(event: string): readonly object[] {
@@ -162,29 +178,8 @@ export class StreamMonitor extends NodeStream {
     return Object.getOwnPropertyNames(this.stream).some((name) => ownValue(this.stream, name) === owned);
   }
 
-  /** Node completes a network stream's calls itself, so only a link, a cork or a full queue can leave one stuck. */
-  get isLeftToNode(): boolean {
-    return this.remote && this.endpoint === undefined && this.corkedAt === undefined;
-  }
-
-  noteChange(): void {
-    if (!this.changed && !this.isLeftToNode) markChanged(this);
-  }
-
-  leaveRoutine(): void {
-    this.lanes = 0;
-    this.noteRoutineCalls();
-  }
-
-  noteRoutineCalls(): void {
-    if (this.routineCalls === 0) return;
-    this.subject.noteRun(this.routineCalls);
-    this.routineCalls = 0;
-  }
-
   override update(): void {
     if (this.builtin !== undefined) nameBuiltin(this.subject, this.stream, this.builtin);
-    this.noteRoutineCalls();
   }
 
   override fail(error: ContractError): boolean {
@@ -196,9 +191,7 @@ export class StreamMonitor extends NodeStream {
 
   isOutstanding(): boolean {
     const { view } = this;
-    // The fast lane marks no change, so it ends whenever the status is asked for.
-    this.leaveRoutine();
-    if (view.destroyed) return this.pending('close') !== undefined || this.flaggedAt !== undefined;
+    if (view.destroyed) return this.pending('close') !== undefined;
     if (view.blocksWriter || view.owedEvent !== undefined) return true;
     if (this.remote) return view.corked;
     if (this.slots.some((slot) => slot?.pending) || answeringRead(this) !== undefined) return true;

@@ -1,115 +1,100 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { sizeOf } from '../../core/chunk.js';
-import { stackFor } from '../../core/resources/node-stream.js';
 import { guard } from '../../core/guard.js';
 import { fieldOf, ownerOf } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
 import { patchMethod } from '../../core/reflect/patch.js';
-import { checkWriteQueue } from '../../rules/backpressure-ignored/streams.js';
-import { checkLatePush } from '../../rules/push-after-end.js';
-import { checkRefusedWrite } from '../../rules/write-after-end.js';
+import { callAs, nextCallId } from '../../core/running.js';
+import { beforeDestroy } from './control-calls.js';
 import { OldStyleView } from './families/old-style-view.js';
-import type { StreamMonitor } from './monitor.js';
 import { monitorOf } from './monitor-slot.js';
+import type { StreamMonitor } from './monitor.js';
+import { beforePushedEnd, refusePush } from './push-calls.js';
+import { afterWrite, beforeEnd, beforeWrite, describeWrite, type Write } from './write-calls.js';
+import { settleAtOnce } from './write-ids.js';
 
 // An old-style stream has no library under it. Its public methods are its own, on the instance or on its class, and are
 // there only once its constructor is done. So they are wrapped at its first events, and after the turn that made it.
 
-type Before = (monitor: StreamMonitor, view: OldStyleView, chunk: unknown) => ContractError | undefined | void;
-type After = (monitor: StreamMonitor, view: OldStyleView, chunk: unknown, result: unknown) => void;
+/** Wraps a method that the stream may also call on itself. In `throw` mode `observe` may give an error to throw. */
+function hookCall(
+  observe: (monitor: StreamMonitor, view: OldStyleView, chunk: unknown) => ContractError | undefined | void,
+): (method: Method) => Method {
+  const before = guard(observe);
+  return (method) =>
+    function (...args) {
+      const monitor = monitorOf(this);
+      const broken = monitor?.view instanceof OldStyleView && before(monitor, monitor.view, args[0]);
+      if (broken) throw broken;
+      return Reflect.apply(method, this, args);
+    };
+}
 
-/** Calls that a stream makes on itself from `write` or `end` are its own business, unless `always`. */
-function hookCall(observe: Before, { always = false, after }: { always?: boolean; after?: After } = {}) {
-  const [before, finish] = [guard(observe), after && guard(after)];
-  return (method: Method): Method =>
+const beforeOwnWrite = guard((monitor: StreamMonitor, view: OldStyleView, call: Write['call'], first: unknown) => {
+  const hasChunk = call === 'write' || (first != null && typeof first !== 'function');
+  const write = hasChunk ? describeWrite(monitor, call, first, undefined) : undefined;
+  view.refusing = view.refusal !== undefined;
+  let broken = write && beforeWrite(write);
+  if (call === 'end' && !view.refusing) {
+    broken ??= beforeEnd(monitor, write?.size);
+    view.endCalled = true;
+  }
+  return { write, broken };
+});
+
+const afterOwnWrite = guard((view: OldStyleView, write: Write, result: unknown) => {
+  if (write.refusal !== undefined) return;
+  if (write.call === 'end' || view.refusal !== undefined) return settleAtOnce(write.target, write.id);
+  const { queuedWrites: queued } = view;
+  view.noteWrite(write.data, result);
+  afterWrite({ ...write, queued }, result);
+});
+
+/** Calls that a stream makes on itself from `write` or `end` are its own business. */
+function hookOwnWrite(call: Write['call']): (method: Method) => Method {
+  return (method) =>
     function (...args) {
       const monitor = monitorOf(this);
       const view = monitor?.view;
-      if (monitor === undefined || !(view instanceof OldStyleView) || (view.depth > 0 && !always))
+      if (monitor === undefined || !(view instanceof OldStyleView) || view.depth > 0)
         return Reflect.apply(method, this, args);
-      const broken = before(monitor, view, args[0]);
-      if (broken) throw broken;
-      if (always) return Reflect.apply(method, this, args);
+      const { write, broken } = beforeOwnWrite(monitor, view, call, args[0]) ?? {};
       let result: unknown;
       view.depth++;
       try {
-        result = Reflect.apply(method, this, args);
+        if (broken !== undefined) throw broken;
+        result = callAs(write?.id ?? nextCallId(), method, this, args);
       } finally {
         view.depth--;
         view.refusing = false;
       }
-      finish?.(monitor, view, args[0], result);
+      if (write !== undefined) afterOwnWrite(view, write, result);
       return result;
     };
 }
 
-function beforeWrite(monitor: StreamMonitor, view: OldStyleView, chunk: unknown): ContractError | undefined {
-  const { refusal } = view;
-  view.refusing = refusal !== undefined;
-  if (refusal !== undefined) return checkRefusedWrite(monitor, 'write', chunk, refusal);
-  monitor.noteChange();
-  monitor.chunksWritten++;
-  monitor.sizeWritten += sizeOf(chunk) ?? 1;
-  return undefined;
-}
-
-function afterWrite(monitor: StreamMonitor, view: OldStyleView, chunk: unknown, result: unknown): void {
-  if (view.refusal !== undefined) return;
-  const queued = view.queuedWrites;
-  monitor.subject.note('write', sizeOf(chunk), result === false ? 'full' : undefined);
-  view.noteWrite(chunk, result);
-  if (result === false) checkWriteQueue(monitor, chunk, queued);
-}
-
-function beforeEnd(monitor: StreamMonitor, view: OldStyleView, last: unknown): ContractError | undefined {
-  const chunk = typeof last === 'function' ? undefined : last;
-  const { refusal } = view;
-  view.refusing = refusal !== undefined;
-  if (refusal !== undefined) return chunk == null ? undefined : checkRefusedWrite(monitor, 'end', chunk, refusal);
-  monitor.subject.note('end', sizeOf(chunk));
-  monitor.noteChange();
-  monitor.endedAt ??= stackFor(undefined);
-  view.endCalled = true;
-  return undefined;
-}
-
-function beforeDestroy(monitor: StreamMonitor): void {
-  if (monitor.destroyCalled) return;
-  monitor.destroyCalled = true;
-  monitor.subject.note('destroy');
-  monitor.noteChange();
-  if (!monitor.sawEnd) monitor.destroyedAt = stackFor(undefined);
-}
-
 function beforeQueue(monitor: StreamMonitor, view: OldStyleView, chunk: unknown): ContractError | undefined {
   if (view.refusing) return undefined;
-  if (view.pushEnded) {
-    monitor.subject.note('push', sizeOf(chunk), 'refused');
-    return monitor.destroyedAt === undefined ? checkLatePush(monitor, chunk) : undefined;
-  }
-  if (chunk !== null) return undefined;
-  monitor.subject.note('push(null)');
-  monitor.pushEndedAt = stackFor(undefined);
-  view.nullPushed = true;
-  return undefined;
+  if (!view.pushEnded) return chunk === null ? beforePushedEnd(monitor) : undefined;
+  monitor.subject.note('push', sizeOf(chunk), 'refused');
+  return monitor.destroyedAt === undefined ? refusePush(monitor, chunk, sizeOf(chunk)) : undefined;
 }
 
 function hookFlow(paused: boolean): (method: Method) => Method {
-  const observe: Before = (monitor, view) => {
+  return hookCall((monitor, view) => {
     view.noteFlow(paused);
     monitor.noteChange();
-  };
-  return hookCall(observe, { always: true });
+  });
 }
 
 const HOOKS = Object.entries({
-  write: hookCall(beforeWrite, { after: afterWrite }),
-  end: hookCall(beforeEnd),
-  destroy: hookCall(beforeDestroy, { always: true }),
+  write: hookOwnWrite('write'),
+  end: hookOwnWrite('end'),
+  destroy: hookCall((monitor) => (monitor.destroyCalled ? undefined : beforeDestroy(monitor, monitor.sawEnd, []))),
   pause: hookFlow(true),
   resume: hookFlow(false),
 });
-const hookQueue = hookCall(beforeQueue, { always: true });
+const hookQueue = hookCall(beforeQueue);
 
 export const wrapOldStyle = guard(({ stream, view }: StreamMonitor): void => {
   if (!(view instanceof OldStyleView)) return;

@@ -1,7 +1,7 @@
 import { builtin, fsIsMocked, fstatSync, statSync } from '../../../report/builtins.js';
 import type { Outlet } from '../../core/resources/outlet.js';
-import { LiveSet } from '../../model/registry.js';
-import { type Exit, onExit } from '../../setup/watch-exit.js';
+import { LiveSet } from '../../core/collection.js';
+import { type Exit, onExit } from '../../core/exit.js';
 import { classNameOf, fieldNamed, fieldOf, getterOf } from '../../core/reflect/fields.js';
 import { checkOutputAtExit } from '../../rules/unflushed/streams.js';
 import type { AnyStream } from '../emitters/emitter.js';
@@ -67,13 +67,13 @@ function toOutlet(monitor: StreamMonitor | undefined): Outlet[] {
   if (monitor === undefined || monitor.profile.family !== 'classic') return [];
   const { view, isStdio, stream } = monitor;
   if (monitor.builtin === 'stdio' && view.pipes > 0 && !view.pushEnded)
-    return [{ stream: monitor, kind: 'worker', unsent: stillInWorker(monitor), writtenAt: undefined }];
+    return [{ stream: monitor, kind: 'worker', unsent: stillInWorker(monitor) }];
   if (!view.hasWriteSide || view.destroyed || view.errored || view.finished || monitor.sawError) return [];
   const kind = isStdio ? 'stdio' : monitor.builtin;
   // A peer that has hung up wants no more.
   if (kind !== 'stdio' && !(kind === 'file' ? isKept(stream) : kind === 'socket' && !view.pushEnded)) return [];
   const named = monitorOf(fieldOf(stream, '_httpMessage')) ?? monitor;
-  return [{ stream: named, kind: kind as Outlet['kind'], unsent: unsentBy(monitor), writtenAt: monitor.backedUpAt }];
+  return [{ stream: named, kind: kind as Outlet['kind'], unsent: unsentBy(monitor) }];
 }
 
 function list(listing: Listing): unknown[] {

@@ -1,18 +1,19 @@
-import { Stack } from '../../../report/blame/stack.js';
-import { running } from '../../core/running.js';
-import { disconnect } from '../../model/link-lists.js';
-import { connect, linkBetween, relay } from '../../model/links.js';
-import { NETWORK_STACKS } from '../../core/resources/node-stream.js';
-import { notePipeFromOldStyle } from '../../rules/event-order.js';
-import { checkPipe, noteEarlyUnpipe } from '../../rules/late-consumer/streams.js';
-import type { StreamMonitor } from './monitor.js';
-import { monitorOf } from './monitor-slot.js';
-import { wrapOldStyle } from './old-style.js';
+import { channel } from '../../core/dispatcher.js';
+import { guard } from '../../core/guard.js';
+import { fieldOf } from '../../core/reflect/fields.js';
+import type { Method } from '../../core/reflect/method.js';
+import { stackToBlame } from '../../core/sampler.js';
 import { oldPipeEnds } from '../emitters/waiters.js';
+import { monitorInHook, monitorOf } from './monitor-slot.js';
+import type { StreamMonitor } from './monitor.js';
+import { wrapOldStyle } from './old-style.js';
 
 // The links between Node streams.
 
 type Attach = (stream: object, inConstructor: boolean, isPipedTo: boolean) => StreamMonitor | undefined;
+
+const PIPE = channel('stream', 'pipe:call');
+const UNPIPE = channel('stream', 'unpipe:call');
 
 let attach: Attach;
 let checksAll = false;
@@ -37,59 +38,54 @@ function watched(stream: unknown, isPipedTo: boolean): StreamMonitor | undefined
   return monitor;
 }
 
-/** Told by `pipe()`, and again by the 'pipe' event, which is all there is when the source's class is not hooked. */
-export function notePipe(source: unknown, destination: unknown, ends: boolean): void {
+/** The destination of the `pipe()` call that is running, which is about to get a 'pipe' event. */
+let beingPiped: unknown;
+
+export function hookPipe(pipe: Method): Method {
+  const before = guard((source: unknown, destination: unknown, options: unknown) => {
+    monitorOf(source)?.view.notePipes(1);
+    notePipe(source, destination, fieldOf(options, 'end') !== false);
+  });
+  return function (...args) {
+    if (monitorInHook(this) === undefined) return Reflect.apply(pipe, this, args);
+    before(this, args[0], args[1]);
+    const outer = beingPiped;
+    beingPiped = args[0];
+    try {
+      return Reflect.apply(pipe, this, args);
+    } finally {
+      beingPiped = outer;
+    }
+  };
+}
+
+/** The 'pipe' event is all that is seen of a source whose class is not hooked. */
+export function notePipeEvent(source: unknown, destination: unknown): void {
+  if (destination !== beingPiped) notePipe(source, destination, true);
+}
+
+function notePipe(source: unknown, destination: unknown, ends: boolean): void {
   const from = watched(source, false);
   const to = watched(destination, true);
-  if (from === undefined || to === undefined || linkBetween(from, to) !== undefined) return;
+  if (from === undefined || to === undefined) return;
   // A wrapper that passes on all events of a stream passes on 'pipe' too.
   if (to.view.isOldStyle && !to.view.hasWriteSide) return;
   for (const side of [from, to]) if (side.view.isOldStyle) wrapOldStyle(side);
-  if (from.view.isOldStyle) notePipeFromOldStyle(from);
   // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
-  // A pipe's stack is its blame, so it is always taken.
-  const at = Stack.keep(from.remote || to.remote ? NETWORK_STACKS : undefined);
-  checkPipe(from, to, at);
+  const at = stackToBlame();
+  const endsDestination = from.view.isOldStyle ? oldPipeEnds(from.stream) : ends && !from.view.pipeCleansUp;
+  PIPE.emit({ target: from, destination: to, at, ends: endsDestination });
   from.hadConsumer = true;
-  to.unpiped = false;
-  to.parsesConnection = from.builtin === 'socket' && from.stream.server != null;
-  connect(from, to, 'pipe', at, from.view.isOldStyle ? oldPipeEnds(from.stream) : ends && !from.view.pipeCleansUp);
+  from.connect(to, 'pipe', at, endsDestination);
   from.subject.note('pipe');
 }
 
 export function noteUnpipe(source: unknown, destination: unknown): void {
   const from = monitorOf(source);
   const to = monitorOf(destination);
-  const pipe = to && linkBetween(from, to);
-  if (from === undefined || to === undefined || pipe === undefined) return;
-  // `pipe()` itself lets go when the destination fails, closes or finishes, and leaves the source as it is.
-  disconnect(pipe, !from.sawEnd && (to.sawError || to.sawClose || to.sawFinish));
-  noteEarlyUnpipe(from, to);
-  to.unpiped = !from.sawEnd && pipe.to.inputs.length === 0;
-  to.leaveRoutine();
+  if (from === undefined || to === undefined) return;
+  UNPIPE.emit({ target: from, destination: to });
   to.noteChange();
-  from.leaveRoutine();
   from.noteChange();
-}
-
-/** An HTTP message is full, so it waits for its socket. */
-export function noteSocket(message: StreamMonitor): void {
-  const socket = monitorOf(message.stream.socket);
-  if (socket !== undefined && linkBetween(message, socket) === undefined) connect(message, socket, 'socket');
-}
-
-/** `monitor` gets its first chunk: from a 'data' listener as it came, or from an implementer that made the stream. */
-export function noteRelay(monitor: StreamMonitor, chunk: unknown): void {
-  if (monitor.builtin !== undefined || !monitor.view.hasReadSide || monitor.endpoint?.inputs.length) return;
-  const { implementer, source } = running;
-  if (implementer !== undefined) {
-    // An older stream, such as a log, has a life of its own.
-    if (implementer.id < monitor.id) relay(implementer, monitor);
-  } else if (source !== undefined && source !== monitor && running.chunk === chunk) relay(source, monitor);
-}
-
-/** A Duplex that pushes from its `_write` acts as a Transform, but nothing pushes the end for it. */
-export function noteSelfRelay(monitor: StreamMonitor): void {
-  if (running.implementer === monitor && monitor.taking?.name === '_write') relay(monitor, monitor);
 }

@@ -10,13 +10,7 @@ import { pendingCallOf } from './pending-call.js';
 import { endListeners, plainListeners } from '../emitters/waiters.js';
 
 /** What a status is read from: the stream, and what its monitor has noted. */
-interface Watched
-  extends
-    NodeStream,
-    Pick<
-      Status,
-      'errorAwaited' | 'errorListeners' | 'closeAwaited' | 'unpiped' | 'parsesConnection' | 'corkedAt' | 'flaggedAt'
-    > {
+interface Watched extends NodeStream {
   readonly view: PublicView;
   readonly stream: AnyStream;
   readonly profile: Profile;
@@ -52,9 +46,6 @@ export function statusOf(monitor: Watched): Status {
     open: view.transparent && !destroyed && !sawClose && !monitor.destroyCalled,
     failed: !completed && (sawError || sawClose || destroyed),
     errorHeard: sawError,
-    errorAwaited: monitor.errorAwaited,
-    errorListeners: monitor.errorListeners,
-    closeAwaited: monitor.closeAwaited,
     remote,
     kind: monitor.isStdio ? 'stdio' : monitor.builtin === 'file' ? 'file' : isRequest ? 'request' : undefined,
     hidesDestroy: monitor.hidesDestroy,
@@ -67,8 +58,6 @@ export function statusOf(monitor: Watched): Status {
     backlog: queuedWrites > inProgress && pending?.name !== '_writev',
     blocksWriter: view.blocksWriter,
     corked: view.corked,
-    unpiped: monitor.unpiped,
-    parsesConnection: monitor.parsesConnection,
     pushEnded: view.pushEnded,
     gaveData: monitor.dataEvents > 0,
     readEnded,
@@ -84,8 +73,6 @@ export function statusOf(monitor: Watched): Status {
     writerWaits: monitor.callbackWaits && (view.blocksWriter || pending !== undefined),
     waiter: monitor.waiter(),
     waitedAt: monitor.waitedAt !== undefined && monitor.callbackWaits && view.blocksWriter ? [monitor.waitedAt] : [],
-    corkedAt: monitor.corkedAt,
     destroyedAt: monitor.destroyedAt,
-    flaggedAt: sawClose || sawError || readEnded ? undefined : monitor.flaggedAt,
   };
 }

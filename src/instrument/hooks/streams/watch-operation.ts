@@ -1,152 +1,125 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { running } from '../../core/running.js';
-import { Monitor } from '../../model/endpoint.js';
-import { type Implementation, Operation } from '../../core/resources/operation.js';
+import { channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
+import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
-import {
-  abandonChunks,
-  afterCallback,
-  afterDispatch,
-  beforeDispatch,
-  expectsDispatch,
-} from '../../rules/buffer-reused/streams/writes.js';
-import { reportRepeatedCallback } from '../../rules/callback-twice.js';
-import { judgeGivenErrorSoon, noteFailedCall } from '../../rules/error-swallowed.js';
-import { IN_ROUTINE_WRITE } from './lanes.js';
-import type { StreamMonitor } from './monitor.js';
+import { type Implementation, Operation } from '../../core/resources/operation.js';
+import { Resource } from '../../core/resources/resource.js';
+import { running } from '../../core/running.js';
 import { monitorInHook } from './monitor-slot.js';
+import { StreamMonitor } from './monitor.js';
+import { settleWrites } from './write-ids.js';
 
 // Follows each call of an implementer's method to its callback. In every library the callback is the last argument.
 
+const CALL = channel('stream', 'operation:call');
+const RETURN = channel('stream', 'operation:return');
+const SETTLE = channel('stream', 'operation:settle');
+const FAIL = channel('stream', 'operation:fail');
+const REPEAT = channel('stream', 'operation:repeat');
+
+/** A stream's first callbacks get a stack, in case one of them comes again. */
 const FIRST_STACKS = 2;
 
-function takeInput(monitor: StreamMonitor, operation: Operation, data: unknown): void {
-  const { input } = operation.implementation;
-  if (input === 'none') return;
-  if (monitor.taking !== operation) {
+function chunksOf({ profile }: StreamMonitor, { implementation }: Operation, data: unknown): unknown[] {
+  if (implementation.input === 'chunk') return [data];
+  if (!Array.isArray(data)) return [];
+  return profile.family === 'classic' ? data.map((item) => (item as { chunk?: unknown } | null)?.chunk) : data;
+}
+
+/** Gives the chunk of the running `write()`, if the operation takes it. */
+function takeInput(target: StreamMonitor, operation: Operation, data: unknown): unknown {
+  if (target.taking !== operation) {
     // Inside an overridden `_write`, that call has the chunk already.
-    if (monitor.taking?.pending === true) return;
-    monitor.taking = operation;
-    monitor.madeBeforeFirstWrite ||= Monitor.made;
+    if (target.taking?.pending === true) return undefined;
+    target.taking = operation;
+    target.madeBeforeFirstWrite ||= Resource.made;
   }
-  if (input === 'chunk') beforeDispatch(monitor, operation, data);
-  else if (Array.isArray(data)) takeList(monitor, operation, data);
+  operation.writes = operation.implementation.input === 'list' && Array.isArray(data) ? data.length : 1;
+  if (CALL.isWanted(target)) CALL.emit({ target, operation, chunks: chunksOf(target, operation, data) });
+  const { incoming } = target;
+  target.incoming = undefined;
+  return incoming;
 }
 
-function takeList(monitor: StreamMonitor, operation: Operation, list: unknown[]): void {
-  const wrapped = monitor.profile.family === 'classic';
-  for (const item of list)
-    beforeDispatch(monitor, operation, wrapped ? (item as { chunk?: unknown } | null)?.chunk : item);
-}
-
-const begin = guard((monitor: StreamMonitor, operation: Operation, implementation: Implementation, args: unknown[]) => {
-  operation.start(implementation, args[0], args[1]);
-  takeInput(monitor, operation, args[0]);
-});
-
-/** The first callback. Gives its stack for a failure or one of the stream's first calls, in case a second comes. */
-const settle = guard((monitor: StreamMonitor, operation: Operation, error: unknown) => {
+/** The first callback. It may give its stack. */
+function settle(target: StreamMonitor, operation: Operation, error: unknown): Stack | undefined {
   operation.finish();
-  afterCallback(monitor, operation);
-  if (operation.returned) monitor.noteChange();
-  // Older libraries emit no 'close'.
-  if (operation.implementation.role === 'close') judgeGivenErrorSoon(monitor);
-  else if (error && !operation.native) noteFailedCall(monitor, operation.name, error);
-  const telling = error || monitor.operations <= FIRST_STACKS;
-  return telling && !operation.implementation.native ? Stack.ifCheap() : undefined;
-});
+  if (SETTLE.isWanted(target)) SETTLE.emit({ target, operation, error });
+  if (operation.writes > 0) settleWrites(target, operation.writes, error);
+  if (operation.returned) target.noteChange();
+  if (error) FAIL.emit({ target, operation, error });
+  return (error || target.operations <= FIRST_STACKS) && !operation.native ? target.stackToExplain() : undefined;
+}
 
-const repeat = guard((monitor: StreamMonitor, implementation: Implementation, times: number, first?: Stack) => {
-  monitor.leaveRoutine();
-  monitor.subject.note(`${implementation.name} callback`, undefined, 'again');
-  reportRepeatedCallback(monitor, implementation, times, first);
-});
+function repeat(target: StreamMonitor, implementation: Implementation, times: number, firstAt?: Stack): void {
+  target.subject.note(`${implementation.name} callback`, undefined, 'again');
+  REPEAT.emit({ target, implementation, times, firstAt });
+}
 
 const leavePending = guard(
-  (monitor: StreamMonitor, operation: Operation, callback: Method, data: unknown, second: unknown, threw: boolean) => {
-    const { name, native } = operation.implementation;
-    if (threw) abandonChunks(monitor, operation);
-    else afterDispatch(monitor, operation);
-    operation.leave(callback, data, second);
+  (target: StreamMonitor, operation: Operation, callback: Method, data: unknown, threw: boolean) => {
+    RETURN.emit({ target, operation, data, threw });
+    operation.leave(callback);
     // The exception has told the caller, so nothing is owed in silence.
     if (threw) operation.finish();
-    monitor.noteRoutineCalls();
-    if (!native) monitor.subject.note(name, operation.size, threw ? 'threw' : 'pending');
-    monitor.noteChange();
+    if (!operation.native) target.subject.note(operation.name, operation.size, threw ? 'threw' : 'pending');
+    target.noteChange();
   },
 );
 
-/** Calls the method with a callback that is followed. `operation` has been started. */
-function dispatch(
-  monitor: StreamMonitor,
-  operation: Operation,
-  call: Method,
-  data: unknown,
-  second: unknown,
-  callback: Method,
-): unknown {
-  const shared = running;
-  const { implementation } = operation;
-  // The operation moves on to the next call once this one has called back, so these belong to the closure.
-  let callbacks = 0;
-  let firstAt: Stack | undefined;
-  const watched: Method = function (...results) {
-    if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
-    else if (operation.routine === true && results[0] == null) operation.pending = false;
-    else firstAt = settle(monitor, operation, results[0]);
-    // What follows the callback is the library's and other people's work. `dispatch` restores the context.
-    const outer = shared.implementer;
-    shared.implementer = undefined;
-    const result = Reflect.apply(callback, this, results);
-    shared.implementer = outer;
-    return result;
-  };
-  const outer = shared.implementer;
-  shared.implementer = implementation.native ? undefined : monitor;
-  monitor.operations++;
-  monitor.lanes &= ~IN_ROUTINE_WRITE;
-  let threw = true;
-  try {
-    const result = Reflect.apply(call, monitor.stream, [data, second, watched]);
-    threw = false;
-    return result;
-  } finally {
-    shared.implementer = outer;
-    if (callbacks === 0) leavePending(monitor, operation, watched, data, second, threw);
-  }
-}
-
-function callChecked(monitor: StreamMonitor, implementation: Implementation, ...args: unknown[]): unknown {
-  const { fn, native } = implementation;
-  const { stream } = monitor;
-  const callback = args[args.length - 1];
-  // Node's own code is followed only to learn when it is done with a buffer.
-  if (typeof callback !== 'function' || (native && !expectsDispatch(monitor))) return Reflect.apply(fn, stream, args);
-  const operation = monitor.operationFor(implementation);
-  // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
-  if (operation.pending) return Reflect.apply(fn, stream, args);
-  begin(monitor, operation, implementation, args);
-  const call: Method =
-    args.length === 3 ? fn : (_data, _second, watched) => Reflect.apply(fn, stream, args.with(-1, watched));
-  return dispatch(monitor, operation, call, args[0], args[1], callback as Method);
-}
-
 /** Wraps an implementer's method, on an instance or a prototype. */
 export function watchOperation(implementation: Implementation): Method {
-  const { fn } = implementation;
+  const { fn, native, input } = implementation;
   return function (...args) {
     const monitor = monitorInHook(this);
-    if (monitor === undefined) return Reflect.apply(fn, this, args);
-    const operation = monitor.taking as Operation;
-    if (
-      (monitor.lanes & IN_ROUTINE_WRITE) === 0 ||
-      operation.implementation !== implementation ||
-      operation.pending === true ||
-      args.length !== 3
-    )
-      return callChecked(monitor, implementation, ...args);
-    operation.pending = operation.routine = true;
-    return dispatch(monitor, operation, fn, args[0], args[1], args[2] as Method);
+    const callback = args[args.length - 1];
+    if (monitor === undefined || typeof callback !== 'function') return Reflect.apply(fn, this, args);
+    const operation = monitor.operationFor(implementation);
+    // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
+    if (operation.pending) return Reflect.apply(fn, this, args);
+    let direct: unknown;
+    try {
+      operation.start(implementation, args[0], args[1]);
+      if (input !== 'none') direct = takeInput(monitor, operation, args[0]);
+    } catch (error) {
+      fault(error);
+    }
+    const now = running;
+    // The operation moves on to the next call once this one has called back, so these belong to the closure.
+    let callbacks = 0;
+    let firstAt: Stack | undefined;
+    const watched: Method = function (...results) {
+      try {
+        if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
+        else firstAt = settle(monitor, operation, results[0]);
+      } catch (error) {
+        fault(error);
+      }
+      // What follows the callback is the library's and other people's work.
+      const caller = now.implementer;
+      now.implementer = undefined;
+      const result = Reflect.apply(callback, this, results);
+      now.implementer = caller;
+      return result;
+    };
+    const outer = now.implementer;
+    now.implementer = native ? undefined : monitor;
+    monitor.operations++;
+    let threw = true;
+    try {
+      // The first form spares V8 a list of arguments for each chunk.
+      const result =
+        args.length === 3 ? Reflect.apply(fn, this, [args[0], args[1], watched]) : callWith(fn, this, watched, ...args);
+      threw = false;
+      return result;
+    } finally {
+      now.implementer = outer;
+      if (callbacks === 0) leavePending(monitor, operation, watched, direct, threw);
+    }
   };
+}
+
+function callWith(fn: Method, self: unknown, callback: Method, ...args: unknown[]): unknown {
+  return Reflect.apply(fn, self, args.with(-1, callback));
 }

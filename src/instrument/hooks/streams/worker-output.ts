@@ -1,7 +1,8 @@
 import { builtin } from '../../../report/builtins.js';
 import { sizeOf } from '../../core/chunk.js';
-import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
 import { fieldNamed } from '../../core/reflect/fields.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
 import type { AnyStream } from '../emitters/emitter.js';
 
 // A worker's stdout and stderr go out through its parent, one message at a time, and no code of the worker runs when the
@@ -14,7 +15,7 @@ const threads = builtin('node:worker_threads');
 /** Read before a worker of this thread's own replaces it. */
 const ownCounts = threads.getEnvironmentData(KEY) as Int32Array | undefined;
 
-const counts = new RuleState((): { cell?: Int32Array | undefined } => ({}));
+const counts = new ResourceState((): { cell?: Int32Array | undefined } => ({}));
 
 /** Call it just before a worker is made, which takes a copy of the environment data. */
 export function shareCounts(): Int32Array | undefined {

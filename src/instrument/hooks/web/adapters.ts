@@ -1,13 +1,12 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { connect } from '../../model/links.js';
 import { ownValue } from '../../core/reflect/fields.js';
-import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
+import { streamOf } from '../../core/resources/stream-slot.js';
 import { readableOf, writableOf } from './monitors.js';
 import { observe } from './observe.js';
 
 function link(stream: unknown, sides: readonly unknown[], direction: 'toWeb' | 'fromWeb'): void {
-  const node = nodeMonitorOf(stream);
+  const node = streamOf(stream);
   if (node === undefined) return;
   const at = Stack.ifCheap();
   for (const side of sides) {
@@ -16,8 +15,8 @@ function link(stream: unknown, sides: readonly unknown[], direction: 'toWeb' | '
     if (web === undefined) continue;
     const fillsWeb = (direction === 'toWeb') === (readable !== undefined);
     if (fillsWeb && readable !== undefined) readable.filledBy = 'stream';
-    if (fillsWeb) connect(node, web, 'adapter', at);
-    else connect(web, node, 'adapter', at);
+    if (fillsWeb) node.connect(web, 'adapter', at);
+    else web.connect(node, 'adapter', at);
   }
 }
 

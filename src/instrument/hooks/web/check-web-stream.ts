@@ -1,8 +1,7 @@
 import { builtin } from '../../../report/builtins.js';
-import type { Subject } from '../../core/subject.js';
-import { fieldNamed } from '../../core/reflect/fields.js';
-import { judgeNow } from '../../rules/shared/judge-endpoints.js';
 import type { CheckOptions } from '../../core/options/options.js';
+import { fieldNamed } from '../../core/reflect/fields.js';
+import type { Subject } from '../../core/subject.js';
 import { FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
 import type { WebMonitor } from './monitor.js';
 import { monitorOf, newSubject } from './monitors.js';
@@ -45,11 +44,4 @@ export function checkWebStream(target: object, options: CheckOptions): object | 
     monitor.markChanged();
   }
   return target;
-}
-
-/** Judges a checked web stream or pair as if the event loop had drained. Says whether `target` is one. */
-export function auditWebStream(target: object): boolean {
-  const monitors = monitorsOf(target);
-  if (monitors.length > 0) judgeNow(monitors);
-  return monitors.length > 0;
 }

@@ -1,11 +1,12 @@
 import { originOf } from '../../../report/blame/origin.js';
-import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { builtin, now } from '../../../report/builtins.js';
-import { atEndOfTurn } from '../../core/turn.js';
-import type { HeldConnection } from '../../core/resources/web-status.js';
 import { guard } from '../../core/guard.js';
 import { ownValue } from '../../core/reflect/fields.js';
+import type { HeldConnection } from '../../core/resources/web-status.js';
+import { atEndOfTurn } from '../../core/turn.js';
+import { expectFetchReadable } from '../node/fetch-readable.js';
 
 // undici, which is also Node's `fetch`, tells of each request on diagnostics channels. It makes the stream of a body
 // just after it has told of the headers.
@@ -84,7 +85,6 @@ export class Download {
 const downloads = new WeakMap<object, Download>();
 /** The download whose headers came last in this turn. */
 let answered: Download | undefined;
-let expectsReadable = false;
 
 /** The download whose body is the byte stream that is being made now, if it is one. */
 export function takeDownload(): Download | undefined {
@@ -93,16 +93,9 @@ export function takeDownload(): Download | undefined {
   return last;
 }
 
-/** Whether the Node stream that is being made is the one that `fetch` fills and reads itself, which no program sees. */
-export function takeFetchReadable(): boolean {
-  const isExpected = expectsReadable;
-  expectsReadable = false;
-  return isExpected;
-}
-
 function forgetAnswer(): void {
   answered = undefined;
-  expectsReadable = false;
+  expectFetchReadable(false);
 }
 
 function onHeaders(download: Download, { request, response }: Message): void {
@@ -114,7 +107,7 @@ function onHeaders(download: Download, { request, response }: Message): void {
   download.used();
   answered = download;
   // Only `fetch` sends this header, and makes that stream before any other code runs.
-  expectsReadable = request.headers?.includes('sec-fetch-mode') === true;
+  expectFetchReadable(request.headers?.includes('sec-fetch-mode') === true);
   atEndOfTurn(forgetAnswer);
 }
 

@@ -1,9 +1,11 @@
 import { webSizeOf } from '../../core/chunk.js';
-import { fault } from '../../output/outputs.js';
+import { channel } from '../../core/dispatcher.js';
+import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
-import { watchCharacters } from '../text/decoders.js';
 import { monitorBehind } from './controller-slot.js';
 import { replacementOf } from './observe.js';
+
+const PUSH = channel('web', 'push:call');
 
 /** Every chunk passes here, so it is not one of the hooks of `observe()`, which make closures and share one call site. */
 export function hookEnqueue(method: Method): Method {
@@ -20,7 +22,7 @@ export function hookEnqueue(method: Method): Method {
         size = webSizeOf(args[0]);
         wasFull = monitor.isFull;
         monitor.enqueuing(args[0]);
-        watchCharacters(monitor, args[0]);
+        PUSH.emit({ target: monitor, data: args[0] });
       } catch (error) {
         fault(error);
       }

@@ -1,5 +1,5 @@
 import { builtin } from '../../../report/builtins.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { soon } from '../../core/microtasks.js';
 import { observeAdapters } from './adapters.js';
 import { observeDownloads } from './downloads.js';

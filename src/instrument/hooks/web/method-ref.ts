@@ -3,7 +3,7 @@ import { functionFrame, wrappedFunctionFrame } from '../../../report/blame/scrip
 import type { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 import type { SourceRef } from '../../core/resources/status.js';
-import { calledByNode } from '../../model/web-callers.js';
+import { calledByNode } from '../../core/web-callers.js';
 import { inlineMethod } from '../../source/inline-method.js';
 
 /** What Node's wrappers call the method that they close over. */

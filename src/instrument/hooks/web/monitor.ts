@@ -1,15 +1,13 @@
-import { Stack } from '../../../report/blame/stack.js';
 import type { StackBudget } from '../../../report/blame/stack-budget.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { markChanged } from '../../model/changes.js';
-import { running } from '../../core/running.js';
-import { Monitor } from '../../model/endpoint.js';
-import { noteCaller } from '../../model/links.js';
-import type { Method } from '../../core/reflect/method.js';
 import { whenSettled } from '../../core/microtasks.js';
+import type { Method } from '../../core/reflect/method.js';
+import { Monitor } from '../../core/resources/monitor.js';
 import { type PendingCall, UNKNOWN } from '../../core/resources/status.js';
 import type { WebStatus } from '../../core/resources/web-status.js';
+import { running } from '../../core/running.js';
 import type { Subject } from '../../core/subject.js';
 import { isPowerOfTwo } from '../../core/totals.js';
 import { WebQueueGrowth } from '../../rules/backpressure-ignored/web.js';
@@ -37,6 +35,7 @@ interface Lock {
 
 /** What the monitors of readable and writable streams share: the lock, the queue, and the calls of the implementer. */
 export abstract class WebMonitor extends Monitor {
+  readonly kind = 'web';
   /** The algorithms as Node made them, by the name of the method behind each. */
   readonly methods: Record<string, Method | undefined> = {};
   /** Whether the stream that is piped to this one picks the chunks to compare. */
@@ -140,8 +139,8 @@ export abstract class WebMonitor extends Monitor {
   }
 
   markChanged(): void {
-    if (this.otherSide !== undefined) markChanged(this.otherSide);
-    markChanged(this);
+    if (this.otherSide !== undefined) this.otherSide.noteChange();
+    this.noteChange();
   }
 
   /** Call it before a method that fails on a locked stream. */
@@ -168,7 +167,7 @@ export abstract class WebMonitor extends Monitor {
   protected used(kind: 'read' | 'write'): void {
     const lock = this.wasLastPiped ? undefined : this.lock;
     if (lock !== undefined) {
-      noteCaller(this, kind);
+      this.noteCaller(kind);
       const stack = lock.uses++ < FIRST_CALLS ? Stack.ifCheap(this.budget) : undefined;
       if (stack !== undefined) lock.firstUses.push(stack);
     }
@@ -207,7 +206,7 @@ export abstract class WebMonitor extends Monitor {
     return intercept(
       (reason) => {
         this.subject.note(name);
-        noteCaller(this, 'read');
+        this.noteCaller('read');
         before(reason);
       },
       (self, args) => {

@@ -1,7 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { Subject } from '../../core/subject.js';
 import { classNameOf, ownValue } from '../../core/reflect/fields.js';
-import { judgeEndpoints } from '../../model/hang-watch.js';
 import { ControllerSlot } from './controller-slot.js';
 import { takeDownload } from './downloads.js';
 import type { WebMonitor } from './monitor.js';
@@ -17,7 +16,7 @@ import {
 } from './node-state.js';
 import { ReadableMonitor } from './readable-monitor.js';
 import { WritableMonitor } from './writable-monitor.js';
-import { constructorsOf } from '../../model/made-at.js';
+import { constructorsOf } from '../../core/made-at.js';
 
 /** By state, not by stream: on Node 20 a constructor returns a copy of the object that it built. */
 const monitors = new WeakMap<object, WebMonitor>();
@@ -61,7 +60,6 @@ export function watchReadable(controller: object, subject: (stream: object) => S
   if (monitors.has(state)) return;
   requireFields(state, 'state', 'reader', 'disturbed');
   requireFields(source, 'started', 'pulling', 'queue', 'queueTotalSize', 'pullAlgorithm', 'cancelAlgorithm');
-  judgeEndpoints();
   const cancelName = ownValue(source.cancelAlgorithm, 'name');
   const download = 'sizeAlgorithm' in source ? undefined : takeDownload();
   const monitor = new ReadableMonitor(
@@ -85,7 +83,6 @@ export function watchWritable(controller: object, subject: (stream: object) => S
   requireFields(state, 'state', 'writer', 'writeRequests', 'closeRequest');
   requireFields(state, 'inFlightWriteRequest', 'inFlightCloseRequest');
   requireFields(sink, 'started', 'queue', 'queueTotalSize', 'sizeAlgorithm', 'writeAlgorithm', 'closeAlgorithm');
-  judgeEndpoints();
   monitors.set(state, new WritableMonitor(subject(sink.stream), state, controller, sink));
 }
 

@@ -1,5 +1,5 @@
 import { textOf } from '../../../report/builtins.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { ownValue, symbolNamed } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
 

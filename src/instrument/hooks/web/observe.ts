@@ -1,6 +1,6 @@
 import { NativePromise } from '../../../report/builtins.js';
 import type { Method } from '../../core/reflect/method.js';
-import { fault } from '../../output/outputs.js';
+import { fault } from '../../core/outbox.js';
 import { patchMethod } from '../../core/reflect/patch.js';
 
 /** What an observer wants done about one call. */

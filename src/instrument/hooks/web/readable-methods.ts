@@ -1,12 +1,11 @@
 import type * as Web from 'node:stream/web';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { running } from '../../core/running.js';
-import { connect } from '../../model/links.js';
-import { Subject } from '../../core/subject.js';
 import { ownValue, symbolNamed } from '../../core/reflect/fields.js';
 import { patchMethod } from '../../core/reflect/patch.js';
-import { monitorOf as nodeMonitorOf } from '../streams/monitor-slot.js';
+import { running } from '../../core/running.js';
+import { Subject } from '../../core/subject.js';
+import { streamOf } from '../../core/resources/stream-slot.js';
 import { monitorBehind } from './controller-slot.js';
 import { hookEnqueue } from './hook-enqueue.js';
 import type { WebMonitor } from './monitor.js';
@@ -72,7 +71,7 @@ function inputOfPair(pair: unknown, readable: unknown): WebMonitor | undefined {
   if (!input.subject.named) input.subject.name = nameOf(pair as object);
   output.subject = input.subject;
   output.filledBy = 'stream';
-  connect(input, output, 'adapter');
+  input.connect(output, 'adapter');
   return input;
 }
 
@@ -94,7 +93,7 @@ function piping(call: 'pipeTo' | 'pipeThrough'): Observer {
         destination?.locked(at, call);
         if (destination === undefined) return;
         destination.sourceSamples = source !== undefined && source.filledBy !== 'iterator';
-        if (source !== undefined) connect(source, destination, 'pipe', at);
+        if (source !== undefined) source.connect(destination, 'pipe', at);
       },
     };
   };
@@ -123,7 +122,7 @@ function connectBranches(source: ReadableMonitor, branch: ReadableMonitor, at: S
   source.locked(at, 'tee');
   for (const one of [branch, branch.sibling as ReadableMonitor]) {
     one.subject.created ??= at;
-    connect(source, one, 'tee', at);
+    source.connect(one, 'tee', at);
   }
 }
 
@@ -142,9 +141,9 @@ const iterating: Observer = (_class, iterable) => ({
   returned: (stream) => {
     const monitor = readableOf(stream);
     if (monitor === undefined) return;
-    const source = isProxy(iterable) ? undefined : (readableOf(iterable) ?? nodeMonitorOf(iterable));
+    const source = isProxy(iterable) ? undefined : (readableOf(iterable) ?? streamOf(iterable));
     monitor.filledBy = source === undefined ? 'iterator' : 'stream';
-    if (source !== undefined) connect(source, monitor, 'adapter');
+    if (source !== undefined) source.connect(monitor, 'adapter');
   },
 });
 

@@ -1,6 +1,6 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import type { PendingCall, SourceRef } from '../../core/resources/status.js';
-import { calledByNode } from '../../model/web-callers.js';
+import { calledByNode } from '../../core/web-callers.js';
 import type { WebStatus } from '../../core/resources/web-status.js';
 import { Subject } from '../../core/subject.js';
 import { Download } from './downloads.js';

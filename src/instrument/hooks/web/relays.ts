@@ -2,8 +2,9 @@ import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { webSizeOf } from '../../core/chunk.js';
 import { running } from '../../core/running.js';
-import { relay } from '../../model/links.js';
 import { atEndOfTurn } from '../../core/turn.js';
+import { endpointOf } from '../../model/endpoint.js';
+import { relay } from '../../model/links.js';
 import type { WebMonitor } from './monitor.js';
 
 // A loop that reads one stream and writes another has an `await` between the two calls. They are related by time and
@@ -33,7 +34,7 @@ function isReadIn(source: WebMonitor, stack: Stack): boolean {
 
 /** Call it when the program gives one of its first chunks to `destination`. */
 export function findRelay(destination: WebMonitor, chunk: unknown, at: Stack | undefined): void {
-  if (destination.endpoint?.relayLink !== undefined || at === undefined) return;
+  if (endpointOf(destination)?.relayLink !== undefined || at === undefined) return;
   const source =
     running.source !== undefined && webSizeOf(running.chunk) === webSizeOf(chunk)
       ? running.source

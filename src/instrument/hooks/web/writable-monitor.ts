@@ -1,11 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { webSizeOf } from '../../core/chunk.js';
-import { running } from '../../core/running.js';
-import { connect } from '../../model/links.js';
 import type { Method } from '../../core/reflect/method.js';
 import type { PendingCall } from '../../core/resources/status.js';
 import type { WebStatus } from '../../core/resources/web-status.js';
+import { running } from '../../core/running.js';
 import type { Subject } from '../../core/subject.js';
 import { HeldChunk, isWatched, judgeDeliveries, watchChunk } from '../../rules/buffer-reused/web.js';
 import { reportSecondClose } from '../../rules/double-close/web.js';
@@ -77,7 +76,7 @@ export class WritableMonitor extends WebMonitor {
     const { transformAlgorithm: transform, flushAlgorithm, cancelAlgorithm } = transformer;
     this.otherSide = output;
     output.becomeOutputOf(this);
-    connect(this, output, 'pipe');
+    this.connect(output, 'pipe');
     this.#delivered &&= !heldBack;
     this.methods.transform = transform;
     this.methods.flush = flushAlgorithm;

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { builtin } from '../../../report/builtins.js';
-import { cannotCheck } from '../../output/outputs.js';
+import { cannotCheck } from '../../core/outbox.js';
 import type { CheckOptions } from '../../core/options/options.js';
 import { isEnabled, settings, stressKinds } from '../../core/options/settings.js';
 import { explaining } from '../changes.js';

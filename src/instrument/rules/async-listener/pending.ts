@@ -2,7 +2,9 @@ import type { Suspect } from '../../../report/blame/blame.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { builtin, textOf } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import type { Emitter, Listening } from '../../core/resources/listeners.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { report } from '../../output/violation.js';
 import { keepsItsPromise, waitsForListener } from '../../source/functions/coordination.js';
 
@@ -70,4 +72,8 @@ export class ListenerPromises {
       stacks: { 'Listened at': at },
     });
   }
+}
+
+export function pendingListeners(_context: RuleContext): Handlers<'listener'> {
+  return {};
 }

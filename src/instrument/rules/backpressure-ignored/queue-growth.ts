@@ -1,4 +1,4 @@
-import { type Amount, amountText } from '../../model/amount.js';
+import { type Amount, amountText } from '../../core/amount.js';
 import { currentTurn } from '../../core/turn.js';
 
 const TIMES_THE_MARK = 16;

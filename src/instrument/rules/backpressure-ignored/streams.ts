@@ -1,15 +1,13 @@
 import { userFrame } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
-import type { Amount } from '../../model/amount.js';
+import type { Amount } from '../../core/amount.js';
 import { lengthOf } from '../../core/chunk.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { running } from '../../core/running.js';
-import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
-import { reportOn } from '../shared/report-on.js';
-import { QueueGrowth } from './queue-growth.js';
 import { writeLabel } from '../shared/write-label.js';
-
-const writeGrowth = new RuleState(() => new QueueGrowth());
-const readGrowth = new RuleState(() => new QueueGrowth());
+import { QueueGrowth } from './queue-growth.js';
 
 function adviceFor({ builtin, view }: NodeStream, call: 'write' | 'push'): string {
   if (call === 'write' && running.source?.view.isOldStyle === true)
@@ -22,12 +20,11 @@ function adviceFor({ builtin, view }: NodeStream, call: 'write' | 'push'): strin
     : 'When `push()` returns false, stop the source until `_read` is called again.';
 }
 
-function judge(stream: NodeStream, call: 'write' | 'push', growth: string | undefined): void {
+function judge(context: RuleContext, stream: NodeStream, call: 'write' | 'push', growth: string | undefined): void {
   if (growth === undefined) return;
   const now = Stack.now();
   if (userFrame(now) === undefined) return;
-  reportOn(stream, {
-    rule: 'backpressure-ignored',
+  context.report(stream, {
     party: call === 'write' ? 'caller' : 'implementer',
     message: `${call}() went on although it had returned false. ${growth}`,
     blame: [now],
@@ -50,31 +47,31 @@ function grow(
     : growth.grew(length, mark, 'bytes', length, measure);
 }
 
-/** A write has returned false. `before` is how much was queued when it came. */
-export function checkWriteQueue(stream: NodeStream, chunk: unknown, before: number): void {
-  const { view } = stream;
-  const mark = view.writeMark;
-  if (before < mark || before === 0) return writeGrowth.peek(stream)?.reset();
-  const growth = writeGrowth.of(stream);
-  judge(
-    stream,
-    'write',
-    grow(growth, chunk, view.queuedWrites, mark, view.writeUnit, () => view.unwritten),
-  );
-}
-
-/** A chunk has gone into the read queue. `before` is how much was queued when it came. */
-export function checkReadQueue(stream: NodeStream, chunk: unknown, before: number): void {
-  const { view } = stream;
-  const mark = view.readMark;
-  if (before < mark || before === 0) return readGrowth.peek(stream)?.reset();
-  const growth = readGrowth.of(stream);
-  // A transform must put out all that one chunk gives. The library then holds back the next.
-  if (stream.pending('transform') !== undefined) growth.excuseTurns();
-  if (view.hasWriteSide) growth.noteInput(stream.operations);
-  judge(
-    stream,
-    view.queuedBy,
-    grow(growth, chunk, view.queuedReads, mark, view.readUnit, () => view.unread),
-  );
+export function streamQueues(context: RuleContext): Handlers<'stream'> {
+  const writeGrowth = context.state(() => new QueueGrowth());
+  const readGrowth = context.state(() => new QueueGrowth());
+  return {
+    'write:block'({ target: stream, data, queued }) {
+      const { view } = stream;
+      const mark = view.writeMark;
+      if (queued < mark || queued === 0) return writeGrowth.peek(stream)?.reset();
+      const growth = grow(writeGrowth.of(stream), data, view.queuedWrites, mark, view.writeUnit, () => view.unwritten);
+      judge(context, stream, 'write', growth);
+    },
+    'push:queue'({ target: stream, data, queued }) {
+      const { view } = stream;
+      const mark = view.readMark;
+      if (queued < mark || queued === 0) return readGrowth.peek(stream)?.reset();
+      const queue = readGrowth.of(stream);
+      // A transform must put out all that one chunk gives. The library then holds back the next.
+      if (stream.pending('transform') !== undefined) queue.excuseTurns();
+      if (view.hasWriteSide) queue.noteInput(stream.operations);
+      judge(
+        context,
+        stream,
+        view.queuedBy,
+        grow(queue, data, view.queuedReads, mark, view.readUnit, () => view.unread),
+      );
+    },
+  };
 }

@@ -1,6 +1,8 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { calledByNode } from '../../model/web-callers.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { calledByNode } from '../../core/web-callers.js';
 import { report } from '../../output/violation.js';
 import { QueueGrowth } from './queue-growth.js';
 
@@ -52,4 +54,8 @@ export class WebQueueGrowth {
       advice: ADVICE[by],
     });
   }
+}
+
+export function webQueues(_context: RuleContext): Handlers<'web'> {
+  return {};
 }

@@ -1,4 +1,6 @@
+import type { Handlers } from '../../core/dispatcher.js';
 import type { Call } from '../../core/resources/object-call.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { Snapshot } from '../../core/snapshot.js';
 import { blameImplementer } from '../shared/report-call.js';
 
@@ -13,4 +15,8 @@ export function checkModified(call: Call): void {
   reportModified(call, snapshot.describeChange(bytes));
   snapshot.release();
   call.snapshot = Snapshot.of(bytes);
+}
+
+export function modifiedByObjects(_context: RuleContext): Handlers<'object'> {
+  return {};
 }

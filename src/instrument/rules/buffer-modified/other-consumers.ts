@@ -1,10 +1,11 @@
 import { blame, describePlace } from '../../../report/blame/blame.js';
 import { placeOf } from '../../../report/wording.js';
-import { titleOf } from '../../model/describe-chain.js';
-import type { Endpoint, Monitor } from '../../model/endpoint.js';
-import type { NodeStream } from '../../core/resources/node-stream.js';
-import type { Method } from '../../core/reflect/method.js';
 import { root } from '../../core/options/settings.js';
+import type { Method } from '../../core/reflect/method.js';
+import type { Monitor } from '../../core/resources/monitor.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import { titleOf } from '../../model/describe-chain.js';
+import { type Endpoint, endpointOf } from '../../model/endpoint.js';
 import { useOfChunk } from '../../source/functions/chunk-use.js';
 
 const MAX_NAMED = 3;
@@ -16,8 +17,8 @@ export function nameOf(consumer: Monitor | Endpoint): string {
 
 /** Names who else gets the chunks of `source` that `writer` gets. */
 export function otherConsumers(source: NodeStream, writer: NodeStream): string | undefined {
-  const pipes = source.endpoint?.outputs ?? [];
-  const others = pipes.filter(({ to }) => !to.downstream.some((next) => next === writer.endpoint));
+  const pipes = endpointOf(source)?.outputs ?? [];
+  const others = pipes.filter(({ to }) => !to.downstream.some((next) => next === endpointOf(writer)));
   if (others.length > 0)
     return others
       .slice(0, MAX_NAMED)

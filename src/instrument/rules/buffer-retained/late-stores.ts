@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from '../../../report/builtins.js';
 import { atEndOfTurn } from '../../core/turn.js';
-import { type Exit, onExit } from '../../setup/watch-exit.js';
+import { type Exit, onExit } from '../../core/exit.js';
 import { guard } from '../../core/guard.js';
 import type { StandIn } from './stand-in.js';
 

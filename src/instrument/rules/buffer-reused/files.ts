@@ -1,6 +1,8 @@
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { type DescriptorCall, type Overlap, overlap } from '../../core/resources/file.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { Snapshot } from '../../core/snapshot.js';
 import { report } from '../../output/violation.js';
 import { reportOverlap } from '../shared/file-findings.js';
@@ -46,4 +48,8 @@ export class WrittenBuffers {
       stacks: { 'Written at': call.stack },
     });
   }
+}
+
+export function reusedInFiles(_context: RuleContext): Handlers<'file'> {
+  return {};
 }

@@ -1,4 +1,6 @@
+import type { Handlers } from '../../core/dispatcher.js';
 import type { Call } from '../../core/resources/object-call.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { storesIntoBuffer } from '../../source/functions/chunk-use.js';
 import { reportModified } from '../buffer-modified/objects.js';
 import { blameCaller } from '../shared/report-call.js';
@@ -13,4 +15,8 @@ export function checkReused(call: Call): void {
   if (isShared && storesIntoBuffer(call.methodRef)) return reportModified(call, change);
   const doubt = isShared ? ' Neither the caller nor the writer may change it until then.' : '';
   blameCaller(call, 'buffer-reused', `had not settled when its buffer changed: ${change}.${doubt}`);
+}
+
+export function reusedInObjects(_context: RuleContext): Handlers<'object'> {
+  return {};
 }

@@ -3,11 +3,13 @@ import { NativePromise } from '../../../report/builtins.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import type { Severity } from '../../../report/finding.js';
 import { bytesOf } from '../../core/chunk.js';
-import type { Monitor } from '../../model/endpoint.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { soon, whenSettled } from '../../core/microtasks.js';
+import { settings } from '../../core/options/settings.js';
+import type { Monitor } from '../../core/resources/monitor.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { Snapshot } from '../../core/snapshot.js';
 import { report } from '../../output/violation.js';
-import { settings } from '../../core/options/settings.js';
 
 /** The call that put a chunk into a chain of streams. It is blamed wherever in the chain the chunk changes. */
 interface Origin {
@@ -143,4 +145,8 @@ export class HeldChunk {
       stacks: { [call === 'enqueue' ? 'Enqueued at' : 'Written at']: stack },
     });
   }
+}
+
+export function reusedInWebStreams(_context: RuleContext): Handlers<'web'> {
+  return {};
 }

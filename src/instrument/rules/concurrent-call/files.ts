@@ -2,8 +2,10 @@ import { userFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
 import type { Severity } from '../../../report/finding.js';
 import { startAlike } from '../../core/chunk.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { isExiting } from '../../core/exit.js';
 import { type DescriptorCall, type Overlap, overlap } from '../../core/resources/file.js';
-import { isExiting } from '../../setup/watch-exit.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { reportOverlap } from '../shared/file-findings.js';
 
 const rule = 'concurrent-call';
@@ -47,4 +49,8 @@ export function concurrentCalls(earlier: DescriptorCall, later: DescriptorCall):
   if (bytes === 0) return undefined;
   const shared = `They put different data in the same ${counted(bytes, 'byte')}.`;
   return reportOverlap(earlier, later, { rule, severity: 'error' }, shared);
+}
+
+export function overlapsOnFiles(_context: RuleContext): Handlers<'file'> {
+  return {};
 }

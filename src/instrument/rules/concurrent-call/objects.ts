@@ -1,4 +1,6 @@
+import type { Handlers } from '../../core/dispatcher.js';
 import { type Call, directionOf } from '../../core/resources/object-call.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { blameCaller } from '../shared/report-call.js';
 
 function rangesMeet(one: Call, other: Call): boolean {
@@ -25,4 +27,8 @@ export function reportConcurrentCall(call: Call, pending: Call): void {
     severity: 'warning',
     stacks: { 'Pending call at': pending.stack },
   });
+}
+
+export function overlapsOnObjects(_context: RuleContext): Handlers<'object'> {
+  return {};
 }

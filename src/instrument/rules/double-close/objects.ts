@@ -1,5 +1,7 @@
-import type { Closing } from '../../model/closing.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import type { Call } from '../../core/resources/object-call.js';
+import { RuleContext } from '../../core/rule-context.js';
+import type { Closing } from '../../model/closing.js';
 import { blameCaller } from '../shared/report-call.js';
 
 export function checkDoubleClose(call: Call, { closedAt }: Closing): void {
@@ -12,4 +14,8 @@ export function checkDoubleClose(call: Call, { closedAt }: Closing): void {
     stacks: { 'Closed at': closedAt },
     call: call.method.name,
   });
+}
+
+export function secondClosesOnObjects(_context: RuleContext): Handlers<'object'> {
+  return {};
 }

@@ -1,7 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import { calledByNode } from '../../model/web-callers.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { calledByNode } from '../../core/web-callers.js';
 import { report } from '../../output/violation.js';
 
 /** Call it in a `close()` that fails because the caller's own side had closed the stream. */
@@ -15,4 +17,8 @@ export function reportSecondClose(subject: Subject, closedAt: Stack | undefined)
     stacks: { 'Called at': stack, 'Closed at': closedAt },
     call: 'close',
   });
+}
+
+export function secondClosesOnWebStreams(_context: RuleContext): Handlers<'web'> {
+  return {};
 }

@@ -1,6 +1,8 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import type { LineReader } from '../../core/resources/listeners.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { judgeAfterTurn } from '../../core/turn.js';
 import { CallSite } from '../../source/call-site.js';
 import { checksState } from '../../source/waits/listen-call.js';
@@ -39,4 +41,8 @@ export function checkLineConsumer(reader: LineReader, kind: keyof typeof NAMES):
       return { rule: 'late-consumer', severity, message, advice, blame: [at], stacks: { 'Came at': at } };
     });
   });
+}
+
+export function lateListeners(_context: RuleContext): Handlers<'listener'> {
+  return {};
 }

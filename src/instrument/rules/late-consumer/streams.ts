@@ -1,10 +1,13 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { running } from '../../core/running.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import type { Listening } from '../../core/resources/listeners.js';
-import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
+import { RuleContext } from '../../core/rule-context.js';
+import { running } from '../../core/running.js';
 import { judgeAfterTurn } from '../../core/turn.js';
-import type { Violation } from '../../output/violation.js';
+import type { Violation } from '../../core/violation.js';
 import { CallSite } from '../../source/call-site.js';
 import { passesEventsOn } from '../../source/functions/effects.js';
 import { checksState } from '../../source/waits/listen-call.js';
@@ -38,7 +41,7 @@ interface History {
   unpiped?: 'on purpose' | 'by a failure';
 }
 
-const histories = new RuleState((): History => ({}));
+const histories = new ResourceState((): History => ({}));
 
 export const REUSE =
   'A stream can be read only once. Make a new one for each attempt, or keep its data and send that again.';
@@ -180,4 +183,11 @@ export function adoptEndListener(source: NodeStream): boolean {
 /** The consumer that has just come is judged in another way. */
 export function withdrawLatecomer(source: NodeStream): void {
   if (histories.peek(source) !== undefined) histories.of(source).latecomer = undefined;
+}
+
+export function lateStreamConsumers(_context: RuleContext): Handlers<'stream'> {
+  return {
+    'pipe:call': ({ target, destination, at }) => checkPipe(target, destination, at),
+    'unpipe:call': ({ target, destination }) => noteEarlyUnpipe(target, destination),
+  };
 }

@@ -1,7 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { judgeAfterTurn } from '../../core/turn.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { judgeAfterTurn } from '../../core/turn.js';
 import { CallSite } from '../../source/call-site.js';
 import { judgeBySource, mayLook } from '../shared/suspects.js';
 import { REUSE } from './streams.js';
@@ -39,4 +41,8 @@ export class LastConsumer {
     const sawEnd = this.#takesAll || (chunks > 0 && this.reads > chunks);
     if (sawEnd && (chunks > 0 || isFilledByNode)) reportSpentStream(subject, call, chunks);
   }
+}
+
+export function lateWebConsumers(_context: RuleContext): Handlers<'web'> {
+  return {};
 }

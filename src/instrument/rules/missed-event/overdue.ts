@@ -1,7 +1,8 @@
 import { now } from '../../../report/builtins.js';
 import { ExitList } from '../../core/exit-list.js';
 import type { Subject } from '../../core/subject.js';
-import { report, type Violation } from '../../output/violation.js';
+import { report } from '../../output/violation.js';
+import type { Violation } from '../../core/violation.js';
 
 // A stream's own code may emit an event by hand, long after its library would have. Such a finding waits for the exit.
 

@@ -1,13 +1,14 @@
 import { packageAt } from '../../../report/blame/callers.js';
-import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { now } from '../../../report/builtins.js';
-import type { Endpoint } from '../../model/endpoint.js';
 import { ExitList } from '../../core/exit-list.js';
-import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
-import { judgeAfterTurn } from '../../core/turn.js';
-import type { Exit } from '../../setup/watch-exit.js';
+import type { Exit } from '../../core/exit.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
 import type { Subject } from '../../core/subject.js';
+import { judgeAfterTurn } from '../../core/turn.js';
+import { type Endpoint, endpointOf } from '../../model/endpoint.js';
 import { CallSite } from '../../source/call-site.js';
 import { readWait, type Wait } from '../../source/waits/read-wait.js';
 import { judgeBySource } from '../shared/suspects.js';
@@ -30,7 +31,7 @@ interface UnreadWait {
   isNodesOwn: boolean;
 }
 
-const waitOf = new RuleState((): { wait?: UnreadWait } => ({}));
+const waitOf = new ResourceState((): { wait?: UnreadWait } => ({}));
 const waits = new ExitList(judge, { size: MAX_WAITS });
 
 function isUnread(stream: NodeStream): boolean {
@@ -55,7 +56,7 @@ function judge(unread: UnreadWait, { drained }: Exit): void {
   const stands = stream
     ? entry && isUnread(stream) && hasData(stream) && stream.hasListener('end', entry)
     : unread.hadData;
-  if (!stands || (stream?.endpoint ?? unread.endpoint)?.reported !== undefined) return;
+  if (!stands || (endpointOf(stream) ?? unread.endpoint)?.reported !== undefined) return;
   if (!drained && now() - unread.since < SURE_AFTER_MS) return;
   const { site, isNodesOwn } = unread;
   judgeBySource(unread.subject, site, 'unread', (calls) => {
@@ -81,7 +82,7 @@ function keep(stream: NodeStream, entry: object, at: Stack): void {
   const wait = {
     stream: new WeakRef(stream),
     entry: new WeakRef(entry),
-    endpoint: stream.endpoint,
+    endpoint: endpointOf(stream),
     subject: stream.describe(),
     site,
     since: now(),

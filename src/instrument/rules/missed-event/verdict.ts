@@ -1,7 +1,7 @@
 import type { Severity } from '../../../report/finding.js';
 import type { Subject } from '../../core/subject.js';
-import type { Violation } from '../../output/violation.js';
-import type { CallSite } from '../../source/call-site.js';
+import type { Violation } from '../../core/violation.js';
+import { CallSite } from '../../source/call-site.js';
 import { readWait, type Wait } from '../../source/waits/read-wait.js';
 import { judgeBySource } from '../shared/suspects.js';
 import type { Overdue } from './overdue.js';

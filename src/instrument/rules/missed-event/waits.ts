@@ -1,15 +1,18 @@
-import { Stack } from '../../../report/blame/stack.js';
 import { StackBudget } from '../../../report/blame/stack-budget.js';
+import { Stack } from '../../../report/blame/stack.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { ExitList } from '../../core/exit-list.js';
 import type { Emitter, Listening } from '../../core/resources/listeners.js';
-import { NodeStream, RuleState } from '../../core/resources/node-stream.js';
-import { judgeAfterTurn } from '../../core/turn.js';
+import { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { judgeAfterTurn } from '../../core/turn.js';
 import { CallSite } from '../../source/call-site.js';
 import { adoptEndListener } from '../late-consumer/streams.js';
 import { mayLook } from '../shared/suspects.js';
 import { Overdue } from './overdue.js';
-import { checkUnread } from './unread.js';
+import { checkUnread, forgetUnread } from './unread.js';
 import { judgeMiss, type Miss } from './verdict.js';
 
 const MAX_WAITS = 4;
@@ -32,8 +35,8 @@ interface UndueWait {
   miss: Miss;
 }
 
-const open = new RuleState((): OpenWait[] => []);
-const overdue = new RuleState((): Overdue[] => []);
+const open = new ResourceState((): OpenWait[] => []);
+const overdue = new ResourceState((): Overdue[] => []);
 const NONE: readonly Overdue[] = [];
 const undueWaits = new ExitList<UndueWait>(({ subject, site, miss }) => judgeMiss(subject, site, miss), {
   size: MAX_UNDUE,
@@ -138,4 +141,25 @@ export function settleWaits(stream: NodeStream, event: string): void {
         });
     }
   }
+}
+
+export function missedStreamEvents(_context: RuleContext): Handlers<'stream'> {
+  const afterLast =
+    (name: string) =>
+    ({ target }: { target: NodeStream }) => {
+      settleWaits(target, name);
+      if (name !== 'finish') forgetUnread(target);
+    };
+  return {
+    'drain:emit': ({ target }) => settleWaits(target, 'drain'),
+    'resume:emit': ({ target }) => forgetUnread(target),
+    'finish:emit': afterLast('finish'),
+    'end:emit': afterLast('end'),
+    'error:emit': afterLast('error'),
+    'close:settle': afterLast('close'),
+  };
+}
+
+export function missedByListeners(_context: RuleContext): Handlers<'listener'> {
+  return {};
 }

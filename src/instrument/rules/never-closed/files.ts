@@ -1,7 +1,9 @@
 import { lineOf } from '../../../report/blame/callers.js';
 import type { Descriptor } from '../../core/resources/file.js';
-import type { Exit } from '../../setup/watch-exit.js';
+import type { Exit } from '../../core/exit.js';
 import { report } from '../../output/violation.js';
+import { RuleContext } from '../../core/rule-context.js';
+import type { Handlers } from '../../core/dispatcher.js';
 
 const rule = 'never-closed';
 /** A program may well keep a log or two open for as long as it lives. */
@@ -34,4 +36,8 @@ export function openAtExit({ drained, code, early }: Exit, idleFiles: () => read
     const message = `${files.length} files that were opened here were still open at exit.`;
     report(subject, { rule, message, blame: [], late: true, count: files.length });
   }
+}
+
+export function openFiles(_context: RuleContext): Handlers<'file'> {
+  return {};
 }

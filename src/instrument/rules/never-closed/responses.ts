@@ -2,14 +2,17 @@ import { isDirectCall } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { now, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
+import { amountText } from '../../core/amount.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { guard } from '../../core/guard.js';
+import { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { running } from '../../core/running.js';
 import { titleOf } from '../../model/describe-chain.js';
-import type { Link } from '../../model/endpoint.js';
-import { NodeStream, RuleState } from '../../core/resources/node-stream.js';
-import { guard } from '../../core/guard.js';
+import { endpointOf, type Link } from '../../model/endpoint.js';
 import { report } from '../../output/violation.js';
 import { reportOn } from '../shared/report-on.js';
-import { amountText } from '../../model/amount.js';
 
 // A producer that goes on after the client has left. One that finishes the work at hand stops soon.
 
@@ -20,7 +23,7 @@ const MIN_MS = 250;
 const LOOKS_MS = [100, 200, 300, 1400, 4000, 24_000, 30_000];
 const ADVICE = "Stop the source on the response's 'close' event: clear its timer, remove its listener or destroy it.";
 
-const lateWrites = new RuleState(() => ({ count: 0, since: now(), judged: false }));
+const lateWrites = new ResourceState(() => ({ count: 0, since: now(), judged: false }));
 
 /** The running call writes to a server's response whose client has left. */
 export function checkWriteAfterLeaving(response: NodeStream): void {
@@ -71,11 +74,19 @@ function lookLater(pipe: Link, look: number, held: number, growths: number): voi
 }
 
 /** A server's response is closing before its end, and its pipes are about to let go. */
-export function watchPipedSources({ endpoint }: NodeStream): void {
-  for (const pipe of endpoint?.inputs ?? []) {
+export function watchPipedSources(response: NodeStream): void {
+  for (const pipe of endpointOf(response)?.inputs ?? []) {
     const source = pipe.from.monitor;
     if (!(source instanceof NodeStream) || source.builtin !== undefined || !pipe.ends) continue;
     pipe.at?.detach();
     lookLater(pipe, 0, 0, 0);
   }
+}
+
+export function abandonedResponses(_context: RuleContext): Handlers<'stream'> {
+  return {
+    'write:refuse': ({ target, call }) => call === 'write' && target.clientHasLeft && checkWriteAfterLeaving(target),
+    'close:settle': ({ target }) =>
+      target.remote && endpointOf(target) && target.clientHasLeft && watchPipedSources(target),
+  };
 }

@@ -1,12 +1,15 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import { webSizeOf } from '../../core/chunk.js';
-import type { Endpoint } from '../../model/endpoint.js';
-import { currentTurn } from '../../core/turn.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { isWebStatus } from '../../core/resources/web-status.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { currentTurn } from '../../core/turn.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import type { Proof } from '../../model/stalls.js';
 import { report } from '../../output/violation.js';
-import type { EndpointViolation, Proof } from '../shared/report-on.js';
+import { type EndpointViolation, reportStall } from '../shared/report-stall.js';
 
 /** A loop may take a few chunks to notice that its client has left. */
 const DISCARDED_CHUNKS = 8;
@@ -45,11 +48,19 @@ export function judgeAbandonedSource(endpoint: Endpoint, proof: Proof): Endpoint
   if (!isWebStatus(status) || !status.abandoned || (proof === 'unreachable' && !endpoint.collected)) return undefined;
   return {
     endpoint,
-    rule: 'never-closed',
     severity: 'warning',
     message: `The reader stopped reading and never cancelled the stream. The source's cancel() did not run, and it went on to queue ${counted(status.unread, status.readUnit)}.`,
     blame: [status.lockedAt],
     stacks: { 'Locked at': status.lockedAt },
     advice: ADVICE,
   };
+}
+
+export function abandonedWebSources(context: RuleContext): Handlers<'web'> {
+  context.on('stream', { 'write:refuse': ({ data, refusal }) => refusal === 'destroyed' && checkDiscardedChunk(data) });
+  context.on('endpoint', {
+    'endpoint:stall': (stall) =>
+      stall.isLive || reportStall(context, stall, judgeAbandonedSource(stall.target, stall.proof)),
+  });
+  return {};
 }

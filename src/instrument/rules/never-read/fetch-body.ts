@@ -1,8 +1,8 @@
 import { now } from '../../../report/builtins.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isWebStatus } from '../../core/resources/web-status.js';
-import type { Exit } from '../../setup/watch-exit.js';
-import type { EndpointViolation } from '../shared/report-on.js';
+import type { Exit } from '../../core/exit.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
 
 /** A body that was left for less than this may have been small, and still on its way. */
 const MIN_IDLE_MS = 100;
@@ -18,7 +18,6 @@ export function judgeFetchBody(endpoint: Endpoint, { drained }: Exit): EndpointV
   const what = status.wasRead ? 'was read in part, and never cancelled' : 'was neither read nor cancelled';
   return {
     endpoint,
-    rule: 'never-read',
     severity: 'warning',
     message: `The body of a fetch() response ${what}. Its connection could not be used again.`,
     blame: [caller],

@@ -2,12 +2,16 @@ import { packageAt } from '../../../report/blame/callers.js';
 import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
-import { titleOf } from '../../model/describe-chain.js';
-import type { Hold, Moment } from '../../model/held-source.js';
-import { type NodeStream, RuleState } from '../../core/resources/node-stream.js';
+import { amountText } from '../../core/amount.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import type { NodeStream } from '../../core/resources/node-stream.js';
+import { ResourceState } from '../../core/resources/resource.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { titleOf } from '../../model/describe-chain.js';
+import { endpointOf } from '../../model/endpoint.js';
+import type { Hold, Moment } from '../../model/held-source.js';
 import { report } from '../../output/violation.js';
-import { amountText } from '../../model/amount.js';
 
 // A child's pipe and an HTTP response. Their reader may only be late, so each gets time, and the finding is a warning.
 
@@ -31,12 +35,12 @@ export interface Pool {
   parked: number;
 }
 
-const said = new RuleState(() => true);
+const said = new ResourceState(() => true);
 let hasNamedRequest = false;
 
 /** The data is piped two ways, as for a clone, and this one holds up the other. */
-function isBranch({ endpoint }: NodeStream): boolean {
-  return endpoint?.upstream.some(({ outputs }) => outputs.length > 1) === true;
+function isBranch(stream: NodeStream): boolean {
+  return endpointOf(stream)?.upstream.some(({ outputs }) => outputs.length > 1) === true;
 }
 
 function neglectOf({ end }: Hold): string {
@@ -45,9 +49,10 @@ function neglectOf({ end }: Hold): string {
 }
 
 function say(source: NodeStream, { end }: Hold, made: Subject, message: string, advice: string): true {
-  if (said.peek(source) || [source, end].some(({ endpoint }) => endpoint?.reported !== undefined)) return true;
+  if (said.peek(source) || [source, end].some((one) => endpointOf(one)?.reported !== undefined)) return true;
   said.of(source);
-  if (end.endpoint !== undefined) end.endpoint.reported = [rule];
+  const endpoint = endpointOf(end);
+  if (endpoint !== undefined) endpoint.reported = [rule];
   // A library that pipes the data into a stream for its caller has left the reading to that caller.
   const library = end === source ? undefined : packageAt(userFrame(made.created));
   const callerIn = ({ created }: Subject): Frame | undefined =>
@@ -102,4 +107,12 @@ export function judgeResponse(
     `The response ${neglectOf(hold)}. ${holding(response, hold)}, and its connection stays in use${waiting}.`,
     'Read the response to its end, or call `resume()` or `destroy()`, on every path. Redirects and errors have bodies too.',
   );
+}
+
+export function unreadChildPipes(_context: RuleContext): Handlers<'child'> {
+  return {};
+}
+
+export function unreadResponses(_context: RuleContext): Handlers<'http'> {
+  return {};
 }

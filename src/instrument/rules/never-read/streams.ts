@@ -1,12 +1,15 @@
 import { counted } from '../../../report/counted.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { isUnread } from '../../core/resources/status.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
 import { outstanding } from '../../model/registry.js';
-import { isUnread } from '../../core/resources/status.js';
+import type { Proof } from '../../model/stalls.js';
 import { walk } from '../../model/walk.js';
 import { runsRace } from '../../source/waits/ways-out.js';
-import type { EndpointViolation, Proof } from '../shared/report-on.js';
+import { type EndpointViolation, reportStall } from '../shared/report-stall.js';
 
 /** A callback or promise waits for the endpoint or for one that writes to it, so that wait can never end. */
 function isAwaited(endpoint: Endpoint): boolean {
@@ -26,7 +29,6 @@ function neverRead(endpoint: Endpoint, writer: Endpoint | undefined, awaited: bo
   const pipe = endpoint.inputs.at(-1);
   return {
     endpoint,
-    rule: 'never-read',
     severity: awaited && runsRace(endpoint.subject.created) === false ? 'error' : 'warning',
     message: `Nobody reads the stream. It holds ${counted(unread, readUnit)}. ${harmOf(endpoint, writer)}`,
     blame: [pipe?.at],
@@ -70,9 +72,19 @@ function blockedCall(caller: Endpoint, proof: Proof): EndpointViolation | undefi
   return neverRead(unread, caller, isAwaited(caller));
 }
 
-export function judgeUnreadStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
+function judgeUnreadStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
   // A parser that was unpiped after an error has been given up, with all that it holds.
-  if (endpoint.status.unpiped && !isAwaited(endpoint)) return undefined;
+  if (endpoint.unpiped && !isAwaited(endpoint)) return undefined;
   // Where a pipe has let go of it, that is the fault.
   return blockedCall(endpoint, proof) ?? (endpoint.droppedPipe === undefined ? blockedWriter(endpoint) : undefined);
+}
+
+export function unreadStreams(context: RuleContext): Handlers<'endpoint'> {
+  return {
+    'endpoint:stall'(stall) {
+      if (stall.target.status.dialect !== 'stream') return;
+      const found = judgeUnreadStream(stall.target, stall.proof);
+      if (!stall.isLive || found?.endpoint.collected === true) reportStall(context, stall, found);
+    },
+  };
 }

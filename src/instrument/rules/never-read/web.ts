@@ -1,8 +1,12 @@
-import type { Endpoint } from '../../model/endpoint.js';
-import { walk } from '../../model/walk.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { isWebStatus, type WebStatus } from '../../core/resources/web-status.js';
+import { RuleContext } from '../../core/rule-context.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import type { Proof } from '../../model/stalls.js';
+import { walk } from '../../model/walk.js';
 import { isAwaited, runsRace } from '../../source/waits/ways-out.js';
-import type { EndpointViolation, Proof } from '../shared/report-on.js';
+import { type EndpointViolation, reportLoss, reportStall } from '../shared/report-stall.js';
+import { judgeFetchBody } from './fetch-body.js';
 
 function unreadBranch(endpoint: Endpoint, { unreadBranch: branch, endedAt }: WebStatus): EndpointViolation | undefined {
   if (branch === undefined) return undefined;
@@ -14,7 +18,6 @@ function unreadBranch(endpoint: Endpoint, { unreadBranch: branch, endedAt }: Web
   const what = isClone ? 'a body that was cloned waits for the other copy' : 'one branch of tee() waits for the other';
   return {
     endpoint,
-    rule: 'never-read',
     severity: awaited ? 'error' : 'warning',
     message: `cancel() on ${what}, which nobody read or cancelled.`,
     blame: isClone ? [branch.at, endedAt] : [endedAt],
@@ -35,7 +38,6 @@ function unreadTransform(endpoint: Endpoint, status: WebStatus): EndpointViolati
   const awaited = !output.wasRead && waitedAt.some((at) => isAwaited(at, 'write', 'close', 'pipeTo'));
   return {
     endpoint,
-    rule: 'never-read',
     severity: awaited && runsRace(endpoint.subject.created) === false ? 'error' : 'warning',
     message: `${writes} on a TransformStream whose readable side ${output.wasRead ? 'is no longer read' : 'nobody reads'}.`,
     blame: waitedAt.toReversed(),
@@ -44,8 +46,22 @@ function unreadTransform(endpoint: Endpoint, status: WebStatus): EndpointViolati
   };
 }
 
-export function judgeUnreadWebStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
+function judgeUnreadWebStream(endpoint: Endpoint, proof: Proof): EndpointViolation | undefined {
   if (proof === 'unreachable' && !endpoint.collected) return undefined;
   const status = endpoint.status as WebStatus;
   return unreadBranch(endpoint, status) ?? unreadTransform(endpoint, status);
+}
+
+export function unreadWebEndpoints(context: RuleContext): Handlers<'endpoint'> {
+  return {
+    'endpoint:stall'(stall) {
+      if (stall.target.status.dialect === 'web')
+        reportStall(context, stall, judgeUnreadWebStream(stall.target, stall.proof));
+    },
+    'endpoint:abandon': (left) => reportLoss(context, left, judgeFetchBody(left.target, left.exit)),
+  };
+}
+
+export function unreadWebStreams(_context: RuleContext): Handlers<'web'> {
+  return {};
 }

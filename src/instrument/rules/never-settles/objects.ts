@@ -2,7 +2,8 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { callText } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import type { PendingCall } from '../../core/resources/status.js';
-import type { EndpointViolation, Proof } from '../shared/report-on.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
+import type { Proof } from '../../model/stalls.js';
 
 export function judgeObjectCall(endpoint: Endpoint, pending: PendingCall, proof: Proof): EndpointViolation {
   const { method, at } = pending;
@@ -11,7 +12,6 @@ export function judgeObjectCall(endpoint: Endpoint, pending: PendingCall, proof:
   const who = awaited ? 'Its caller still waits' : 'Nothing waits';
   return {
     endpoint,
-    rule: 'never-settles',
     severity: awaited ? 'error' : 'warning',
     message: `${callText(pending)} gave a promise that never settled, and ${why}. ${who} for it.`,
     // Thousands of abandoned objects may share one finding, and only that one needs the method's place.

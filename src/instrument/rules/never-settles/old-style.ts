@@ -6,7 +6,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
 import { isLeftOpen, isUnread } from '../../core/resources/status.js';
 import { waiterAmong } from '../../model/walk.js';
-import type { EndpointViolation } from '../shared/report-on.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
 
 /** The handler that such a stream is made with is the likelier fault, so the program's line comes first. */
 function ownFrame({ subject: { created } }: Endpoint): Frame | undefined {
@@ -57,7 +57,6 @@ export function judgeOwedEvent(endpoint: Endpoint): EndpointViolation | undefine
       : "Pass the end on: emit 'end', or queue `null`, after the last chunk.";
   return {
     endpoint,
-    rule: 'never-settles',
     severity: isAwaited ? 'error' : 'warning',
     message: `${call}, and '${owedEvent}' never came${flowing ? '' : ', since the stream was left paused'}. ${effect}`,
     blame: [ownFrame(endpoint), pipe?.at],

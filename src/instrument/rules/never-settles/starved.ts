@@ -4,14 +4,14 @@ import { stoppedRelay } from '../../model/stopped-relay.js';
 import { waiterAmong } from '../../model/walk.js';
 import { givesUp } from '../../source/waits/ways-out.js';
 import { errorAnswers } from '../shared/error-answers.js';
-import type { EndpointViolation } from '../shared/report-on.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
 
 /** A stream that somebody waits for has lost its source, and the code between the two never passed on the end. */
 export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined {
   const relayLink = stoppedRelay(endpoint);
   if (relayLink?.kind !== 'relay') return undefined;
   const { from, at } = relayLink;
-  const isAnswered = errorAnswers(from.status);
+  const isAnswered = errorAnswers(from);
   if (isAnswered) return undefined;
   const what =
     from === endpoint
@@ -21,14 +21,9 @@ export function judgeStarved(endpoint: Endpoint): EndpointViolation | undefined 
   const mayGoOn = endpoint.status.dialect === 'web' && !from.status.errorHeard;
   const isAwaited = waiterAmong(endpoint.downstream) === 'awaited';
   const isSure =
-    isAwaited &&
-    !mayGoOn &&
-    !from.status.closeAwaited &&
-    isAnswered === false &&
-    givesUp(from.status.destroyedAt) === false;
+    isAwaited && !mayGoOn && !from.closeAwaited && isAnswered === false && givesUp(from.status.destroyedAt) === false;
   return {
     endpoint,
-    rule: 'never-settles',
     severity: isSure ? 'error' : 'warning',
     message: `${what} Something still waits for it.`,
     blame: [at],

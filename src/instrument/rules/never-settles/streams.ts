@@ -5,7 +5,8 @@ import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
 import type { PendingCall, Status } from '../../core/resources/status.js';
 import { waiterAmong } from '../../model/walk.js';
-import type { EndpointViolation, Proof } from '../shared/report-on.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
+import type { Proof } from '../../model/stalls.js';
 
 /** A dependency that listens to its own stream, to keep its books, is not waiting for it. */
 function hasOutsideWaiter({ waiter }: Status, { method, listeners = [] }: PendingCall): boolean {
@@ -51,19 +52,24 @@ function isOwed(endpoint: Endpoint, pending: PendingCall): boolean {
   return (waiterAmong(downstream) === 'awaited' || leavesFileShort) && !endpoint.written && status.unread === 0;
 }
 
-export function judgeStreamCall(endpoint: Endpoint, pending: PendingCall, proof: Proof): EndpointViolation | undefined {
+/** `parsesConnection`: the last stream that was piped to it is a server's connection. */
+export function judgeStreamCall(
+  endpoint: Endpoint,
+  pending: PendingCall,
+  proof: Proof,
+  parsesConnection: boolean,
+): EndpointViolation | undefined {
   if (!isOwed(endpoint, pending) || isNodesOwn(endpoint, pending)) return undefined;
   if (pending.role !== 'close' && unreadSibling(endpoint, pending, proof === 'unreachable') !== undefined)
     return undefined;
   const consequence = whoWaits(endpoint, pending);
   // A server may stop parsing at the command that closes the connection.
-  const { parsesConnection, writeEnded, unpiped } = endpoint.status;
-  if (consequence === undefined && parsesConnection && (writeEnded || unpiped)) return undefined;
+  if (consequence === undefined && parsesConnection && (endpoint.status.writeEnded || endpoint.unpiped))
+    return undefined;
   const what = pending.role === 'read' ? 'pushed neither data nor the end' : 'never called its callback';
   const why = proof === 'drained' ? 'the event loop drained' : 'no code that could is left';
   return {
     endpoint,
-    rule: 'never-settles',
     // A source that has nothing to give looks the same as one that forgot.
     severity:
       consequence === undefined || pending.role === 'read' || mayBeDropped(endpoint, pending) ? 'warning' : 'error',

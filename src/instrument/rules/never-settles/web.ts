@@ -3,7 +3,8 @@ import { outstanding } from '../../model/registry.js';
 import type { PendingCall } from '../../core/resources/status.js';
 import { hasLostReply, waiterAmong } from '../../model/walk.js';
 import type { WebStatus } from '../../core/resources/web-status.js';
-import type { EndpointViolation, Proof } from '../shared/report-on.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
+import type { Proof } from '../../model/stalls.js';
 
 /** What was left undone, and what to do about it, where that is more than a promise to settle. */
 const UNDONE: Record<string, [string, string] | undefined> = {
@@ -58,7 +59,6 @@ export function judgeWebCall(endpoint: Endpoint, pending: PendingCall, proof: Pr
   ];
   return {
     endpoint,
-    rule: 'never-settles',
     severity: status.mayBeIdle ? 'warning' : 'error',
     message: `${what} ${whoWaits(status, pending)}`,
     blame: [frame],

@@ -1,5 +1,6 @@
 import type { DescriptorCall, LateCall, Overlap } from '../../core/resources/file.js';
-import { report, type Violation } from '../../output/violation.js';
+import { report } from '../../output/violation.js';
+import type { Violation } from '../../core/violation.js';
 
 // Wording that several rules share for files.
 

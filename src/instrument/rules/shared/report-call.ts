@@ -2,7 +2,8 @@ import { blame } from '../../../report/blame/blame.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { RuleId } from '../../../report/rules.js';
 import type { Call, ContractMethod } from '../../core/resources/object-call.js';
-import { report, type Violation } from '../../output/violation.js';
+import { report } from '../../output/violation.js';
+import type { Violation } from '../../core/violation.js';
 
 // How the rules report a call on a checked object. Each `what` goes on from the call's label.
 

@@ -1,14 +1,7 @@
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Endpoint, Monitor } from '../../model/endpoint.js';
-import { report, type Violation } from '../../output/violation.js';
-
-/** Why nothing more can happen: the event loop has `drained`, or what is owed is `unreachable`. */
-export type Proof = 'drained' | 'unreachable';
-
-/** What a rule finds in an endpoint's last status. It may be about another endpoint than the one that was judged. */
-export interface EndpointViolation extends Violation {
-  endpoint: Endpoint;
-}
+import type { Monitor } from '../../core/resources/monitor.js';
+import type { Violation } from '../../core/violation.js';
+import { report } from '../../output/violation.js';
 
 /**
  * Reports a violation that is happening now. In `throw` mode the object is failed with the `ContractError`; if it is

@@ -1,10 +1,11 @@
 import { ContractError } from '../../../report/contract-error.js';
 import { ExitList } from '../../core/exit-list.js';
-import type { Ending } from '../../core/resources/short-call.js';
-import { isMainThread } from '../../output/main-thread.js';
-import { Subject } from '../../core/subject.js';
-import { report, type Violation } from '../../output/violation.js';
 import { settings } from '../../core/options/settings.js';
+import type { Ending } from '../../core/resources/short-call.js';
+import { Subject } from '../../core/subject.js';
+import { isMainThread } from '../../core/thread.js';
+import type { Violation } from '../../core/violation.js';
+import { report } from '../../output/violation.js';
 import { Receiver, type Usage } from '../../source/counts/receiver.js';
 
 // What the rules on short reads and writes share.

@@ -2,6 +2,7 @@ import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import type { Ending, ShortCall } from '../../core/resources/short-call.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
 import { Receiver, type Usage } from '../../source/counts/receiver.js';
 import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
@@ -41,7 +42,10 @@ export class ShortReads {
   /** The last line that was seen to read on after a short count. */
   #readingOn: string | undefined;
 
-  constructor(subject: Subject) {
+  constructor(
+    subject: Subject,
+    readonly context?: RuleContext,
+  ) {
     this.#subject = subject;
   }
 

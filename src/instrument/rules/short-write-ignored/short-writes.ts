@@ -3,6 +3,7 @@ import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
 import { startAlike } from '../../core/chunk.js';
 import type { Ending, ShortCall } from '../../core/resources/short-call.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
 import { Receiver } from '../../source/counts/receiver.js';
 import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
@@ -49,7 +50,10 @@ export class ShortWrites {
   #writes: Unfinished[] = [];
   #spared: (ShortCall & { receiver: Receiver }) | undefined;
 
-  constructor(subject: Subject) {
+  constructor(
+    subject: Subject,
+    readonly context?: RuleContext,
+  ) {
     this.#subject = subject;
   }
 

@@ -1,6 +1,7 @@
-import { leadingRest, missingAtEnd } from '../../core/utf8.js';
+import type { TextEvents } from '../../core/events/text.js';
 import type { Subject } from '../../core/subject.js';
-import { reportSplit } from './damage.js';
+import { leadingRest, missingAtEnd } from '../../core/utf8.js';
+import type { SplitReporter } from './damage.js';
 
 // A character is lost when the chunks on both sides of a cut are decoded apart. Chunks are known by their length and
 // their outer bytes, so that a copy counts too and none is kept alive.
@@ -66,7 +67,10 @@ function isText(text: string): boolean {
  * The running `call` has made `text` of all of `bytes`. A decoder that `carries` keeps a cut character for its next call,
  * which is in vain if each chunk gets a new one.
  */
-export function checkDecoded(call: string, bytes: Uint8Array, text: string, carries: boolean): void {
+export function checkDecoded(
+  { call, bytes, text, carries }: TextEvents['decode:return'],
+  reportSplit: SplitReporter,
+): void {
   const key = keyOf(bytes);
   const [first, last] = [cutsBefore.get(key), cutsAfter.get(key)];
   if ((first ?? last) === undefined || !isText(text)) return;

@@ -4,11 +4,10 @@ import { Stack } from '../../../report/blame/stack.js';
 import { builtin, setTimeout } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import type { Frame } from '../../../report/finding.js';
-import { running } from '../../core/running.js';
-import { onExit } from '../../setup/watch-exit.js';
+import { onExit } from '../../core/exit.js';
 import { guard } from '../../core/guard.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
-import { report } from '../../output/violation.js';
 import { isOnlyScanned } from '../../source/scanned-text.js';
 
 /** The text on the two sides of a character that was lost. It is only searched for, and never shown. */
@@ -36,46 +35,6 @@ const OUTPUT_WAIT_MS = 500;
 const BEFORE_DAMAGE = /[^\ufffd]{4}\ufffd{2,}/u;
 const AFTER_DAMAGE = /\ufffd+[^\ufffd]{4}/u;
 
-/** By line: the first damage there that has no finding yet. */
-const pending = new Map<string, Damage>();
-
-function say(site: string, { subject, call, size, at, caller, count }: Damage, output?: string): void {
-  pending.delete(site);
-  running.searchesOutput = pending.size > 0;
-  const seen = output === undefined ? '' : ` The damaged text was written to ${output}.`;
-  report(subject, {
-    rule: 'split-character',
-    severity: output === undefined ? 'warning' : 'error',
-    message: `A chunk of ${counted(size, 'byte')} starts inside a UTF-8 character, and ${call} decoded it apart from the chunk before. The character became U+FFFD.${seen}`,
-    blame: [caller],
-    stacks: { 'Decoded at': at },
-    count,
-    late: true,
-  });
-}
-
-function warnOfAll(): void {
-  for (const [site, damage] of pending) say(site, damage);
-}
-
-/** The running call has decoded the second part of a character alone, as was the first. */
-export function reportSplit(subject: Subject, split: Split): void {
-  const at = Stack.now();
-  const decodes = ({ file }: Frame): boolean => file === 'node:string_decoder' || originOf(file).role === 'decoder';
-  const caller = at.find((frame) => !isInBetween(frame) && !decodes(frame));
-  if (caller === undefined || !isUserFrame(caller)) return;
-  const site = `${caller.file}:${caller.line}:${caller.column}`;
-  const known = pending.get(site);
-  if (known !== undefined) known.count++;
-  if (known !== undefined || isOnlyScanned(caller)) return;
-  const damage = { ...split, subject, at: at.detach(), caller, count: 1 };
-  pending.set(site, damage);
-  running.searchesOutput = true;
-  const warn = guard(() => pending.get(site) === damage && say(site, damage));
-  setTimeout(warn, OUTPUT_WAIT_MS).unref();
-  onExit(warnOfAll);
-}
-
 /** Output may be laid out anew, as JSON is, so the text on either side of the damage will do. */
 function shows(chunk: unknown, { before, after }: Split): boolean {
   const marks = [BEFORE_DAMAGE, AFTER_DAMAGE].flatMap((pattern) => pattern.exec(before + after)?.[0] ?? []);
@@ -86,7 +45,63 @@ function shows(chunk: unknown, { before, after }: Split): boolean {
   return marks.some((mark) => find(mark) !== -1) || (AFTER_DAMAGE.test(after) && find(after) === 0);
 }
 
-/** `chunk` is leaving the process, for the place that `output` names. */
-export function checkOutput(chunk: unknown, output: string): void {
-  for (const [site, damage] of pending) if (shows(chunk, damage)) say(site, damage, output);
+/** The running call has decoded the second part of a character alone, as was the first. */
+export type SplitReporter = (subject: Subject, split: Split) => void;
+
+export function splitReporter(context: RuleContext): SplitReporter {
+  /** By line: the first damage there that has no finding yet. */
+  const pending = new Map<string, Damage>();
+  const searches: (() => void)[] = [];
+
+  function say(site: string, { subject, call, size, at, caller, count }: Damage, output?: string): void {
+    pending.delete(site);
+    if (pending.size === 0) for (const stop of searches.splice(0)) stop();
+    const seen = output === undefined ? '' : ` The damaged text was written to ${output}.`;
+    context.report(subject, {
+      severity: output === undefined ? 'warning' : 'error',
+      message: `A chunk of ${counted(size, 'byte')} starts inside a UTF-8 character, and ${call} decoded it apart from the chunk before. The character became U+FFFD.${seen}`,
+      blame: [caller],
+      stacks: { 'Decoded at': at },
+      count,
+      late: true,
+    });
+  }
+
+  function warnOfAll(): void {
+    for (const [site, damage] of pending) say(site, damage);
+  }
+
+  /** `chunk` is leaving the process, for the place that `output` names. */
+  function checkOutput(chunk: unknown, output: string): void {
+    for (const [site, damage] of pending) if (shows(chunk, damage)) say(site, damage, output);
+  }
+
+  function searchOutput(): void {
+    searches.push(
+      context.on('stream', {
+        'write:call': ({ target: { outputName }, data, refusal }) =>
+          outputName && !refusal && checkOutput(data, outputName),
+      }),
+      context.on('path', {
+        'content:call': ({ file, data }) => file !== 2 && checkOutput(data, file === 1 ? 'stdout' : 'a file'),
+      }),
+    );
+  }
+
+  return (subject, split) => {
+    const at = Stack.now();
+    const decodes = ({ file }: Frame): boolean => file === 'node:string_decoder' || originOf(file).role === 'decoder';
+    const caller = at.find((frame) => !isInBetween(frame) && !decodes(frame));
+    if (caller === undefined || !isUserFrame(caller)) return;
+    const site = `${caller.file}:${caller.line}:${caller.column}`;
+    const known = pending.get(site);
+    if (known !== undefined) known.count++;
+    if (known !== undefined || isOnlyScanned(caller)) return;
+    const damage = { ...split, subject, at: at.detach(), caller, count: 1 };
+    pending.set(site, damage);
+    if (searches.length === 0) searchOutput();
+    const warn = guard(() => pending.get(site) === damage && say(site, damage));
+    setTimeout(warn, OUTPUT_WAIT_MS).unref();
+    onExit(warnOfAll);
+  };
 }

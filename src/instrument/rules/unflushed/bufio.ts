@@ -1,7 +1,9 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
+import { forgetCollection, onCollection } from '../../core/collection.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { ExitList } from '../../core/exit-list.js';
-import { forgetCollection, onCollection } from '../../model/registry.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
 import { report } from '../../output/violation.js';
 
@@ -39,4 +41,8 @@ export function noteFilled(buffered: Buffered, owner: object): void {
 export function noteEmptied(buffered: Buffered): void {
   unflushed.delete(buffered);
   forgetCollection(buffered);
+}
+
+export function unflushedWriters(_context: RuleContext): Handlers<'bufio'> {
+  return {};
 }

@@ -1,7 +1,7 @@
 import { isUserFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
-import type { Exit } from '../../setup/watch-exit.js';
+import type { Exit } from '../../core/exit.js';
 
 export interface ExitCall {
   code: number;

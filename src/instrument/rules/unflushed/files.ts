@@ -4,11 +4,13 @@ import type { Stack } from '../../../report/blame/stack.js';
 import { closeSync, openSync, readSync } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import { startAlike } from '../../core/chunk.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import type { Exit } from '../../core/exit.js';
 import type { DescriptorCall } from '../../core/resources/file.js';
-import { isBoundToFail, realNameOf, statsOf } from '../../model/file-identity.js';
 import { contentOf, type PathAccess } from '../../core/resources/path-access.js';
-import type { Exit } from '../../setup/watch-exit.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { isBoundToFail, realNameOf, statsOf } from '../../model/file-identity.js';
 import { report } from '../../output/violation.js';
 import { describe, fileCaller, subjectAt } from '../shared/path-findings.js';
 import { type ExitCall, exitCall } from './exit-call.js';
@@ -129,4 +131,12 @@ export function checkWritesAtExit(
   const writes = [...accesses.slice(-MAX_JUDGED).flatMap(byPath), ...calls.slice(-MAX_JUDGED).flatMap(onDescriptor)];
   const settled = writes.length > 0 && waitForPool(writes.map(({ place }) => place));
   for (const write of writes) judge(write, call, exit.code, settled);
+}
+
+export function pendingFileWrites(_context: RuleContext): Handlers<'file'> {
+  return {};
+}
+
+export function pendingPathWrites(_context: RuleContext): Handlers<'path'> {
+  return {};
 }

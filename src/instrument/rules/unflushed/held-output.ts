@@ -1,7 +1,7 @@
-import type { Amount } from '../../model/amount.js';
-import type { Endpoint } from '../../model/endpoint.js';
+import type { Amount } from '../../core/amount.js';
 import { NodeStream } from '../../core/resources/node-stream.js';
 import type { Outlet } from '../../core/resources/outlet.js';
+import { type Endpoint, endpointOf } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
 
 // What the streams in front of a file, a socket or stdout still hold for it.
@@ -38,11 +38,12 @@ export function busySinks(): NodeStream[] {
 
 /** The streams that are piped to `stream`, and those of `sinks` that wait for a write of theirs to it. */
 function feeders(stream: NodeStream, sinks: readonly NodeStream[]): NodeStream[] {
-  const { endpoint, view } = stream;
+  const { view } = stream;
+  const endpoint = endpointOf(stream);
   const piped = live(endpoint?.inputs.filter(({ kind }) => kind === 'pipe').map(({ from }) => from) ?? []);
   // A write that comes after an `await` leaves no link, so a sink is also known by having the stream as a property.
   const writesToIt = (sink: NodeStream): boolean =>
-    (view.blocksWriter && sink.endpoint?.calls.some(({ to }) => to === endpoint)) || sink.owns(stream);
+    (view.blocksWriter && endpointOf(sink)?.calls.some(({ to }) => to === endpoint)) || sink.owns(stream);
   return [...piped, ...sinks.filter(writesToIt)];
 }
 
@@ -82,7 +83,8 @@ export function heldFor({ stream, kind }: Outlet, busy: readonly NodeStream[]): 
  */
 export function heldInMemory(): Held[] {
   return live(outstanding).flatMap((stream): Held[] => {
-    const { view, endpoint } = stream;
+    const { view } = stream;
+    const endpoint = endpointOf(stream);
     if (stream.builtin !== undefined || view.corked) return [];
     const isBuffer = view.transforms && endpoint?.written === true && view.consumers === 0 && !stream.hadConsumer;
     const held = isBuffer || (!view.hasReadSide && stream.pending('write') !== undefined) ? heldBy(stream) : [];

@@ -1,15 +1,19 @@
-import { isDirectCall, packageAt } from '../../../report/blame/callers.js';
+import { packageAt } from '../../../report/blame/callers.js';
 import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
-import { titleOf } from '../../model/describe-chain.js';
-import type { Endpoint } from '../../model/endpoint.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import type { Exit } from '../../core/exit.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import type { Outlet } from '../../core/resources/outlet.js';
-import type { Exit } from '../../setup/watch-exit.js';
+import { ResourceState } from '../../core/resources/resource.js';
+import { RuleContext } from '../../core/rule-context.js';
+import { stackToExplain } from '../../core/sampler.js';
 import type { Subject } from '../../core/subject.js';
+import { titleOf } from '../../model/describe-chain.js';
+import { endpointOf } from '../../model/endpoint.js';
 import { report } from '../../output/violation.js';
-import type { EndpointViolation } from '../shared/report-on.js';
+import { forgottenCorks } from './cork.js';
 import { type ExitCall, exitCall } from './exit-call.js';
 import { busySinks, type Held, heldFor, heldInMemory } from './held-output.js';
 
@@ -25,18 +29,8 @@ const ADVICE = {
   leftover: "Something else ends the process, such as a test runner. End the stream and wait for its 'finish' first.",
 };
 
-export function judgeUnflushedStream(endpoint: Endpoint, { drained }: Exit): EndpointViolation | undefined {
-  const { dialect, open, corked, corkedAt, unwritten, writeUnit } = endpoint.status;
-  if (dialect !== 'stream' || unwritten === 0 || !open || !corked) return undefined;
-  if (corkedAt === undefined ? !drained : !isDirectCall(corkedAt)) return undefined;
-  return {
-    endpoint,
-    rule: 'unflushed',
-    message: `cork() was never undone, so ${counted(unwritten, writeUnit)} stayed in the stream.`,
-    blame: [corkedAt],
-    stacks: { 'Corked at': corkedAt },
-  };
-}
+/** The last write to stdout or stderr that began a backlog. */
+const backlogStarts = new ResourceState((): { at?: Stack } => ({}));
 
 interface Loss {
   stream: Pick<NodeStream, 'subject' | 'bystander' | 'isStdio'>;
@@ -75,7 +69,8 @@ function wordHeld({ stream, amount, unit }: Held): string {
 }
 
 function lossAt(outlet: Outlet, held: readonly Held[]): Loss | undefined {
-  const { stream, kind, unsent, writtenAt } = outlet;
+  const { stream, kind, unsent } = outlet;
+  const writtenAt = backlogStarts.peek(stream)?.at;
   const before = held.find(({ isSure }) => isSure) ?? held[0];
   if (unsent <= 0 && before === undefined) return undefined;
   const name = nameOf(stream);
@@ -112,7 +107,7 @@ export function checkOutputAtExit(exit: Exit, outlets: readonly Outlet[], usesFi
     const streams = [outlet, ...held].map(({ stream }) => stream);
     for (const stream of streams) judged.add(stream);
     // A forgotten cork() is the cause.
-    if (streams.some(({ endpoint }) => endpoint?.reported?.includes('unflushed'))) continue;
+    if (streams.some((stream) => endpointOf(stream)?.reported?.includes('unflushed'))) continue;
     const loss = lossAt(outlet, held);
     if (loss !== undefined) reportLoss(call, loss);
   }
@@ -121,4 +116,19 @@ export function checkOutputAtExit(exit: Exit, outlets: readonly Outlet[], usesFi
     const what = `${wordHeld(held)}, and file work was under way`;
     reportLoss(call, { stream: held.stream, what, isSure: false, advice: ADVICE.logger });
   }
+}
+
+export function heldOutput(context: RuleContext): Handlers<'stream'> {
+  context.on('stream', forgottenCorks(context));
+  return {
+    'operation:return'({ target: stream, data }) {
+      if (data === undefined || stream.builtin !== 'socket' || !stream.isStdio) return;
+      const start = backlogStarts.of(stream);
+      start.at = stackToExplain(stream) ?? start.at;
+    },
+  };
+}
+
+export function outputAtExit(_context: RuleContext): Handlers<'outlet'> {
+  return {};
 }

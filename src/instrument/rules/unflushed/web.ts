@@ -1,8 +1,10 @@
 import { counted } from '../../../report/counted.js';
-import type { Endpoint } from '../../model/endpoint.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import type { Exit } from '../../core/exit.js';
 import { isWebStatus } from '../../core/resources/web-status.js';
-import type { Exit } from '../../setup/watch-exit.js';
-import type { EndpointViolation } from '../shared/report-on.js';
+import { RuleContext } from '../../core/rule-context.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import { type EndpointViolation, reportLoss } from '../shared/report-stall.js';
 
 /** `process.exit()` came while a writer's bytes were still in a WritableStream. */
 export function judgeUnflushedWebStream(endpoint: Endpoint, { code, early, at }: Exit): EndpointViolation | undefined {
@@ -21,11 +23,17 @@ export function judgeUnflushedWebStream(endpoint: Endpoint, { code, early, at }:
   if (lost === 0) return undefined;
   return {
     endpoint,
-    rule: 'unflushed',
     severity: 'error',
     message: `process.exit() came while a web stream's writer had ${counted(lost, 'byte')} that its sink never got.`,
     blame: [at],
     stacks: { 'Exited at': at, 'Written at': status.waitedAt.at(-1) },
     advice: 'Await `writer.close()` before you exit, or set `process.exitCode` and let the process end by itself.',
   };
+}
+
+export function unflushedWebStreams(context: RuleContext): Handlers<'web'> {
+  context.on('endpoint', {
+    'endpoint:abandon': (left) => reportLoss(context, left, judgeUnflushedWebStream(left.target, left.exit)),
+  });
+  return {};
 }

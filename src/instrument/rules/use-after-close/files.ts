@@ -1,5 +1,7 @@
 import type { ContractError } from '../../../report/contract-error.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import type { DescriptorCall, LateCall } from '../../core/resources/file.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { report } from '../../output/violation.js';
 import { afterClose } from '../shared/file-findings.js';
 
@@ -26,4 +28,8 @@ export function closedWhilePending(call: DescriptorCall, code: string | undefine
     blame: [closedAt, call.stack],
     stacks: { 'Closed at': closedAt, 'Pending since': call.stack },
   });
+}
+
+export function lateCallsOnFiles(_context: RuleContext): Handlers<'file'> {
+  return {};
 }

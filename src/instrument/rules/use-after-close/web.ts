@@ -1,8 +1,10 @@
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import { calledByNode } from '../../model/web-callers.js';
+import type { Handlers } from '../../core/dispatcher.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
+import { calledByNode } from '../../core/web-callers.js';
 import { report } from '../../output/violation.js';
 import { firstPart } from '../shared/first-part.js';
 
@@ -59,4 +61,8 @@ export function useAfterCancel(refused: RefusedCall, ended: keyof typeof ADVICE)
       call,
       advice: ADVICE[ended],
     });
+}
+
+export function lateCallsOnWebStreams(_context: RuleContext): Handlers<'web'> {
+  return {};
 }

@@ -1,6 +1,6 @@
-import { onBuiltinLoad } from '../../hooks/node/on-builtin-load.js';
-import { isMainThread } from '../../output/main-thread.js';
 import { variables } from '../../core/options/settings.js';
+import { isMainThread } from '../../core/thread.js';
+import { onBuiltinLoad } from '../../hooks/node/on-builtin-load.js';
 import { reachChildren } from './children.js';
 import { RunEnvironment } from './environment.js';
 import { hideWorkerOptions, reachWorkers } from './workers.js';

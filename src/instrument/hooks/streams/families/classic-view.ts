@@ -1,6 +1,6 @@
 import type { Refusal } from '../../../core/resources/stream-view.js';
 import { PublicView } from './view.js';
-import { type Amount, bytesIn } from '../../../model/amount.js';
+import { type Amount, bytesIn } from '../../../core/amount.js';
 import { lengthOf } from '../../../core/chunk.js';
 
 interface SideState {

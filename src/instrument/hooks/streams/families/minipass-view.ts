@@ -4,7 +4,7 @@ import type { Method } from '../../../core/reflect/method.js';
 import type { AnyStream } from '../../emitters/emitter.js';
 import type { Profile } from './profile.js';
 import { NOTIONAL_MARKS, PublicView } from './view.js';
-import { type Amount, bytesIn } from '../../../model/amount.js';
+import { type Amount, bytesIn } from '../../../core/amount.js';
 
 function* encoded(chunks: unknown, encoding: unknown): Iterable<[unknown, unknown]> {
   if (Array.isArray(chunks)) for (const chunk of chunks) yield [chunk, encoding];

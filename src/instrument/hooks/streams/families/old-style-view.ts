@@ -14,7 +14,7 @@ export class OldStyleView extends PublicView {
   // The hooks tell the view.
   events!: Events;
   endCalled = false;
-  nullPushed = false;
+  #nullPushed = false;
   paused = false;
   /** It has emitted 'abort', which `finished()` takes for its end. */
   aborted = false;
@@ -41,6 +41,10 @@ export class OldStyleView extends PublicView {
   noteFlow(paused: boolean): void {
     this.paused = paused;
     if (!paused && this.#held > this.#lastSize) this.#held -= this.#lastSize;
+  }
+
+  override notePushedEnd(): void {
+    this.#nullPushed = true;
   }
 
   override get isOldStyle(): boolean {
@@ -86,7 +90,7 @@ export class OldStyleView extends PublicView {
   }
 
   override get pushEnded(): boolean {
-    return this.nullPushed || this.events.sawEnd;
+    return this.#nullPushed || this.events.sawEnd;
   }
 
   override get flowing(): boolean {

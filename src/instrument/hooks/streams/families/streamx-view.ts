@@ -3,7 +3,7 @@ import type { AnyStream } from '../../emitters/emitter.js';
 import { fieldOf, getterOf } from '../../../core/reflect/fields.js';
 import type { Profile } from './profile.js';
 import { PublicView } from './view.js';
-import { type Amount, bytesIn } from '../../../model/amount.js';
+import { type Amount, bytesIn } from '../../../core/amount.js';
 
 /** One ring of a `fast-fifo`. */
 interface Ring {

@@ -1,7 +1,7 @@
 import type { Refusal, StreamView } from '../../../core/resources/stream-view.js';
 import { type AnyStream, listenersOf } from '../../emitters/emitter.js';
 import { fieldOf } from '../../../core/reflect/fields.js';
-import type { Amount } from '../../../model/amount.js';
+import type { Amount } from '../../../core/amount.js';
 
 /** Minipass and old-style streams have no mark. This stands in when a queue is judged. */
 export const NOTIONAL_MARKS = { byte: 16 * 1024, item: 16 };

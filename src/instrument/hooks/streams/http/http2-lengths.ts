@@ -1,8 +1,8 @@
-import { RuleState } from '../../../core/resources/node-stream.js';
+import { afterCall } from '../../../core/reflect/watch-calls.js';
+import { ResourceState } from '../../../core/resources/resource.js';
 import { noteDeclaredLength, reportLength } from '../../../rules/length-mismatch.js';
 import type { AnyStream } from '../../emitters/emitter.js';
 import { monitorOf } from '../monitor-slot.js';
-import { afterCall } from '../../../core/reflect/watch-calls.js';
 import { BodyCount, isContentLength } from './body-count.js';
 
 // Node sends an HTTP/2 body of any length. It is the other end that resets the stream, with a bare protocol error.
@@ -14,7 +14,7 @@ class Http2Body extends BodyCount {
   declared: number | null | undefined = undefined;
 }
 
-const bodies = new RuleState(() => new Http2Body());
+const bodies = new ResourceState(() => new Http2Body());
 /** The streams whose length came through `setHeader()`. */
 const named = new WeakSet<object>();
 

@@ -1,10 +1,10 @@
 import { builtin } from '../../../../report/builtins.js';
-import { RuleState } from '../../../core/resources/node-stream.js';
+import { afterCall, beforeCall } from '../../../core/reflect/watch-calls.js';
+import { ResourceState } from '../../../core/resources/resource.js';
 import { noteDeclaredLength, reportLength } from '../../../rules/length-mismatch.js';
 import type { AnyStream } from '../../emitters/emitter.js';
-import type { StreamMonitor } from '../monitor.js';
 import { monitorInHook, monitorOf } from '../monitor-slot.js';
-import { afterCall, beforeCall } from '../../../core/reflect/watch-calls.js';
+import type { StreamMonitor } from '../monitor.js';
 import { BodyCount, isContentLength } from './body-count.js';
 
 // HTTP/1. Middleware replaces `write` and `end`, but every byte of a body passes `_send`, after the header is final.
@@ -16,7 +16,7 @@ class Http1Body extends BodyCount {
 }
 
 const { byteLength } = builtin('node:buffer').Buffer;
-const bodies = new RuleState(() => new Http1Body());
+const bodies = new ResourceState(() => new Http1Body());
 
 function bytesOnSocket({ socket }: AnyStream): number | undefined {
   return monitorOf(socket)?.builtin === 'socket' ? ((socket as AnyStream).bytesWritten as number) : undefined;

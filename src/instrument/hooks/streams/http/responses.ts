@@ -53,10 +53,9 @@ class HeldResponse extends HeldSource {
     super(response);
     this.#request = request;
     this.#pool = { queued: queuedBehind(request.stream), parked: parkedBeside(request) };
-    response.beforeLastEvent = this.#beforeLastEvent.bind(this);
   }
 
-  #beforeLastEvent(name: 'end' | 'close'): void {
+  beforeLastEvent(name: 'end' | 'close'): void {
     if (name === 'close') this.look('cut');
   }
 

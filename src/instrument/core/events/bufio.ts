@@ -1,0 +1,2 @@
+/** The events of a `bufio.Writer`. */
+export interface BufioEvents {}

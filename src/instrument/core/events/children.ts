@@ -1,0 +1,2 @@
+/** The events of child processes. */
+export interface ChildEvents {}

@@ -1,0 +1,2 @@
+/** The events of descriptors and file handles. */
+export interface FileEvents {}

@@ -1,0 +1,2 @@
+/** The events of HTTP messages, beside those that they have as streams. */
+export interface HttpEvents {}

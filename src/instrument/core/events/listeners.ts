@@ -1,0 +1,2 @@
+/** The listeners of streams, `readline` interfaces and child processes. */
+export interface ListenerEvents {}

@@ -1,0 +1,2 @@
+/** The events of readers and writers in the style of Go or Deno. */
+export interface ObjectEvents {}

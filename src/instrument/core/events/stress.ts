@@ -1,0 +1,2 @@
+/** What stress has done. */
+export interface StressEvents {}

@@ -1,0 +1,87 @@
+import { ContractError } from '../../../report/contract-error.js';
+import { sizeOf } from '../../core/chunk.js';
+import { channel } from '../../core/dispatcher.js';
+import { fault } from '../../core/outbox.js';
+import type { Method } from '../../core/reflect/method.js';
+import { monitorInHook } from './monitor-slot.js';
+import { StreamMonitor } from './monitor.js';
+import { noteReceived } from './worker-output.js';
+import { hookWrite } from './write-calls.js';
+
+// The wrappers around the calls that put a chunk into a stream's read queue.
+
+const PUSH_CALL = channel('stream', 'push:call');
+const PUSH_END = channel('stream', 'push:end');
+const PUSH_REFUSE = channel('stream', 'push:refuse');
+const PUSH_QUEUE = channel('stream', 'push:queue');
+
+/** `null` is being pushed for the first time. */
+export function beforePushedEnd(monitor: StreamMonitor): ContractError | undefined {
+  monitor.subject.note('push(null)');
+  if (monitor.builtin === undefined) monitor.pushEndedAt = monitor.stackToExplain();
+  const broken = PUSH_END.emit({ target: monitor });
+  monitor.view.notePushedEnd();
+  return broken;
+}
+
+export function refusePush(target: StreamMonitor, data: unknown, size: number | undefined): ContractError | undefined {
+  return PUSH_REFUSE.emit({ target, data, size });
+}
+
+function beforePush(monitor: StreamMonitor, data: unknown, encoding: unknown): ContractError | undefined {
+  monitor.noteChange();
+  monitor.noteCaller('write');
+  const isLate = monitor.view.pushEnded;
+  if (data === null && !isLate) return beforePushedEnd(monitor);
+  const size = sizeOf(data, encoding);
+  monitor.subject.note(data === null ? 'push(null)' : 'push', size);
+  if (monitor.builtin === 'stdio') noteReceived(monitor, data);
+  if (isLate) return refusePush(monitor, data, size);
+  if (PUSH_CALL.isWanted(monitor)) PUSH_CALL.emit({ target: monitor, data, size });
+  monitor.pushes++;
+  return undefined;
+}
+
+/** No 'data' event came of the chunk. `queued` is how much was in the read queue when it came. */
+function afterQueueing(target: StreamMonitor, data: unknown, queued: number): void {
+  try {
+    const added = target.view.queuedReads - queued;
+    if (added > 0) PUSH_QUEUE.emit({ target, data, queued, added });
+  } catch (error) {
+    fault(error);
+  }
+}
+
+export function hookPush(push: Method): Method {
+  return function (...args) {
+    const monitor = monitorInHook(this);
+    if (monitor === undefined) return Reflect.apply(push, this, args);
+    const { dataEvents } = monitor;
+    let queued = 0;
+    let broken: ContractError | undefined;
+    try {
+      broken = beforePush(monitor, args[0], args[1]);
+      queued = monitor.view.queuedReads;
+    } catch (error) {
+      fault(error);
+    }
+    if (broken !== undefined) throw broken;
+    const result = Reflect.apply(push, this, args);
+    // Node's own sources heed backpressure, and never use a chunk again.
+    if (monitor.dataEvents === dataEvents && monitor.builtin === undefined) afterQueueing(monitor, args[0], queued);
+    return result;
+  };
+}
+
+/** Minipass puts a written chunk straight into its read queue, unless it can be emitted at once. */
+export function hookMinipassWrite(write: Method): Method {
+  return hookWrite(function (...args) {
+    const monitor = monitorInHook(this);
+    if (monitor === undefined) return Reflect.apply(write, this, args);
+    const { dataEvents } = monitor;
+    const queued = monitor.view.queuedReads;
+    const result = Reflect.apply(write, this, args);
+    if (monitor.dataEvents === dataEvents) afterQueueing(monitor, args[0], queued);
+    return result;
+  });
+}

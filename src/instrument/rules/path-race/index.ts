@@ -1,0 +1,14 @@
+import { defineRule } from '../../core/define-rule.js';
+
+export const pathRaceRule = defineRule({
+  id: 'path-race',
+  symptom: 'corrupt',
+  party: 'caller',
+  severity: 'error',
+  summary: 'A file was used while a write to it was unfinished.',
+  detail:
+    '`writeFile`, `copyFile` and a write stream first empty the file, and fill it in later steps. A read, a rename or another write in between meets half a file. It is a warning for appends, for writes of equal content, and for a write that begins during a read.',
+  advice:
+    'Wait for the write before you use the file again, and make updates one at a time. If readers cannot wait, write to a new file with a name of its own and rename that into place.',
+  create: () => ({}),
+});

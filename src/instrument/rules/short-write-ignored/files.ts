@@ -1,0 +1,6 @@
+import type { Handlers } from '../../core/dispatcher.js';
+import { RuleContext } from '../../core/rule-context.js';
+
+export function shortWritesOnFiles(_context: RuleContext): Handlers<'file'> {
+  return {};
+}

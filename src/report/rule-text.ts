@@ -1,0 +1,24 @@
+import type { Party, Severity } from './grades.js';
+
+/** What a user notices, as a heading. Node's own streams and files come first. */
+export const SYMPTOMS = {
+  'cut-short': 'Output is cut short',
+  hang: 'The program hangs',
+  corrupt: 'Data is corrupt',
+  'stray-error': 'An error comes out of nowhere',
+  leak: 'Memory or descriptors run out',
+  'own-object': 'A reader or writer in the style of Go or Deno misbehaves',
+} as const;
+
+export type Symptom = keyof typeof SYMPTOMS;
+
+export interface Rule {
+  symptom: Symptom;
+  party: Party | 'either';
+  /** The usual severity. `detail` says when a finding gets the other one. */
+  severity: Severity;
+  summary: string;
+  detail: string;
+  /** The next step, printed under every finding that has no `advice` of its own. */
+  fix: string;
+}
