@@ -88,6 +88,10 @@ export class Channel<Event extends { target: Masked }> {
     if (prepared.has(topic)) this.#mask = 0;
   }
 
+  get mask(): number {
+    return this.#mask;
+  }
+
   /** The one fast path. A hook asks before it builds an event that is frequent or costly. */
   isWanted(target: Masked): boolean {
     return (this.#mask & target.mask) !== 0;
@@ -124,6 +128,7 @@ export class Channel<Event extends { target: Masked }> {
   change(edit: (all: readonly Subscription<Event>[]) => readonly Subscription<Event>[]): void {
     this.#subscriptions = edit(this.#subscriptions);
     if (prepared.has(this.#topic)) this.#mask = this.#subscriptions.reduce((mask, { bit }) => mask | bit, 0);
+    for (const group of groups) group.update();
     const install = this.#subscriptions.length > 0 ? this.#install : undefined;
     if (install === undefined) return;
     this.#install = undefined;
@@ -132,6 +137,29 @@ export class Channel<Event extends { target: Masked }> {
 }
 
 type AnyEvent = { target: Masked };
+
+const groups: AnyOf[] = [];
+
+/** Several channels, so that a hook on a hot path can learn with one question that nobody wants any of its events. */
+export class AnyOf {
+  #mask = -1;
+  readonly #channels: readonly { readonly mask: number }[];
+
+  constructor(...members: { readonly mask: number }[]) {
+    this.#channels = members;
+    groups.push(this);
+    this.update();
+  }
+
+  isWanted(target: Masked): boolean {
+    return (this.#mask & target.mask) !== 0;
+  }
+
+  /** For this file alone. */
+  update(): void {
+    this.#mask = this.#channels.reduce((all, { mask }) => all | mask, 0);
+  }
+}
 
 const channels = new Map<string, Channel<AnyEvent>>();
 const prepared = new Set<Topic>();

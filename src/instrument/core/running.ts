@@ -13,7 +13,12 @@ interface Running {
 }
 
 /** What is on the call stack right now. It relates resources to each other at no cost in stacks. */
-export const running: Running = { implementer: undefined, source: undefined, chunk: undefined, call: undefined };
+export const running: Running = {
+  implementer: undefined,
+  source: undefined,
+  chunk: undefined,
+  call: undefined,
+};
 
 let calls = 0;
 
@@ -31,4 +36,9 @@ export function callAs(id: number, method: Method, self: unknown, args: readonly
   } finally {
     running.call = outer;
   }
+}
+
+/** The chunk comes straight from a 'data' event, through the one pipe that gets it. */
+export function isInLonePipe(chunk: unknown): boolean {
+  return running.chunk === chunk && running.source?.view.hasLonePipe === true;
 }

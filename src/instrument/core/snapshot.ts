@@ -1,14 +1,17 @@
-import { StackBudget } from '../../report/blame/stack-budget.js';
 import { builtin } from '../../report/builtins.js';
+import { CostlyWork, type Site } from './sampler.js';
 
 /** Up to this size, copying again and comparing words beats a call into Node. */
 const SHORT = 256;
 const SMALLEST_BITS = 6;
 /** Larger buffers get a checksum in place of a copy: slower, but it does not double the program's memory. */
 const LARGEST_COPY = 1 << 20;
-/** A buffer of at least this size draws on a budget of 256 MiB, and then 64 MiB a second. Past that it is sampled. */
+/** Copying a buffer of at least this size is rationed. Past that, only a sample of its bytes is compared. */
 const LARGE = 1 << 14;
-const WHOLE_COPIES = new StackBudget(1 << 14, 1 / 4);
+const WHOLE_COPIES = new CostlyWork(
+  0.6,
+  'some changes to large buffers. So many were written that only a sample of their bytes was compared.',
+);
 /** A sample has this many bytes of each end, where headers and checksums are, and the rest from evenly in between. */
 const SAMPLED_ENDS = 64;
 const POOL_BYTES_PER_SIZE = 1 << 21;
@@ -56,9 +59,10 @@ export class Snapshot {
     this.#pool = pool;
   }
 
-  static of(bytes: Uint8Array): Snapshot {
+  /** `site` is whoever holds the buffer, for rationing. */
+  static of(bytes: Uint8Array, site: Site = ''): Snapshot {
     const { length } = bytes;
-    const isSample = length >= LARGE && !WHOLE_COPIES.spend(length / LARGE);
+    const isSample = length >= LARGE && !WHOLE_COPIES.allows(site, length / LARGE);
     const snapshot = Snapshot.#ofWhole(isSample ? sampleOf(bytes) : bytes);
     snapshot.#length = length;
     snapshot.#isSample = isSample;

@@ -32,6 +32,8 @@ export class Subject {
   constructors: readonly string[];
   readonly test: TestRun | undefined = currentTest();
   readonly capture: FindingSet | undefined = currentCapture();
+  /** Calls that nobody wanted to see, and that are not on the timeline yet. */
+  unseenCalls = 0;
   /** A ring of call, size and result, flat so that noting a call allocates nothing. */
   #calls: (string | number | undefined)[] | undefined = undefined;
   #next = 0;
@@ -56,6 +58,7 @@ export class Subject {
 
   /** Counts a call and puts it on the timeline. `result` is a count or a word such as an error code, never data. */
   note(call: string, size?: number, result?: number | string): void {
+    if (this.unseenCalls > 0) this.flushUnseen();
     countCall();
     // oxlint-disable-next-line unicorn/no-new-array -- one allocation of the final size
     const calls = (this.#calls ??= new Array<undefined>(TIMELINE_CALLS * FIELDS));
@@ -66,14 +69,29 @@ export class Subject {
     this.#next = at === (TIMELINE_CALLS - 1) * FIELDS ? 0 : at + FIELDS;
   }
 
-  /** Counts a long run of uneventful calls, which take one place on the timeline. */
-  noteRun(calls: number): void {
+  /** Gives the latest call of this name its result. */
+  amend(call: string, result: string): void {
+    const calls = this.#calls ?? [];
+    for (let step = FIELDS; step <= calls.length; step += FIELDS) {
+      const at = (this.#next - step + calls.length) % calls.length;
+      if (calls[at] !== call) continue;
+      calls[at + 2] = result;
+      return;
+    }
+  }
+
+  /** Counts the calls that nobody wanted to see. They take one place on the timeline. */
+  flushUnseen(): void {
+    const calls = this.unseenCalls;
+    if (calls === 0) return;
+    this.unseenCalls = 0;
     totals.calls += calls - 1;
     this.note('routine calls', undefined, calls);
   }
 
   /** The last calls, oldest first. */
   timeline(): TimelineEntry[] {
+    this.flushUnseen();
     const calls = this.#calls ?? [];
     const entries: TimelineEntry[] = [];
     for (let step = 0; step < calls.length; step += FIELDS) {

@@ -1,6 +1,7 @@
 import { isUint8Array } from '../../io/arguments.js';
 import { builtin } from '../../report/builtins.js';
 
+const { isView } = ArrayBuffer;
 const { isUtf8 } = builtin('node:buffer');
 
 /** Binary data is next to never valid for this long. */
@@ -39,6 +40,7 @@ export function missingAtEnd(bytes: Uint8Array): number {
 
 /** Whether a chunk starts or ends with a part of a character of several bytes. It is asked for each chunk. */
 export function hasWideEdge(bytes: unknown): bytes is Uint8Array {
-  if (!isUint8Array(bytes) || bytes.length === 0) return false;
-  return (bytes[bytes.length - 1] as number) >= 0x80 || continuesCharacter(bytes[0]);
+  if (!isView(bytes)) return false;
+  const view = bytes as Uint8Array;
+  return ((view[view.length - 1] as number) >= 0x80 || continuesCharacter(view[0])) && isUint8Array(view);
 }

@@ -59,6 +59,7 @@ function reviewLinks(endpoint: Endpoint): void {
 
 /** Reads an object's status into its endpoint. Gives the endpoint, if the object has or needs one. */
 export function refresh(monitor: Monitor, time = now()): Endpoint | undefined {
+  monitor.subject.flushUnseen();
   const isOutstanding = monitor.isOutstanding() || endpointOf(monitor)?.flaggedAt !== undefined;
   if (!isOutstanding && endpointOf(monitor)?.isLinked !== true) {
     endpoints.delete(monitor);

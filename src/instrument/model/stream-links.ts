@@ -1,4 +1,4 @@
-import { type Handlers, Interest } from '../core/dispatcher.js';
+import { type Handlers, Interest, subscribe } from '../core/dispatcher.js';
 import type { StreamEvents } from '../core/events/streams.js';
 import { NodeStream } from '../core/resources/node-stream.js';
 import { running } from '../core/running.js';
@@ -6,6 +6,7 @@ import { stackToBlame } from '../core/sampler.js';
 import { endpointOf } from './endpoint.js';
 import { disconnect } from './link-lists.js';
 import { linkBetween, relay, touch } from './links.js';
+import { trackTimelines } from './timeline.js';
 
 // The links and facts that follow from the events of Node streams.
 
@@ -54,6 +55,7 @@ function onUnpipe({ target: from, destination: to }: StreamEvents['unpipe:call']
 }
 
 export function trackStreamLinks(): Handlers<'stream'> {
+  subscribe('stream', trackTimelines());
   return {
     'write:call': AWAITS_WRITE.gate(onFirstWrite),
     'push:call': AWAITS_PUSH.gate(onFirstPush),

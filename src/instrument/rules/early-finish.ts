@@ -40,7 +40,7 @@ function checkOwnWork(context: RuleContext, stream: NodeStream, at: Stack | unde
   const queued = view.queuedWrites;
   // Emitting it as the last step of the last call cuts nothing off.
   const isLastStep =
-    pending !== undefined && queued <= (view.writeUnit === 'item' ? 1 : (pending.length ?? 0)) && !pending.returned;
+    pending !== undefined && queued <= (view.writeUnit === 'item' ? 1 : view.writeInProgress) && !pending.returned;
   const busy = queued > 0 || (pending !== undefined && pending.name !== '_final');
   if (!busy || isLastStep || stream.sawError || view.destroyed) return false;
   const work = queued > 0 ? `writes of ${amountText(view.unwritten)} were` : `${pending?.name}() was`;

@@ -1,31 +1,11 @@
 import { isUserFrame, originOf } from '../../report/blame/origin.js';
-import { StackBudget } from '../../report/blame/stack-budget.js';
 import { Stack } from '../../report/blame/stack.js';
 import { counted } from '../../report/counted.js';
 import type { Frame } from '../../report/finding.js';
 import { defineRule } from '../core/define-rule.js';
-import type { NodeStream } from '../core/resources/node-stream.js';
-import { ResourceState } from '../core/resources/resource.js';
+import type { HttpEvents } from '../core/events/http.js';
+import { RuleContext } from '../core/rule-context.js';
 import { choosesHeader } from '../source/forwarding.js';
-import { reportOn } from './shared/report-on.js';
-
-/** What the dialect knows of a message's body. It calls the rule only once that differs from the header. */
-export interface Body {
-  declared: number;
-  sent: number;
-  /** What `sent` would be if each string had one byte for each character. */
-  characters: number;
-  ended: boolean;
-}
-
-const HEADER_STACKS = new StackBudget(200, 50);
-
-const states = new ResourceState(() => ({ declaredAt: undefined as Stack | undefined, reported: false }));
-
-/** The running call sets the message's `Content-Length`. */
-export function noteDeclaredLength(message: NodeStream): void {
-  states.of(message).declaredAt = Stack.ifCheap(HEADER_STACKS);
-}
 
 /** A framework's `res.set()` or a wrapper of `writeHead()` only passes on what it was given. */
 function choseLength(frame: Frame): boolean {
@@ -35,20 +15,17 @@ function choseLength(frame: Frame): boolean {
   );
 }
 
-export function reportLength(message: NodeStream, { declared, sent, characters, ended }: Body): void {
-  const state = states.of(message);
-  if (state.reported) return;
-  state.reported = true;
+function reportLength(context: RuleContext, event: HttpEvents['length:differ'], declaredAt: Stack | undefined): void {
+  const { target: message, declared, sent, characters, ended } = event;
   const now = Stack.now();
   const outcome =
     sent > declared
       ? `${counted(sent, 'byte')} were written. The other end does not take the last ${sent - declared} as part of the body.`
       : `the body ended after ${counted(sent, 'byte')}. The other end waits for the rest, or fails.`;
-  reportOn(message, {
-    rule: 'length-mismatch',
+  context.report(message, {
     message: `Content-Length is ${declared}, but ${outcome}`,
-    blame: [state.declaredAt?.find(choseLength), state.declaredAt, message.subject.created, now, message.endedAt],
-    stacks: { 'Length set at': state.declaredAt, [ended ? 'Ended at' : 'Written at']: now },
+    blame: [declaredAt?.find(choseLength), declaredAt, message.subject.created, now, message.endedAt],
+    stacks: { 'Length set at': declaredAt, [ended ? 'Ended at' : 'Written at']: now },
     advice:
       characters === declared
         ? 'The header counts characters. Use `Buffer.byteLength(text)`, not `text.length`.'
@@ -66,5 +43,18 @@ export const lengthMismatchRule = defineRule({
     'Node sends the header as it is given. The other end cuts a longer body short, and waits for the rest of a shorter one. Answers to HEAD, 204 and 304 answers, and messages whose peer has left are not compared.',
   advice:
     'Set `Content-Length` to the bytes that you send, or leave it out. If the body fails halfway, call `destroy()`, not `end()`.',
-  create: () => ({}),
+  create(context) {
+    const messages = context.state((): { declaredAt?: Stack; isReported?: true } => ({}));
+    return {
+      http: () => ({
+        // That line is the one to fix, so even a busy server takes it. It is resolved only for a finding.
+        'length:call': ({ target }) => (messages.of(target).declaredAt = Stack.now()),
+        'length:differ'(event) {
+          const message = messages.of(event.target);
+          if (message.isReported !== true) reportLength(context, event, message.declaredAt);
+          message.isReported = true;
+        },
+      }),
+    };
+  },
 });

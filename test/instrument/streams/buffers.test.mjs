@@ -1,4 +1,5 @@
-import { CLASSIC_LIBRARIES, fires, quiet } from '../../support/scenarios.mjs';
+import { expect } from 'chai';
+import { CLASSIC_LIBRARIES, fires, quiet, runScenario } from '../../support/scenarios.mjs';
 
 describe('buffer-reused (Node streams)', () => {
   for (const library of [...CLASSIC_LIBRARIES, 'streamx']) {
@@ -42,11 +43,12 @@ describe('buffer-reused (Node streams)', () => {
     buffer[1_500_000] = 1;
   });
 
-  const pastTheBudget = (change) => `
+  const pastTheBudget = (change, writer = 'busy') => `
     const sink = () => new (require('node:stream').Writable)({ write: (chunk, _, done) => setImmediate(done) });
-    sink().write(Buffer.alloc(2 ** 29));
+    const [busy, other] = [sink(), sink()];
+    busy.write(Buffer.alloc(2 ** 29));
     const buffer = Buffer.alloc(70_000, 'abc');
-    sink().write(buffer); // here
+    ${writer}.write(buffer); // here
     ${change};`;
 
   for (const change of ["buffer.fill('xyz', 20_000, 22_000)", 'buffer[3]++', 'buffer[69_998]++']) {
@@ -55,6 +57,15 @@ describe('buffer-reused (Node streams)', () => {
     });
   }
   quiet('allows a sampled buffer that stays as it is', pastTheBudget("buffer.fill('abc')"));
+
+  fires('compares all of a buffer on another stream', 'error buffer-reused', pastTheBudget('buffer[200]++', 'other'), {
+    message: /1 of 70000 bytes, the first at offset 200/,
+  });
+
+  it('says when it has compared only samples', async () => {
+    const { stderr } = await runScenario(pastTheBudget('buffer[200]++'), { flag: 'log' });
+    expect(stderr).to.match(/not checked: .*only a sample of their bytes/);
+  });
 
   fires('fires on corked writes that go out together', 'error buffer-reused', ({ Writable }) => {
     const out = new Writable({ writev: (chunks, done) => done() });

@@ -56,11 +56,11 @@ describe('a long run of chunks that go straight through', () => {
     });
   }
 
-  it('has its last calls on the timeline', async () => {
+  it('takes one place on the timeline', async () => {
     const { findings } = await runScenario(longPipeline, { env: { FAULT: 'twice' } });
     expect(findings[0].timeline.slice(-3)).to.deep.equal([
       { call: 'write', size: 3 },
-      { call: 'write', size: 3 },
+      { call: 'routine calls', result: 135 },
       { call: '_write callback', result: 'again', broke: true },
     ]);
   });

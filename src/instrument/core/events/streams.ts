@@ -14,7 +14,9 @@ export interface StreamEvents extends CommonEvents<NodeStream> {
   /** `isNew`: its constructor is running. */
   'open:settle': StreamEvent<{ isNew: boolean }>;
   /** Also for the chunk of `end()`. `queued` is how much the stream held when it came. */
-  'write:call': StreamEvent<{ id: number; queued: number; refusal: Refusal }>;
+  'write:call': StreamEvent<{ id: number; call: 'write' | 'end'; queued: number; refusal: Refusal }>;
+  /** The chunk of that write is a buffer that somebody else may still have: it is not on its way through a lone pipe. */
+  'write:lend': StreamEvent<{ queued: number; refusal: Refusal }>;
   /** The stream has ended or is destroyed, so it is about to turn this write down. */
   'write:refuse': StreamEvent<{ call: 'write' | 'end'; refusal: Refusal }>;
   /** The call has returned, and the implementer has not got the chunk. */
@@ -35,6 +37,8 @@ export interface StreamEvents extends CommonEvents<NodeStream> {
   'push:queue': StreamEvent<{ queued: number; added: number }>;
   /** The chunk of the coming 'read:settle' goes to several consumers. */
   'read:share': StreamEvent;
+  /** That chunk is a buffer that starts or ends with a byte outside ASCII. */
+  'read:multibyte': StreamEvent<{ data: Uint8Array }>;
 
   /** The library is calling an implementer's method, such as `_write`, with these chunks. */
   'operation:call': StreamEvent<{ operation: Operation; chunks: readonly unknown[] }>;

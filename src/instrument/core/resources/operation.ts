@@ -24,7 +24,7 @@ export interface Implementation extends Role {
 /** The latest call in one of a stream's slots. The object is used again, so that a call allocates none. */
 export class Operation {
   implementation: Implementation;
-  /** Of its chunk: the bytes, and what the stream's queue counts for it. */
+  /** Of its chunk, once it has returned: the bytes, and what the stream's queue counts for it. */
   size: number | undefined = undefined;
   length: number | undefined = undefined;
   /** How many of the stream's writes it completes. */
@@ -32,6 +32,8 @@ export class Operation {
   /** It has not called back yet. */
   pending = false;
   returned = false;
+  /** Nobody wanted its call and it has not returned, so a plain callback is no news either. */
+  isUnseen = false;
   /** The stream has put the callback in a field of its own. Known once `weakCallback()` has been asked. */
   stored = false;
   /** The callback of a call that has returned. Most are called before anybody asks for a WeakRef. */
@@ -54,20 +56,23 @@ export class Operation {
     return this.implementation.native;
   }
 
-  start(implementation: Implementation, chunk: unknown, encoding: unknown): void {
-    if (this.implementation !== implementation) this.#ref = undefined;
-    this.implementation = implementation;
-    this.size = sizeOf(chunk, encoding);
-    this.length = lengthOf(chunk);
+  start(implementation: Implementation): void {
+    if (this.implementation !== implementation) {
+      this.#ref = undefined;
+      this.implementation = implementation;
+    }
     this.writes = 0;
     this.pending = true;
-    this.returned = false;
+    this.returned = this.isUnseen = false;
   }
 
   /** The method has returned, and still has `callback`. */
-  leave(callback: Method): void {
+  leave(callback: Method, chunk: unknown, encoding: unknown): void {
+    this.size = sizeOf(chunk, encoding);
+    this.length = lengthOf(chunk);
     this.#callback = callback;
     this.returned = true;
+    this.isUnseen = false;
   }
 
   finish(): void {

@@ -53,6 +53,8 @@ export interface StreamView {
   readonly pipes: number;
   /** How many consumers get each chunk. */
   readonly consumers: number;
+  /** Its latest chunk went to one pipe, and to no listener. */
+  readonly hasLonePipe: boolean;
 
   /** The library has kept the error of `destroy()`, where `pipeline`, `finished` and `for await` read it. */
   readonly storesError: boolean;

@@ -1,5 +1,6 @@
 import { sizeOf } from '../../core/chunk.js';
 import { channel } from '../../core/dispatcher.js';
+import { hasWideEdge } from '../../core/utf8.js';
 import { StreamMonitor } from './monitor.js';
 import { beforeOldStyleEvent } from './old-style.js';
 import { notePipeEvent, noteUnpipe } from './pipes.js';
@@ -8,6 +9,7 @@ import { failUnsettledWrites } from './write-ids.js';
 // Turns what a stream emits into events of ours.
 
 const READ_SHARE = channel('stream', 'read:share');
+const MULTIBYTE = channel('stream', 'read:multibyte');
 const READ_SETTLE = channel('stream', 'read:settle');
 const DRAIN = channel('stream', 'drain:emit');
 const RESUME = channel('stream', 'resume:emit');
@@ -19,27 +21,31 @@ const WRITE_RELEASE = channel('stream', 'write:release');
 
 /** A chunk is about to reach the stream's consumers. */
 export function beforeRead(target: StreamMonitor, data: unknown): void {
+  if (hasWideEdge(data)) MULTIBYTE.emit({ target, data, byNode: target.carriesHttp });
   if (READ_SETTLE.isWanted(target)) READ_SETTLE.emit({ target, data, byNode: target.carriesHttp });
 }
 
 function countConsumers(monitor: StreamMonitor, data: unknown): void {
   const { view, profile } = monitor;
-  if (view.consumers > 1) READ_SHARE.emit({ target: monitor, data });
-  if (monitor.listenerCount('data') > 0) return;
+  if (monitor.dataEvents === 1) {
+    monitor.firstChunkSize = sizeOf(data) ?? 1;
+    if (profile.family === 'legacy') beforeOldStyleEvent(monitor, 'data');
+  }
+  const { consumers, pipes } = view;
+  view.hasLonePipe = pipes === 1 && consumers === 1;
+  if (consumers > 1) READ_SHARE.emit({ target: monitor, data });
   // In a paused stream, 'data' has no listener for each chunk that `read()` returns.
-  if ((view.flowing && view.pipes === 0) || profile.family === 'legacy') monitor.droppedChunks++;
+  const isDropped = (view.flowing && pipes === 0) || profile.family === 'legacy';
+  if (isDropped && monitor.listenerCount('data') === 0) monitor.droppedChunks++;
 }
 
 export function beforeData(monitor: StreamMonitor, data: unknown): void {
+  const hasOneListener = typeof (monitor.stream._events as { data?: unknown } | undefined)?.data === 'function';
   const { family } = monitor.profile;
   monitor.noteChange();
-  if (monitor.dataEvents++ === 0) {
-    monitor.firstChunkSize = sizeOf(data) ?? 1;
-    if (family === 'legacy') beforeOldStyleEvent(monitor, 'data');
-  }
-  const hasOneListener = typeof (monitor.stream._events as { data?: unknown } | undefined)?.data === 'function';
   // The pipes of other libraries are no listeners.
-  if (!hasOneListener || family !== 'classic') countConsumers(monitor, data);
+  if (monitor.dataEvents++ === 0 || !hasOneListener || family !== 'classic') countConsumers(monitor, data);
+  else monitor.view.hasLonePipe = monitor.view.pipes === 1;
   // streamx emits 'data' for only some of its chunks, so its queue is hooked instead.
   if (family !== 'streamx') beforeRead(monitor, data);
 }

@@ -1,6 +1,4 @@
-import { builtin } from '../../../report/builtins.js';
-import { fault } from '../../core/outbox.js';
-import { patchMethod } from '../../core/reflect/patch.js';
+import { onNewEmitter } from '../node/emitter-init.js';
 import { attach } from './attach.js';
 
 /** A quick test that spares a program without streams the loading of their checks. */
@@ -9,32 +7,9 @@ function mayBeStream(emitter: unknown): emitter is object {
   return 'pipe' in emitter || '_predestroy' in emitter;
 }
 
-/**
- * Checks every stream that is made from now on. Each one, of any library and any copy of it, passes through
- * `EventEmitter.init`. That is undocumented, so it is tried out.
- */
+/** Checks every stream that is made from now on. */
 export function installStreams(): void {
-  const EventEmitter = builtin('node:events');
-  let calls = 0;
-  patchMethod(
-    EventEmitter,
-    'init',
-    (init) =>
-      function (...args) {
-        calls++;
-        const result = Reflect.apply(init, this, args);
-        try {
-          if (mayBeStream(this)) attach(this, true);
-        } catch (error) {
-          fault(error);
-        }
-        return result;
-      },
-  );
-  new EventEmitter();
-  if (calls === 0) {
-    throw new Error(
-      `Node ${process.version} does not call EventEmitter.init for new emitters, so streams are not checked.`,
-    );
-  }
+  onNewEmitter((emitter) => {
+    if (mayBeStream(emitter)) attach(emitter, true);
+  });
 }

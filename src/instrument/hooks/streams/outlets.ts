@@ -1,21 +1,18 @@
 import { builtin, fsIsMocked, fstatSync, statSync } from '../../../report/builtins.js';
-import type { Outlet } from '../../core/resources/outlet.js';
 import { LiveSet } from '../../core/collection.js';
+import { channel, THREAD } from '../../core/dispatcher.js';
 import { type Exit, onExit } from '../../core/exit.js';
-import { classNameOf, fieldNamed, fieldOf, getterOf } from '../../core/reflect/fields.js';
-import { checkOutputAtExit } from '../../rules/unflushed/streams.js';
+import { fieldNamed, fieldOf, getterOf } from '../../core/reflect/fields.js';
+import type { Outlet } from '../../core/resources/outlet.js';
 import type { AnyStream } from '../emitters/emitter.js';
-import type { StreamMonitor } from './monitor.js';
+import { activeHandles, hasFileRequests } from '../node/active-handles.js';
 import { monitorOf } from './monitor-slot.js';
+import type { StreamMonitor } from './monitor.js';
 import { receiveCounts, stillInWorker, WORKER_OUTPUTS } from './worker-output.js';
 
 // Finds the streams that lead out of the thread, and what each still holds, when `process.exit()` is called.
 
-type Listing = (() => unknown[]) | undefined;
-
-// Sockets and pipes are not remembered: Node lists them, less those that were unref'd and are not to be waited for.
-const activeHandles = Reflect.get(process, '_getActiveHandles') as Listing;
-const activeRequests = Reflect.get(process, '_getActiveRequests') as Listing;
+const EXIT = channel('outlet', 'streams:exit');
 const { dirname } = builtin('node:path');
 
 /** File streams, and stdio that has no handle. */
@@ -76,18 +73,10 @@ function toOutlet(monitor: StreamMonitor | undefined): Outlet[] {
   return [{ stream: named, kind: kind as Outlet['kind'], unsent: unsentBy(monitor) }];
 }
 
-function list(listing: Listing): unknown[] {
-  return typeof listing === 'function' ? Reflect.apply(listing, process, []) : [];
-}
-
-function isFileRequest(request: unknown): boolean {
-  return classNameOf(Object(request) as object)?.startsWith('FSReq') === true;
-}
-
 function atExit(exit: Exit): void {
-  if (exit.at === undefined) return;
-  const monitors = new Set([...remembered.list(), ...list(activeHandles).map(monitorOf)]);
-  checkOutputAtExit(exit, [...monitors].flatMap(toOutlet), list(activeRequests).some(isFileRequest));
+  if (exit.at === undefined || !EXIT.isWanted(THREAD)) return;
+  const monitors = new Set([...remembered.list(), ...activeHandles().map(monitorOf)]);
+  EXIT.emit({ target: THREAD, exit, outlets: [...monitors].flatMap(toOutlet), usesFiles: hasFileRequests() });
 }
 
 export function watchOutlets(): void {

@@ -1,8 +1,9 @@
 import { ContractError } from '../../../report/contract-error.js';
 import { sizeOf } from '../../core/chunk.js';
-import { channel } from '../../core/dispatcher.js';
+import { AnyOf, channel } from '../../core/dispatcher.js';
 import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
+import { running } from '../../core/running.js';
 import { monitorInHook } from './monitor-slot.js';
 import { StreamMonitor } from './monitor.js';
 import { noteReceived } from './worker-output.js';
@@ -14,6 +15,8 @@ const PUSH_CALL = channel('stream', 'push:call');
 const PUSH_END = channel('stream', 'push:end');
 const PUSH_REFUSE = channel('stream', 'push:refuse');
 const PUSH_QUEUE = channel('stream', 'push:queue');
+
+const BEFORE_PUSH = new AnyOf(PUSH_CALL, channel('monitor', 'state:change'));
 
 /** `null` is being pushed for the first time. */
 export function beforePushedEnd(monitor: StreamMonitor): ContractError | undefined {
@@ -34,12 +37,12 @@ function beforePush(monitor: StreamMonitor, data: unknown, encoding: unknown): C
   const isLate = monitor.view.pushEnded;
   if (data === null && !isLate) return beforePushedEnd(monitor);
   const size = sizeOf(data, encoding);
-  monitor.subject.note(data === null ? 'push(null)' : 'push', size);
+  if (isLate) monitor.subject.note(data === null ? 'push(null)' : 'push', size);
   if (monitor.builtin === 'stdio') noteReceived(monitor, data);
   if (isLate) return refusePush(monitor, data, size);
-  if (PUSH_CALL.isWanted(monitor)) PUSH_CALL.emit({ target: monitor, data, size });
-  monitor.pushes++;
-  return undefined;
+  // The timeline counts the call if it wants it.
+  monitor.subject.unseenCalls++;
+  return PUSH_CALL.emit({ target: monitor, data, size });
 }
 
 /** No 'data' event came of the chunk. `queued` is how much was in the read queue when it came. */
@@ -52,6 +55,11 @@ function afterQueueing(target: StreamMonitor, data: unknown, queued: number): vo
   }
 }
 
+function needsEvents(monitor: StreamMonitor, chunk: unknown): boolean {
+  const { implementer } = running;
+  return BEFORE_PUSH.isWanted(monitor) || chunk === null || (implementer !== monitor && implementer !== undefined);
+}
+
 export function hookPush(push: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
@@ -60,7 +68,9 @@ export function hookPush(push: Method): Method {
     let queued = 0;
     let broken: ContractError | undefined;
     try {
-      broken = beforePush(monitor, args[0], args[1]);
+      if (needsEvents(monitor, args[0])) broken = beforePush(monitor, args[0], args[1]);
+      else monitor.subject.unseenCalls++;
+      if (args[0] !== null) monitor.pushes++;
       queued = monitor.view.queuedReads;
     } catch (error) {
       fault(error);

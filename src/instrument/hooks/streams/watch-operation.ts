@@ -1,7 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { channel } from '../../core/dispatcher.js';
+import { AnyOf, channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
-import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
 import { type Implementation, Operation } from '../../core/resources/operation.js';
 import { Resource } from '../../core/resources/resource.js';
@@ -17,6 +16,7 @@ const RETURN = channel('stream', 'operation:return');
 const SETTLE = channel('stream', 'operation:settle');
 const FAIL = channel('stream', 'operation:fail');
 const REPEAT = channel('stream', 'operation:repeat');
+const ANY = new AnyOf(CALL, SETTLE, channel('stream', 'write:settle'));
 
 /** A stream's first callbacks get a stack, in case one of them comes again. */
 const FIRST_STACKS = 2;
@@ -43,24 +43,31 @@ function takeInput(target: StreamMonitor, operation: Operation, data: unknown): 
 }
 
 /** The first callback. It may give its stack. */
-function settle(target: StreamMonitor, operation: Operation, error: unknown): Stack | undefined {
+const settle = guard((target: StreamMonitor, operation: Operation, error: unknown) => {
   operation.finish();
   if (SETTLE.isWanted(target)) SETTLE.emit({ target, operation, error });
   if (operation.writes > 0) settleWrites(target, operation.writes, error);
   if (operation.returned) target.noteChange();
   if (error) FAIL.emit({ target, operation, error });
   return (error || target.operations <= FIRST_STACKS) && !operation.native ? target.stackToExplain() : undefined;
-}
+});
 
-function repeat(target: StreamMonitor, implementation: Implementation, times: number, firstAt?: Stack): void {
+const repeat = guard((target: StreamMonitor, implementation: Implementation, times: number, firstAt?: Stack) => {
   target.subject.note(`${implementation.name} callback`, undefined, 'again');
   REPEAT.emit({ target, implementation, times, firstAt });
-}
+});
 
 const leavePending = guard(
-  (target: StreamMonitor, operation: Operation, callback: Method, data: unknown, threw: boolean) => {
+  (
+    target: StreamMonitor,
+    operation: Operation,
+    callback: Method,
+    data: unknown,
+    threw: boolean,
+    ...args: unknown[]
+  ) => {
     RETURN.emit({ target, operation, data, threw });
-    operation.leave(callback);
+    operation.leave(callback, args[0], args[1]);
     // The exception has told the caller, so nothing is owed in silence.
     if (threw) operation.finish();
     if (!operation.native) target.subject.note(operation.name, operation.size, threw ? 'threw' : 'pending');
@@ -68,58 +75,69 @@ const leavePending = guard(
   },
 );
 
-/** Wraps an implementer's method, on an instance or a prototype. */
-export function watchOperation(implementation: Implementation): Method {
-  const { fn, native, input } = implementation;
-  return function (...args) {
-    const monitor = monitorInHook(this);
-    const callback = args[args.length - 1];
-    if (monitor === undefined || typeof callback !== 'function') return Reflect.apply(fn, this, args);
-    const operation = monitor.operationFor(implementation);
-    // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
-    if (operation.pending) return Reflect.apply(fn, this, args);
-    let direct: unknown;
-    try {
-      operation.start(implementation, args[0], args[1]);
-      if (input !== 'none') direct = takeInput(monitor, operation, args[0]);
-    } catch (error) {
-      fault(error);
-    }
-    const now = running;
-    // The operation moves on to the next call once this one has called back, so these belong to the closure.
-    let callbacks = 0;
-    let firstAt: Stack | undefined;
-    const watched: Method = function (...results) {
-      try {
-        if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
-        else firstAt = settle(monitor, operation, results[0]);
-      } catch (error) {
-        fault(error);
-      }
-      // What follows the callback is the library's and other people's work.
-      const caller = now.implementer;
-      now.implementer = undefined;
-      const result = Reflect.apply(callback, this, results);
-      now.implementer = caller;
-      return result;
-    };
-    const outer = now.implementer;
-    now.implementer = native ? undefined : monitor;
-    monitor.operations++;
-    let threw = true;
-    try {
-      // The first form spares V8 a list of arguments for each chunk.
-      const result =
-        args.length === 3 ? Reflect.apply(fn, this, [args[0], args[1], watched]) : callWith(fn, this, watched, ...args);
-      threw = false;
-      return result;
-    } finally {
-      now.implementer = outer;
-      if (callbacks === 0) leavePending(monitor, operation, watched, direct, threw);
-    }
+/** Calls the method with a callback that is followed. `direct` is its chunk, if that came straight from `write()`. */
+function run(monitor: StreamMonitor, operation: Operation, call: Method, direct: unknown, ...args: unknown[]): unknown {
+  const now = running;
+  const { implementation } = operation;
+  const callback = args[2] as Method;
+  // The operation moves on to the next call once this one has called back, so these belong to the closure.
+  let callbacks = 0;
+  let firstAt: Stack | undefined;
+  const watched: Method = function (...results) {
+    if (++callbacks > 1) repeat(monitor, implementation, callbacks, firstAt);
+    else if (operation.isUnseen && results[0] == null) operation.pending = false;
+    else firstAt = settle(monitor, operation, results[0]);
+    // What follows the callback is the library's and other people's work.
+    const caller = now.implementer;
+    now.implementer = undefined;
+    const result = Reflect.apply(callback, this, results);
+    now.implementer = caller;
+    return result;
   };
+  const outer = now.implementer;
+  now.implementer = implementation.native ? undefined : monitor;
+  monitor.operations++;
+  let threw = true;
+  try {
+    const result = Reflect.apply(call, monitor.stream, [args[0], args[1], watched]);
+    threw = false;
+    return result;
+  } finally {
+    now.implementer = outer;
+    if (callbacks === 0) leavePending(monitor, operation, watched, direct, threw, args[0], args[1]);
+  }
 }
 
-function callWith(fn: Method, self: unknown, callback: Method, ...args: unknown[]): unknown {
-  return Reflect.apply(fn, self, args.with(-1, callback));
+const begin = guard((monitor: StreamMonitor, operation: Operation, implementation: Implementation, data: unknown) => {
+  operation.start(implementation);
+  return implementation.input === 'none' ? undefined : takeInput(monitor, operation, data);
+});
+
+function callWithEvents(monitor: StreamMonitor, implementation: Implementation, ...args: unknown[]): unknown {
+  const { fn } = implementation;
+  const { stream } = monitor;
+  const callback = args[args.length - 1];
+  const operation = monitor.operationFor(implementation);
+  // With the slot taken, this is a call to `super` or a retry, and belongs to the call that is pending.
+  if (typeof callback !== 'function' || operation.pending) return Reflect.apply(fn, stream, args);
+  const direct = begin(monitor, operation, implementation, args[0]);
+  const call: Method =
+    args.length === 3 ? fn : (_data, _second, watched) => Reflect.apply(fn, stream, args.with(-1, watched));
+  return run(monitor, operation, call, direct, args[0], args[1], callback);
+}
+
+/** Wraps an implementer's method, on an instance or a prototype. */
+export function watchOperation(implementation: Implementation): Method {
+  const { fn } = implementation;
+  return function (...args) {
+    const monitor = monitorInHook(this);
+    if (monitor === undefined) return Reflect.apply(fn, this, args);
+    const { taking: last, incoming } = monitor;
+    const isAsBefore = last?.implementation === implementation && !last.pending && !last.returned && args.length === 3;
+    if (!isAsBefore || incoming === undefined || ANY.isWanted(monitor))
+      return callWithEvents(monitor, implementation, ...args);
+    last.pending = last.isUnseen = true;
+    monitor.incoming = undefined;
+    return run(monitor, last, fn, incoming, args[0], args[1], args[2]);
+  };
 }

@@ -1,11 +1,11 @@
 import { ContractError } from '../../../report/contract-error.js';
-import { sizeOf } from '../../core/chunk.js';
-import { channel } from '../../core/dispatcher.js';
+import { lengthOf, sizeOf } from '../../core/chunk.js';
+import { AnyOf, channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
 import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
 import type { Refusal } from '../../core/resources/stream-view.js';
-import { nextCallId, running } from '../../core/running.js';
+import { isInLonePipe, nextCallId, running } from '../../core/running.js';
 import { stackToBlame } from '../../core/sampler.js';
 import { monitorInHook, monitorOf } from './monitor-slot.js';
 import { StreamMonitor } from './monitor.js';
@@ -16,10 +16,19 @@ import { expectSettling, settleAtOnce } from './write-ids.js';
 // The wrappers around a library's `write` and `end`.
 
 const WRITE_CALL = channel('stream', 'write:call');
+const WRITE_LEND = channel('stream', 'write:lend');
 const WRITE_REFUSE = channel('stream', 'write:refuse');
 const WRITE_QUEUE = channel('stream', 'write:queue');
 const WRITE_BLOCK = channel('stream', 'write:block');
 const CLOSE_CALL = channel('stream', 'close:call');
+
+const BEFORE_WRITE = new AnyOf(WRITE_CALL, channel('stream', 'write:settle'), channel('monitor', 'state:change'));
+
+const { isView } = ArrayBuffer;
+
+function isLent(chunk: unknown): boolean {
+  return !isInLonePipe(chunk) && isView(chunk);
+}
 
 /** A chunk on its way into `write()` or `end()`. */
 export interface Write {
@@ -44,8 +53,10 @@ export function describeWrite(target: StreamMonitor, call: Write['call'], data: 
 /** Emits the events of a write that is about to be made. In `throw` mode it may give an error to throw in its place. */
 export function beforeWrite(write: Write): ContractError | undefined {
   const { target: monitor, data, size } = write;
-  if (write.refusal !== undefined) monitor.subject.note(write.call, size, 'refused');
-  let broken = WRITE_CALL.isWanted(monitor) ? WRITE_CALL.emit(write) : undefined;
+  // The timeline counts the call if it wants it.
+  monitor.subject.unseenCalls++;
+  let broken = isLent(data) && WRITE_LEND.isWanted(monitor) ? WRITE_LEND.emit(write) : undefined;
+  if (WRITE_CALL.isWanted(monitor)) broken = WRITE_CALL.emit(write) ?? broken;
   expectSettling(monitor, write.id, size);
   if (write.refusal !== undefined) {
     broken ??= WRITE_REFUSE.emit(write);
@@ -68,7 +79,6 @@ function connectToSocket(message: StreamMonitor): void {
 
 export function afterWrite(write: Write, result: unknown): void {
   const { target: monitor } = write;
-  if (write.call === 'write') monitor.subject.note('write', write.size, result === false ? 'full' : undefined);
   if (!monitor.hasImplementer) settleAtOnce(monitor, write.id);
   // The backlog of a socket under HTTP is its message's.
   if (result !== false || write.byNode) return;
@@ -77,14 +87,14 @@ export function afterWrite(write: Write, result: unknown): void {
   WRITE_BLOCK.emit(write);
 }
 
+function isWrapped({ stream, wrappedWrite, wrappedTransform }: StreamMonitor): boolean {
+  return stream._write === wrappedWrite && stream._transform === wrappedTransform;
+}
+
 /** What only a stream of a library needs before a call that it will take. */
 function prepare(monitor: StreamMonitor, hasCallback: boolean, queued: number): void {
-  const { stream } = monitor;
   // Programs replace a socket's `write`, but not what lies below it.
-  const isWrapped = monitor.remote
-    ? monitor.wrappedWrite !== null
-    : stream._write === monitor.wrappedWrite && stream._transform === monitor.wrappedTransform;
-  if (!isWrapped) wrapMethods(monitor);
+  if (monitor.remote ? monitor.wrappedWrite === null : !isWrapped(monitor)) wrapMethods(monitor);
   monitor.noteCaller('write');
   monitor.callbackWaits = hasCallback || (queued > 0 && monitor.callbackWaits);
   if (hasCallback && !monitor.remote) monitor.waitedAt ??= stackToBlame();
@@ -128,13 +138,36 @@ function callWithChunk(monitor: StreamMonitor, call: Write['call'], method: Meth
   return result;
 }
 
+/** Whether anybody wants an event before this write, or the hook itself has something to do then. */
+function needsEvents(monitor: StreamMonitor, chunk: unknown): boolean {
+  if (BEFORE_WRITE.isWanted(monitor) || running.implementer !== undefined) return true;
+  return isLent(chunk) || !isWrapped(monitor);
+}
+
+/** A write that nobody wanted to hear of was not done at once. No other code can have changed its chunk yet. */
+const afterUnseenWrite = guard((monitor: StreamMonitor, chunk: unknown, result: unknown): void => {
+  const write = describeWrite(monitor, 'write', chunk, undefined);
+  const isQueued = monitor.incoming !== undefined && monitor.view.keepsWrites;
+  monitor.incoming = undefined;
+  if (isQueued) WRITE_QUEUE.emit(write);
+  const added = monitor.view.writeUnit === 'item' ? 1 : (lengthOf(chunk) ?? 0);
+  afterWrite({ ...write, queued: Math.max(0, write.queued - added) }, result);
+});
+
 export function hookWrite(write: Method): Method {
   return function (...args) {
     const monitor = monitorInHook(this);
+    const chunk = args[0];
     // Some libraries pass the chunk of `end()` on to `write()`.
-    if (monitor === undefined || (monitor.insideEnd && monitor.incoming === args[0]))
+    if (monitor === undefined || (monitor.insideEnd && monitor.incoming === chunk))
       return Reflect.apply(write, this, args);
-    return callWithChunk(monitor, 'write', write, ...args);
+    if (args.length !== 1 || needsEvents(monitor, chunk)) return callWithChunk(monitor, 'write', write, ...args);
+    monitor.subject.unseenCalls++;
+    monitor.chunksWritten++;
+    monitor.incoming = chunk;
+    const result = Reflect.apply(write, this, args);
+    if (result !== true || monitor.incoming !== undefined) afterUnseenWrite(monitor, chunk, result);
+    return result;
   };
 }
 

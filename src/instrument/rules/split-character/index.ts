@@ -27,8 +27,8 @@ export const splitCharacterRule = defineRule({
 
     return {
       stream: () => ({
-        'read:settle': ({ target, data, byNode }) => !byNode && hasWideEdge(data) && noteChunk(target, data),
-        'write:call'({ target, data, refusal }) {
+        'read:multibyte': ({ target, data, byNode }) => !byNode && noteChunk(target, data),
+        'write:lend'({ target, data, refusal }) {
           // A chunk that comes through a pipe was seen as it was read.
           const isDirect = running.chunk !== data && target.builtin === undefined && refusal === undefined;
           if (isDirect && hasWideEdge(data)) noteChunk(target, data);

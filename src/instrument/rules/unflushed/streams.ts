@@ -3,16 +3,14 @@ import { isUserFrame, userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import type { Handlers } from '../../core/dispatcher.js';
-import type { Exit } from '../../core/exit.js';
+import type { OutletEvents } from '../../core/events/outlets.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import type { Outlet } from '../../core/resources/outlet.js';
 import { ResourceState } from '../../core/resources/resource.js';
 import { RuleContext } from '../../core/rule-context.js';
 import { stackToExplain } from '../../core/sampler.js';
-import type { Subject } from '../../core/subject.js';
 import { titleOf } from '../../model/describe-chain.js';
 import { endpointOf } from '../../model/endpoint.js';
-import { report } from '../../output/violation.js';
 import { forgottenCorks } from './cork.js';
 import { type ExitCall, exitCall } from './exit-call.js';
 import { busySinks, type Held, heldFor, heldInMemory } from './held-output.js';
@@ -40,15 +38,18 @@ interface Loss {
   writtenAt?: Stack | undefined;
 }
 
-function reportLoss({ code, at, caller }: ExitCall, { stream, what, isSure, advice, writtenAt }: Loss): void {
+function reportLoss(
+  context: RuleContext,
+  { code, at, caller }: ExitCall,
+  { stream, what, isSure, advice, writtenAt }: Loss,
+): void {
   if (stream.bystander) return;
   const origin = writtenAt ?? stream.subject.created;
   const exiter = packageAt(caller);
   // A program answers for all of its output. A test runner, or any other dependency, knows only of its own.
   const isOwn = caller !== undefined && (exiter === undefined || exiter === packageAt(userFrame(origin)));
   const opener = isOwn ? undefined : origin?.find((frame) => isUserFrame(frame) && packageAt(frame) === undefined);
-  report(stream.subject, {
-    rule: 'unflushed',
+  context.report(stream.subject, {
     severity: isSure && isOwn && code === 0 ? 'error' : 'warning',
     message: `process.exit(${code === 0 ? '' : code}) came while ${what}.`,
     blame: [stream.isStdio ? undefined : opener, caller, origin],
@@ -82,22 +83,20 @@ function lossAt(outlet: Outlet, held: readonly Held[]): Loss | undefined {
   return { stream, what: [...own, ...upstream].join(', and '), isSure, advice: ADVICE[kind], writtenAt };
 }
 
-/** A logger's writer, which is no stream, has `queued` bytes for its file as the thread ends. */
-export function checkWriterAtExit(exit: Exit, subject: Subject, queued: number): void {
+function checkWriter(context: RuleContext, { exit, subject, queued }: OutletEvents['writer:exit']): void {
   const what = `${titleOf(subject)} still held ${counted(queued, 'byte')}`;
   const call = exitCall(exit);
   const stream = { subject, bystander: false, isStdio: false };
-  if (call !== undefined) return reportLoss(call, { stream, what, isSure: true, advice: ADVICE.writer });
+  if (call !== undefined) return reportLoss(context, call, { stream, what, isSure: true, advice: ADVICE.writer });
   if (!exit.drained) return;
   const message = `The program ended while ${what}.`;
   // The innermost frame is the writer's own constructor.
   const library = packageAt(userFrame(subject.created));
   const maker = subject.created?.find((frame) => isUserFrame(frame) && packageAt(frame) !== library);
-  report(subject, { rule: 'unflushed', message, blame: [maker], advice: ADVICE.writer, late: true });
+  context.report(subject, { message, blame: [maker], advice: ADVICE.writer, late: true });
 }
 
-/** The thread is exiting, and its 'exit' listeners have run. `usesFiles` says that some `fs` call is under way. */
-export function checkOutputAtExit(exit: Exit, outlets: readonly Outlet[], usesFiles: boolean): void {
+function checkStreams(context: RuleContext, { exit, outlets, usesFiles }: OutletEvents['streams:exit']): void {
   const call = exitCall(exit);
   if (call === undefined) return;
   const judged = new Set<NodeStream>();
@@ -107,14 +106,14 @@ export function checkOutputAtExit(exit: Exit, outlets: readonly Outlet[], usesFi
     const streams = [outlet, ...held].map(({ stream }) => stream);
     for (const stream of streams) judged.add(stream);
     // A forgotten cork() is the cause.
-    if (streams.some((stream) => endpointOf(stream)?.reported?.includes('unflushed'))) continue;
+    if (streams.some((stream) => endpointOf(stream)?.reported?.includes(context.id))) continue;
     const loss = lossAt(outlet, held);
-    if (loss !== undefined) reportLoss(call, loss);
+    if (loss !== undefined) reportLoss(context, call, loss);
   }
   for (const held of usesFiles ? heldInMemory() : []) {
     if (judged.has(held.stream)) continue;
     const what = `${wordHeld(held)}, and file work was under way`;
-    reportLoss(call, { stream: held.stream, what, isSure: false, advice: ADVICE.logger });
+    reportLoss(context, call, { stream: held.stream, what, isSure: false, advice: ADVICE.logger });
   }
 }
 
@@ -129,6 +128,9 @@ export function heldOutput(context: RuleContext): Handlers<'stream'> {
   };
 }
 
-export function outputAtExit(_context: RuleContext): Handlers<'outlet'> {
-  return {};
+export function outputAtExit(context: RuleContext): Handlers<'outlet'> {
+  return {
+    'streams:exit': (event) => checkStreams(context, event),
+    'writer:exit': (event) => checkWriter(context, event),
+  };
 }

@@ -1,7 +1,7 @@
-import type { Refusal, StreamView } from '../../../core/resources/stream-view.js';
-import { type AnyStream, listenersOf } from '../../emitters/emitter.js';
-import { fieldOf } from '../../../core/reflect/fields.js';
 import type { Amount } from '../../../core/amount.js';
+import { fieldOf } from '../../../core/reflect/fields.js';
+import type { Refusal, StreamView } from '../../../core/resources/stream-view.js';
+import type { AnyStream } from '../../emitters/emitter.js';
 
 /** Minipass and old-style streams have no mark. This stands in when a queue is judged. */
 export const NOTIONAL_MARKS = { byte: 16 * 1024, item: 16 };
@@ -12,6 +12,7 @@ export const NOTIONAL_MARKS = { byte: 16 * 1024, item: 16 };
  */
 export class PublicView implements StreamView {
   readonly stream: AnyStream;
+  hasLonePipe = false;
 
   constructor(stream: AnyStream) {
     this.stream = stream;
@@ -153,7 +154,8 @@ export class PublicView implements StreamView {
   }
 
   get consumers(): number {
-    return listenersOf(this.stream, 'data').length;
+    const listeners = (this.stream._events as { data?: unknown } | null | undefined)?.data;
+    return typeof listeners === 'function' ? 1 : Array.isArray(listeners) ? listeners.length : 0;
   }
 
   /** Whether a pipe from this stream destroys one side when the other fails. */

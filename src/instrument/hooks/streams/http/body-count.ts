@@ -1,9 +1,14 @@
 import { isUint8Array } from '../../../../io/arguments.js';
 import { builtin } from '../../../../report/builtins.js';
-import type { Body } from '../../../rules/length-mismatch.js';
+import { channel } from '../../../core/dispatcher.js';
+import { NodeStream } from '../../../core/resources/node-stream.js';
+import { monitorOf } from '../monitor-slot.js';
 
 const { Buffer } = builtin('node:buffer');
 const { byteLength, from } = Buffer;
+
+const DECLARE = channel('http', 'length:call');
+const DIFFER = channel('http', 'length:differ');
 
 /** `byteLength` takes these to be well formed, and counts line breaks too. */
 const ESTIMATED = /^(?:base64|hex)/i;
@@ -17,8 +22,9 @@ export class BodyCount {
   sent = 0;
   characters = 0;
 
-  against(declared: number, ended: boolean): Body {
-    return { declared, sent: this.sent, characters: this.characters, ended };
+  /** Tells that the body does not have the `declared` length. */
+  differs(target: NodeStream, declared: number, ended: boolean): void {
+    DIFFER.emit({ target, declared, sent: this.sent, characters: this.characters, ended });
   }
 
   add(chunk: unknown, encoding: unknown): void {
@@ -32,4 +38,10 @@ export class BodyCount {
       this.characters += chunk.length;
     }
   }
+}
+
+/** The running call sets the `Content-Length` of `message`. */
+export function noteLengthHeader(message: unknown): void {
+  const target = monitorOf(message);
+  if (target !== undefined) DECLARE.emit({ target });
 }

@@ -1,9 +1,8 @@
 import { afterCall } from '../../../core/reflect/watch-calls.js';
 import { ResourceState } from '../../../core/resources/resource.js';
-import { noteDeclaredLength, reportLength } from '../../../rules/length-mismatch.js';
 import type { AnyStream } from '../../emitters/emitter.js';
 import { monitorOf } from '../monitor-slot.js';
-import { BodyCount, isContentLength } from './body-count.js';
+import { BodyCount, isContentLength, noteLengthHeader } from './body-count.js';
 
 // Node sends an HTTP/2 body of any length. It is the other end that resets the stream, with a bare protocol error.
 
@@ -38,18 +37,13 @@ function count(stream: AnyStream, writes: readonly { chunk: unknown; encoding: u
   if (ended ? body.sent === declared : body.sent <= declared) return;
   if (stream.closed === true || stream.destroyed === true || stream.aborted === true) return;
   const wasRefused = body.sent === 0 && Object.keys(stream.sentHeaders as object).some((key) => /^expect$/i.test(key));
-  if (!wasRefused) reportLength(monitor, body.against(declared, ended));
-}
-
-function noteHeader(stream: unknown): void {
-  const monitor = monitorOf(stream);
-  if (monitor !== undefined) noteDeclaredLength(monitor);
+  if (!wasRefused) body.differs(monitor, declared, ended);
 }
 
 export function watchRespond(prototype: object): void {
   afterCall(prototype, 'respond', (stream: AnyStream) => {
     // The compatibility API responds with what `setHeader()` was given.
-    if (declaredBy(stream) !== null && !named.has(stream)) noteHeader(stream);
+    if (declaredBy(stream) !== null && !named.has(stream)) noteLengthHeader(stream);
   });
 }
 
@@ -59,7 +53,7 @@ export function watchHttp2Base(base: object): void {
     afterCall(base, 'setHeader', ({ stream }: AnyStream, name) => {
       if (!isContentLength(name)) return;
       named.add(stream as object);
-      noteHeader(stream);
+      noteLengthHeader(stream);
     });
   } else if (Object.hasOwn(base, 'sentHeaders')) {
     afterCall(base, '_write', (stream: AnyStream, chunk, encoding) => count(stream, [{ chunk, encoding }], false));

@@ -1,11 +1,10 @@
 import { builtin } from '../../../../report/builtins.js';
 import { afterCall, beforeCall } from '../../../core/reflect/watch-calls.js';
 import { ResourceState } from '../../../core/resources/resource.js';
-import { noteDeclaredLength, reportLength } from '../../../rules/length-mismatch.js';
 import type { AnyStream } from '../../emitters/emitter.js';
 import { monitorInHook, monitorOf } from '../monitor-slot.js';
 import type { StreamMonitor } from '../monitor.js';
-import { BodyCount, isContentLength } from './body-count.js';
+import { BodyCount, isContentLength, noteLengthHeader } from './body-count.js';
 
 // HTTP/1. Middleware replaces `write` and `end`, but every byte of a body passes `_send`, after the header is final.
 
@@ -48,7 +47,7 @@ function compare(monitor: StreamMonitor, body: Http1Body, ended: boolean): void 
   const { _header: header, _contentLength: declared } = stream;
   if (typeof header !== 'string' || typeof declared !== 'number' || body.sent === declared) return;
   if (!headerSays(header, declared) || peerHasLeft(stream)) return;
-  if (body.sent > declared || !mayEndShort(stream, header, body)) reportLength(monitor, body.against(declared, ended));
+  if (body.sent > declared || !mayEndShort(stream, header, body)) body.differs(monitor, declared, ended);
 }
 
 function beforeSend(message: AnyStream, chunk: unknown, encoding: unknown): void {
@@ -70,13 +69,8 @@ function afterEnd(message: AnyStream): void {
   compare(monitor, body, true);
 }
 
-function noteHeader(message: unknown): void {
-  const monitor = monitorInHook(message);
-  if (monitor !== undefined) noteDeclaredLength(monitor);
-}
-
 function afterSetHeader(message: AnyStream, name: unknown): void {
-  if (isContentLength(name)) noteHeader(message);
+  if (isContentLength(name)) noteLengthHeader(message);
 }
 
 /** Headers that were given to `writeHead()` alone, as an object or a list. Others have been through `setHeader()`. */
@@ -85,7 +79,7 @@ function afterStoreHeader(message: AnyStream, _firstLine: unknown, headers: unkn
   // Node's own table is no plain object, and is slow to list.
   const isGiven = Array.isArray(headers) || 'hasOwnProperty' in headers;
   if (isGiven && (Array.isArray(headers) ? headers.flat() : Object.keys(headers)).some(isContentLength))
-    noteHeader(message);
+    noteLengthHeader(message);
 }
 
 export function watchLengths(outgoing: object): void {

@@ -36,7 +36,7 @@ export class HeldWrite {
     this.holder = holder;
     this.bytes = bytes;
     this.piped = producer !== undefined;
-    this.#snapshot = Snapshot.of(bytes);
+    this.#snapshot = Snapshot.of(bytes, holder.stream);
     this.#producer = producer;
     this.#at = holdingStacks.of(holder.stream).stack();
     holder.written = this;
@@ -54,7 +54,7 @@ export class HeldWrite {
   /** Accepts the present content. */
   renew(): void {
     this.#snapshot?.release();
-    this.#snapshot = Snapshot.of(this.bytes);
+    this.#snapshot = Snapshot.of(this.bytes, this.holder.stream);
   }
 
   release(): void {

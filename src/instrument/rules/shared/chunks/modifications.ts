@@ -48,12 +48,13 @@ function sharersOf(chunk: Uint8Array): Consumers | undefined {
   return all.findLast((one) => one.shareChunks()) ?? all.findLast((one) => one.shareChunks() === undefined);
 }
 
-/** `stream` is about to emit `chunk` to several consumers. */
-export function noteConsumers(stream: NodeStream, chunk: unknown): void {
-  if (!isUint8Array(chunk)) return;
+/** `stream` is about to emit `chunk` to several consumers. Says whether it counts as shared. */
+export function noteConsumers(stream: NodeStream, chunk: unknown): boolean {
+  if (!isUint8Array(chunk)) return false;
   const consumers = consumersOf(stream);
   if (stream.dataEvents < CHUNKS_BEFORE_READING || consumers.shareChunks() !== false)
     (sharedChunks ??= new WeakMap()).set(chunk, (sharedChunks.get(chunk) ?? new Set<Consumers>()).add(consumers));
+  return isShared(chunk);
 }
 
 /** `other` is a stream that is known to have the bytes too. */

@@ -46,7 +46,7 @@ class HeldReads {
   add(bytes: Uint8Array, start: number): void {
     const entry = this.#free;
     entry.bytes = bytes;
-    entry.snapshot = Snapshot.of(bytes);
+    entry.snapshot = Snapshot.of(bytes, this.#holder);
     entry.start = start;
     entry.at = this.#stacks.stack();
     if (++this.count === this.#entries) {

@@ -4,7 +4,7 @@ import type { StreamEvents } from '../../../core/events/streams.js';
 import type { NodeStream } from '../../../core/resources/node-stream.js';
 import type { Operation } from '../../../core/resources/operation.js';
 import { ResourceState } from '../../../core/resources/resource.js';
-import { running } from '../../../core/running.js';
+import { isInLonePipe, running } from '../../../core/running.js';
 import { Snapshot } from '../../../core/snapshot.js';
 import { reserveCheckpoint, verifyAtCheckpoint } from './checkpoint.js';
 import type { SeenAt } from './events.js';
@@ -38,7 +38,7 @@ const writesOf = new ResourceState((stream: NodeStream): Writes => ({
 
 /** It comes through a pipe, and no other consumer gets it. */
 function isExclusive(bytes: unknown): boolean {
-  return running.chunk === bytes && running.source?.view.pipes === 1 && !isShared(bytes);
+  return isInLonePipe(bytes) && !isShared(bytes);
 }
 
 /** Only the stream that is being written to has the bytes, so nobody else can change them or see them change. */
@@ -52,9 +52,7 @@ function hold(writes: Writes, bytes: Uint8Array): HeldWrite {
 }
 
 export function beforeWrite({ target: stream, data, queued, refusal }: StreamEvents['write:call']): void {
-  if (!WRITES.isOn(stream) && (isExclusive(data) || !isUint8Array(data))) return;
   if (refusal !== undefined) return;
-  WRITES.turnOn(stream);
   // Chunks that reached the implementer in another form were never matched.
   if (stream.builtin === 'outgoing' ? !stream.view.keepsWrites : queued === 0) forgetQueuedWrites(stream);
   if (!isUint8Array(data)) return;
@@ -94,7 +92,7 @@ export function beforeDispatch(stream: NodeStream, operation: Operation, chunk: 
   const writes = writesOf.of(stream);
   writes.given = incoming;
   PUSHES.turnOn(stream);
-  if (!isExclusive(incoming)) writes.asGiven = Snapshot.of(incoming);
+  if (!isExclusive(incoming)) writes.asGiven = Snapshot.of(incoming, stream);
   if (writes.lastWasAsync) reserveCheckpoint();
 }
 
@@ -151,8 +149,8 @@ function release(writes: Writes, operation: Operation, seenAt: SeenAt): void {
 }
 
 export function afterCallback(stream: NodeStream, operation: Operation): void {
-  const writes = takenBy(stream, operation);
-  if (writes === undefined) return;
+  if (stream.taking !== operation) return;
+  const writes = writesOf.of(stream);
   writes.lastWasAsync = operation.returned;
   release(writes, operation, 'callback');
   if (!operation.returned && writes.written === undefined && writes.queue?.first === undefined) WRITES.turnOff(stream);
