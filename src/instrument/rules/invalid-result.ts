@@ -1,5 +1,4 @@
 import { defineRule } from '../core/define-rule.js';
-import type { Call } from '../core/resources/object-call.js';
 import { blameImplementer, kindOf } from './shared/report-call.js';
 
 const WORDING = {
@@ -12,13 +11,6 @@ const WORDING = {
   character: () => 'gave neither an error nor a code point, which is a whole number from 0 to 0x10FFFF.',
 };
 
-export type Expected = keyof typeof WORDING;
-
-/** `value` is a result, or a part of one, and is not what was `expected` in its place. */
-export function reportInvalidResult(call: Call, value: unknown, expected: Expected): void {
-  blameImplementer(call, 'invalid-result', WORDING[expected](kindOf(value)));
-}
-
 export const invalidResultRule = defineRule({
   id: 'invalid-result',
   symptom: 'own-object',
@@ -28,5 +20,10 @@ export const invalidResultRule = defineRule({
   detail:
     'There are two shapes, and an object must keep to one. Either a method returns `[n, err]`, where `err` is `null` or an Error. Or it returns the number of bytes, returns `null` at the end of input, and throws on failure.',
   advice: 'Return the same shape on every path.',
-  create: () => ({}),
+  create: (context) => ({
+    object: () => ({
+      'result:malformed': ({ call, value, expected }) =>
+        blameImplementer(context, call, WORDING[expected](kindOf(value))),
+    }),
+  }),
 });

@@ -1,13 +1,14 @@
 import { counted } from '../../report/counted.js';
 import { defineRule } from '../core/define-rule.js';
 import type { Call } from '../core/resources/object-call.js';
+import { RuleContext } from '../core/rule-context.js';
 import { blameImplementer } from './shared/report-call.js';
 
-/** For a result of the form `[n, err]`. Unlike `read`, `readAt` must fill the buffer or say why not. */
-export function checkShortReadAt(call: Call): void {
-  if (call.shortfall <= 0 || call.method.kind !== 'readAt') return;
+/** Unlike `read`, a `readAt` that gives `[n, err]` must fill the buffer or say why not. */
+function checkShortResult(context: RuleContext, call: Call): void {
+  if (call.target.dialect !== 'go' || call.method.kind !== 'readAt') return;
   const left = counted(call.shortfall, 'byte');
-  blameImplementer(call, 'short-read-at', `gave ${call.count} and no error. It left ${left} of the buffer unfilled.`);
+  blameImplementer(context, call, `gave ${call.count} and no error. It left ${left} of the buffer unfilled.`);
 }
 
 export const shortReadAtRule = defineRule({
@@ -19,5 +20,7 @@ export const shortReadAtRule = defineRule({
   detail:
     '`readAt` is stricter than `read`: it fills the buffer or says why it could not. Callers take a result with no error for a full buffer.',
   advice: 'Keep reading until the buffer is full, or return `EOF` or another error with the short count.',
-  create: () => ({}),
+  create: (context) => ({
+    object: () => ({ 'result:short': (call) => checkShortResult(context, call) }),
+  }),
 });

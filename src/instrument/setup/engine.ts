@@ -10,7 +10,7 @@ export { currentReport, findings, saveProgress } from '../output/outputs.js';
 export { formatReport, writeReport } from '../../report/formats/index.js';
 export { channelSink, fileSink, terminalSink } from '../../report/sinks.js';
 export { waiting } from '../model/hang-watch.js';
-export { newWriterWatch } from '../hooks/bufio/watch-writer.js';
+export { newWriterWatch } from './bufio.js';
 export { auditStream, auditWebStream, reportByName, reportOnTransform } from './conformance.js';
 export { onBuiltinLoad } from '../hooks/node/on-builtin-load.js';
 export * as tests from './test-hooks.js';

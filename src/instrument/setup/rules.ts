@@ -3,7 +3,7 @@ import { asyncListenerRule } from '../rules/async-listener/index.js';
 import { backpressureIgnoredRule } from '../rules/backpressure-ignored/index.js';
 import { badSeekRule } from '../rules/bad-seek.js';
 import { bufferModifiedRule } from '../rules/buffer-modified/index.js';
-import { bufferRetainedRule } from '../rules/buffer-retained/index.js';
+import { bufferRetainedRule } from '../rules/buffer-retained.js';
 import { bufferReusedRule } from '../rules/buffer-reused/index.js';
 import { callbackTwiceRule } from '../rules/callback-twice.js';
 import { chunkDependentRule } from '../rules/chunk-dependent.js';

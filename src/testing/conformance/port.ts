@@ -1,6 +1,6 @@
 import type { ContractKind } from '../../instrument/core/options/options.js';
 import type { MethodKey } from '../../instrument/hooks/objects/contract-names.js';
-import { meansEnd } from '../../instrument/model/go-errors.js';
+import { meansEnd } from '../../instrument/core/resources/go-errors.js';
 import type { Trial } from './trial.js';
 
 export type MethodNames = Partial<Record<ContractKind, MethodKey>>;

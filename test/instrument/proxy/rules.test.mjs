@@ -330,6 +330,13 @@ describe('go and count rules', () => {
       expect(await together(socket, read, write, ['close'])).to.eql([]);
     });
 
+    it('finds an overlap behind hundreds of calls that are in order', async () => {
+      const disjoint = Array.from({ length: 500 }, (_, index) => ['writeAt', bytes(4), 4 * index]);
+      expect(await together(new MemoryFile(), ...disjoint, ['writeAt', bytes(1), 1999])).to.eql([
+        'warning concurrent-call',
+      ]);
+    });
+
     it('allows a method to call another of its own object', async () => {
       let proxy;
       const writer = {
@@ -377,6 +384,17 @@ describe('go and count rules', () => {
         expect(() => w.close()).to.throw(failure);
       });
       expect(seen).to.eql(['error use-after-close', 'error double-close']);
+    });
+
+    it('name the same lines after thousands of calls', async () => {
+      const reader = { read: async (p) => [p.length, null], close: () => null };
+      const [finding] = await findingsOf(reader, async (r) => {
+        for (let call = 0; call < 6000; call++) await r.read(bytes(1));
+        r.close();
+        await new Promise((resolve) => void r.read(bytes(2)).then(resolve));
+      });
+      expect(finding.snippet).to.contain('r.read(bytes(2))');
+      expect(finding.stacks.map(({ label }) => label)).to.include('Closed at');
     });
 
     it('are quiet after a reopening, and after a close that failed', async () => {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { ContractError } from 'iosan';
+import { checked, ContractError } from 'iosan';
 import { fromCountWriter } from 'iosan/io';
 import { asAsync, asCount, bytes, findingsOf, MemoryFile, seenIn } from '../../support/go-objects.mjs';
 import { runChecked } from '../../support/program.mjs';
@@ -221,6 +221,17 @@ describe('go and count objects under stress', () => {
         'error buffer-retained',
       ]);
       expect(p).to.eql(bytes(4));
+    });
+
+    it('fires on such a reader while another object is busy', async () => {
+      const reader = { read: (given) => (setImmediate(() => (given[2] = 0)), [0, null]) };
+      const busy = checked({ write: (p) => [p.length, null] }, { mode: 'record', stress });
+      const use = (r) => {
+        r.read(bytes(4));
+        for (let call = 0; call < 500; call++) busy.write(bytes(4));
+        return sleep(50);
+      };
+      expect(await seenIn(reader, use, { stress, dialect: 'go' })).to.eql(['error buffer-retained']);
     });
 
     it('lets a writer transfer its buffer, and gives a Buffer for a Buffer', async () => {

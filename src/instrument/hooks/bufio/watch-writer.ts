@@ -1,52 +1,37 @@
 import { ATTACH_WATCH, type WriterWatch } from '../../../io/bufio/watch.js';
-import { Stack } from '../../../report/blame/stack.js';
-import { watchExit } from '../../setup/watch-exit.js';
-import { fault } from '../../core/outbox.js';
-import { Subject } from '../../core/subject.js';
-import { type Buffered, noteEmptied, noteFilled } from '../../rules/unflushed/bufio.js';
+import { channel, INITIAL_MASK } from '../../core/dispatcher.js';
+import type { WriterBuffer } from '../../core/events/bufio.js';
 import type { CheckOptions } from '../../core/options/options.js';
+import { stackToBlame } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
 
-/** A writer that is filled and flushed over and over would use up the stacks that all subjects share. */
-const FILLS_WITH_A_STACK = 8;
+const FILL = channel('bufio', 'buffer:fill');
+const EMPTY = channel('bufio', 'buffer:empty');
 
-/** Only its writer refers to it, so the two are collected together. */
-class Watch implements WriterWatch {
-  readonly subject = new Subject('bufio.Writer', Stack.keep().detach());
-  readonly #buffered: Buffered = { subject: this.subject, bytes: 0, flushing: false, writtenAt: undefined };
-  #fills = 0;
+/** Turns what a `bufio.Writer` says of its buffer into events. Only its writer refers to it. */
+export class BufferWatch implements WriterWatch {
+  readonly subject = new Subject('bufio.Writer', stackToBlame());
+  readonly #buffer: WriterBuffer = { mask: INITIAL_MASK, subject: this.subject, bytes: 0, isFlushing: false };
 
   holds(bytes: number): void {
-    const buffered = this.#buffered;
-    const before = buffered.bytes;
-    buffered.bytes = bytes;
-    buffered.flushing = false;
+    const target = this.#buffer;
+    const before = target.bytes;
+    target.bytes = bytes;
+    target.isFlushing = false;
     if (bytes > before) this.subject.note('write', bytes - before);
-    try {
-      if (before === 0 && bytes > 0) {
-        buffered.writtenAt = this.#fills++ < FILLS_WITH_A_STACK ? Stack.ifCheap() : undefined;
-        noteFilled(buffered, this);
-      } else if (before > 0 && bytes === 0) {
-        noteEmptied(buffered);
-      }
-    } catch (error) {
-      fault(error);
-    }
+    if (before === 0 && bytes > 0) FILL.emit({ target, owner: this });
+    else if (before > 0 && bytes === 0) EMPTY.emit({ target });
   }
 
   flushing(): void {
-    this.#buffered.flushing = true;
-    this.subject.note('flush', this.#buffered.bytes);
+    this.#buffer.isFlushing = true;
+    this.subject.note('flush', this.#buffer.bytes);
   }
-}
-
-/** The watch for a `bufio.Writer` that is being made. */
-export function newWriterWatch(): WriterWatch {
-  watchExit();
-  return new Watch();
 }
 
 /** Watches `target` if it is a `bufio.Writer`. It claims nothing, since the proxy has to check the calls as well. */
 export function checkBufioWriter(target: object, options: CheckOptions): undefined {
   const attach: unknown = ATTACH_WATCH in target ? target[ATTACH_WATCH] : undefined;
-  if (typeof attach === 'function') (Reflect.apply(attach, target, [newWriterWatch]) as Watch).subject.apply(options);
+  if (typeof attach !== 'function') return;
+  (Reflect.apply(attach, target, [() => new BufferWatch()]) as BufferWatch).subject.apply(options);
 }

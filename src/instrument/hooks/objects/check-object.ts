@@ -1,11 +1,13 @@
-import { Stack } from '../../../report/blame/stack.js';
-import { Subject } from '../../core/subject.js';
-import { classNameOf } from '../../core/reflect/fields.js';
+import { channel } from '../../core/dispatcher.js';
 import type { CheckOptions, ContractKind } from '../../core/options/options.js';
+import { classNameOf } from '../../core/reflect/fields.js';
+import { stackToBlame } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { Facade } from './facade.js';
 import { checkMethodsInPlace } from './in-place.js';
 import { ObjectMonitor } from './monitor.js';
+import type { IsCalledBy } from './pending-calls.js';
 
 /** The options of `checked()`, and those that only `@Checked()` sets. */
 export interface ObjectOptions extends CheckOptions {
@@ -14,13 +16,15 @@ export interface ObjectOptions extends CheckOptions {
   unfinished?: boolean;
 }
 
-interface CheckedObject {
+interface Checked {
   monitor: ObjectMonitor;
   facade: Facade | undefined;
 }
 
+const OPEN = channel('object', 'open:settle');
+
 /** By the object and by its proxy. */
-const checkedObjects = new WeakMap<object, CheckedObject>();
+const checkedObjects = new WeakMap<object, Checked>();
 
 /** Runs no getter: one that has a contract's name is taken for a method. */
 function hasMethod(target: object, key: MethodKey): boolean {
@@ -38,30 +42,29 @@ function needNamedMethods(target: object, { methods = {}, inPlace }: ObjectOptio
   throw new TypeError(`iosan: the "methods" option names "${String(missing)}", but the object has no such method.`);
 }
 
-function start(target: object, options: ObjectOptions): CheckedObject | undefined {
+function start(target: object, options: ObjectOptions, isCalledBy: IsCalledBy): Checked | undefined {
   const kinds = new Set<ContractKind>();
   for (const [key, kind] of withContracts(standardContracts(), options.methods)) {
     if (hasMethod(target, key)) kinds.add(kind);
   }
   if (kinds.size === 0 && options.unfinished !== true) return undefined;
   const inPlace = options.inPlace === true && Object.isExtensible(target);
-  const monitor = new ObjectMonitor(new Subject(classNameOf(target) ?? 'Object', Stack.ifCheap()), {
-    seekable: kinds.has('seek'),
-    inPlace,
-  });
+  const subject = new Subject(classNameOf(target) ?? 'Object', stackToBlame());
+  const monitor = new ObjectMonitor(subject, { isSeekable: kinds.has('seek'), isInPlace: inPlace }, isCalledBy);
   monitor.apply(options);
   if (inPlace) checkMethodsInPlace(target, monitor);
   const checked = { monitor, facade: inPlace ? undefined : new Facade(target, monitor) };
   checkedObjects.set(target, checked).set(checked.facade?.proxy ?? target, checked);
+  OPEN.emit({ target: monitor });
   return checked;
 }
 
 /** Checks a `go` or `count` object. Checking it again changes only the options that are given. */
-export function checkObject(target: object, options: ObjectOptions): object | undefined {
+export function checkObject(target: object, options: ObjectOptions, isCalledBy: IsCalledBy): object | undefined {
   needNamedMethods(target, options);
   let checked = checkedObjects.get(target);
   if (checked === undefined) {
-    checked = start(target, options);
+    checked = start(target, options, isCalledBy);
   } else {
     const { monitor, facade } = checked;
     const added = Reflect.ownKeys(options.methods ?? {}).filter((key) => !monitor.covers(key));

@@ -31,9 +31,7 @@ function shadowMethod(instance: object, key: MethodKey, monitor: ObjectMonitor):
     const fn = current();
     if (this !== instance && own === undefined) return Reflect.apply(fn, this, args);
     if (method?.fn !== fn) method = monitor.methodOf(key, fn);
-    if (method === undefined) return monitor.callOther(key, fn, this, args);
-    const plainWrite = method.kind === 'write' && method.standard && args.length === 1;
-    return plainWrite ? monitor.write(method, this, args[0]) : monitor.call(method, this, args);
+    return method ? monitor.call(method, this, args) : monitor.callOther(key, fn, this, args);
   }
   const value = disguise(wrapper, current());
   wrappers.add(value);

@@ -1,19 +1,21 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { markChanged } from '../../model/changes.js';
-import type { Monitor } from '../../core/resources/monitor.js';
-import type { Call } from '../../core/resources/object-call.js';
+import { channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
-import { checkModified } from '../../rules/buffer-modified/objects.js';
 import { settings } from '../../core/options/settings.js';
+import type { Monitor } from '../../core/resources/monitor.js';
+import { type Call, directionOf } from '../../core/resources/object-call.js';
+import { stackToExplain } from '../../core/sampler.js';
 import { type PendingCalls, Unsettled } from './pending-calls.js';
 import { chain, isPlainPromise, onSubscription, promiseOf, watchPromise, watchThenable } from './promise-watch.js';
 
 /** The part of a monitor that a late result goes back to. */
 export interface Settling extends Monitor {
   readonly pending: PendingCalls;
-  /** Judges the call, and gives the result that its caller is to get. It never throws. */
-  finish(call: Call, result: unknown, threw: boolean, wasPending: boolean): unknown;
+  /** Emits the call's last events, and gives the result that its caller is to get. It never throws. */
+  finish(call: Call, result: unknown, threw: boolean): unknown;
 }
+
+const RETURN = channel('object', 'method:return');
 
 const { bind } = Function.prototype;
 const resolved = promiseOf(undefined);
@@ -23,15 +25,16 @@ const noteWaiter = guard((unsettled: Unsettled, monitor: Settling) => {
   monitor.noteChange();
 });
 
-const noteSettled = guard((unsettled: Unsettled, monitor: Settling) => monitor.pending.delete(unsettled));
+const noteSettled = guard((unsettled: Unsettled, monitor: Settling) => {
+  monitor.pending.delete(unsettled);
+  monitor.noteChange();
+});
 
 /**
  * One call whose result is a promise or another thenable. Only our handlers on that result refer to it, so it serves as
  * the call's reply. The result itself would not do: a thenable may be dropped while its handlers live on.
  */
 class LateResult {
-  /** False while the promise may have been settled when it was returned. Such a write was never pending. */
-  wasPending = false;
   /** It does not refer to this object, so a promise that only the caller holds does not keep the reply alive. */
   readonly subscribed: () => void;
   readonly #unsettled: Unsettled;
@@ -45,15 +48,16 @@ class LateResult {
   }
 
   start(): void {
+    if (!this.#unsettled.call.fits) return;
     this.#monitor.pending.add(this.#unsettled);
-    markChanged(this.#monitor);
+    this.#monitor.noteChange();
   }
 
   settle(result: unknown, threw: boolean): unknown {
     if (this.#settled) return result;
     this.#settled = true;
     noteSettled(this.#unsettled, this.#monitor);
-    return this.#monitor.finish(this.#unsettled.call, result, threw, this.wasPending);
+    return this.#monitor.finish(this.#unsettled.call, result, threw);
   }
 }
 
@@ -64,12 +68,12 @@ function interpose(call: Call, result: PromiseLike<unknown>, late: LateResult): 
     isPlainPromise(result) ? result : promiseOf(result),
     (value) => {
       const given = late.settle(value, false);
-      if (call.error !== undefined) throw call.error;
+      if (call.broken !== undefined) throw call.broken;
       return given;
     },
     (reason) => {
       late.settle(reason, true);
-      throw call.error ?? reason;
+      throw call.broken ?? reason;
     },
   );
   onSubscription(outer, late.subscribed);
@@ -80,8 +84,8 @@ function followThenable(call: Call, thenable: PromiseLike<unknown>, late: LateRe
   return watchThenable(thenable, {
     // A lazy thenable does nothing, and so owes nothing, until it is awaited.
     subscribed: guard(() => (late.start(), late.subscribed())),
-    fulfilled: (value) => (late.settle(value, false), call.error),
-    rejected: (reason) => (late.settle(reason, true), call.error),
+    fulfilled: (value) => (late.settle(value, false), call.broken),
+    rejected: (reason) => (late.settle(reason, true), call.broken),
   });
 }
 
@@ -96,28 +100,27 @@ function followPromise(promise: Promise<unknown>, unhandled: boolean, late: Late
 }
 
 /**
- * Has the call judged when `result` settles, and gives what its caller gets. That is `result` itself, except in `throw`
+ * Finishes the call when `result` settles, and gives what its caller gets. That is `result` itself, except in `throw`
  * mode and where stress may change the count.
  *
  * @param unhandled Whether `result` is known to have no handler yet.
  */
-export function followResult(
-  call: Call,
-  result: PromiseLike<unknown>,
-  monitor: Settling,
-  { unhandled, mayChange }: { unhandled: boolean; mayChange: boolean },
-): unknown {
-  // Only a write is blamed on its caller after the fact, and needs a stack at any price.
-  call.stack ??= Stack.ifCheap() ?? (call.snapshot === undefined ? undefined : Stack.now());
-  checkModified(call);
+export function followResult(call: Call, result: PromiseLike<unknown>, monitor: Settling, unhandled: boolean): unknown {
+  const isWrite = call.bytes !== undefined && directionOf(call.method.kind) === 'write';
+  // A write can be blamed on its caller afterwards, so it always gets a stack. That is resolved only if it is needed.
+  call.stack ??= stackToExplain(monitor) ?? (isWrite ? Stack.now() : undefined);
+  call.timing = 'settled';
+  const event = { target: call.target, call, isPlainPromise: isPlainPromise(result), mayChange: false };
+  call.failWith(RETURN.emit(event));
+  const { mayChange } = event;
   const late = new LateResult(call, monitor);
-  const throws = (call.subject.mode ?? settings.mode) === 'throw';
+  const throws = (monitor.subject.mode ?? settings.mode) === 'throw';
   if (!isPlainPromise(result)) {
     if (!mayChange && followThenable(call, result, late)) return result;
     return throws || mayChange || call.passed !== call.args ? interpose(call, result, late) : result;
   }
   const given = throws || mayChange ? interpose(call, result, late) : followPromise(result, unhandled, late);
   // The handler of a promise that is already settled runs before this one.
-  if (call.snapshot !== undefined) void chain(resolved, () => (late.wasPending = true));
+  if (isWrite) void chain(resolved, () => (call.timing = 'pending'));
   return given;
 }

@@ -1,11 +1,14 @@
-import { functionFrame } from '../../../report/blame/scripts.js';
-import { scriptPath, Stack } from '../../../report/blame/stack.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { cannotCheck } from '../../core/outbox.js';
+import type { Method } from '../../core/reflect/method.js';
 import { type Call, directionOf } from '../../core/resources/object-call.js';
 import type { PendingCall, Status } from '../../core/resources/status.js';
-import { mustWaitFor } from '../../rules/concurrent-call/objects.js';
 
-/** Only this many of the oldest calls are looked at, so that a flood of calls stays linear. */
-const MAX_SEARCHED = 64;
+/** A new call is compared with only this many of the oldest, so that a flood of calls stays linear. */
+const MAX_COMPARED = 1024;
+
+/** Whether the code of `method`, which was `calledAt`, is on `stack`. Only `source/` can tell, so `setup/` supplies it. */
+export type IsCalledBy = (method: Method, stack: Stack, calledAt: Stack | undefined) => boolean;
 
 /** A call whose promise has not settled. It does not refer to that promise. */
 export class Unsettled {
@@ -33,14 +36,21 @@ function roleOf({ method: { kind } }: Call): PendingCall['role'] {
   return kind === 'close' ? 'close' : (directionOf(kind) ?? 'write');
 }
 
+function rangesMeet({ position: start = NaN, length = 0 }: Call, other: Call): boolean {
+  const { position: otherStart = NaN, length: otherLength = 0 } = other;
+  return Math.max(start, otherStart) < Math.min(start + length, otherStart + otherLength);
+}
+
 /** The unsettled calls of one object, oldest first. */
 export class PendingCalls {
   readonly #calls = new Set<Unsettled>();
   /** Whether reads and writes move the same position, as in a file, or each their own, as in a socket. */
   readonly #oneCursor: boolean;
+  readonly #isCalledBy: IsCalledBy;
   #added = 0;
 
-  constructor(oneCursor: boolean) {
+  constructor(oneCursor: boolean, isCalledBy: IsCalledBy) {
+    this.#isCalledBy = isCalledBy;
     this.#oneCursor = oneCursor;
   }
 
@@ -62,26 +72,29 @@ export class PendingCalls {
     for (const unsettled of this.#calls) if (roleOf(unsettled.call) === 'read') unsettled.owed = false;
   }
 
-  /** The oldest call that `call` should have waited for. */
+  /** The oldest call that uses the same position as `call`, or writes some of the same bytes. */
   overlappedBy(call: Call): Call | undefined {
-    return this.#find((other) => mustWaitFor(call, other.call, this.#oneCursor))?.call;
+    const { kind } = call.method;
+    if (kind === 'close' || kind === 'readAt') return undefined;
+    const overlaps = ({ call: other }: Unsettled): boolean => {
+      const otherKind = other.method.kind;
+      if (kind === 'writeAt' || otherKind === 'writeAt') return kind === otherKind && rangesMeet(call, other);
+      if (otherKind === 'close' || otherKind === 'readAt') return false;
+      return this.#oneCursor || directionOf(kind) === directionOf(otherKind);
+    };
+    const found = this.#find(overlaps, MAX_COMPARED);
+    if (found === undefined && this.size > MAX_COMPARED)
+      cannotCheck(`Overlaps between calls, while one object had more than ${MAX_COMPARED} pending.`);
+    return found?.call;
   }
 
   /** Whether a pending method is itself making the present call, as `readFrom` may call `write` after an `await`. */
   isCallingItself(): boolean {
     const stack = Stack.now();
-    let tried: unknown;
-    const caller = this.#find(({ call }) => {
-      const { fn } = call.method;
-      if (fn === tried) return false;
-      tried = fn;
-      const named = stack.find((frame) => frame.function === fn.name && frame.file !== '');
-      if (named === undefined) return false;
-      const place = functionFrame(fn);
-      if (place === undefined || place.file !== scriptPath(named.file)) return false;
-      return named.line >= place.line && named.line < place.line + call.methodRef.text.split('\n').length;
-    });
-    return caller !== undefined;
+    let tried: Method | undefined;
+    const isCaller = ({ call }: Unsettled): boolean =>
+      call.method.fn !== tried && this.#isCalledBy((tried = call.method.fn), stack, call.stack);
+    return this.#find(isCaller, MAX_COMPARED) !== undefined;
   }
 
   /** The call that the others may only be queued behind. A socket's read may be idle, and holds up no write. */
@@ -105,19 +118,19 @@ export class PendingCalls {
     return {
       open: true,
       progress: first.serial,
-      pending: { name, size: call.size, role, owes: 'promise', reply: decisive?.reply, method: call.methodRef, at },
-      unwritten: role === 'write' ? (call.size ?? 0) : 0,
+      pending: { name, size: call.length, role, owes: 'promise', reply: decisive?.reply, method: call.methodRef, at },
+      unwritten: role === 'write' ? (call.length ?? 0) : 0,
       writerWaits: awaited !== undefined && roleOf(awaited.call) !== 'read',
       waiter: awaited === undefined ? 'none' : 'awaited',
       waitedAt: waitedAt === undefined ? [] : [waitedAt],
     };
   }
 
-  #find(wanted: (unsettled: Unsettled) => boolean): Unsettled | undefined {
+  #find(wanted: (unsettled: Unsettled) => boolean, most = Infinity): Unsettled | undefined {
     let searched = 0;
     for (const unsettled of this.#calls) {
       if (wanted(unsettled)) return unsettled;
-      if (++searched === MAX_SEARCHED) break;
+      if (++searched === most) break;
     }
     return undefined;
   }

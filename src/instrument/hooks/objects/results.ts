@@ -1,25 +1,32 @@
-import { isErr, meansEnd } from '../../model/go-errors.js';
-import { type Call, directionOf, takesBuffer } from '../../core/resources/object-call.js';
-import { checkCount } from '../../rules/invalid-count.js';
-import { type Expected, reportInvalidResult } from '../../rules/invalid-result.js';
-import { checkShortReadAt } from '../../rules/short-read-at.js';
-import { checkShortWrite } from '../../rules/short-write.js';
-import { checkWrappedEof } from '../../rules/wrapped-eof.js';
+import { channel } from '../../core/dispatcher.js';
+import type { Expected } from '../../core/events/objects.js';
 import type { Dialect } from '../../core/options/options.js';
+import { isErr, meansEnd } from '../../core/resources/go-errors.js';
+import { type Call, directionOf, takesBuffer } from '../../core/resources/object-call.js';
 
 // A `go` object gives `[n, err]`. A `count` object gives a number, gives `null` at the end, and throws its errors.
+
+const MALFORMED = channel('object', 'result:malformed');
+const RANGE = channel('object', 'result:range');
+const ERROR = channel('object', 'result:error');
+const SHORT = channel('object', 'result:short');
 
 const LARGEST = { byte: 0xff, character: 0x10ffff };
 const MAX_RUNE_SIZE = 4;
 
 function takeInvalid(call: Call, value: unknown, expected: Expected): void {
   call.outcome = 'invalid';
-  reportInvalidResult(call, value, expected);
+  call.failWith(MALFORMED.emit({ target: call.target, call, value, expected }));
 }
 
-function takeCount(call: Call, count: unknown, least?: number, most?: number): void {
-  if (checkCount(call, count, least, most)) call.count = count;
-  else call.outcome = 'invalid';
+function takeCount(call: Call, value: unknown, least = 0, most = call.length ?? Infinity): void {
+  if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) {
+    call.count = value as number;
+    if (call.shortfall > 0) call.failWith(SHORT.emit(call));
+  } else {
+    call.outcome = 'invalid';
+    call.failWith(RANGE.emit({ target: call.target, call, value, least, most }));
+  }
 }
 
 function takePosition(call: Call, position: unknown): void {
@@ -35,7 +42,9 @@ function takeError(call: Call, error: unknown): void {
   if (error === null || error === undefined) return;
   if (!isErr(error)) return takeInvalid(call, error, 'error');
   call.outcome = canEnd(call) && meansEnd(error) ? 'end' : 'error';
-  if (call.outcome === 'error') checkWrappedEof(call, error);
+  if (call.outcome === 'end') return;
+  call.error = error;
+  call.failWith(ERROR.emit(call));
 }
 
 function takeUnit(call: Call, value: unknown, unit: keyof typeof LARGEST): boolean {
@@ -58,11 +67,7 @@ function decodeGo(call: Call, result: unknown): void {
   const first: unknown = result[0];
   takeError(call, lastOf(result));
   if (call.outcome === 'invalid') return;
-  if (kind !== 'seek' && kind !== 'readByte' && kind !== 'readRune') {
-    takeCount(call, first);
-    checkShortWrite(call);
-    return checkShortReadAt(call);
-  }
+  if (kind !== 'seek' && kind !== 'readByte' && kind !== 'readRune') return takeCount(call, first);
   // A position, byte or rune that comes with an error means nothing.
   if (call.outcome !== 'ok') call.count = kind === 'seek' ? undefined : 0;
   else if (kind === 'seek') takePosition(call, first);
@@ -92,9 +97,8 @@ function decodeCount(call: Call, result: unknown): void {
 }
 
 /** Puts a finished call on the timeline, with its count or a word for how it ended. */
-export function noteResult(call: Call, result: unknown, threw: boolean): void {
-  const { name, kind } = call.method;
-  if (threw) return call.subject.note(name, call.size, 'threw');
+function noteResult({ target: { subject }, method: { name, kind }, length, result, outcome }: Call): void {
+  if (outcome === 'threw') return subject.note(name, length, 'threw');
   const tuple = Array.isArray(result) ? (result as unknown[]) : undefined;
   const error = tuple === undefined ? (kind === 'close' || kind === 'writeByte') && result : lastOf(tuple);
   // A byte or a character is the user's data.
@@ -102,28 +106,33 @@ export function noteResult(call: Call, result: unknown, threw: boolean): void {
   const ended = meansEnd(error) || (result === null && directionOf(kind) === 'read');
   const word = ended ? 'EOF' : error && isErr(error) ? 'error' : undefined;
   const shown = typeof count === 'number' && Number.isFinite(count) ? count : undefined;
-  call.subject.note(name, call.size, word !== undefined && shown ? `${shown}, ${word}` : (word ?? shown));
+  subject.note(name, length, word !== undefined && shown ? `${shown}, ${word}` : (word ?? shown));
 }
 
 /** The dialect that a result shows, if it shows one. */
-export function dialectOf(call: Call, result: unknown): Dialect | undefined {
-  const { kind } = call.method;
+export function dialectOf({ method: { kind }, result }: Call): Dialect | undefined {
   if (kind === 'close') return undefined;
   if (Array.isArray(result)) return 'go';
   if (kind !== 'seek' && !takesBuffer(kind)) return undefined;
   return typeof result === 'number' || (result === null && directionOf(kind) === 'read') ? 'count' : undefined;
 }
 
-/** Fills in the call's count and outcome, and asks the rules that judge a result by itself. */
-export function decodeResult(call: Call, result: unknown, dialect: Dialect | undefined): void {
-  const { kind } = call.method;
-  const bareError = (kind === 'close' || kind === 'writeByte') && isErr(result);
-  if (dialect === 'go' || (dialect === undefined && bareError)) decodeGo(call, result);
-  else decodeCount(call, result);
+/** Whether the result says, in the plainest way, that all bytes were taken. */
+function isWhole({ target: { dialect }, result, length }: Call): boolean {
+  if (dialect === 'count') return result === length;
+  return dialect === 'go' && Array.isArray(result) && result.length === 2 && result[0] === length && result[1] === null;
 }
 
-/** Whether `result` says, in the plainest way, that all `size` bytes were taken. */
-export function isWhole(result: unknown, size: number, dialect: Dialect | undefined): boolean {
-  if (dialect === 'count') return result === size;
-  return dialect === 'go' && Array.isArray(result) && result.length === 2 && result[0] === size && result[1] === null;
+/** Puts the call on the timeline, fills in its count and outcome, and emits what is unusual about its result. */
+export function decodeResult(call: Call): void {
+  const { target, method, result } = call;
+  if (method.kind === 'write' && isWhole(call)) {
+    call.count = call.length;
+    return target.subject.note(method.name, call.length, call.length);
+  }
+  noteResult(call);
+  if (call.outcome === 'threw' || (method.kind === 'close' && result === call.receiver)) return;
+  const bareError = (method.kind === 'close' || method.kind === 'writeByte') && isErr(result);
+  if (target.dialect === 'go' || (target.dialect === undefined && bareError)) decodeGo(call, result);
+  else decodeCount(call, result);
 }

@@ -27,22 +27,14 @@ export function wrapMethod(
 ): Method {
   const method = monitor.methodOf(key, fn);
   const mindsReceiver = needsReceiver(fn);
-  const wrapper = new Proxy(fn, {
-    apply(_fn, self: unknown, args: unknown[]): unknown {
-      const receiver = self === proxy ? target : self;
-      // Called on another object, it is no call on ours.
-      if (receiver !== target && mindsReceiver && Object(receiver) === receiver)
-        return Reflect.apply(fn, receiver, args);
-      const result = method ? monitor.call(method, receiver, args) : monitor.callOther(key, fn, receiver, args);
-      return result === target && self !== target ? proxy : result;
-    },
-  });
-  if (method?.kind !== 'write' || !method.standard || !isBareFunction(fn)) return wrapper;
-
-  // Writes can be many and small, so they go through no second proxy and get no list of arguments.
-  return disguise(function (this: unknown, bytes: unknown): unknown {
-    if (this !== proxy || arguments.length !== 1) return Reflect.apply(wrapper, this, arguments);
-    const result = monitor.write(method, target, bytes);
-    return result === target ? proxy : result;
-  }, fn);
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
+    const receiver = this === proxy ? target : this;
+    // Called on another object, it is no call on ours.
+    if (receiver !== target && mindsReceiver && Object(receiver) === receiver) return Reflect.apply(fn, receiver, args);
+    const result = method ? monitor.call(method, receiver, args) : monitor.callOther(key, fn, receiver, args);
+    return result === target && this !== target ? proxy : result;
+  }
+  // A proxy is the better likeness, but it is slow, and writes can be many and small.
+  if (method?.kind === 'write' && method.standard && isBareFunction(fn)) return disguise(wrapper, fn);
+  return new Proxy(fn, { apply: (_fn, self, args) => Reflect.apply(wrapper, self, args) });
 }

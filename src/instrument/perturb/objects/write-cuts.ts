@@ -1,10 +1,10 @@
 import { SeekCurrent, SeekEnd } from '../../../io/contracts.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { type Call, directionAtCursor } from '../../core/resources/object-call.js';
-import { callSite } from '../../perturb/call-site.js';
-import type { Cuts } from '../../perturb/cuts.js';
-import { Rests, shortCount } from '../../perturb/whole-writes.js';
-import { dataOf } from './written-data.js';
+import { callSite } from '../call-site.js';
+import type { Cuts } from '../cuts.js';
+import { Rests, shortCount } from '../whole-writes.js';
+import { dataOf } from '../../core/resources/written-data.js';
 
 /** What stress does with one write. */
 export interface WritePlan {

@@ -1,8 +1,8 @@
 import { atEndOfTurn } from '../../core/turn.js';
 
-// A copy of one small buffer for the length of one synchronous call. It is compared 64 bits at a time, which needs a
-// wide view of the buffer. Making one costs more than it saves, so a buffer is copied a second time to be compared,
-// unless the caller keeps writing the same one.
+// A faster `Snapshot`, for one small buffer during one synchronous call. It compares 64 bits at a time, which needs a
+// `BigInt64Array` over the bytes. Making one for each call costs more than it saves. So the buffer is copied to `after` to
+// be compared, and gets a view of its own only if the caller keeps writing it.
 
 const LARGEST_QUICK_COPY = 256;
 const WORD = 8;
@@ -18,14 +18,14 @@ const NO_WORDS = new BigInt64Array(0);
 
 /** Fields, which optimised code reads faster than variables of a module. */
 const state = {
-  taken: false,
+  isInUse: false,
   /** The last buffer, until the end of this turn of the event loop. */
   last: undefined as Uint8Array | undefined,
   repeats: 0,
-  /** A wide view of `last`, or an empty one. */
+  /** A 64-bit view of `last`, or an empty one. */
   words: NO_WORDS as BigInt64Array,
   /** Whether `before` and `after` are equal, so that comparing more than a buffer's length does no harm. */
-  level: true,
+  copiesAreEqual: true,
 };
 
 function forgetLast(): void {
@@ -72,20 +72,20 @@ function sameBlock(one: BigInt64Array, other: BigInt64Array, at: number): boolea
 
 function copyWithoutView(bytes: Uint8Array): void {
   noteBuffer(bytes);
-  if (!state.level) after.set(before);
-  state.level = true;
+  if (!state.copiesAreEqual) after.set(before);
+  state.copiesAreEqual = true;
   before.set(bytes);
 }
 
 /** Copies `bytes`, unless it is empty or too large, or an outer call has the copy. Says whether it did. */
 export function takeQuickCopy(bytes: Uint8Array): boolean {
   const size = bytes.length;
-  if (state.taken || size === 0 || size > LARGEST_QUICK_COPY) return false;
-  state.taken = true;
+  if (state.isInUse || size === 0 || size > LARGEST_QUICK_COPY) return false;
+  state.isInUse = true;
   const { words } = state;
   if (state.last === bytes && words.length * WORD === size) {
     for (let at = 0; at * WORD < size; at += BLOCK_WORDS) copyBlock(beforeWords, words, at);
-    state.level = false;
+    state.copiesAreEqual = false;
   } else {
     copyWithoutView(bytes);
   }
@@ -94,12 +94,12 @@ export function takeQuickCopy(bytes: Uint8Array): boolean {
 
 /** Gives the copy up, and says whether `bytes` is as it was. */
 export function endQuickCopy(bytes: Uint8Array, size: number): boolean {
-  state.taken = false;
+  state.isInUse = false;
   let same = bytes.length === size;
-  if (same && state.level) after.set(bytes);
-  const now = state.level ? afterWords : state.words;
+  if (same && state.copiesAreEqual) after.set(bytes);
+  const now = state.copiesAreEqual ? afterWords : state.words;
   for (let at = 0; same && at * WORD < size; at += BLOCK_WORDS) same = sameBlock(beforeWords, now, at);
-  state.level &&= same;
+  state.copiesAreEqual &&= same;
   return same;
 }
 

@@ -1,6 +1,7 @@
-import { isEOF } from '../../io/errors.js';
+import { isEOF } from '../../../io/errors.js';
 
-const MAX_WRAPPING = 16;
+/** A getter can make the causes of an error endless. */
+const MAX_CAUSES = 1000;
 
 interface ErrorLike {
   message?: unknown;
@@ -19,15 +20,16 @@ export function meansEnd(value: unknown): boolean {
   return (message === 'EOF' || code === 'EOF' || name === 'EOFError') && !wrapsEnd(value, isEOF);
 }
 
-/** Whether the end is among the causes of `error`. */
-export function wrapsEnd(error: unknown, isEnd: (value: unknown) => boolean = meansEnd): boolean {
-  const layers = [error];
+/** Whether the end is among the causes of `error`. It is `undefined` if there are too many to tell. */
+export function wrapsEnd(error: unknown, isEnd: (value: unknown) => boolean = meansEnd): boolean | undefined {
+  const layers = new Set([error]);
   for (const layer of layers) {
     if (layer !== error && isEnd(layer)) return true;
-    if (typeof layer !== 'object' || layer === null || layers.length > MAX_WRAPPING) continue;
+    if (typeof layer !== 'object' || layer === null) continue;
     if (isEOF(Reflect.getPrototypeOf(layer))) return true;
+    if (layers.size > MAX_CAUSES) return undefined;
     const { cause, errors } = layer as ErrorLike;
-    layers.push(cause, ...(Array.isArray(errors) ? (errors as unknown[]).slice(0, MAX_WRAPPING) : []));
+    for (const inner of [cause, ...(Array.isArray(errors) ? (errors as unknown[]) : [])]) layers.add(inner);
   }
   return false;
 }

@@ -32,7 +32,9 @@ export function watchForLateStores(standIn: StandIn): void {
   watched.push(standIn);
   watchedBytes += standIn.size;
   while (watched.length > MAX_WATCHED || (watched.length > 1 && watchedBytes > MAX_WATCHED_BYTES)) {
-    const oldest = watched.shift() as StandIn;
+    // An object that has others here gives up its own, so that a busy one cannot push out those of a quiet one.
+    const own = watched.findIndex(({ call }) => call.subject === standIn.call.subject);
+    const oldest = watched.splice(own === watched.length - 1 ? 0 : own, 1)[0] as StandIn;
     watchedBytes -= oldest.size;
     oldest.inspect();
   }

@@ -1,13 +1,13 @@
-import type { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
-import type { Method } from '../../core/reflect/method.js';
-import { type Call, directionOf } from '../../core/resources/object-call.js';
-import { Snapshot } from '../../core/snapshot.js';
+import { channel, THREAD } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
-import type { Subject } from '../../core/subject.js';
-import { report } from '../../output/violation.js';
-import { reportModified } from '../buffer-modified/objects.js';
+import type { Method } from '../../core/reflect/method.js';
+import { type Call, directionOf, type PastCall } from '../../core/resources/object-call.js';
+import { Snapshot } from '../../core/snapshot.js';
+
+const CHANGE = channel('object', 'buffer:change');
+const TOUCH = channel('object', 'buffer:touch');
 
 /** What a stand-in is filled with once its call is over. */
 const FILLER = 0xdb;
@@ -47,6 +47,7 @@ export class StandIn {
   /** What the implementer is given. */
   readonly view: Uint8Array;
   readonly size: number;
+  readonly call: PastCall;
   /** In `throw` mode, for the object's next result. */
   error: ContractError | undefined = undefined;
   /** The same memory, for our own use. */
@@ -54,38 +55,36 @@ export class StandIn {
   /** `view` and the views that the implementer made from it. */
   #views: Uint8Array[] = [];
   #written: Snapshot | undefined;
-  readonly #subject: Subject;
-  readonly #method: FunctionRef;
-  readonly #label: string;
-  readonly #captured: boolean;
-  #reported = false;
+  #wasTouched = false;
 
   /** `content` is the part of the call's buffer that the implementer is to get. */
   constructor(call: Call, content: Uint8Array) {
     this.#memory = new Uint8Array(content);
     this.size = content.length;
-    this.#subject = call.subject;
-    this.#method = call.methodRef;
-    this.#label = call.label;
-    this.#captured = call.captured;
-    this.#written = directionOf(call.method.kind) === 'write' ? Snapshot.of(content) : undefined;
+    this.call = { subject: call.target.subject, method: call.methodRef, label: call.label, captured: call.captured };
+    this.#written = directionOf(call.method.kind) === 'write' ? Snapshot.of(content, call.target) : undefined;
     this.view = new Uint8Array(this.#memory.buffer);
     // A Buffer stays a Buffer, and an array from another realm stays of that realm.
     Reflect.setPrototypeOf(this.view, Reflect.getPrototypeOf(call.bytes ?? content));
     this.#follow(this.view);
   }
 
-  /** Ends the call: hands a reader's bytes to the caller, or judges what a writer did, and then overwrites them. */
+  /** Gives the caller what a reader has stored. Either buffer may have been transferred since. */
+  handOver({ bytes }: Call): void {
+    const memory = this.#memory;
+    if (this.#written === undefined && memory.length > 0 && (bytes?.length ?? 0) >= memory.length)
+      Reflect.apply(memory.set, bytes, [memory]);
+  }
+
+  /** Ends the call: says whether a writer has changed the bytes, and then overwrites them. */
   finish(call: Call): void {
     const memory = this.#memory;
     const written = this.#written;
-    if (written?.differs(memory)) reportModified(call, written.describeChange(memory));
+    if (written?.differs(memory))
+      call.failWith(CHANGE.emit({ target: call.target, call, change: written.describeChange(memory), by: 'writer' }));
     written?.release();
     this.#written = undefined;
-    // Either buffer may have been transferred since.
     if (memory.length === 0) return;
-    if (written === undefined && (call.bytes?.length ?? 0) >= memory.length)
-      Reflect.apply(memory.set, call.bytes, [memory]);
     memory.fill(FILLER);
     for (const view of this.#views) {
       Reflect.deleteProperty(view, 'subarray');
@@ -97,27 +96,21 @@ export class StandIn {
   }
 
   used(): void {
-    this.#report('used it', Stack.now(), false);
+    this.#touched(Stack.now(), false);
   }
 
   /** Finds stores by index and by native code, which look up no property. */
-  inspect(late = false): void {
+  inspect(atExit = false): void {
     const memory = this.#memory;
     if (memory.length === 0) return;
     if (memory[0] === FILLER && compare(memory.subarray(1), memory.subarray(0, -1)) === 0) return;
-    this.#report('wrote to it', undefined, late);
+    this.#touched(undefined, atExit);
   }
 
-  #report(what: string, usedAt: Stack | undefined, late: boolean): void {
-    if (this.#reported) return;
-    this.#reported = true;
-    this.error = report(this.#subject, {
-      rule: 'buffer-retained',
-      message: `${this.#label} kept the buffer, and ${what} after the call was over.`,
-      blame: [this.#method, usedAt],
-      stacks: { 'Used at': usedAt },
-      late: late || this.#captured,
-    });
+  #touched(usedAt: Stack | undefined, atExit: boolean): void {
+    if (this.#wasTouched) return;
+    this.#wasTouched = true;
+    this.error = TOUCH.emit({ target: THREAD, call: this.call, usedAt, atExit });
   }
 
   #follow(view: Uint8Array): void {

@@ -1,5 +1,6 @@
-import { Stack } from '../../report/blame/stack.js';
-import type { Call } from '../core/resources/object-call.js';
+import { Stack } from '../../../report/blame/stack.js';
+import type { Call } from '../../core/resources/object-call.js';
+import { stackToBlame } from '../../core/sampler.js';
 
 /** Whether a checked object is closed. */
 export class Closing {
@@ -14,10 +15,12 @@ export class Closing {
 
   begin(call: Call): void {
     call.afterClose = this.closed;
+    // By the time that its result comes, the caller may have left the stack.
+    if (this.closed) call.stack = Stack.now();
     if (call.method.kind !== 'close' || this.closed) return;
     this.closed = true;
     this.#mayBeReopened = false;
-    this.closedAt = Stack.ifCheap();
+    this.closedAt = stackToBlame();
   }
 
   /** Takes `afterClose` back if the result shows that the object was open after all. */
