@@ -4,7 +4,6 @@ import type { ObjectEvents } from '../../core/events/objects.js';
 import { type Call, directionAtCursor } from '../../core/resources/object-call.js';
 import { plainView } from '../../core/resources/written-data.js';
 import { noteStressActs } from '../../core/stress-acted.js';
-import { canFollowMore } from '../../rules/shared/short-calls.js';
 import { callSite } from '../call-site.js';
 import { Cuts } from '../cuts.js';
 import { watchForLateStores } from './late-stores.js';
@@ -36,7 +35,7 @@ export class Stressor {
     const { target, bytes, args, method } = call;
     const { dialect } = target;
     // Further arguments may name a part of the buffer.
-    const mayCut = args.length === 1 && !call.overlapped && dialect !== 'go' && canFollowMore(0);
+    const mayCut = args.length === 1 && !call.overlapped && dialect !== 'go';
     const writes = dialect !== 'go' && directionAtCursor(method.kind) === 'write';
     const plan = writes ? this.#writeCuts.plan(call, mayCut && method.kind === 'write') : undefined;
     if (plan !== undefined) this.#plans.set(call, plan);
