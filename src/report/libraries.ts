@@ -6,9 +6,10 @@
  * - `fs`: it stands in for `node:fs`, so it is its caller who has to wait.
  * - `decoder`: it decodes the bytes that it is given, so its caller has to give whole characters.
  * - `module cache`: it keeps transpiled modules on disk, which is part of loading them.
+ * - `log writer`: it writes in the background, and its synchronous flush goes past a pending write on purpose.
  * - `promisifier`: a base library that turns a callback into a promise, and hands the result on as it is.
  */
-export type Role = 'base' | 'wrapper' | 'fs' | 'decoder' | 'module cache' | 'promisifier';
+export type Role = 'base' | 'wrapper' | 'fs' | 'decoder' | 'module cache' | 'log writer' | 'promisifier';
 
 /** A scope, such as `@sentry`, stands for all of its packages. */
 const PACKAGES: Record<Role, string> = {
@@ -22,6 +23,7 @@ const PACKAGES: Record<Role, string> = {
   fs: 'fs-extra jsonfile mz thenify',
   decoder: 'iconv-lite string_decoder',
   'module cache': '@jest/transform caching-transform',
+  'log writer': 'sonic-boom',
 };
 
 let roles: Map<string, Role> | undefined;

@@ -1,19 +1,25 @@
 import type { BigIntStats } from 'node:fs';
-import { StackBudget } from '../../report/blame/stack-budget.js';
-import { accessSync, builtin, constants, fstatSync, lstatSync, readlinkSync } from '../../report/builtins.js';
-import { nativeRealpath, statSync } from '../../report/builtins.js';
-import type { PathAccess } from '../core/resources/path-access.js';
+import {
+  accessSync,
+  builtin,
+  constants,
+  fstatSync,
+  lstatSync,
+  nativeRealpath,
+  readlinkSync,
+  statSync,
+} from '../../report/builtins.js';
+import { PathAccess } from '../core/resources/path-access.js';
 
 // Which file a path means, whether that file is there yet or not.
 
 const { basename, dirname, isAbsolute, sep } = builtin('node:path');
 const MAX_LINKS = 40;
+/** The cache of folders starts afresh at this size. */
 const MAX_FOLDERS = 256;
 const IF_THERE = { throwIfNoEntry: false } as const;
 const EXACT_IF_THERE = { throwIfNoEntry: false, bigint: true } as const;
 
-/** A process with many calls in parallel does not pay a system call for each. It then knows a file by its name alone. */
-const LOOKUPS = new StackBudget(1000, 10);
 const realFolders = new Map<string, string>();
 
 function rememberedFolder(folder: string): string {
@@ -52,14 +58,7 @@ function followsLinks({ effect }: PathAccess): boolean {
 
 /** Accesses to one file share a key. Keys go stale, so only `isSameFile` is proof. */
 export function keysOf(access: PathAccess): string[] {
-  const { path } = access;
-  const follows = followsLinks(access);
-  if (!follows || LOOKUPS.spend()) return namesOf(path, follows, rememberedFolder);
-  try {
-    return [rememberedFolder(dirname(path)) + sep + basename(path)];
-  } catch {
-    return [];
-  }
+  return namesOf(access.path, followsLinks(access), rememberedFolder);
 }
 
 export function statsOf({ path, fd }: { path?: string | undefined; fd?: number | undefined }): BigIntStats | undefined {

@@ -1,10 +1,13 @@
 import type { Suspect } from '../../report/blame/blame.js';
 import { Stack } from '../../report/blame/stack.js';
 import { appendToFile, builtin, readTextIfThere } from '../../report/builtins.js';
+import { FindingSet } from '../../report/finding-set.js';
 import type { Change, ChangeKind } from '../../report/stress-log.js';
-import { type ChangeDetails, chunkDependent } from '../rules/chunk-dependent.js';
+import { channel, THREAD } from '../core/dispatcher.js';
+import type { ChangeDetails } from '../core/events/stress.js';
 import { root, run } from '../core/options/settings.js';
 import { noteStressActs } from '../core/stress-acted.js';
+import { Subject } from '../core/subject.js';
 import { mix, saltOf } from './hash.js';
 import type { Identity } from './identity.js';
 
@@ -16,6 +19,8 @@ export interface Target {
   watchConsumers?(): () => Suspect[];
 }
 
+const EXPLAIN = channel('stress', 'change:explain');
+/** The log of an ordinary run only names what was changed, so it may stop at this many. */
 const MAX_NAMES = 1000;
 const KIND_SALTS: Record<ChangeKind, number> = { cut: 1, delay: 2, view: 3 };
 
@@ -59,7 +64,10 @@ function explain(file: string, change: Change, target: Target, details: ChangeDe
   const call = Stack.now().detach();
   const consumers = target.watchConsumers?.() ?? (() => [call]);
   const update = (): void => {
-    log(file, { ...change, finding: chunkDependent(target.name, details, consumers(), target.created) });
+    const capture = new FindingSet();
+    const subject = Object.assign(new Subject(target.name, target.created), { capture });
+    EXPLAIN.emit({ target: THREAD, subject, details, consumers: consumers() });
+    log(file, { ...change, finding: capture.list()[0] });
   };
   explanations.push(update);
   update();

@@ -1,21 +1,14 @@
 import { blame, describePlace, type Suspect } from '../../report/blame/blame.js';
 import { originOf, userFrame } from '../../report/blame/origin.js';
 import { Stack } from '../../report/blame/stack.js';
-import { FindingSet } from '../../report/finding-set.js';
-import type { Finding, Frame } from '../../report/finding.js';
+import type { Frame } from '../../report/finding.js';
 import { placeOf } from '../../report/wording.js';
 import { defineRule } from '../core/define-rule.js';
+import type { ChangeDetails, KeptChange } from '../core/events/stress.js';
 import { root } from '../core/options/settings.js';
-import { Subject } from '../core/subject.js';
-import { report } from '../output/violation.js';
+import { RuleContext } from '../core/rule-context.js';
 
-/** What stress did. `offset` counts the bytes of the stream that came before it. */
-export type ChangeDetails =
-  | { kind: 'cut'; offset: number | undefined; point: number; length: number }
-  | { kind: 'view'; offset: number }
-  | { kind: 'delay'; offset: number; ms: number }
-  | { kind: 'delay'; call: string; ms: number };
-
+/** The message names this many of the other consumers. */
 const MAX_OTHERS = 3;
 
 const ADVICE = {
@@ -58,25 +51,17 @@ function sortOut(consumers: readonly Suspect[]): { first: Frame | undefined; oth
   return { first, others: places.slice(0, MAX_OTHERS).map(placeOf) };
 }
 
-/** The finding that holds if the run fails. Only `iosan run` learns whether it does, so nothing is published here. */
-export function chunkDependent(
-  stream: string,
-  details: ChangeDetails,
-  consumers: readonly Suspect[],
-  created: Stack | undefined,
-): Finding | undefined {
+/** Makes the finding that holds if the command fails. */
+function explainChange(context: RuleContext, { subject, details, consumers }: KeptChange): void {
   const { first, others } = sortOut(consumers);
   const also = others.length > 0 ? ` The data also goes to ${others.join(' and ')}.` : '';
-  const capture = new FindingSet();
-  report(Object.assign(new Subject(stream, created), { capture }), {
-    rule: 'chunk-dependent',
+  context.report(subject, {
     party: 'caller',
-    message: `The command fails when ${describe(stream, details)}, and passes otherwise.${also}`,
+    message: `The command fails when ${describe(subject.name, details)}, and passes otherwise.${also}`,
     advice: adviceFor(details, consumers),
     blame: [first],
     late: true,
   });
-  return capture.list()[0];
 }
 
 export const chunkDependentRule = defineRule({
@@ -89,5 +74,5 @@ export const chunkDependentRule = defineRule({
     'A chunk can end anywhere: inside a character, between CR and LF, or in the middle of a message. `testTransform` finds this in a transform. `iosan run --shrink` finds the cut or delay that makes a command fail under stress.',
   advice:
     'Carry incomplete input over to the next chunk; for text, use a `StringDecoder` or a streaming `TextDecoder`.',
-  create: () => ({}),
+  create: (context) => ({ stress: () => ({ 'change:explain': (change) => explainChange(context, change) }) }),
 });

@@ -11,9 +11,12 @@ import {
   stressKinds,
 } from '../core/options/settings.js';
 import { isMainThread } from '../core/thread.js';
-import { installFileDelays } from '../hooks/files/delays.js';
+import { isFileHandle } from '../hooks/files/file-handle.js';
 import { explaining, readPlan } from '../perturb/changes.js';
+import { installFileDelays } from '../perturb/files/delays.js';
+import { stressFiles } from '../perturb/files/install.js';
 import { stressSocket, stressSockets } from '../perturb/network/install.js';
+import { runOriginals } from '../perturb/run-files.js';
 import { watchSubscriptions } from '../perturb/stream-readers.js';
 
 let wholeThread = false;
@@ -28,6 +31,7 @@ function announce(): void {
 
 function hookAll(): void {
   stressSockets();
+  stressFiles();
   if (stressKinds.includes('timing')) installFileDelays();
 }
 
@@ -35,6 +39,7 @@ function hookAll(): void {
 export function installStress(): void {
   wholeThread = true;
   if (!settings.stress) return;
+  runOriginals();
   announce();
   readPlan();
   if (explaining) watchSubscriptions();
@@ -46,8 +51,10 @@ export function configure(configuration: Configuration): void {
   if (wholeThread && settings.stress) hookAll();
 }
 
-/** Claims nothing, since a socket is checked as a stream. */
+/** Puts stress in place for what `checked()` was given. It gives nothing, so the target's own dialect still checks it. */
 export function checkSocket(target: object, options: CheckOptions): undefined {
-  if ((options.stress !== undefined || settings.stress) && '_handle' in target) stressSocket(target, options);
+  if (options.stress === undefined && !settings.stress) return undefined;
+  if ('_handle' in target) stressSocket(target, options);
+  else if (isFileHandle(target)) stressFiles();
   return undefined;
 }

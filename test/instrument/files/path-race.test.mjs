@@ -13,6 +13,13 @@ const ERRORS = {
       await new Promise((resolve) => setTimeout(resolve, 2));
     }
   },
+  'a single read, whatever its function is called': async ({ fs, fsp, source }) => {
+    const first = fsp.writeFile(source, 'one');
+    const waitForText = () => fs.readFileSync(source); // here
+    waitForText();
+    await first;
+    fs.readFileSync(source);
+  },
   'two writeFile calls': async ({ fsp, file }) => {
     const first = fsp.writeFile(file, 'one');
     await Promise.all([first, fsp.writeFile(file, 'three')]); // here
@@ -119,9 +126,18 @@ const WARNINGS = {
   },
   'a read that is going to be tried again': async ({ fs, fsp, source }) => {
     const first = fsp.writeFile(source, 'one');
-    const waitForText = () => fs.readFileSync(source); // here
-    waitForText();
+    const load = () => fs.readFileSync(source); // here
+    load();
     await first;
+    load();
+  },
+  'a timer that reads until the write is done': async ({ fs, fsp, source }) => {
+    const first = fsp.writeFile(source, 'one');
+    const attempt = (done, tries) => {
+      const text = fs.readFileSync(source, 'utf8'); // here
+      return text === 'one' && tries > 0 ? done() : setTimeout(attempt, 1, done, tries + 1);
+    };
+    await Promise.all([first, new Promise((resolve) => attempt(resolve, 0))]);
   },
   'the only read of a file that a pipe still feeds': async ({ fs, file, require }) => {
     const input = new (require('node:stream').PassThrough)();

@@ -42,6 +42,17 @@ const CASES = {
         fs.closeSync(fd);
       },
     ],
+    'the same in a function that is called flushSync, when the program goes on': [
+      'error',
+      async ({ fs, promisify, file }) => {
+        const fd = fs.openSync(file, 'a');
+        const first = promisify(fs.write)(fd, 'one');
+        const flushSync = () => fs.writeSync(fd, 'two'); // here
+        flushSync();
+        await first;
+        fs.closeSync(fd);
+      },
+    ],
     'positioned writes that disagree on a range': [
       'error',
       async ({ fsp, file }) => {
@@ -157,6 +168,26 @@ const CASES = {
           },
         });
         await body.getReader().closed.catch(() => {});
+      },
+    ],
+    "the same in a function that is given as the stream's pull": [
+      'warning',
+      async ({ fsp, source }) => {
+        const handle = await fsp.open(source);
+        const fill = async () => {
+          await handle.close();
+          await handle.read(); // here
+        };
+        await new ReadableStream({ pull: fill }).getReader().closed.catch(() => {});
+      },
+    ],
+    'a late read in a function that is only called pull': [
+      'error',
+      async ({ fsp, source }) => {
+        const handle = await fsp.open(source);
+        await handle.close();
+        const pull = () => handle.read(); // here
+        await pull();
       },
     ],
     'a look at whether a handle is closed': [
@@ -275,7 +306,7 @@ describe('the rules for files', () => {
     ]);
   });
 
-  it("concurrent-call: a last flush in flushSync() or an 'exit' listener is only a warning", async () => {
+  it("concurrent-call: a last flush before process.exit() or in an 'exit' listener is only a warning", async () => {
     const { seen } = await runChecked((require) => {
       const fs = require('node:fs');
       const fd = fs.openSync('log', 'a');

@@ -1,4 +1,11 @@
-import type { Stack } from '../../../report/blame/stack.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { builtin } from '../../../report/builtins.js';
+import { bytesOfContent } from '../file-content.js';
+import { fromRoot } from '../options/settings.js';
+import { Subject } from '../subject.js';
+import type { Descriptor } from './file.js';
+import type { NodeStream } from './node-stream.js';
+import { Resource } from './resource.js';
 
 /**
  * - `read`: the content is read.
@@ -12,46 +19,62 @@ import type { Stack } from '../../../report/blame/stack.js';
  */
 export type Effect = 'read' | 'append' | 'update' | 'overwrite' | 'create' | 'replace' | 'move' | 'remove';
 
-/** How far a file stream or a descriptor has got. */
-export interface Progress {
-  /** It was given bytes that are not known to be written, or is being read and has not reached the end. */
-  unfinished: boolean;
-  /** It has been given all that it will write. */
-  ended: boolean;
-  /** A pipe brings it more. */
-  piped: boolean;
+/** What one call does to one path. */
+export interface PathUse {
+  /** As it was given. It may be a descriptor, a FileHandle or something that Node refuses. */
+  path: unknown;
+  effect: Effect;
+  /** Where the new content comes from, if from another path. */
+  source?: unknown;
+  /** Whether it reaches all that is in a folder. */
+  recursive?: boolean;
 }
 
+const { resolve } = builtin('node:path');
+
 /** What a call, a file stream or a descriptor does to the file at a path, until it is done. */
-export class PathAccess {
+export class PathAccess extends Resource {
   readonly method: string;
   /** Absolute, but not normalised: `..` after a symbolic link is for the system to resolve. */
   readonly path: string;
   readonly effect: Effect;
-  /** A `call` does all of its work by itself. The others last until their descriptor is closed. */
-  kind: 'sync' | 'call' | 'stream' | 'descriptor' = 'call';
+  /** A `sync` or asynchronous `call` does all of its work by itself. The others last until their descriptor is closed. */
+  by: 'sync' | 'call' | 'stream' | 'descriptor' = 'call';
+  /** It is a file stream, or an open that empties the file. */
+  staysOpen = false;
   stack: Stack | undefined = undefined;
   /** What `writeFile` or `appendFile` was given, unless that is an iterable. */
   data: string | ArrayBufferView | undefined = undefined;
-  encoding: BufferEncoding | undefined = undefined;
+  encoding: unknown = undefined;
   /** The path that is copied or renamed to this one. */
   source: string | undefined = undefined;
+  stream: WeakRef<NodeStream> | undefined = undefined;
   /** Once a stream or descriptor is open, this says which file it has, and the path no longer does. */
-  fd: number | undefined = undefined;
-  /** Set for a stream or descriptor. It gives nothing once that is done or destroyed. */
-  progress: (() => Progress | undefined) | undefined = undefined;
-  /** Set by `pending-paths.ts`: its place among the others, and what it is filed under. */
-  order = Infinity;
-  keys: readonly string[] | undefined = undefined;
+  file: Descriptor | undefined = undefined;
+  #subject: Subject | undefined = undefined;
 
   constructor(method: string, path: string, effect: Effect) {
+    super();
     this.method = method;
     this.path = path;
     this.effect = effect;
   }
-}
 
-export function contentOf({ data, encoding }: Pick<PathAccess, 'data' | 'encoding'>): Buffer | undefined {
-  if (typeof data === 'string') return Buffer.from(data, encoding);
-  return data && (data.byteLength === 0 ? Buffer.alloc(0) : Buffer.from(data.buffer, data.byteOffset, data.byteLength));
+  get kind(): 'file' {
+    return 'file';
+  }
+
+  /** It is made only for a finding, since most accesses get none. */
+  get subject(): Subject {
+    return (this.#subject ??= new Subject(fromRoot(resolve(this.path)), undefined));
+  }
+
+  get fd(): number | undefined {
+    return this.file?.fd;
+  }
+
+  /** The bytes of `data`. */
+  content(): Buffer | undefined {
+    return bytesOfContent(this.data, this.encoding);
+  }
 }

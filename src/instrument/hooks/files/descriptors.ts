@@ -1,83 +1,106 @@
 import type { Stats } from 'node:fs';
 import { Stack } from '../../../report/blame/stack.js';
-import type { ContractError } from '../../../report/contract-error.js';
 import { statSync } from '../../../report/builtins.js';
-import type { LateCall } from '../../core/resources/file.js';
+import { ContractError } from '../../../report/contract-error.js';
+import { isSameInode, statOf } from '../../core/descriptor-state.js';
+import { THREAD } from '../../core/dispatcher.js';
+import type { ResourceEvent } from '../../core/events/common.js';
+import type { LateCall } from '../../core/events/files.js';
 import { guard } from '../../core/guard.js';
-import { closedAgain } from '../../rules/double-close/files.js';
-import { usedAfterClose } from '../../rules/use-after-close/files.js';
-import { callerOf } from './caller.js';
-import { FileRests } from './file-rests.js';
-import { keepOpenFile } from './file-stress.js';
-import { accessClosed } from './open-accesses.js';
-import { OpenFile } from './open-file.js';
-import { isSameFile, statOf } from './system.js';
-import { uncheckedDescriptors } from './unchecked.js';
+import { Descriptor, descriptors } from '../../core/resources/file.js';
+import { nextCallId } from '../../core/running.js';
+import { stackToBlame } from '../../core/sampler.js';
+import { FILE, PATH, subscribed } from './events.js';
+import { outer } from './outer-call.js';
 
 const MAX_FD = 2 ** 31 - 1;
 
-/** By number, so it is never larger than the most descriptors that were open at once. */
-export const descriptors = new Map<number, OpenFile>();
+/** Makes `file` the one that its number stands for. */
+export function addDescriptor(file: Descriptor): Descriptor {
+  // The last one with this number may have been closed by code that we cannot see.
+  endAccessOf(descriptors.get(file.fd));
+  descriptors.set(file.fd, file);
+  FILE.open.emit({ target: file, byNode: file.isNodesOwn || file.streamed !== undefined });
+  return file;
+}
 
-function isStillAtPath({ path }: OpenFile, stats: Stats): boolean {
+function endAccessOf(file: Descriptor | undefined): void {
+  if (file?.access === undefined) return;
+  PATH.accessEnd.emit({ target: file.access });
+  file.access = undefined;
+}
+
+function isStillAtPath({ path }: Descriptor, stats: Stats): boolean {
   try {
-    return path === undefined || isSameFile(statSync(path), stats);
+    return path === undefined || isSameInode(statSync(path), stats);
   } catch {
     return false;
   }
 }
 
 /** Whether code that we cannot see, such as an addon or another thread, has been given this number since. */
-function wasReopened(file: OpenFile): boolean {
+function wasReopened(file: Descriptor): boolean {
   // Asked once, since the thread pool may finish the close at any moment.
   const stats = statOf(file.fd);
   return stats !== undefined && (file.state === 'closed' || !isStillAtPath(file, stats));
 }
 
-/** The file that a call on `fd` is about, closed or not. `undefined` if `fd` never was a descriptor. */
-export function fileOf(fd: unknown): OpenFile | undefined {
+/** The file that a call on `fd` is about, closed or not. `undefined` if `fd` never was a descriptor, or has no events. */
+export function fileOf(fd: unknown): Descriptor | undefined {
+  if (outer.wholeFileCalls > 0) return undefined;
   const known = descriptors.get(fd as number);
   if (known !== undefined && (known.state === 'open' || !wasReopened(known))) return known;
-  if (known === undefined && uncheckedDescriptors.has(fd as number)) return undefined;
   if (!Number.isInteger(fd) || (fd as number) < 0 || (fd as number) > MAX_FD) return undefined;
-  if (statOf(fd as number) === undefined) return undefined;
-  const file = new OpenFile(fd as number);
-  descriptors.set(file.fd, file);
-  return file;
+  return statOf(fd as number) && addDescriptor(new Descriptor(fd as number));
 }
 
-function lateCall(file: OpenFile, method: string): LateCall {
-  const stack = Stack.now();
-  file.subject.note(method, undefined, 'EBADF');
-  return { file, method, stack, caller: callerOf(stack) };
+function lateCall(target: Descriptor, method: string): LateCall {
+  target.subject.note(method, undefined, 'EBADF');
+  return { target, method, stack: Stack.now() };
 }
 
-export const calledAfterClose = guard((file: OpenFile, method: string) => usedAfterClose(lateCall(file, method)));
+/** Call it before any call but a close on a file that is not open. If it gives an error, raise that in place of the call. */
+export const refuseUse = guard((file: Descriptor, method: string) => FILE.refuseUse.emit(lateCall(file, method)));
 
-/** Call it before the close itself. */
-export const beginClose = guard((file: OpenFile, method: string): ContractError | undefined => {
-  if (file.state !== 'open') return closedAgain(lateCall(file, method));
-  file.subject.note(method);
-  accessClosed(file);
-  file.reads.end('closed');
-  const error = file.writes.end('closed');
-  if (file.openedFor === undefined) file.closedAt = file.pending.size > 0 ? Stack.now().detach() : Stack.ifCheap();
-  // That call's stack is unresolved, and would keep the objects on it alive.
-  else file.openedFor = file.subject.created = undefined;
-  file.state = 'closing';
-  return error;
-});
+/** One close, from the call to its result. */
+export class CloseCall implements ResourceEvent<Descriptor> {
+  readonly id = nextCallId();
+  readonly target: Descriptor;
+  readonly byNode: boolean;
+  error: unknown = undefined;
+  /** To be raised in place of the call, because the descriptor is not open. */
+  readonly refusal: ContractError | undefined = undefined;
+  /** To be raised once the file is closed. */
+  readonly failure: ContractError | undefined;
+  readonly #closes: boolean;
 
-/** Call it when the program asks for the size of a descriptor or a path, which is another way to learn a count. */
-export const measured = guard((target: unknown): void => {
-  const writes = typeof target === 'number' ? descriptors.get(target)?.writes : undefined;
-  if (writes?.pending) writes.measured();
-  if (FileRests.any) FileRests.measured(target);
-});
+  /** Make it just before the close itself. */
+  constructor(file: Descriptor, method: string) {
+    this.target = file;
+    this.byNode = file.isNodesOwn || file.streamed !== undefined;
+    this.#closes = file.state === 'open';
+    if (this.#closes) file.subject.note(method);
+    else if (method !== 'filehandle.close') this.refusal = FILE.refuseClose.emit(lateCall(file, method));
+    this.failure = FILE.close.emit(this);
+    if (this.refusal !== undefined) this.settle(this.refusal);
+    if (!this.#closes) return;
+    endAccessOf(file);
+    file.state = 'closing';
+    // The stack of a call by path is unresolved, and would keep the objects on it alive.
+    if (file.isNodesOwn) file.subject.created = undefined;
+    else file.closedAt = stackToBlame();
+  }
 
-/** Call it before a truncation through a descriptor. */
-export const beginTruncate = guard((file: OpenFile, length: unknown): ContractError | undefined => {
-  if (file.subject.seed !== undefined) keepOpenFile(file);
-  if (FileRests.any) FileRests.truncated(statOf(file.fd), length);
-  return file.writes.forgive('The file was truncated');
-});
+  settle(error?: unknown): void {
+    if (this.#closes) this.target.state = 'closed';
+    this.error = error ?? undefined;
+    FILE.closeSettle.emit(this);
+  }
+}
+
+/** Call it before any of the `stat` functions. `given` is a descriptor or a path. */
+export function noteStat(given: unknown): void {
+  const target = descriptors.get(given as number);
+  if (target !== undefined) FILE.stat.emit({ target });
+  else if (subscribed.stat) PATH.stat.emit({ target: THREAD, path: given });
+}

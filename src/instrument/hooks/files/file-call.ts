@@ -1,75 +1,112 @@
 import { Stack } from '../../../report/blame/stack.js';
-import type { ContractError } from '../../../report/contract-error.js';
 import { constants } from '../../../report/builtins.js';
+import { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
-import type { Caller, DescriptorCall, Overlap } from '../../core/resources/file.js';
-import type { ShortCall } from '../../core/resources/short-call.js';
+import { callerOf, isStreamCallback } from '../../core/file-caller.js';
+import { bytesOfContent, encodingOf, isIterable } from '../../core/file-content.js';
 import { fault } from '../../core/outbox.js';
-import { sharedMemory, WrittenBuffers } from '../../rules/buffer-reused/files.js';
-import { concurrentCalls } from '../../rules/concurrent-call/files.js';
-import { checkCursors } from '../../rules/path-race/two-cursors.js';
-import { closedWhilePending } from '../../rules/use-after-close/files.js';
-import { callerOf, isStreamCallback } from './caller.js';
-import { FileRests } from './file-rests.js';
-import type { OpenFile } from './open-file.js';
-import { watchPendingWrites } from './pending-at-exit.js';
-import { StressedCall } from './stressed-call.js';
-import { dataOf, type Transfer } from './transfer.js';
-import { wholeBytes } from './whole-file.js';
+import { type CallChange, type Caller, Descriptor, type DescriptorCall, type Form } from '../../core/resources/file.js';
+import { nextCallId } from '../../core/running.js';
+import { refuseUse } from './descriptors.js';
+import { FILE } from './events.js';
+import { isRefused } from './refused-calls.js';
+import { dataOf, DEFAULT_READ_BYTES, type Transfer } from './transfer.js';
 
-/** A new call is compared with this many pending ones, so that thousands in parallel stay cheap. */
-const MAX_COMPARED = 64;
 const NO_PARTS: readonly Uint8Array[] = [];
+const { alloc } = Buffer;
 
-/** One read or write on an open file, from the call to its result. `begin` and `finish` never throw. */
+/** The files that something other than a stream has used. The stacks of their calls are read only when that is needed. */
+const hasOtherCaller = new WeakSet<Descriptor>();
+
+/** One of Node's functions that read or write on a descriptor. */
+export interface TransferFunction {
+  readonly method: string;
+  readonly form: Form;
+  readonly writing: boolean;
+}
+
+function rangeOf(parts: readonly Uint8Array[], [start, end]: readonly [number, number]): Uint8Array[] {
+  let offset = 0;
+  const kept = parts.map((part) => {
+    const at = (offset += part.length) - part.length;
+    return part.subarray(Math.max(0, start - at), Math.max(0, end - at));
+  });
+  return kept.some(({ length }) => length > 0) ? kept.filter(({ length }) => length > 0) : kept.slice(0, 1);
+}
+
+/** One read or write on a descriptor, from the call to its result. `begin` and `finish` never throw. */
 export class FileCall implements DescriptorCall {
-  readonly file: OpenFile;
+  readonly id = nextCallId();
+  readonly target: Descriptor;
+  readonly method: string;
+  readonly form: Form;
   readonly writing: boolean;
   readonly position: number | undefined;
+  readonly length: number | undefined;
+  readonly parts: readonly Uint8Array[];
+  readonly callback: object | undefined;
+  movesBytes: boolean;
+  hasInnerCalls = false;
+  data: unknown;
+  encoding: unknown;
   stack: Stack | undefined = undefined;
-  /** Set if stress may change the call's arguments or its result. */
-  stressed: StressedCall | undefined = undefined;
-  /** The arguments of a `writeFile` or `appendFile`. */
-  wholeArguments: readonly unknown[] = NO_PARTS;
-  readonly #method: string;
+  count: number | undefined = undefined;
+  result: unknown = undefined;
+  error: unknown = undefined;
+  change: CallChange | undefined = undefined;
+  passed: readonly Uint8Array[] | undefined = undefined;
   readonly #transfer: Transfer | undefined;
-  readonly #callback: object | undefined;
   #caller: Caller | undefined = undefined;
-  #buffers: WrittenBuffers | undefined = undefined;
-  #data: Uint8Array | undefined = undefined;
+  #bytes: Uint8Array | undefined = undefined;
 
-  /** `transfer` is `undefined` for `readFile`, `writeFile` and `appendFile`. */
-  constructor(file: OpenFile, method: string, writing: boolean, transfer: Transfer | undefined, callback?: object) {
-    this.file = file;
-    this.writing = writing;
-    this.position = writing ? file.writePosition(transfer?.position) : transfer?.position;
-    this.#method = method;
+  /** `transfer` is `undefined` where Node may refuse the arguments. */
+  constructor(file: Descriptor, called: TransferFunction, transfer: Transfer | undefined, callback?: object) {
+    this.target = file;
+    this.method = called.method;
+    this.form = called.form;
+    this.writing = called.writing;
+    this.position = transfer?.position;
+    // In append mode Linux ignores the position of a write.
+    if (this.writing && this.position !== undefined && process.platform === 'linux' && file.has(constants.O_APPEND))
+      this.position = undefined;
+    this.length = transfer?.length;
+    this.parts = transfer?.parts ?? NO_PARTS;
+    this.callback = callback;
+    this.movesBytes = file.state === 'open' && Boolean(this.length);
+    this.data = transfer?.given;
+    this.encoding = transfer?.encoding;
     this.#transfer = transfer;
-    this.#callback = callback;
   }
 
-  get length(): number | undefined {
-    return this.#transfer?.length;
+  /** A `readFile`, `writeFile` or `appendFile`. `args` are those that follow the descriptor. */
+  static whole(file: Descriptor, called: TransferFunction, args: readonly unknown[]): FileCall {
+    const call = new FileCall(file, called, undefined);
+    call.movesBytes = !isRefused(called.writing, args) && (called.form === 'promise' || !isIterable(args[0]));
+    call.hasInnerCalls = called.form !== 'promise';
+    if (called.writing) [call.data, call.encoding] = [args[0], encodingOf(args[1])];
+    return call;
   }
 
-  get parts(): readonly Uint8Array[] {
-    return this.#transfer?.parts ?? NO_PARTS;
+  get size(): number | undefined {
+    return this.count ?? this.length ?? (this.writing ? this.bytes()?.length : undefined);
   }
 
   get caller(): Caller {
-    return (this.#caller ??= callerOf(this.takeStack(), this.#callback));
+    return (this.#caller ??= callerOf(this.takeStack(), this.callback));
   }
 
-  get appendsRecord(): boolean {
-    return this.#method.includes('appendFile') && this.file.has(constants.O_APPEND);
+  get isKnownAsStreams(): boolean {
+    return this.#caller === 'stream';
   }
 
-  data(): Uint8Array {
-    return (this.#data ??= dataOf(this.#transfer as Transfer));
+  get byNode(): boolean {
+    // `fs.writeFile` on a descriptor has no event but those of the writes that Node makes for it.
+    const standsForProgram = this.caller === 'node' && this.callback !== undefined && !this.target.isNodesOwn;
+    return this.caller !== 'program' && !standsForProgram;
   }
 
-  wholeData(): Uint8Array | undefined {
-    return wholeBytes(this.wholeArguments[0], this.wholeArguments[1]);
+  bytes(): Uint8Array | undefined {
+    return (this.#bytes ??= this.#transfer ? dataOf(this.#transfer) : bytesOfContent(this.data, this.encoding));
   }
 
   /** A synchronous call is still on the stack when its result is known, so it pays for one only when it must. */
@@ -79,118 +116,76 @@ export class FileCall implements DescriptorCall {
 
   describe(): string {
     const size = this.length === undefined ? '' : `, ${counted(this.length, 'byte')}`;
-    return `${this.#method}(fd ${this.file.fd}${size}${this.position === undefined ? '' : ` at ${this.position}`})`;
+    return `${this.method}(fd ${this.target.fd}${size}${this.position === undefined ? '' : ` at ${this.position}`})`;
   }
 
-  /** Call it before Node's function. If it gives an error, raise that in place of the call. */
-  begin(asynchronous: boolean): ContractError | undefined {
+  /** Call it before Node's function. If it gives an error, raise that in place of the call, which is then over. */
+  begin(isClosed: boolean): ContractError | undefined {
     try {
-      const { file } = this;
-      const transfer = this.#transfer;
-      if (asynchronous) this.#identify();
-      // Stress will need it, and each frame of ours on a stack costs time.
+      const file = this.target;
+      if (this.form !== 'sync') this.#identify();
+      // Stress will need the stack, and it costs less here than under more frames of ours.
       else if (file.subject.seed !== undefined) this.stack = Stack.now();
-      const overlap = file.pending.size > 0 ? this.#checkOverlap() : undefined;
-      if (overlap?.error !== undefined) return overlap.error;
-      if (transfer !== undefined && (file.subject.seed !== undefined || FileRests.any)) {
-        // It may race with one of those that it was not compared with.
-        const racing = overlap !== undefined || file.pending.size >= MAX_COMPARED;
-        this.stressed = new StressedCall(this, file, transfer, racing);
+      this.movesBytes &&= !isClosed;
+      const late = isClosed ? refuseUse(file, this.method) : undefined;
+      const refusal = (this.writing ? FILE.write : FILE.read).emit(this) ?? late;
+      if (refusal !== undefined) {
+        this.movesBytes = false;
+        this.finish(undefined, refusal);
+      } else if (this.movesBytes) {
+        FILE.start.emit(this);
+        if (this.form !== 'sync' && !this.hasInnerCalls) file.pending.add(this);
       }
-      if (!this.writing && file.reads.pending) file.reads.next(this.length ?? Infinity, this.position);
-      const error = this.writing && transfer && file.writes.pending && file.writes.next(this.data(), this.position);
-      if (error) return error;
-      const race = this.writing && file.access && checkCursors(file.access, this);
-      if (race) return race;
-      if (asynchronous) this.#watch();
-    } catch (error) {
-      fault(error);
-    }
-    return undefined;
-  }
-
-  /**
-   * Call it before the caller gets its result: the count, which has been through `stressed.count` if that is there, or
-   * what was thrown. If it gives an error, raise that instead.
-   */
-  finish(count: number | undefined, failure?: unknown): ContractError | undefined {
-    try {
-      const { file, length } = this;
-      const code = count === undefined ? (failure as NodeJS.ErrnoException | undefined)?.code : undefined;
-      file.pending.delete(this);
-      file.subject.note(this.#method, length, count ?? code);
-      const changed = this.#buffers?.check();
-      // A FileHandle's close waits for pending calls.
-      if (file.state !== 'open') return (file.handle ? undefined : closedWhilePending(this, code)) ?? changed;
-      if (count === undefined || length === undefined) return changed;
-      if (this.position === undefined && this.stressed === undefined) file.cursor += count;
-      if (count < length || this.stressed?.spared) this.#cameShort(count);
-      return changed;
+      return refusal;
     } catch (error) {
       fault(error);
       return undefined;
     }
   }
 
+  /** What to pass to Node after the descriptor, if stress has narrowed the call. */
+  changedArguments(): unknown[] | undefined {
+    const range = this.change?.range;
+    if (range === undefined) return undefined;
+    // A read that was given no buffer gets one of the size that Node would have made.
+    const whole = this.writing ? [this.bytes() as Uint8Array] : this.parts;
+    const parts = (this.passed = rangeOf(whole.length > 0 ? whole : [(this.data = alloc(DEFAULT_READ_BYTES))], range));
+    const { vector, position = null } = this.#transfer as Transfer;
+    return vector ? [parts, position] : [parts[0], 0, parts[0]?.length, position];
+  }
+
+  /**
+   * Call it with what Node has answered: a count or a file's content, or else the failure. The caller is then to get
+   * `count`, if that is set, even after a failure. If it gives an error, raise that instead.
+   */
+  finish(result: unknown, failure?: unknown): ContractError | undefined {
+    const file = this.target;
+    file.pending.delete(this);
+    if (typeof result === 'number') this.count = result;
+    if (this.position === undefined) file.cursor += this.count ?? 0;
+    if (this.change !== undefined) FILE.answer.emit(this);
+    this.result = this.count ?? result;
+    this.error = this.count === undefined ? (failure ?? undefined) : undefined;
+    const code = (this.error as NodeJS.ErrnoException | undefined)?.code;
+    if (this.movesBytes && !this.hasInnerCalls) file.subject.note(this.method, this.length, this.count ?? code);
+    if (!this.writing && this.length === undefined) this.data = result;
+    return (this.writing ? FILE.writeSettle : FILE.readSettle).emit(this);
+  }
+
+  /** Notes who makes an asynchronous call, since that cannot be learned later. */
   #identify(): void {
-    const { file } = this;
-    if (file.openedFor !== undefined) {
+    const file = this.target;
+    if (file.isNodesOwn) {
       this.#caller = 'node';
-      this.stack = file.openedFor.stack;
-      return;
-    }
-    if (this.#callback !== undefined && isStreamCallback(this.#callback)) {
+      this.stack = file.subject.created;
+    } else if (this.callback !== undefined && isStreamCallback(this.callback)) {
       this.#caller = 'stream';
-      return;
+    } else {
+      const stack = this.takeStack();
+      if (hasOtherCaller.has(file)) return;
+      // Asking teaches `isStreamCallback` the callbacks of Node's streams. A stream on a FileHandle has none, and is asked each time.
+      this.#caller = callerOf(stack, this.callback);
+      if (this.#caller !== 'stream') hasOtherCaller.add(file);
     }
-    const stack = this.takeStack();
-    if (file.probed) return;
-    this.#caller = callerOf(stack, this.#callback);
-    // A stream on a FileHandle has no callback to know it by, and a stack still costs less than a copy.
-    file.probed = this.#caller !== 'stream';
-  }
-
-  #checkOverlap(): Overlap | undefined {
-    let compared = 0;
-    for (const earlier of this.file.pending) {
-      if (++compared > MAX_COMPARED) break;
-      const overlap = concurrentCalls(earlier, this) ?? sharedMemory(earlier, this);
-      if (overlap === undefined) continue;
-      earlier.stressed?.overtaken();
-      return overlap;
-    }
-    return undefined;
-  }
-
-  #watch(): void {
-    this.file.pending.add(this);
-    if (this.writing) watchPendingWrites();
-    // The streams dialect watches the chunks of a file stream.
-    if (this.writing && this.#caller !== 'stream' && this.parts.length > 0) this.#buffers = new WrittenBuffers(this);
-  }
-
-  #cameShort(count: number): void {
-    const { file, position } = this;
-    // A read that the system made short may have met the end, so only those that we cut are followed.
-    const gap = this.stressed?.gap;
-    if ((!this.writing && gap === undefined) || this.caller !== 'program') return;
-    const stack = this.takeStack();
-    const call: ShortCall = {
-      method: this.#method,
-      call: this.describe(),
-      count,
-      position,
-      stack,
-      callback: this.#callback,
-    };
-    const given = this.#transfer?.given;
-    if (gap !== undefined) file.reads.short({ ...call, ...gap });
-    else if (this.stressed?.spared) file.writes.spared(call);
-    else
-      file.writes.short({
-        ...call,
-        data: this.data(),
-        characters: typeof given === 'string' ? given.length : undefined,
-      });
   }
 }

@@ -1,14 +1,16 @@
-import type { Stack } from '../../../report/blame/stack.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { guard } from '../../core/guard.js';
 import { fault } from '../../core/outbox.js';
-import { patchMethod } from '../../core/reflect/patch.js';
 import type { Method } from '../../core/reflect/method.js';
-import { beginClose, beginTruncate, calledAfterClose, descriptors, measured } from './descriptors.js';
+import { patchMethod } from '../../core/reflect/patch.js';
+import { Descriptor } from '../../core/resources/file.js';
+import { callAs } from '../../core/running.js';
+import { unwatchHandle, watchHandle } from './collected-handles.js';
+import { addDescriptor, CloseCall, refuseUse } from './descriptors.js';
+import { FILE } from './events.js';
 import { FileCall } from './file-call.js';
-import { unwatchHandle, watchHandle } from './leaks.js';
-import { OpenFile } from './open-file.js';
-import { type Parser, parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
-import { beforeWholeWrite, isRefused } from './whole-file.js';
+import { flagBits } from './path-calls.js';
+import { type Parser, PARSERS } from './transfer.js';
 
 const { apply } = Reflect;
 
@@ -21,10 +23,10 @@ const RELEASES = /transfer_symbol|^kCloseSync$/;
 /** How Node fills a handle that was transferred to this thread. */
 const RECEIVES = 'messaging_deserialize_symbol';
 
-const files = new WeakMap<object, OpenFile>();
+const files = new WeakMap<object, Descriptor>();
 const patchedPrototypes = new WeakSet<object>();
 
-export function fileOfHandle(handle: unknown): OpenFile | undefined {
+export function fileOfHandle(handle: unknown): Descriptor | undefined {
   return files.get(handle as object);
 }
 
@@ -33,75 +35,58 @@ function isClosed(handle: unknown): boolean {
   return (handle as Handle).fd === -1;
 }
 
-function afterClose(file: OpenFile, method: string, proceed: () => unknown): unknown {
-  const error = calledAfterClose(file, method);
-  return error === undefined ? proceed() : Promise.reject(error);
-}
-
 type Result = Record<string, unknown>;
 
 /** Gives a new promise: a handler on Node's own would hide a rejection that the program leaves unhandled. */
-function follow(call: FileCall, pending: unknown, countKey?: string, givenKey = ''): Promise<unknown> {
-  const { stressed } = call;
-  const succeed = (result: Result, count: number | undefined): unknown => {
-    if (stressed !== undefined && countKey !== undefined) result[countKey] = count;
-    if (stressed?.arguments !== undefined) result[givenKey] = stressed.given;
-    const error = call.finish(count);
-    if (error !== undefined) throw error;
+function follow(call: FileCall, pending: unknown, countKey?: string, dataKey = ''): Promise<unknown> {
+  const answer = (result: Result, failure: Error | undefined): unknown => {
+    if (failure !== undefined) throw failure;
+    if (call.change !== undefined && countKey !== undefined) result[countKey] = call.count;
+    if (call.passed !== undefined) result[dataKey] = call.data;
     return result;
   };
   return (pending as Promise<Result>).then(
-    (result) => {
-      const moved = countKey === undefined ? undefined : (result[countKey] as number);
-      return succeed(result, stressed === undefined ? moved : stressed.count(moved));
-    },
-    (failure: unknown) => {
-      const count = stressed?.count(undefined);
-      if (count !== undefined) return succeed({ __proto__: null }, count);
-      throw call.finish(undefined, failure) ?? failure;
+    (result) => answer(result, call.finish(countKey === undefined ? result : result[countKey])),
+    (error: unknown) => {
+      const failure = call.finish(undefined, error);
+      if (call.count === undefined) throw failure ?? error;
+      return answer({ __proto__: null }, failure);
     },
   );
 }
 
 function wrapTransfer(original: Method, name: string, parse: Parser): Method {
-  const method = `filehandle.${name}`;
-  const countKey = name.startsWith('read') ? 'bytesRead' : 'bytesWritten';
-  const givenKey = name.endsWith('v') ? 'buffers' : 'buffer';
+  const called = { method: `filehandle.${name}`, form: 'promise', writing: name.startsWith('write') } as const;
+  const countKey = called.writing ? 'bytesWritten' : 'bytesRead';
+  const dataKey = name.endsWith('v') ? 'buffers' : 'buffer';
   return function (...args) {
     const file = fileOfHandle(this);
     if (file === undefined) return apply(original, this, args);
-    if (isClosed(this)) return afterClose(file, method, () => apply(original, this, args));
-    const transfer = file.state === 'open' ? parse(args, 'promise') : undefined;
-    if (!transfer?.length) return apply(original, this, args);
-    const call = new FileCall(file, method, transfer.writing, transfer);
-    const refusal = call.begin(true);
+    const call = new FileCall(file, called, parse(args, 'promise'));
+    const refusal = call.begin(isClosed(this));
     if (refusal !== undefined) return Promise.reject(refusal);
-    return follow(call, apply(original, this, call.stressed?.arguments ?? args), countKey, givenKey);
+    return follow(call, callAs(call.id, original, this, call.changedArguments() ?? args), countKey, dataKey);
   };
 }
 
 /** Runs `readFile`, `writeFile` or `appendFile` on `handle`. `proceed` takes the arguments that follow the handle. */
-export function wholeFileCall(
-  handle: unknown,
-  name: string,
-  args: unknown[],
-  proceed: (args: unknown[]) => unknown,
-): unknown {
+export function wholeFileCall(handle: unknown, name: string, args: unknown[], proceed: Method): unknown {
   const file = fileOfHandle(handle);
-  if (file === undefined) return proceed(args);
-  const method = `filehandle.${name}`;
-  if (isClosed(handle)) return afterClose(file, method, () => proceed(args));
-  const writing = name !== 'readFile';
-  if (isRefused(writing, args)) return proceed(args);
-  const call = new FileCall(file, method, writing, undefined);
-  call.wholeArguments = args;
-  const refusal = (writing ? beforeWholeWrite(file, args, 0) : undefined) ?? call.begin(true);
-  return refusal === undefined ? follow(call, proceed(args)) : Promise.reject(refusal);
+  if (file === undefined) return apply(proceed, handle, args);
+  const call = FileCall.whole(
+    file,
+    { method: `filehandle.${name}`, form: 'promise', writing: name !== 'readFile' },
+    args,
+  );
+  const refusal = call.begin(isClosed(handle));
+  if (refusal !== undefined) return Promise.reject(refusal);
+  if (call.change?.content !== undefined) args[0] = call.change.content;
+  return follow(call, callAs(call.id, proceed, handle, args));
 }
 
 function wrapWholeFile(original: Method, name: string): Method {
   return function (...args) {
-    return wholeFileCall(this, name, args, (given) => apply(original, this, given));
+    return wholeFileCall(this, name, args, original);
   };
 }
 
@@ -109,11 +94,11 @@ function wrapUse(original: Method, name: string): Method {
   return function (...args) {
     const file = fileOfHandle(this);
     if (file === undefined) return apply(original, this, args);
-    // `stat()` is how a test asks whether a handle has been closed.
-    if (isClosed(this) && name === 'stat') return apply(original, this, args);
-    if (isClosed(this)) return afterClose(file, `filehandle.${name}`, () => apply(original, this, args));
-    if (name === 'stat') measured(file.fd);
-    const refusal = name === 'truncate' ? beginTruncate(file, args[0]) : undefined;
+    let refusal: Error | undefined;
+    // `stat()` is also how a test asks whether a handle has been closed.
+    if (name === 'stat') FILE.stat.emit({ target: file });
+    else if (isClosed(this)) refusal = refuseUse(file, `filehandle.${name}`);
+    else if (name === 'truncate') refusal = FILE.truncate.emit({ target: file, length: args[0] });
     return refusal === undefined ? apply(original, this, args) : Promise.reject(refusal);
   };
 }
@@ -122,9 +107,7 @@ function wrapRelease(original: Method): Method {
   return function (...args) {
     const file = fileOfHandle(this);
     if (file?.state !== 'open' || file.pending.size > 0) return apply(original, this, args);
-    // The new owner may go on reading, but cannot know what is left of a write.
-    file.reads.forgive();
-    file.writes.end('closed');
+    FILE.release.emit({ target: file });
     const result = apply(original, this, args);
     file.state = 'closed';
     unwatchHandle(file);
@@ -142,15 +125,18 @@ function wrapReceive(original: Method): Method {
 
 const received = guard((handle: Handle) => trackHandle(handle, undefined, undefined, undefined));
 
-/** A second `close()` of a handle is legal. */
-function wrapClose(original: Method, file: OpenFile): Method {
+function wrapClose(original: Method, file: Descriptor): Method {
   return function (...args) {
-    if (file.state !== 'open') return apply(original, this, args);
-    const error = beginClose(file, 'filehandle.close');
+    const call = new CloseCall(file, 'filehandle.close');
+    // The handle refuses later calls itself, and its number may be given out before its promise settles.
     file.state = 'closed';
     unwatchHandle(file);
-    const closed = apply(original, this, args) as Promise<void>;
-    return error === undefined ? closed : closed.then(() => Promise.reject(error));
+    const closed = callAs(call.id, original, this, args) as Promise<void>;
+    if (call.failure === undefined && !FILE.closeSettle.isWanted(file)) return closed;
+    return closed.then(
+      () => (call.settle(), call.failure && Promise.reject(call.failure)),
+      (error: unknown) => (call.settle(error), closed),
+    );
   };
 }
 
@@ -160,8 +146,7 @@ function patchPrototype(prototype: object): void {
     if (patchMethod(prototype, name, (original) => wrap(original, name))) return;
     fault(`FileHandle has no ${name} method to hook in Node ${process.version}, so those calls are not checked.`);
   };
-  const parsers = { read: parseRead, readv: parseReadv, write: parseWrite, writev: parseWritev };
-  for (const [name, parse] of Object.entries(parsers)) patch(name, (original) => wrapTransfer(original, name, parse));
+  for (const [name, parse] of Object.entries(PARSERS)) patch(name, (original) => wrapTransfer(original, name, parse));
   for (const name of ['readFile', 'writeFile', 'appendFile']) patch(name, wrapWholeFile);
   for (const name of ['truncate', 'sync', 'datasync', 'stat']) patch(name, wrapUse);
   for (const key of Object.getOwnPropertySymbols(prototype)) {
@@ -181,8 +166,8 @@ export function trackHandle(
   path: string | undefined,
   flags: unknown,
   stack: Stack | undefined,
-): OpenFile {
-  const file = new OpenFile(handle.fd, path, flags, stack);
+): Descriptor {
+  const file = new Descriptor(handle.fd, path, path === undefined ? undefined : flagBits(flags), stack);
   file.handle = new WeakRef(handle);
   files.set(handle, file);
   const prototype = Reflect.getPrototypeOf(handle) as object;
@@ -191,7 +176,7 @@ export function trackHandle(
     file.state = 'closed';
     return file;
   }
-  descriptors.set(file.fd, file);
+  addDescriptor(file);
   if (patchMethod(handle, 'close', (close) => wrapClose(close, file))) watchHandle(handle, file);
   else fault(`A FileHandle has no close method of its own in Node ${process.version}, so its close is not checked.`);
   return file;

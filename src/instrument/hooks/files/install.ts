@@ -1,17 +1,17 @@
-import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { subscribe } from '../../core/dispatcher.js';
-import { guard } from '../../core/guard.js';
-import { settings } from '../../core/options/settings.js';
 import { fault } from '../../core/outbox.js';
+import { pathText } from '../../core/paths.js';
 import type { Method } from '../../core/reflect/method.js';
 import { patchMethod } from '../../core/reflect/patch.js';
-import { runOriginals } from '../../perturb/run-files.js';
+import { stackToBlame } from '../../core/sampler.js';
 import { onBuiltinLoad } from '../node/on-builtin-load.js';
 import { hookChildArguments } from './child-arguments.js';
-import { beginTruncate, measured } from './descriptors.js';
+import { noteStat } from './descriptors.js';
+import { watchSubscribers } from './events.js';
+import { FileCall } from './file-call.js';
 import { fileOfHandle, isFileHandle, trackHandle, wholeFileCall } from './file-handle.js';
-import { type OpenFile, pathText } from './open-file.js';
+import { expectOpen } from './file-streams.js';
 import {
   type Temporary,
   TEMPORARY_FLAGS,
@@ -27,9 +27,7 @@ import {
 import { wrapPathCall } from './patch-paths.js';
 import { wrapCallbackTransfer, wrapSyncTransfer } from './patch-transfers.js';
 import { PATH_CALLS } from './path-calls.js';
-import { parseRead, parseReadv, parseWrite, parseWritev } from './transfer.js';
-import { expectOpen } from './unopened-streams.js';
-import { beforeWholeWrite } from './whole-file.js';
+import { type Parser, PARSERS } from './transfer.js';
 
 const { apply } = Reflect;
 
@@ -41,9 +39,31 @@ function patch(owner: object, label: string, name: string, wrap: Wrap): void {
   fault(`${method} cannot be hooked in Node ${process.version}, so its calls are not checked.`);
 }
 
+/** Hooks `read`, `readv`, `write` or `writev`, in its callback and `Sync` forms. */
+function patchTransfers(fs: object, name: string, parse: Parser): void {
+  const writing = name.startsWith('write');
+  patch(fs, 'fs', name, (original, method) => {
+    const called = { method, form: 'callback', writing } as const;
+    return wrapCallbackTransfer(
+      original,
+      (file, args, done) => new FileCall(file, called, parse(args, 'callback'), done),
+    );
+  });
+  patch(fs, 'fs', `${name}Sync`, (original, method) => {
+    const called = { method, form: 'sync', writing } as const;
+    return wrapSyncTransfer(original, (file, args) => new FileCall(file, called, parse(args, 'sync')));
+  });
+}
+
+/** Covers `fs.readFile` on a descriptor. */
+function wrapReadFile(original: Method, method: string): Method {
+  const called = { method, form: 'callback', writing: false } as const;
+  return wrapCallbackTransfer(original, (file, args) => FileCall.whole(file, called, args));
+}
+
 function wrapPromisesOpen(open: Method): Method {
   return async function (...args) {
-    const stack = Stack.ifCheap();
+    const stack = stackToBlame();
     const handle: unknown = await apply(open, this, args);
     if (isFileHandle(handle)) trackHandle(handle, pathText(args[0]), args[1], stack).subject.note('fsPromises.open');
     return handle;
@@ -52,7 +72,7 @@ function wrapPromisesOpen(open: Method): Method {
 
 function wrapPromisesMkstemp(mkstemp: Method, method: string): Method {
   return async function (...args) {
-    const stack = Stack.ifCheap();
+    const stack = stackToBlame();
     const made = (await apply(mkstemp, this, args)) as Temporary;
     if (isFileHandle(made.handle))
       trackHandle(made.handle, pathText(made.path), TEMPORARY_FLAGS, stack).subject.note(method);
@@ -64,13 +84,13 @@ function wrapPromisesMkstemp(mkstemp: Method, method: string): Method {
 function wrapPromisesWholeFile(original: Method, name: string): Method {
   return function (...args) {
     if (fileOfHandle(args[0]) === undefined) return apply(original, this, args);
-    return wholeFileCall(args[0], name, args.slice(1), (rest) => apply(original, this, [args[0], ...rest]));
+    return wholeFileCall(args[0], name, args.slice(1), (...rest) => apply(original, this, [args[0], ...rest]));
   };
 }
 
 function wrapStat(original: Method): Method {
   return function (...args) {
-    measured(args[0]);
+    noteStat(args[0]);
     return apply(original, this, args);
   };
 }
@@ -105,12 +125,6 @@ function patchIfPromises(id: string): boolean {
   return true;
 }
 
-const readsOn = guard((file: OpenFile) => file.reads.next(Infinity));
-
-function beforeWriteFileSync(file: OpenFile, args: unknown[]): Error | undefined {
-  return beforeWholeWrite(file, args, 1);
-}
-
 /** Until Node's loader of ES modules is there, no `import` holds a function of `fs`, and `node:module` can stay unloaded. */
 function mayHaveImported(): boolean {
   const loaded: unknown = Reflect.get(process, 'moduleLoadList');
@@ -121,15 +135,11 @@ function mayHaveImported(): boolean {
 /** Checks every descriptor and FileHandle from now on. */
 export function installFiles(): void {
   subscribe('stream', {
-    'open:settle': ({ target, isNew }) =>
-      isNew && target.builtin === 'file' && expectOpen(target.stream, target, target.subject.created),
+    'open:settle': ({ target, isNew }) => isNew && target.builtin === 'file' && expectOpen(target),
   });
   const fs = builtin('node:fs');
-  const parsers = { read: parseRead, readv: parseReadv, write: parseWrite, writev: parseWritev };
-  for (const [name, parse] of Object.entries(parsers)) {
-    patch(fs, 'fs', name, (original, method) => wrapCallbackTransfer(original, method, parse));
-    patch(fs, 'fs', `${name}Sync`, (original, method) => wrapSyncTransfer(original, method, parse));
-  }
+  watchSubscribers();
+  for (const [name, parse] of Object.entries(PARSERS)) patchTransfers(fs, name, parse);
   const wrappers: Record<string, Wrap> = {
     open: wrapOpen,
     openSync: wrapOpenSync,
@@ -143,15 +153,14 @@ export function installFiles(): void {
     fsyncSync: wrapUse,
     fdatasync: wrapUse,
     fdatasyncSync: wrapUse,
-    ftruncate: (original, method) => wrapUse(original, method, (file, args) => beginTruncate(file, args[1])),
-    ftruncateSync: (original, method) => wrapUse(original, method, (file, args) => beginTruncate(file, args[1])),
-    readFile: (original, method) => wrapUse(original, method, readsOn),
-    readFileSync: (original, method) => wrapWholeFileSync(original, wrapUse(original, method, readsOn)),
-    writeFileSync: (original, method) => wrapWholeFileSync(original, wrapUse(original, method, beforeWriteFileSync)),
+    ftruncate: wrapUse,
+    ftruncateSync: wrapUse,
+    readFile: wrapReadFile,
+    readFileSync: wrapWholeFileSync,
+    writeFileSync: wrapWholeFileSync,
   };
   if ('mkstemp' in fs) Object.assign(wrappers, { mkstemp: wrapMkstemp, mkstempSync: wrapMkstempSync });
   patchAll(fs, 'fs', wrappers, ['', 'Sync']);
-  if (settings.stress) runOriginals();
   // Loading fs/promises would add a twentieth to the start-up of a program that never uses it.
   if (!onBuiltinLoad(patchIfPromises)) patchPromises();
   onBuiltinLoad(hookChildArguments);

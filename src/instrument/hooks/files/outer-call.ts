@@ -1,13 +1,19 @@
-import type { Stack } from '../../../report/blame/stack.js';
+import { Stack } from '../../../report/blame/stack.js';
 
 /** What the hooks further in need to know of a call by path. */
 export interface OuterCall {
   readonly called: { readonly carriesData: boolean };
   readonly stack: Stack | undefined;
-  /** It writes a string, and stress has no part in it. */
-  readonly writesText: boolean;
   readonly stream: { readonly kind: 'read' | 'write'; readonly stack: Stack | undefined } | undefined;
 }
 
-/** The outermost call by path that is on the stack. Node builds some on others, as `writeFile` on `open`. */
-export const outer: { call: OuterCall | undefined } = { call: undefined };
+/** What is on the call stack. Node builds some functions of `fs` on others, as `writeFile` on `open`. */
+export const outer = {
+  /** The outermost call by path. */
+  call: undefined as OuterCall | undefined,
+  /**
+   * How many calls of `readFileSync` and `writeFileSync` on a path. Those open, loop and close properly by themselves, and
+   * module loading is made of them, so the descriptor that they use has no events.
+   */
+  wholeFileCalls: 0,
+};

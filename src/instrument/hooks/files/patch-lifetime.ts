@@ -1,27 +1,34 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { nextTick } from '../../../report/builtins.js';
-import type { Method } from '../../core/reflect/method.js';
 import { guard } from '../../core/guard.js';
-import { beginClose, descriptors, fileOf, calledAfterClose } from './descriptors.js';
-import { watchLeaks } from './leaks.js';
-import { OpenFile, pathText } from './open-file.js';
-import { outer } from './outer-call.js';
-import { unchecked, uncheckedDescriptors } from './unchecked.js';
+import { pathText } from '../../core/paths.js';
+import type { Method } from '../../core/reflect/method.js';
+import { Descriptor } from '../../core/resources/file.js';
+import { callAs } from '../../core/running.js';
+import { stackToBlame } from '../../core/sampler.js';
+import { addDescriptor, CloseCall, fileOf, refuseUse } from './descriptors.js';
+import { FILE } from './events.js';
+import { FileCall } from './file-call.js';
+import { outer, type OuterCall } from './outer-call.js';
+import { wrapSyncTransfer } from './patch-transfers.js';
+import { flagBits } from './path-calls.js';
 
 const { apply } = Reflect;
 
-const opened = guard((fd: unknown, [path, flags]: readonly unknown[], stack: Stack | undefined, method: string) => {
-  const file = new OpenFile(fd as number, pathText(path), flags, stack);
-  file.subject.note(method);
-  descriptors.set(file.fd, file);
-  watchLeaks();
-  return file;
-});
+const opened = guard(
+  (fd: unknown, [given, flags]: readonly unknown[], stack: Stack | undefined, method: string, by?: OuterCall) => {
+    const file = new Descriptor(fd as number, pathText(given), flagBits(flags), stack);
+    file.streamed = by?.stream?.kind;
+    file.isNodesOwn = by?.called.carriesData === true;
+    file.subject.note(method);
+    addDescriptor(file);
+  },
+);
 
 export function wrapOpenSync(original: Method): Method {
   return function (...args) {
     const fd = apply(original, this, args);
-    if (unchecked.depth === 0) opened(fd, args, Stack.ifCheap(), 'fs.openSync');
+    if (outer.wholeFileCalls === 0) opened(fd, args, stackToBlame(), 'fs.openSync');
     return fd;
   };
 }
@@ -39,7 +46,7 @@ export const TEMPORARY_FLAGS = 'wx+';
 export function wrapMkstempSync(original: Method, method: string): Method {
   return function (...args) {
     const made = apply(original, this, args) as Temporary;
-    opened(made.fd, [made.path, TEMPORARY_FLAGS], Stack.ifCheap(), method);
+    opened(made.fd, [made.path, TEMPORARY_FLAGS], stackToBlame(), method);
     return made;
   };
 }
@@ -49,7 +56,7 @@ export function wrapMkstemp(original: Method, method: string): Method {
     const at = typeof args[1] === 'function' ? 1 : 2;
     const callback = args[at];
     if (typeof callback !== 'function') return apply(original, this, args);
-    const stack = Stack.ifCheap();
+    const stack = stackToBlame();
     const done: Method = function (...results) {
       const made = results[0] ? undefined : (results[1] as Temporary);
       if (made !== undefined) opened(made.fd, [made.path, TEMPORARY_FLAGS], stack, method);
@@ -60,34 +67,15 @@ export function wrapMkstemp(original: Method, method: string): Method {
   };
 }
 
-function leaveUnchecked(callback: Method): Method {
-  return function (...results) {
-    if (!results[0]) {
-      descriptors.delete(results[1] as number);
-      uncheckedDescriptors.add(results[1] as number);
-    }
-    return apply(callback, this, results);
-  };
-}
-
 export function wrapOpen(original: Method): Method {
   return function (...args) {
     const last = args.findLastIndex((arg) => typeof arg === 'function');
     if (last < 1) return apply(original, this, args);
     const callback = args[last] as Method;
-    if (outer.call?.writesText) {
-      args[last] = leaveUnchecked(callback);
-      return apply(original, this, args);
-    }
-    const stream = outer.call?.stream;
-    const openedFor = outer.call?.called.carriesData ? outer.call : undefined;
-    const stack = (stream ?? openedFor)?.stack ?? (stream === undefined ? Stack.ifCheap() : undefined);
+    const by = outer.call;
+    const stack = by?.stream ? by.stream.stack : by?.called.carriesData ? by.stack : stackToBlame();
     const done: Method = function (...results) {
-      const file = results[0] ? undefined : opened(results[1], args, stack, 'fs.open');
-      if (file !== undefined) {
-        file.streamed = stream?.kind;
-        file.openedFor = openedFor;
-      }
+      if (!results[0]) opened(results[1], args, stack, 'fs.open', by);
       return apply(callback, this, results);
     };
     args[last] = done;
@@ -97,14 +85,17 @@ export function wrapOpen(original: Method): Method {
 
 export function wrapCloseSync(original: Method): Method {
   return function (...args) {
-    const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
+    const file = fileOf(args[0]);
     if (file === undefined) return apply(original, this, args);
-    const wasOpen = file.state === 'open';
-    const error = beginClose(file, 'fs.closeSync');
-    if (error !== undefined && !wasOpen) throw error;
-    file.state = 'closed';
-    const result = apply(original, this, args);
-    if (error !== undefined) throw error;
+    const call = new CloseCall(file, 'fs.closeSync');
+    if (call.refusal !== undefined) throw call.refusal;
+    let result: unknown;
+    try {
+      result = callAs(call.id, original, this, args);
+    } finally {
+      call.settle();
+    }
+    if (call.failure !== undefined) throw call.failure;
     return result;
   };
 }
@@ -118,30 +109,27 @@ export function wrapClose(original: Method): Method {
   return function (...args) {
     const [fd, callback = throwIfFailed] = args;
     const file = typeof callback === 'function' ? fileOf(fd) : undefined;
-    uncheckedDescriptors.delete(fd as number);
     if (file === undefined) return apply(original, this, args);
-    const wasOpen = file.state === 'open';
-    const error = beginClose(file, 'fs.close');
-    if (error !== undefined && !wasOpen) return nextTick(callback as Method, error);
+    const call = new CloseCall(file, 'fs.close');
+    if (call.refusal !== undefined) return nextTick(callback as Method, call.refusal);
     const done: Method = function (...results) {
-      file.state = 'closed';
-      return apply(callback as Method, this, error === undefined ? results : [error]);
+      call.settle(results[0]);
+      return apply(callback as Method, this, call.failure === undefined ? results : [call.failure]);
     };
     args[1] = done;
-    return apply(original, this, args);
+    return callAs(call.id, original, this, args);
   };
 }
 
-/** Wraps any other function that takes a descriptor first. `before` runs if that is open, and may change or refuse the call. */
-export function wrapUse(
-  original: Method,
-  method: string,
-  before?: (file: OpenFile, args: unknown[]) => Error | undefined | void,
-): Method {
+/** Wraps `fsync`, `fdatasync` or `ftruncate`, in either form. */
+export function wrapUse(original: Method, method: string): Method {
   const synchronous = method.endsWith('Sync');
+  const truncates = method.includes('truncate');
   return function (...args) {
-    const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
-    const refusal = file && (file.state === 'open' ? before?.(file, args) : calledAfterClose(file, method));
+    const file = fileOf(args[0]);
+    let refusal: Error | undefined;
+    if (file !== undefined && file.state !== 'open') refusal = refuseUse(file, method);
+    else if (file !== undefined && truncates) refusal = FILE.truncate.emit({ target: file, length: args[1] });
     if (refusal === undefined) return apply(original, this, args);
     const callback = args.at(-1);
     if (synchronous || typeof callback !== 'function') throw refusal;
@@ -149,15 +137,17 @@ export function wrapUse(
   };
 }
 
-/** Wraps `readFileSync` or `writeFileSync`. `onDescriptor` takes the calls that are on a descriptor. */
-export function wrapWholeFileSync(original: Method, onDescriptor: Method): Method {
+/** Wraps `readFileSync` or `writeFileSync`. */
+export function wrapWholeFileSync(original: Method, method: string): Method {
+  const called = { method, form: 'sync', writing: method.includes('write') } as const;
+  const onDescriptor = wrapSyncTransfer(original, (file, args) => FileCall.whole(file, called, args));
   return function (...args) {
-    if (typeof args[0] === 'number') return onDescriptor.apply(this, args);
-    unchecked.depth++;
+    if (typeof args[0] === 'number') return apply(onDescriptor, this, args);
+    outer.wholeFileCalls++;
     try {
       return apply(original, this, args);
     } finally {
-      unchecked.depth--;
+      outer.wholeFileCalls--;
     }
   };
 }

@@ -1,70 +1,69 @@
 import { nextTick } from '../../../report/builtins.js';
 import type { Method } from '../../core/reflect/method.js';
-import { fileOf, calledAfterClose } from './descriptors.js';
+import { Descriptor } from '../../core/resources/file.js';
+import { callAs } from '../../core/running.js';
+import { fileOf } from './descriptors.js';
 import { FileCall } from './file-call.js';
-import type { Parser } from './transfer.js';
-import { unchecked } from './unchecked.js';
 
 const { apply } = Reflect;
 
-/** Wraps `fs.readSync` and its kin. */
-export function wrapSyncTransfer(original: Method, method: string, parse: Parser): Method {
+/** Wraps `fs.readSync` and its kin. `describe` gets the arguments that follow the descriptor. */
+export function wrapSyncTransfer(original: Method, describe: (file: Descriptor, args: unknown[]) => FileCall): Method {
   return function (...args) {
-    const file = unchecked.depth === 0 ? fileOf(args[0]) : undefined;
+    const file = fileOf(args[0]);
     if (file === undefined) return apply(original, this, args);
-    const transfer = file.state === 'open' ? parse(args.slice(1), 'sync') : undefined;
-    const call = transfer?.length ? new FileCall(file, method, transfer.writing, transfer) : undefined;
-    const refusal = file.state === 'open' ? call?.begin(false) : calledAfterClose(file, method);
+    const call = describe(file, args.slice(1));
+    const refusal = call.begin(file.state !== 'open');
     if (refusal !== undefined) throw refusal;
-    if (call === undefined) return apply(original, this, args);
-    const { stressed } = call;
-    const instead = stressed?.arguments;
-    let count: number | undefined;
+    const instead = call.changedArguments();
+    if (call.change?.content !== undefined) args[1] = call.change.content;
+    let result: unknown;
+    let failure: Error | undefined;
     // No `catch`: an error that is thrown again has our line in Node's crash header.
     try {
-      count = apply(original, this, instead ? [file.fd, ...instead] : args) as number;
+      result = callAs(call.id, original, this, instead ? [file.fd, ...instead] : args);
     } finally {
-      if (stressed !== undefined) count = stressed.count(count);
-      call.finish(count);
+      failure = call.finish(result);
       // oxlint-disable-next-line no-unsafe-finally -- a write that fails part-way gives a count, and no error
-      if (count !== undefined) return count;
+      if (call.count !== undefined && failure === undefined) return call.count;
     }
+    if (failure !== undefined) throw failure;
+    return result;
   };
 }
 
-/** Wraps `fs.read` and its kin. */
-export function wrapCallbackTransfer(original: Method, method: string, parse: Parser): Method {
+/** Wraps `fs.read` and its kin. `describe` gets the arguments between the descriptor and the callback. */
+export function wrapCallbackTransfer(
+  original: Method,
+  describe: (file: Descriptor, args: unknown[], callback: Method) => FileCall,
+): Method {
   return function (...args) {
     const last = args.findLastIndex((arg) => arg !== undefined);
     const callback = args[last] as Method;
     const file = typeof callback === 'function' ? fileOf(args[0]) : undefined;
     if (file === undefined) return apply(original, this, args);
-    const transfer = file.state === 'open' ? parse(args.slice(1, last), 'callback') : undefined;
-    const call = transfer?.length ? new FileCall(file, method, transfer.writing, transfer, callback) : undefined;
-    const refusal = file.state === 'open' ? call?.begin(true) : calledAfterClose(file, method);
-    if (refusal !== undefined) return nextTick(callback, refusal, 0, args[1]);
-    if (call === undefined) return apply(original, this, args);
+    const call = describe(file, args.slice(1, last), callback);
+    const refusal = call.begin(file.state !== 'open');
+    if (refusal !== undefined) return nextTick(callback, refusal, ...(call.hasInnerCalls ? [] : [0, args[1]]));
 
-    const { stressed } = call;
-    const instead = stressed?.arguments;
+    const instead = call.changedArguments();
+    let isOver = false;
     const done: Method = function (...results) {
-      let count = results[0] ? undefined : (results[1] as number);
-      if (stressed !== undefined) {
-        count = stressed.count(count);
-        if (count !== undefined) results.splice(0, 2, null, count);
-        if (instead !== undefined) results[2] = stressed.given;
-      }
-      results[0] = call.finish(count, results[0]) ?? results[0];
+      isOver = true;
+      const failure = call.finish(results[0] ? undefined : results[1], results[0]);
+      if (call.change !== undefined && call.count !== undefined) results.splice(0, 2, null, call.count);
+      if (instead !== undefined) results[2] = call.data;
+      results[0] = failure ?? results[0];
       return apply(callback, this, results);
     };
     args[last] = done;
     let started = false;
     try {
-      const result = apply(original, this, instead ? [file.fd, ...instead, done] : args);
+      const result = callAs(call.id, original, this, instead ? [file.fd, ...instead, done] : args);
       started = true;
       return result;
     } finally {
-      if (!started) call.finish(undefined);
+      if (!started && !isOver) call.finish(undefined);
     }
   };
 }

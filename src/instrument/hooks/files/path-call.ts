@@ -1,23 +1,20 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { StackBudget } from '../../../report/blame/stack-budget.js';
-import type { ContractError } from '../../../report/contract-error.js';
-import { PathAccess } from '../../core/resources/path-access.js';
-import { anyPathPending, anyWriterAtWork, endAccess, forgetName, startAccess } from '../../model/pending-paths.js';
+import { ContractError } from '../../../report/contract-error.js';
+import type { ResourceEvent } from '../../core/events/common.js';
+import { callerOf } from '../../core/file-caller.js';
+import { bytesOfContent, encodingOf } from '../../core/file-content.js';
 import { fault } from '../../core/outbox.js';
+import { absolutePath } from '../../core/paths.js';
+import { Descriptor, descriptors, type Form } from '../../core/resources/file.js';
+import { type Effect, PathAccess, type PathUse } from '../../core/resources/path-access.js';
+import { nextCallId } from '../../core/running.js';
+import { CostlyWork } from '../../core/sampler.js';
 import { countCall } from '../../core/totals.js';
-import { checkOverlaps } from '../../rules/path-race/overlaps.js';
-import { settings } from '../../core/options/settings.js';
-import { absolutePath } from './absolute-path.js';
-import { descriptors } from './descriptors.js';
+import { PATH } from './events.js';
 import { fileOfHandle } from './file-handle.js';
-import { FileRests } from './file-rests.js';
-import { accessOpened, OPENING } from './open-accesses.js';
-import type { PathUse, Uses } from './path-calls.js';
-import { watchPendingWrites } from './pending-at-exit.js';
+import { takeUnopenedStream, type Unopened } from './file-streams.js';
+import type { Uses } from './path-calls.js';
 import { isRefusedCall } from './refused-calls.js';
-import type { Form } from './transfer.js';
-import { takeUnopenedStream, type Unopened } from './unopened-streams.js';
-import { encodingOf } from './whole-file.js';
 
 /** One of the functions in `PATH_CALLS`, in one of its forms. */
 export interface PathFunction {
@@ -31,40 +28,71 @@ export interface PathFunction {
 
 /** Enough to get past our hooks and a library or two. Each frame costs. */
 const STACK_DEPTH = 14;
-/** Of two calls that race, the later one is blamed, and can still take its stack. The earlier one's helps to explain. */
-const READ_STACKS = new StackBudget(500, 10);
-const WRITE_STACKS = new StackBudget(1000, 5);
+/** No finding is blamed on a read that is pending, so its stack only helps to explain one. */
+const READ_STACKS = new CostlyWork(15);
 const { isView } = ArrayBuffer;
+
+/** The event of a `readFile`, `writeFile` or `appendFile`, at its call and at its settling. */
+class WholeFileEvent implements ResourceEvent<PathAccess> {
+  readonly target: PathAccess;
+  readonly id: number;
+  data: unknown;
+  result: unknown = undefined;
+  error: unknown = undefined;
+  #byNode: boolean | undefined = undefined;
+
+  constructor(target: PathAccess, id: number, data: unknown) {
+    this.target = target;
+    this.id = id;
+    this.data = data;
+  }
+
+  get size(): number | undefined {
+    return bytesOfContent(this.data, this.target.encoding)?.length;
+  }
+
+  /** Node reads modules with these functions. */
+  get byNode(): boolean {
+    return (this.#byNode ??= callerOf(this.target.stack ?? Stack.now(STACK_DEPTH)) !== 'program');
+  }
+}
 
 /** One call by path, from the call to its result. `begin` and `finish` never throw. */
 export class PathCall {
+  readonly id = nextCallId();
   readonly called: PathFunction;
-  /** Unresolved, and only for a call that stays pending. */
+  /** Unresolved, and only for an asynchronous call. */
   stack: Stack | undefined = undefined;
   /** Set if this is the open of a file stream. */
   stream: Unopened | undefined = undefined;
-  writesText = false;
   /** What lasts until the result. */
-  readonly pending: PathAccess[] = [];
+  readonly #pending: PathAccess[] = [];
+  #wholeFile: WholeFileEvent | undefined = undefined;
 
   constructor(called: PathFunction) {
     this.called = called;
   }
 
-  /** Call it before Node's function. If it gives an error, raise that in place of the call. */
-  begin(args: readonly unknown[]): ContractError | undefined {
+  /** Whether `finish` has anything to do. */
+  get needsResult(): boolean {
+    return this.#pending.length > 0 || this.#wholeFile !== undefined;
+  }
+
+  /** Call it before Node's function. If it gives an error, raise that in place of the call, which is then over. */
+  begin(args: readonly unknown[], uses: readonly PathUse[]): ContractError | undefined {
     try {
       const { name, form } = this.called;
       if (name === 'open' && form === 'callback') this.stream = takeUnopenedStream(args);
-      this.writesText = this.called.carriesData && typeof args[1] === 'string' && !settings.stress && !FileRests.any;
       const streamed = this.stream?.access;
-      if (streamed !== undefined) this.pending.push(streamed);
-      if (isRefusedCall(name, form, args)) {
-        this.finish(undefined);
-        return undefined;
-      }
-      const error = streamed === undefined ? this.#beginUses(args) : checkOverlaps(streamed);
-      if (error !== undefined) this.finish(undefined);
+      if (streamed !== undefined) this.#pending.push(streamed);
+      const accesses = streamed ? [streamed] : uses.flatMap((use) => this.#accessOf(use, args) ?? []);
+      const isAccepted = !isRefusedCall(name, form, args);
+      let error = accesses[0] && this.#announce(accesses[0], args);
+      if (isAccepted) for (const target of accesses) error ??= PATH.access.emit({ target });
+      if (error !== undefined) this.finish(undefined, error);
+      else if (!isAccepted) this.#endAccesses(undefined);
+      // Only now, so that a file that is copied onto itself does not race with itself.
+      else if (streamed === undefined) for (const access of accesses) this.#start(access);
       return error;
     } catch (error) {
       fault(error);
@@ -72,43 +100,53 @@ export class PathCall {
     }
   }
 
-  /** Call it before the caller gets its result, which is `undefined` after a failure. */
-  finish(result: unknown): void {
-    try {
-      const opens = this.called.name === 'open';
-      const file = opens ? (descriptors.get(result as number) ?? fileOfHandle(result)) : undefined;
-      for (let access; (access = this.pending.pop()) !== undefined;) {
-        if (file === undefined) endAccess(access);
-        else accessOpened(access, file);
+  /** Call it before the caller gets its result, which is `undefined` after a failure. If it gives an error, raise that instead. */
+  finish(result: unknown, failure?: unknown): ContractError | undefined {
+    this.#endAccesses(
+      this.called.name === 'open' ? (descriptors.get(result as number) ?? fileOfHandle(result)) : undefined,
+    );
+    const event = this.#wholeFile;
+    if (event === undefined) return undefined;
+    this.#wholeFile = undefined;
+    event.result = result;
+    event.error = failure ?? undefined;
+    if (!this.called.carriesData) event.data = result;
+    return (this.called.carriesData ? PATH.writeSettle : PATH.readSettle).emit(event);
+  }
+
+  /** Emits the event that names the call, where it has one. */
+  #announce(target: PathAccess, args: readonly unknown[]): ContractError | undefined {
+    const { name, carriesData } = this.called;
+    if (name === 'rename') return PATH.rename.emit({ target, id: this.id, to: absolutePath(args[1]) });
+    if (!carriesData && name !== 'readFile') return undefined;
+    this.#wholeFile = new WholeFileEvent(target, this.id, carriesData ? args[1] : undefined);
+    return (carriesData ? PATH.write : PATH.read).emit(this.#wholeFile);
+  }
+
+  #start(target: PathAccess): void {
+    const { effect } = target;
+    if (effect === 'remove' || effect === 'move' || effect === 'replace') PATH.nameChange.emit({ target });
+    if (!this.#lasts(effect)) return;
+    this.#pending.push(target);
+    PATH.accessStart.emit({ target });
+    if (effect !== 'read' && (this.called.carriesData || this.called.name === 'copyFile')) countCall();
+  }
+
+  /** An open that has succeeded hands its access on to the descriptor. */
+  #endAccesses(file: Descriptor | undefined): void {
+    for (let target; (target = this.#pending.pop()) !== undefined;) {
+      if (file !== undefined) {
+        target.file = file;
+        file.access = target;
+        target.stack = file.subject.created;
+        if (target.by !== 'stream') target.by = 'descriptor';
       }
-    } catch (error) {
-      fault(error);
+      (file === undefined ? PATH.accessEnd : PATH.accessOpen).emit({ target });
     }
   }
 
-  #beginUses(args: readonly unknown[]): ContractError | undefined {
-    let error: ContractError | undefined;
-    for (const use of this.called.uses(args)) {
-      const { effect } = use;
-      const lasts = this.#lasts(use);
-      const mayRace = effect === 'read' ? anyWriterAtWork() : anyPathPending();
-      const access = lasts || mayRace ? this.#accessOf(use, args) : undefined;
-      if (access === undefined) continue;
-      if (mayRace && effect !== 'remove' && effect !== 'create') error ??= checkOverlaps(access);
-      if (mayRace && (effect === 'remove' || effect === 'move' || effect === 'replace')) forgetName(access);
-      if (lasts) this.pending.push(access);
-    }
-    // Only now, so that a file that is copied onto itself does not race with itself.
-    for (const access of this.pending) startAccess(access);
-    if (this.pending.length > 0 && (this.called.carriesData || this.called.name === 'copyFile')) {
-      countCall();
-      watchPendingWrites();
-    }
-    return error;
-  }
-
-  /** Whether a later call can race with this use, or an exit can cut it off. */
-  #lasts({ effect }: PathUse): boolean {
+  /** Whether a later call can race with this effect, or an exit can cut it off. */
+  #lasts(effect: Effect): boolean {
     const { name, form } = this.called;
     if (name === 'open') return effect === 'overwrite';
     // `cp` is made of other calls, which are seen one by one.
@@ -120,18 +158,13 @@ export class PathCall {
     const absolute = absolutePath(path);
     if (absolute === undefined) return undefined;
     const access = new PathAccess(method, absolute, effect);
-    if (form === 'sync') access.kind = 'sync';
-    else if ((effect === 'read' ? READ_STACKS : WRITE_STACKS).spend()) this.stack ??= Stack.now(STACK_DEPTH);
-    access.stack = this.stack;
+    access.staysOpen = name === 'open' && effect === 'overwrite';
+    access.by = form === 'sync' ? 'sync' : access.staysOpen ? 'descriptor' : 'call';
+    if (form !== 'sync' && this.#lasts(effect) && (effect !== 'read' || READ_STACKS.allows(this.called)))
+      access.stack = this.stack ??= Stack.now(STACK_DEPTH);
     if (source !== undefined) access.source = absolutePath(source);
-    if (name === 'open' && effect === 'overwrite') {
-      if (form !== 'sync') access.kind = 'descriptor';
-      access.progress = OPENING;
-    } else if (carriesData && (typeof args[1] === 'string' || isView(args[1]))) {
-      const encoding = encodingOf(args[2]);
-      access.data = args[1];
-      if (encoding && encoding !== 'buffer') access.encoding = encoding as BufferEncoding;
-    }
+    if (carriesData && (typeof args[1] === 'string' || isView(args[1]))) access.data = args[1];
+    if (carriesData || name === 'readFile') access.encoding = encodingOf(args[carriesData ? 2 : 1]);
     return access;
   }
 }

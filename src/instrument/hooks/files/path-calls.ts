@@ -1,24 +1,10 @@
 import { constants } from '../../../report/builtins.js';
-import type { Effect } from '../../core/resources/path-access.js';
-
-/** What one call does to one path. */
-export interface PathUse {
-  /** As it was given. It may be a descriptor, a FileHandle or something that Node refuses. */
-  path: unknown;
-  effect: Effect;
-  /** Where the new content comes from, if from another path. */
-  source?: unknown;
-  /** Whether it reaches all that is in a folder. */
-  recursive?: boolean;
-}
+import { optionOf } from '../../core/file-content.js';
+import type { Effect, PathUse } from '../../core/resources/path-access.js';
 
 export type Uses = (args: readonly unknown[]) => PathUse[];
 
 const { O_APPEND, O_CREAT, O_EXCL, O_RDWR, O_TRUNC, O_WRONLY, COPYFILE_EXCL } = constants;
-
-export function optionOf(options: unknown, name: string): unknown {
-  return typeof options === 'object' ? (options as Record<string, unknown> | null)?.[name] : undefined;
-}
 
 /** The flags of an open as bits, as far as they tell what is done to the file. */
 export function flagBits(flags: unknown): number {

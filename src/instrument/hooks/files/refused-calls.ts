@@ -1,10 +1,25 @@
-import { pathText } from './open-file.js';
-import { optionOf } from './path-calls.js';
-import type { Form } from './transfer.js';
-import { isRefused } from './whole-file.js';
+import { encodingOf, isIterable, optionOf } from '../../core/file-content.js';
+import { guard } from '../../core/guard.js';
+import { pathText } from '../../core/paths.js';
+import type { Form } from '../../core/resources/file.js';
 
 const FLAGS = /^(?:(?:r|rs|sr|w|wx|xw|a|ax|xa|as|sa)\+?)$/;
 const LARGEST_COPY_MODE = 7;
+const { isView } = ArrayBuffer;
+const { isEncoding } = Buffer;
+
+/** Whether Node rejects a `readFile`, `writeFile` or `appendFile` for the arguments that follow the file. */
+export const isRefused = guard((writing: boolean, args: readonly unknown[]): boolean => {
+  const [data, options] = writing ? args : ['', args[0]];
+  const encoding = encodingOf(options);
+  const signal = optionOf(options, 'signal');
+  return (
+    !(typeof data === 'string' || isView(data) || isIterable(data)) ||
+    /^(?:number|boolean|bigint|symbol)$/.test(typeof options) ||
+    (Boolean(encoding) && encoding !== 'buffer' && !isEncoding(encoding as string)) ||
+    (signal !== undefined && optionOf(signal, 'aborted') !== false)
+  );
+});
 
 function isFlag(flag: unknown): boolean {
   return typeof flag === 'string' ? FLAGS.test(flag) : flag == null || Number.isInteger(flag);
@@ -29,7 +44,7 @@ export function isRefusedCall(name: string, form: Form, args: readonly unknown[]
       return isRefused(false, [second]) === true || !isFlag(optionOf(second, 'flag') || undefined);
     case 'writeFile':
     case 'appendFile':
-      if (form !== 'promise' && typeof second !== 'string' && !ArrayBuffer.isView(second)) return true;
+      if (form !== 'promise' && typeof second !== 'string' && !isView(second)) return true;
       if (isRefused(true, [second, third])) return true;
       return !isFlag(optionOf(third, 'flag') || undefined) || !isMode(optionOf(third, 'mode'));
     case 'open':

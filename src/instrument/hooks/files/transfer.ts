@@ -1,9 +1,7 @@
-/** How a call gives its result. The three differ a little in the arguments that they accept. */
-export type Form = 'sync' | 'callback' | 'promise';
+import type { Form } from '../../core/resources/file.js';
 
 /** A read or write, whichever overload it came through. */
 export interface Transfer {
-  readonly writing: boolean;
   /** Whether it takes a list of buffers. */
   readonly vector?: true;
   /** What Node hands back beside the count. */
@@ -54,7 +52,6 @@ function lenient(position: unknown): number | undefined {
 }
 
 function ranged(
-  writing: boolean,
   view: ArrayBufferView | undefined,
   offset: unknown,
   wanted: unknown,
@@ -66,7 +63,7 @@ function ranged(
   if (!isCount(length) || length > MAX_LENGTH || offset + length > size || (view === undefined && offset > 0))
     return undefined;
   const parts = view === undefined ? [] : [bytesOf(view, offset, length)];
-  return { writing, given: view, parts, encoding: undefined, length, position };
+  return { given: view, parts, encoding: undefined, length, position };
 }
 
 /** What a `null` means here differs between the forms and between versions of Node. */
@@ -91,7 +88,7 @@ function readRange(args: readonly unknown[], form: Form): Range | undefined {
   return form === 'promise' ? { buffer, offset } : undefined;
 }
 
-export const parseRead: Parser = (args, form) => {
+const parseRead: Parser = (args, form) => {
   const range = readRange(args, form);
   if (range === undefined) return undefined;
   const { buffer, offset, length } = range;
@@ -99,37 +96,35 @@ export const parseRead: Parser = (args, form) => {
   if (form === 'promise' && HANDLES_ARE_LENIENT) position = lenient(position) ?? -1;
   else if (typeof position === 'bigint') position = Number(position);
   if ((position !== -1 && !isCount(position)) || (buffer !== undefined && !isView(buffer))) return undefined;
-  return ranged(false, buffer, offset ?? 0, length, lenient(position));
+  return ranged(buffer, offset ?? 0, length, lenient(position));
 };
 
-export const parseWrite: Parser = (args) => {
+const parseWrite: Parser = (args) => {
   const [data, second, third, fourth] = args;
   if (typeof data === 'string') {
     const encoding = typeof third === 'string' && isEncoding(third) ? third : 'utf8';
     if (encoding === 'hex' && data.length % 2 !== 0) return undefined;
     // For the other encodings `byteLength` is only an estimate.
     const length = encoding === 'utf8' ? byteLength(data) : from(data, encoding).length;
-    return { writing: true, given: data, parts: [], encoding, length, position: lenient(second) };
+    return { given: data, parts: [], encoding, length, position: lenient(second) };
   }
   if (!isView(data)) return undefined;
   const { offset, length, position }: Range = isOptions(second)
     ? (second ?? {})
     : { offset: second, length: third, position: fourth };
-  return ranged(true, data, offset ?? 0, typeof length === 'number' ? length : undefined, lenient(position));
+  return ranged(data, offset ?? 0, typeof length === 'number' ? length : undefined, lenient(position));
 };
 
-function parseVector(writing: boolean): Parser {
-  return ([views, position]) => {
-    if (!Array.isArray(views) || !views.every(isView)) return undefined;
-    const parts = views.map((view) => bytesOf(view));
-    const length = parts.reduce((sum, part) => sum + part.length, 0);
-    if (length > MAX_LENGTH) return undefined;
-    return { writing, vector: true, given: views, parts, encoding: undefined, length, position: lenient(position) };
-  };
-}
+const parseVector: Parser = ([views, position]) => {
+  if (!Array.isArray(views) || !views.every(isView)) return undefined;
+  const parts = views.map((view) => bytesOf(view));
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  if (length > MAX_LENGTH) return undefined;
+  return { vector: true, given: views, parts, encoding: undefined, length, position: lenient(position) };
+};
 
-export const parseReadv = parseVector(false);
-export const parseWritev = parseVector(true);
+/** By the name of the function, in its callback form or on a FileHandle. */
+export const PARSERS = { read: parseRead, readv: parseVector, write: parseWrite, writev: parseVector };
 
 /** All the bytes of a write, in one piece. */
 export function dataOf({ given, parts, encoding }: Transfer): Uint8Array {

@@ -5,7 +5,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { callSite } from '../call-site.js';
 import { type Identity, nextIdentity } from '../identity.js';
-import { statOf } from '../../hooks/files/system.js';
+import { statOf } from '../../core/descriptor-state.js';
 import { afterCall } from '../../core/reflect/watch-calls.js';
 import { handleOf } from './handle.js';
 

@@ -1,9 +1,10 @@
-import type { ContractError } from '../../../report/contract-error.js';
 import { startAlike } from '../../core/chunk.js';
 import type { DescriptorCall } from '../../core/resources/file.js';
+import { PathAccess } from '../../core/resources/path-access.js';
+import { RuleContext } from '../../core/rule-context.js';
 import { isSameFile } from '../../model/file-identity.js';
-import type { PathAccess } from '../../core/resources/path-access.js';
-import { reportRace } from './finding.js';
+import { progressOf } from '../../model/path-progress.js';
+import { raceOf } from './finding.js';
 import { MIXED } from './verdict.js';
 
 // Two streams or descriptors that have each emptied a file both write from its start. One that is merely left open does
@@ -18,37 +19,43 @@ interface Writer {
   start?: Uint8Array;
 }
 
-const pairs = new WeakMap<PathAccess, [earlier: Writer, later: Writer]>();
+/** Follows the pairs of streams or descriptors that have emptied one file. */
+export class TwoCursors {
+  readonly #context: RuleContext;
+  readonly #pairs = new WeakMap<PathAccess, [earlier: Writer, later: Writer]>();
 
-export function noteSecondCursor(earlier: PathAccess, later: PathAccess): void {
-  const wrote = earlier.fd !== undefined && earlier.progress?.()?.unfinished === true;
-  const pair: [Writer, Writer] = [
-    { access: earlier, wrote },
-    { access: later, wrote: false },
-  ];
-  pairs.set(earlier, pair).set(later, pair);
-}
+  constructor(context: RuleContext) {
+    this.#context = context;
+  }
 
-/** Call it before each write on the descriptor of `access`. */
-export function checkCursors(access: PathAccess, call: DescriptorCall): ContractError | undefined {
-  const pair = pairs.get(access);
-  // Writing disjoint ranges is safe.
-  if (pair === undefined || call.position !== undefined) return undefined;
-  pairs.delete(access);
-  const [earlier, later] = pair;
-  const [own, other] = earlier.access === access ? [earlier, later] : [later, earlier];
-  const data = call.length === undefined ? call.wholeData() : call.data();
-  if (data !== undefined) own.start = Buffer.from(data.subarray(0, COMPARED_BYTES));
-  own.wrote = true;
-  // A busy process keeps no stack of the open.
-  access.stack ??= call.takeStack().detach();
-  if (!other.wrote) return undefined;
-  pairs.delete(other.access);
-  const now = other.access.progress?.();
-  if (now !== undefined && !isSameFile(other.access, access)) return undefined;
-  const equal = own.start !== undefined && other.start !== undefined && startAlike(own.start, other.start);
-  const harm = equal ? 'They began with the same bytes, but one can undo what the other has written.' : MIXED;
-  const isSure = !equal && now !== undefined && (now.unfinished || now.piped);
-  const what = `${later.access.method} emptied a file that ${earlier.access.method} had open, and then both wrote.`;
-  return reportRace(earlier.access, later.access, what, { severity: isSure ? 'error' : 'warning', harm });
+  add(earlier: PathAccess, later: PathAccess): void {
+    const wrote = earlier.fd !== undefined && progressOf(earlier)?.unfinished === true;
+    const pair: [Writer, Writer] = [
+      { access: earlier, wrote },
+      { access: later, wrote: false },
+    ];
+    this.#pairs.set(earlier, pair).set(later, pair);
+  }
+
+  /** Call it before each write on the descriptor of `access`. */
+  noteWrite(access: PathAccess, call: DescriptorCall): void {
+    const pair = this.#pairs.get(access);
+    // Writing disjoint ranges is safe.
+    if (pair === undefined || call.position !== undefined || !call.movesBytes) return;
+    this.#pairs.delete(access);
+    const [earlier, later] = pair;
+    const [own, other] = earlier.access === access ? [earlier, later] : [later, earlier];
+    const data = call.bytes();
+    if (data !== undefined) own.start = Buffer.from(data.subarray(0, COMPARED_BYTES));
+    own.wrote = true;
+    if (!other.wrote) return;
+    this.#pairs.delete(other.access);
+    const now = progressOf(other.access);
+    if (now !== undefined && !isSameFile(other.access, access)) return;
+    const equal = own.start !== undefined && other.start !== undefined && startAlike(own.start, other.start);
+    const harm = equal ? 'They began with the same bytes, but one can undo what the other has written.' : MIXED;
+    const severity = !equal && now !== undefined && (now.unfinished || now.piped) ? 'error' : 'warning';
+    const what = `${later.access.method} emptied a file that ${earlier.access.method} had open, and then both wrote.`;
+    this.#context.report(later.access, raceOf(earlier.access, later.access, what, { severity, harm }));
+  }
 }

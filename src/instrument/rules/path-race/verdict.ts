@@ -1,6 +1,7 @@
-import type { Severity } from '../../../report/finding.js';
+import type { Severity } from '../../../report/grades.js';
+import { PathAccess } from '../../core/resources/path-access.js';
 import { statsOf } from '../../model/file-identity.js';
-import { contentOf, type PathAccess, type Progress } from '../../core/resources/path-access.js';
+import { type Progress, progressOf } from '../../model/path-progress.js';
 
 // What it means that two accesses to one file overlap.
 
@@ -26,7 +27,7 @@ const EQUAL_CONTENT: Verdict = {
 
 function haveEqualContent(first: PathAccess, second: PathAccess): boolean {
   if (first.source !== undefined && first.source === second.source) return true;
-  const [one, other] = [contentOf(first), contentOf(second)];
+  const [one, other] = [first.content(), second.content()];
   return one !== undefined && other !== undefined && Buffer.compare(one, other) === 0;
 }
 
@@ -39,11 +40,11 @@ function duringOverwrite(earlier: PathAccess, later: PathAccess): Verdict | unde
     case 'overwrite':
       if (!haveEqualContent(earlier, later)) return DIFFERENT_CONTENT;
       // Both only make sure that the file is there.
-      return contentOf(later)?.length === 0 ? undefined : EQUAL_CONTENT;
+      return later.content()?.length === 0 ? undefined : EQUAL_CONTENT;
     case 'append':
       // Opening a file to append is also how programs make sure that it exists.
       return {
-        severity: later.data === undefined || contentOf(later)?.length === 0 ? 'warning' : 'error',
+        severity: later.data === undefined || later.content()?.length === 0 ? 'warning' : 'error',
         harm: 'What is appended can be overwritten.',
       };
     case 'update':
@@ -61,14 +62,14 @@ function duringAppend(earlier: PathAccess, later: PathAccess): Verdict | undefin
   if (later.effect === 'overwrite') return { severity: 'warning', harm: 'The append can land before or after it.' };
   // Following a file as it grows is safe, and so is rotating it.
   if (later.effect !== 'append' || later.data === undefined || haveEqualContent(earlier, later)) return undefined;
-  if (contentOf(earlier)?.length === 0 || contentOf(later)?.length === 0) return undefined;
+  if (earlier.content()?.length === 0 || later.content()?.length === 0) return undefined;
   return { severity: 'warning', harm: 'They can land in either order.', advice: ORDER_APPENDS };
 }
 
 /** `earlier` is a write stream, or a descriptor that was opened with `'w'`. */
 function whileOpen(earlier: PathAccess, later: PathAccess, now: Progress): Verdict | undefined {
   const { unfinished, ended, piped } = now;
-  const isStream = earlier.kind === 'stream';
+  const isStream = earlier.by === 'stream';
   const severity = earlier.effect === 'overwrite' && unfinished ? 'error' : 'warning';
   const advice = isStream ? { advice: AWAIT_STREAM } : {};
   const unopened = earlier.fd === undefined;
@@ -89,18 +90,18 @@ function whileOpen(earlier: PathAccess, later: PathAccess, now: Progress): Verdi
 
 function duringRead(earlier: PathAccess, later: PathAccess): Verdict | undefined {
   if (later.effect !== 'overwrite' || !statsOf(earlier)?.size) return undefined;
-  const unopened = earlier.kind === 'stream' && earlier.fd === undefined;
+  const unopened = earlier.by === 'stream' && earlier.fd === undefined;
   // A stream opens its file a tick after it is made.
-  if (unopened && later.kind === 'sync') return undefined;
+  if (unopened && later.by === 'sync') return undefined;
   // Otherwise nobody may want the result any more.
-  const severity = unopened && later.kind === 'stream' ? 'error' : 'warning';
+  const severity = unopened && later.by === 'stream' ? 'error' : 'warning';
   return { severity, harm: 'The file can be emptied before it has been read.', advice: AWAIT_READ };
 }
 
 /** `later` begins while `earlier` is pending. */
 export function verdictOn(earlier: PathAccess, later: PathAccess): Verdict | undefined {
-  const now = earlier.progress?.();
-  if (earlier.progress !== undefined && now === undefined) return undefined;
+  const now = progressOf(earlier);
+  if (earlier.staysOpen && now === undefined) return undefined;
   if (earlier.effect === 'read') return now?.unfinished === false ? undefined : duringRead(earlier, later);
   if (now !== undefined) return whileOpen(earlier, later, now);
   if (earlier.effect === 'overwrite') return duringOverwrite(earlier, later);

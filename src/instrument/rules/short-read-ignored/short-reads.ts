@@ -1,11 +1,11 @@
 import { lineOf } from '../../../report/blame/callers.js';
-import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import type { Ending, ShortCall } from '../../core/resources/short-call.js';
 import { RuleContext } from '../../core/rule-context.js';
+import { stackToExplain } from '../../core/sampler.js';
 import type { Subject } from '../../core/subject.js';
 import { Receiver, type Usage } from '../../source/counts/receiver.js';
-import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
+import { describeEnding, endAtExit, MAX_UNFINISHED, suspect, TOO_MANY_UNFINISHED } from '../shared/short-calls.js';
 
 export interface ShortRead extends ShortCall {
   /** How many more of the bytes that it asked for were there to be read. */
@@ -37,15 +37,14 @@ const onlySummed: Verdict = ({ uses, discardsData }) =>
 
 /** Follows one subject's short reads until the caller reads on. Tell it of each read: `next` before, `short` after. */
 export class ShortReads {
+  readonly #context: RuleContext;
   readonly #subject: Subject;
   #gaps: Gap[] = [];
   /** The last line that was seen to read on after a short count. */
   #readingOn: string | undefined;
 
-  constructor(
-    subject: Subject,
-    readonly context?: RuleContext,
-  ) {
+  constructor(subject: Subject, context = new RuleContext({ id: 'short-read-ignored', severity: 'warning' })) {
+    this.#context = context;
     this.#subject = subject;
   }
 
@@ -54,16 +53,11 @@ export class ShortReads {
     return this.#gaps.length > 0;
   }
 
-  /** How many short reads are still to be judged. */
-  get unfinished(): number {
-    return this.#gaps.length;
-  }
-
   /** Call it just before the caller learns a short count. A read that is known to have met the end is no gap. */
   short({ callback, ...read }: ShortRead): void {
     this.#gaps.push({ ...read, receiver: new Receiver(read.method, read.stack, callback) });
     endAtExit(this, true);
-    if (this.#gaps.length > MAX_UNFINISHED) this.#end(this.#gaps[0] as Gap, 'Other reads went on');
+    if (this.#gaps.length > MAX_UNFINISHED) this.giveUp();
   }
 
   /** Call it before each read. */
@@ -84,6 +78,12 @@ export class ShortReads {
   /** Call it before a seek, after which there is no telling what the caller meant to read. */
   forgive(): void {
     for (const gap of this.#gaps) this.#ifDropped(gap, 'the caller moved on');
+  }
+
+  /** There are too many to follow. Only a caller that never uses the count can be judged this early. */
+  giveUp(): void {
+    this.#context.skipped(TOO_MANY_UNFINISHED);
+    this.forgive();
   }
 
   /** Call it at the close. Exit needs no call. */
@@ -126,9 +126,10 @@ export class ShortReads {
   #judge(gap: Gap, event: string, verdict: Verdict, how: { kind: string; slight?: boolean; ending?: Ending }): void {
     this.#forget(gap);
     const { ending } = how;
-    const now = ending === undefined || ending === 'closed' ? Stack.ifCheap() : undefined;
+    const now = ending === undefined || ending === 'closed' ? stackToExplain(lineOf(gap.stack)) : undefined;
     suspect({
       ...how,
+      context: this.#context,
       subject: this.#subject,
       receiver: gap.receiver,
       kind: `read ${how.kind}`,
@@ -136,7 +137,6 @@ export class ShortReads {
         if (!verdict(usage)) return undefined;
         const what = how.slight && onlySummed(usage) ? ONLY_SUMMED : event;
         return {
-          rule: 'short-read-ignored',
           message: `${gap.call} read ${gap.count}, before the end. ${what} with ${counted(gap.withheld, 'byte')} of that read still missing.`,
           blame: [usage.frame],
           stacks: { 'Short read at': gap.stack, [ending ? 'Closed at' : 'Next read at']: now },

@@ -1,12 +1,12 @@
-import { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
 import { counted } from '../../../report/counted.js';
 import { startAlike } from '../../core/chunk.js';
 import type { Ending, ShortCall } from '../../core/resources/short-call.js';
 import { RuleContext } from '../../core/rule-context.js';
+import { stackToBlame } from '../../core/sampler.js';
 import type { Subject } from '../../core/subject.js';
 import { Receiver } from '../../source/counts/receiver.js';
-import { describeEnding, endAtExit, MAX_UNFINISHED, suspect } from '../shared/short-calls.js';
+import { describeEnding, endAtExit, MAX_UNFINISHED, suspect, TOO_MANY_UNFINISHED } from '../shared/short-calls.js';
 import { resumptionOf } from './resumption.js';
 
 export interface ShortWrite extends ShortCall {
@@ -36,7 +36,6 @@ interface Outcome {
   ending?: Ending;
 }
 
-const rule = 'short-write-ignored';
 /** How many of the written bytes are kept, to know a retry that starts too early. */
 const LOOK_BACK = 64 * 1024;
 
@@ -46,25 +45,19 @@ const LOOK_BACK = 64 * 1024;
  * Methods give a `ContractError` where the dialect should raise one.
  */
 export class ShortWrites {
+  readonly #context: RuleContext;
   readonly #subject: Subject;
   #writes: Unfinished[] = [];
   #spared: (ShortCall & { receiver: Receiver }) | undefined;
 
-  constructor(
-    subject: Subject,
-    readonly context?: RuleContext,
-  ) {
+  constructor(subject: Subject, context = new RuleContext({ id: 'short-write-ignored', severity: 'error' })) {
+    this.#context = context;
     this.#subject = subject;
   }
 
   /** While this is false, only `short` and `spared` have anything to do. */
   get pending(): boolean {
     return this.#writes.length > 0 || this.#spared !== undefined;
-  }
-
-  /** How many short writes are still to be judged. */
-  get unfinished(): number {
-    return this.#writes.length;
   }
 
   /** Call it just before the caller learns a short count. */
@@ -75,8 +68,7 @@ export class ShortWrites {
     const kept = new Uint8Array(data.subarray(base));
     this.#writes.push({ ...write, data: kept, base, receiver, done: count - base, measured: false });
     endAtExit(this, true);
-    if (this.#writes.length <= MAX_UNFINISHED) return;
-    this.#judge(this.#writes[0] as Unfinished, { event: 'Other writes went on', excused: true });
+    if (this.#writes.length > MAX_UNFINISHED) this.giveUp();
   }
 
   /**
@@ -123,6 +115,13 @@ export class ShortWrites {
     endAtExit(this, this.pending);
   }
 
+  /** There are too many to follow. Only a caller that never uses the count can be judged this early. */
+  giveUp(): void {
+    this.#context.skipped(TOO_MANY_UNFINISHED);
+    this.#judgeSpared();
+    this.forgive('Other writes went on');
+  }
+
   /** Call it before the close. Exit needs no call. */
   end(ending: Ending): ContractError | undefined {
     const error = this.#judgeSpared(ending);
@@ -136,13 +135,14 @@ export class ShortWrites {
     endAtExit(this, this.pending);
     const message = `${call} may write only some of its bytes, and its count is never looked at.`;
     return suspect({
+      context: this.#context,
       subject: this.#subject,
       receiver,
       kind: 'spared',
       slight: true,
       ending,
       grade: ({ uses, frame }) =>
-        uses.size > 0 ? undefined : { rule, message, blame: [frame], stacks: { 'Written at': stack }, call: method },
+        uses.size > 0 ? undefined : { message, blame: [frame], stacks: { 'Written at': stack }, call: method },
     });
   }
 
@@ -191,8 +191,9 @@ export class ShortWrites {
     this.#forget(write);
     const { receiver, call, count, method, stack, measured, characters = Infinity } = write;
     const lost = `${event}, with ${counted(write.data.length - write.done, 'byte')} never written.`;
-    const now = ending === undefined || ending === 'closed' ? Stack.now().detach() : undefined;
+    const now = ending === undefined || ending === 'closed' ? stackToBlame() : undefined;
     return suspect({
+      context: this.#context,
       subject: this.#subject,
       receiver,
       kind: `write ${excused} ${measured} ${misuse !== undefined} ${count >= characters}`,
@@ -204,7 +205,6 @@ export class ShortWrites {
         if (!dropped && (excused || (uses.has('raises') && !countsCharacters))) return undefined;
         const misused = countsCharacters ? `${lost} The count is of bytes, and was compared with characters.` : misuse;
         return {
-          rule,
           severity: (dropped ? !measured : misused !== undefined) ? 'error' : 'warning',
           message: `${call} wrote ${count}. ${dropped ? lost : (misused ?? lost)}`,
           blame: [frame],

@@ -82,8 +82,11 @@ export function splitReporter(context: RuleContext): SplitReporter {
         'write:call': ({ target: { outputName }, data, refusal }) =>
           outputName && !refusal && checkOutput(data, outputName),
       }),
-      context.on('path', {
-        'content:call': ({ file, data }) => file !== 2 && checkOutput(data, file === 1 ? 'stdout' : 'a file'),
+      context.on('path', { 'write:call': ({ data }) => checkOutput(data, 'a file') }),
+      context.on('file', {
+        // What a stream writes was seen on the stream.
+        'write:call': ({ target: { fd }, data, isKnownAsStreams, movesBytes }) =>
+          fd !== 2 && movesBytes && !isKnownAsStreams && checkOutput(data, fd === 1 ? 'stdout' : 'a file'),
       }),
     );
   }

@@ -1,23 +1,25 @@
+import { describe } from '../shared/path-findings.js';
 import { packageAt } from '../../../report/blame/callers.js';
 import { userFrame } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
-import { closeSync, openSync, readSync } from '../../../report/builtins.js';
+import { Stack } from '../../../report/blame/stack.js';
+import { closeSync, fsIsMocked, openSync, readSync } from '../../../report/builtins.js';
 import { counted } from '../../../report/counted.js';
 import { startAlike } from '../../core/chunk.js';
 import type { Handlers } from '../../core/dispatcher.js';
-import type { Exit } from '../../core/exit.js';
-import type { DescriptorCall } from '../../core/resources/file.js';
-import { contentOf, type PathAccess } from '../../core/resources/path-access.js';
+import { type Exit, onExit } from '../../core/exit.js';
+import { type DescriptorCall, descriptors } from '../../core/resources/file.js';
+import { PathAccess } from '../../core/resources/path-access.js';
+import { Resource } from '../../core/resources/resource.js';
 import { RuleContext } from '../../core/rule-context.js';
-import type { Subject } from '../../core/subject.js';
 import { isBoundToFail, realNameOf, statsOf } from '../../model/file-identity.js';
-import { report } from '../../output/violation.js';
-import { describe, fileCaller, subjectAt } from '../shared/path-findings.js';
-import { type ExitCall, exitCall } from './exit-call.js';
+import { pendingWriters, trackPendingPaths } from '../../model/pending-paths.js';
+import { fileCaller } from '../shared/path-findings.js';
+import { exitCall, type ExitCall } from './exit-call.js';
+import { waitForPool } from './thread-pool.js';
 
 /** So much of a file's end is searched for an append, beyond its own length. */
 const SEARCHED_BYTES = 2 ** 20;
-/** More would slow the exit and add nothing. */
+/** To look at more files would slow the exit. */
 const MAX_JUDGED = 100;
 const ADVICE = {
   own: 'Wait for the write before you exit, use its `Sync` form, or set `process.exitCode` and let the process end by itself.',
@@ -28,7 +30,7 @@ const ADVICE = {
 type Place = { path?: string; fd?: number | undefined };
 
 interface Write {
-  subject: () => Subject;
+  about: Resource;
   place: Place;
   call: string;
   stack: Stack | undefined;
@@ -50,7 +52,7 @@ function lossByPath(access: PathAccess): string | undefined {
   const stats = statsOf(access);
   if (stats === undefined) return 'The file was never made.';
   const size = Number(stats.size);
-  const bytes = contentOf(access);
+  const bytes = access.content();
   if (bytes === undefined) return size === 0 && access.source === undefined ? 'The file is left empty.' : undefined;
   if (size === 0 && bytes.length > 0) return 'The file is left empty.';
   const appends = access.effect === 'append';
@@ -71,25 +73,26 @@ function byPath(access: PathAccess): Write[] {
   const isPlain = access.effect !== 'update' && (access.effect !== 'create' || !statsOf(access)?.size);
   if (!isPlain && access.effect === 'create') return [];
   const loss = (): string | undefined => (isPlain ? lossByPath(access) : undefined);
-  return [{ subject: () => subjectAt(access.path), place: access, call: describe(access), stack: access.stack, loss }];
+  return [{ about: access, place: access, call: describe(access), stack: access.stack, loss }];
 }
 
 function onDescriptor(call: DescriptorCall): Write[] {
-  const { file } = call;
+  const file = call.target;
   const stats = statsOf({ fd: file.fd });
   if (stats?.isFile() !== true || stats.nlink === 0n) return [];
   const place = { fd: file.fd };
   const loss = (): string | undefined => {
     const size = Number(statsOf(place)?.size ?? Infinity);
-    const length = call.wholeData()?.length ?? 0;
+    const length = call.length === undefined ? (call.bytes()?.length ?? 0) : 0;
     return size < length ? `The file is left with ${size} of its ${counted(length, 'byte')}.` : undefined;
   };
-  return [{ subject: () => file.subject, place, call: call.describe(), stack: call.stack, loss }];
+  return [{ about: file, place, call: call.describe(), stack: call.stack, loss }];
 }
 
 /** `exit` is missing if the event loop drained, so that the write was made in an 'exit' listener. */
 function judge(
-  { subject, call, stack, loss }: Write,
+  context: RuleContext,
+  { about, call, stack, loss }: Write,
   exit: ExitCall | undefined,
   code: number,
   settled: boolean,
@@ -107,8 +110,7 @@ function judge(
       ? `${call} was called as the process was exiting.`
       : `process.exit(${code === 0 ? '' : code}) came while ${call} was pending.`;
   const known = lost !== undefined && settled;
-  report(subject(), {
-    rule: 'unflushed',
+  context.report(about, {
     severity: known && isOwn && code === 0 ? 'error' : 'warning',
     message: `${what} ${known ? lost : 'Its bytes may have arrived, but nothing that was to follow it will run.'}`,
     blame: isOwn ? [exit?.caller, writer] : [writer, exit?.caller],
@@ -118,25 +120,32 @@ function judge(
   });
 }
 
-/** `waitForPool` lets the steps that are under way reach these files, and says whether they have. */
-export function checkWritesAtExit(
-  exit: Exit,
-  accesses: readonly PathAccess[],
-  calls: readonly DescriptorCall[],
-  waitForPool: (files: readonly Place[]) => boolean,
-): void {
+/** Those of a file stream are judged with the stream, and those of a call by path with that call. */
+function pendingOnDescriptors(): DescriptorCall[] {
+  const files = [...descriptors.values()].filter((file) => !file.streamed && !file.isNodesOwn);
+  return files.flatMap(({ pending }) => [...pending].filter(({ writing, caller }) => writing && caller !== 'stream'));
+}
+
+function judgeAtExit(context: RuleContext, exit: Exit): void {
+  const accesses = [...pendingWriters].filter(({ by, effect }) => by === 'call' && effect !== 'move');
+  const calls = pendingOnDescriptors();
+  if (exit.early !== undefined || accesses.length + calls.length === 0 || fsIsMocked()) return;
   const call = exitCall(exit);
   // After a crash, nobody expects the work to be complete.
   if (call === undefined && !exit.drained && exit.code !== 0) return;
+  if (Math.max(accesses.length, calls.length) > MAX_JUDGED)
+    context.skipped('so many writes to files were pending at exit that only the latest were judged.');
   const writes = [...accesses.slice(-MAX_JUDGED).flatMap(byPath), ...calls.slice(-MAX_JUDGED).flatMap(onDescriptor)];
   const settled = writes.length > 0 && waitForPool(writes.map(({ place }) => place));
-  for (const write of writes) judge(write, call, exit.code, settled);
+  for (const write of writes) judge(context, write, call, exit.code, settled);
 }
 
-export function pendingFileWrites(_context: RuleContext): Handlers<'file'> {
-  return {};
-}
+let isWatching = false;
 
-export function pendingPathWrites(_context: RuleContext): Handlers<'path'> {
+/** Has the writes that are still pending at exit judged, whether they are on a descriptor or by path. It needs no event itself. */
+export function pendingFileWrites(context: RuleContext): Handlers<'file'> & Handlers<'path'> {
+  trackPendingPaths();
+  if (!isWatching) onExit((exit) => judgeAtExit(context, exit));
+  isWatching = true;
   return {};
 }

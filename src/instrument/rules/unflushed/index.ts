@@ -1,6 +1,6 @@
 import { defineRule } from '../../core/define-rule.js';
 import { unflushedWriters } from './bufio.js';
-import { pendingFileWrites, pendingPathWrites } from './files.js';
+import { pendingFileWrites } from './files.js';
 import { heldOutput, outputAtExit } from './streams.js';
 import { unflushedWebStreams } from './web.js';
 
@@ -18,7 +18,7 @@ export const unflushedRule = defineRule({
     web: () => unflushedWebStreams(context),
     outlet: () => outputAtExit(context),
     file: () => pendingFileWrites(context),
-    path: () => pendingPathWrites(context),
+    path: () => pendingFileWrites(context),
     bufio: () => unflushedWriters(context),
   }),
 });

@@ -1,7 +1,7 @@
-import { originOf } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
-import { textOf } from '../../../report/builtins.js';
-import type { Caller } from '../../core/resources/file.js';
+import { originOf } from '../../report/blame/origin.js';
+import type { Stack } from '../../report/blame/stack.js';
+import { textOf } from '../../report/builtins.js';
+import type { Caller } from './resources/file.js';
 
 const STREAMS = 'node:internal/fs/streams';
 /** Node's code that makes a call on the program's behalf. */

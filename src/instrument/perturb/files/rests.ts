@@ -1,26 +1,21 @@
 import type { Stats } from 'node:fs';
 import { constants } from '../../../report/builtins.js';
-import type { ShortWrites } from '../../rules/short-write-ignored/short-writes.js';
-import { Rests } from '../../perturb/whole-writes.js';
-import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
-
-interface Owner {
-  readonly fd: number;
-  readonly path: string | undefined;
-  readonly state: string;
-  readonly cursor: number;
-  readonly writes: ShortWrites;
-  has(flag: number): boolean;
-}
+import { cursorOf, isSameInode, moveFully, statOf } from '../../core/descriptor-state.js';
+import { channel } from '../../core/dispatcher.js';
+import { Descriptor } from '../../core/resources/file.js';
+import { Rests } from '../whole-writes.js';
 
 /** The rest of a write can still come after a close, by path. So no file is forgotten: past this many, no other is cut. */
 const MAX_FILES = 256;
+
+const ARRIVE = channel('stress', 'rest:arrive');
+const MEASURE = channel('stress', 'rest:measure');
 
 const expecting = new Set<FileRests>();
 
 /** The rests of one descriptor's writes that stress reported short, and where in the file the latest lies. */
 export class FileRests {
-  readonly #file: Owner;
+  readonly #file: Descriptor;
   readonly #stats: Stats;
   readonly #sequential = new Rests();
   /** Only the latest, in case it comes by a route that has no position. */
@@ -30,7 +25,7 @@ export class FileRests {
   #end = 0;
   #measured = false;
 
-  constructor(file: Owner, stats: Stats) {
+  constructor(file: Descriptor, stats: Stats) {
     this.#file = file;
     this.#stats = stats;
   }
@@ -48,7 +43,7 @@ export class FileRests {
   /** How many bytes at the start of `data` are in the file already, when it is appended by another route than `own`. */
   static takeAppended(stats: Stats | undefined, data: Uint8Array, own?: FileRests): number {
     for (const other of expecting) {
-      const known = other !== own && stats && isSameFile(other.#stats, stats) ? other.#takeAppended(stats, data) : 0;
+      const known = other !== own && stats && isSameInode(other.#stats, stats) ? other.#takeAppended(stats, data) : 0;
       if (known > 0) return known;
     }
     return 0;
@@ -59,7 +54,7 @@ export class FileRests {
     for (const rests of expecting) {
       if (target !== rests.#file.fd && target !== rests.#file.path) continue;
       rests.#measured = true;
-      rests.#file.writes.measured();
+      if (typeof target !== 'number') MEASURE.emit({ target: rests.#file });
     }
   }
 
@@ -67,7 +62,7 @@ export class FileRests {
   static truncated(stats: Stats | undefined, length?: unknown): void {
     const size = typeof length === 'number' ? length : 0;
     for (const rests of expecting) {
-      if (size >= rests.#next || !isSameFile(rests.#stats, stats)) continue;
+      if (size >= rests.#next || !isSameInode(rests.#stats, stats)) continue;
       rests.#sequential.clear();
       rests.#positioned.clear();
       expecting.delete(rests);
@@ -125,7 +120,7 @@ export class FileRests {
     this.#next += known;
     // The same bytes in the same place do no harm.
     if (!atSize || known === 0) return 0;
-    this.#file.writes.sentElsewhere(data);
+    ARRIVE.emit({ target: this.#file, data });
     return known;
   }
 
@@ -135,7 +130,7 @@ export class FileRests {
     if (size !== this.#end && !(size > this.#end && file.state === 'open' && file.has(constants.O_APPEND))) return 0;
     const known = this.#sequential.takeFromElsewhere(data) || this.#positioned.takeFromElsewhere(data);
     this.#next += known;
-    if (known > 0) file.writes.sentElsewhere(data);
+    if (known > 0) ARRIVE.emit({ target: file, data });
     this.#forgetIfDone();
     return known;
   }
@@ -143,9 +138,9 @@ export class FileRests {
   /** Call it for a positioned write through any descriptor, which may be the retry for another. */
   static notePositioned(fd: number, data: Uint8Array, position: number, own?: FileRests): void {
     for (const other of expecting) {
-      if (other === own || position !== other.#next || !isSameFile(other.#stats, statOf(fd))) continue;
+      if (other === own || position !== other.#next || !isSameInode(other.#stats, statOf(fd))) continue;
       other.take(data, position);
-      other.#file.writes.sentElsewhere(data, position);
+      ARRIVE.emit({ target: other.#file, data, position });
     }
   }
 

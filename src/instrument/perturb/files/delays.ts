@@ -1,25 +1,28 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin, constants, fsIsMocked } from '../../../report/builtins.js';
+import { subscribe } from '../../core/dispatcher.js';
+import type { CallByPath } from '../../core/events/paths.js';
+import { callerOf } from '../../core/file-caller.js';
 import { guard } from '../../core/guard.js';
-import { cannotCheck } from '../../core/outbox.js';
+import { fromRoot, settings } from '../../core/options/settings.js';
+import { pathText } from '../../core/paths.js';
 import type { Method } from '../../core/reflect/method.js';
 import { patchMethod } from '../../core/reflect/patch.js';
-import { fromRoot, settings } from '../../core/options/settings.js';
-import { callSite } from '../../perturb/call-site.js';
-import { permit } from '../../perturb/changes.js';
-import { delayOf } from '../../perturb/delays.js';
-import { hold, startHeldWork } from '../../perturb/held-work.js';
-import { nextIdentity } from '../../perturb/identity.js';
-import { binding } from '../node/binding.js';
 import { beforeCall } from '../../core/reflect/watch-calls.js';
-import { callerOf } from './caller.js';
-import { pathText } from './open-file.js';
-import { outer } from './outer-call.js';
+import { running } from '../../core/running.js';
+import { binding } from '../../hooks/node/binding.js';
+import { FS_BINDING } from '../../hooks/node/fs-binding.js';
+import { callSite } from '../call-site.js';
+import { permit } from '../changes.js';
+import { delayOf } from '../delays.js';
+import { hold, startHeldWork } from '../held-work.js';
+import { nextIdentity } from '../identity.js';
 
 // Timing stress for files. The program's call goes to Node at once, which checks and takes its arguments as usual. Only
 // the step that hands the work to the thread pool is held back, as if the pool were busy.
 
 interface Call {
+  id: number;
   method: string;
   path: unknown;
   stack: Stack;
@@ -30,7 +33,6 @@ interface Call {
 type Native = Record<string, unknown> & { kUsePromises: symbol };
 
 const MAX_DELAY_MS = 12;
-const NO_BINDING = 'File calls are not delayed, because this runtime or its permissions hide its thread pool.';
 /** With how many arguments each comes before its request. */
 const FIRST_STEPS = { open: 3, openFileHandle: 3, rename: 2, unlink: 1, rmdir: 1, copyFile: 3 };
 /** Node 26 reads or writes a whole file in one step. */
@@ -38,31 +40,27 @@ const JOBS = ['ReadFileJob', 'WriteFileJob'];
 const LARGEST_COPY_MODE = 7;
 
 let installed = false;
-/** The outermost call that is on the stack, until its first step has been seen. */
-let current: Call | undefined;
-let depth = 0;
+/** The latest asynchronous call by path, until its first step has been seen. */
+let latest: Call | undefined;
 
-const describeCall = guard((method: string, path: unknown): Call | undefined => {
+function noteCall({ id, method, form, args, streamMadeAt }: CallByPath): void {
+  if (id === undefined || form === 'sync') return;
   const stack = Stack.now();
   // Node's own calls load modules.
-  return callerOf(stack) === 'node' ? undefined : { method, path, stack, created: outer.call?.stream?.stack };
-});
-
-/** Makes an asynchronous path-based call, whose first step may be held back. */
-export function callWithDelay(method: string, original: Method, self: unknown, args: unknown[]): unknown {
-  if (installed && depth === 0) current = describeCall(method, args[0]);
-  depth++;
-  try {
-    return Reflect.apply(original, self, args);
-  } finally {
-    if (--depth === 0) current = undefined;
-  }
+  latest =
+    callerOf(stack) === 'node'
+      ? undefined
+      : { id, method, path: args[0], stack: stack.detach(), created: streamMadeAt };
 }
 
-/** How long to hold back the current call's first step. */
+function isInsideLatest(): boolean {
+  return latest !== undefined && latest.id === running.call;
+}
+
+/** How long to hold back the latest call's first step. */
 const takeDelay = guard((): number | undefined => {
-  const call = current;
-  current = undefined;
+  const call = latest;
+  latest = undefined;
   const path = pathText(call?.path);
   if (call === undefined || path === undefined) return undefined;
   const { method, stack, created } = call;
@@ -86,7 +84,7 @@ function wrapStep(step: Method, name: string, arity: number, usePromises: symbol
   return function (...args) {
     const request = args[arity];
     const asynchronous = request === usePromises || (typeof request === 'object' && request !== null);
-    const ms = current !== undefined && asynchronous && isPlain(name, args.slice(0, arity)) ? takeDelay() : undefined;
+    const ms = isInsideLatest() && asynchronous && isPlain(name, args.slice(0, arity)) ? takeDelay() : undefined;
     if (ms === undefined) return Reflect.apply(step, this, args);
     const empties = name.startsWith('open') && ((args[1] as number) & constants.O_TRUNC) !== 0;
     const start = (): unknown => Reflect.apply(step, this, args);
@@ -97,21 +95,17 @@ function wrapStep(step: Method, name: string, arity: number, usePromises: symbol
 
 function wrapJob(run: Method): Method {
   return function (...args) {
-    const ms = current === undefined ? undefined : takeDelay();
+    const ms = isInsideLatest() ? takeDelay() : undefined;
     const start = (): unknown => Reflect.apply(run, this, args);
     return ms === undefined ? start() : hold(ms, { start, empties: false });
   };
 }
 
 export function installFileDelays(): void {
-  if (installed) return;
-  let native: Native;
-  try {
-    native = binding('fs') as Native;
-  } catch {
-    return cannotCheck(NO_BINDING);
-  }
+  if (installed || !FS_BINDING.need()) return;
   installed = true;
+  const native = binding('fs') as Native;
+  subscribe('path', { 'call:start': noteCall });
   for (const [name, arity] of Object.entries(FIRST_STEPS)) {
     patchMethod(native, name, (step) => wrapStep(step, name, arity, native.kUsePromises));
   }

@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { fstatSync, readSync, readTextIfThere, writeSync } from '../../../report/builtins.js';
+import { fstatSync, readSync, readTextIfThere, writeSync } from '../../report/builtins.js';
 
 /** Gives `undefined` if no such descriptor is open. */
 export function statOf(fd: number): Stats | undefined {
@@ -10,7 +10,7 @@ export function statOf(fd: number): Stats | undefined {
   }
 }
 
-export function isSameFile(first: Stats | undefined, second: Stats | undefined): boolean {
+export function isSameInode(first: Stats | undefined, second: Stats | undefined): boolean {
   return first !== undefined && second !== undefined && first.ino === second.ino && first.dev === second.dev;
 }
 

@@ -1,24 +1,24 @@
-import { isUserFrame, originOf } from '../../../report/blame/origin.js';
-import type { Stack } from '../../../report/blame/stack.js';
+import { originOf } from '../../../report/blame/origin.js';
 import type { Stats } from 'node:fs';
+import { isUserFrame } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
 import { constants, fsIsMocked, readlinkSync } from '../../../report/builtins.js';
 import { visible } from '../../../report/wording.js';
 import { startAlike } from '../../core/chunk.js';
-import type { DescriptorCall } from '../../core/resources/file.js';
-import { cannotCheck } from '../../core/outbox.js';
-import { canFollowMore } from '../../rules/shared/short-calls.js';
+import { cursorOf, isSameInode, moveFully, statOf } from '../../core/descriptor-state.js';
 import { stressKinds } from '../../core/options/settings.js';
-import { callSite } from '../../perturb/call-site.js';
-import type { Target } from '../../perturb/changes.js';
-import { SEARCH_BYTES } from '../../perturb/cut-point.js';
-import { Cuts } from '../../perturb/cuts.js';
-import { keepContent, NOT_UTF8, secure } from '../../perturb/kept-originals.js';
-import { existedBefore, isStressPath, statIfThere } from '../../perturb/run-files.js';
-import { permittedCount } from '../../perturb/whole-writes.js';
-import { watchDescriptorReaders } from '../../perturb/stream-readers.js';
-import { FileRests } from './file-rests.js';
-import type { OpenFile } from './open-file.js';
-import { cursorOf, isSameFile, moveFully, statOf } from './system.js';
+import { cannotCheck } from '../../core/outbox.js';
+import { Descriptor, type DescriptorCall } from '../../core/resources/file.js';
+import { callSite } from '../call-site.js';
+import type { Target } from '../changes.js';
+import { SEARCH_BYTES } from '../cut-point.js';
+import { Cuts } from '../cuts.js';
+import { keepContent, NOT_UTF8, secure } from '../kept-originals.js';
+import { existedBefore, isStressPath, statIfThere } from '../run-files.js';
+import { watchDescriptorReaders } from '../stream-readers.js';
+import { permittedCount } from '../whole-writes.js';
+import { StressedFile, stressedFiles } from './file-state.js';
+import { FileRests } from './rests.js';
 
 /** A read that is made for fewer bytes than the program asked for. */
 export interface ReadCut {
@@ -37,6 +37,8 @@ const STDIO = [0, 1, 2];
 const TOOL_CACHE = /(?:^|[\\/])node_modules[\\/]\.cache[\\/]/;
 /** The size that Linux gives each of its own attribute files, none of which takes up a block. */
 const ATTRIBUTE_SIZE = 4096;
+/** With this many cuts on one file that the caller has yet to take up again, no more are made. */
+const MAX_GAPS = 256;
 const TOO_MANY = 'Stress left out some cuts, because too many short reads or writes were waiting for their rest.';
 const { allocUnsafeSlow } = Buffer;
 
@@ -53,30 +55,31 @@ function isModuleCache(stack: Stack): boolean {
 }
 
 function isStdio(stats: Stats): boolean {
-  return STDIO.some((fd) => isSameFile(statOf(fd), stats));
+  return STDIO.some((fd) => isSameInode(statOf(fd), stats));
 }
 
 /** The file may have been renamed since its open, or opened unseen. Linux still has a link to it. */
-function currentPath({ fd, path }: OpenFile, stats: Stats): string | undefined {
-  if (path !== undefined && isSameFile(statIfThere(path, true), stats)) return path;
+function currentPath({ fd, path }: Descriptor, stats: Stats): string | undefined {
+  if (path !== undefined && isSameInode(statIfThere(path, true), stats)) return path;
   const link = `/proc/self/fd/${fd}`;
   return statIfThere(link, true)?.nlink ? link : undefined;
 }
 
 /** Call it before a change in place through a descriptor, in case the hook on `open` has not kept the file. */
-export function keepOpenFile(file: OpenFile): void {
-  const stats = file.kept ? undefined : statOf(file.fd);
-  file.kept = true;
+export function keepOpenFile(file: Descriptor): void {
+  const state = stressedFiles.of(file);
+  const stats = state.kept ? undefined : statOf(file.fd);
+  state.kept = true;
   const path = stats?.isFile() && !isStdio(stats) ? currentPath(file, stats) : undefined;
   if (path !== undefined) keepContent(path);
 }
 
-function isNamedForStress(file: OpenFile, stats: Stats): boolean {
+function isNamedForStress(file: Descriptor, stats: Stats): boolean {
   const path = currentPath(file, stats);
   return isStressPath(path === undefined || path === file.path ? path : readlinkSync(path));
 }
 
-function leaveAlone({ subject }: OpenFile, reason: string): false {
+function leaveAlone({ subject }: Descriptor, reason: string): false {
   if (!reasonsSaid.has(reason))
     cannotCheck(visible(`Stress makes no cuts in files that it cannot keep safe, such as ${subject.name}: ${reason}.`));
   reasonsSaid.add(reason);
@@ -84,7 +87,7 @@ function leaveAlone({ subject }: OpenFile, reason: string): false {
 }
 
 /** Only a short read can lose what a file held, so one that is only appended to needs no copy. */
-function isKeptSafe(file: OpenFile, stats: Stats): boolean {
+function isKeptSafe(file: Descriptor, stats: Stats): boolean {
   if (stats.nlink === 0 || (file.has(constants.O_WRONLY) && file.has(constants.O_APPEND))) return true;
   const path = currentPath(file, stats);
   if (path === undefined) return !existedBefore(stats, file.path) || leaveAlone(file, 'its name is not known');
@@ -92,7 +95,7 @@ function isKeptSafe(file: OpenFile, stats: Stats): boolean {
   return reason === undefined || leaveAlone(file, reason);
 }
 
-function mayBeCut(file: OpenFile): boolean {
+function mayBeCut(file: Descriptor): boolean {
   const stats = statOf(file.fd);
   // A pipe, a socket, a terminal or a device may promise that a small write stays in one piece.
   if (!stats?.isFile() || file.has(constants.O_DIRECT) || isStdio(stats)) return false;
@@ -108,41 +111,42 @@ function mayBeCut(file: OpenFile): boolean {
   return (!forUpdate || file.stressRequested || isNamedForStress(file, stats)) && isKeptSafe(file, stats);
 }
 
-function targetOf({ fd, subject: { name, created } }: OpenFile): Target {
+function targetOf({ fd, subject: { name, created } }: Descriptor): Target {
   return { name, created, watchConsumers: () => watchDescriptorReaders(fd) };
 }
 
 /** A cut that was forgotten would have its rest written twice, or its caller judged before it could retry. */
-function hasRoom({ writing }: DescriptorCall, file: OpenFile): boolean {
-  const unfinished = (writing ? file.writes : file.reads).unfinished + file.pending.size;
-  const room = canFollowMore(unfinished) && (!writing || FileRests.hasRoom(file.rests));
+function hasRoom(call: DescriptorCall, state: StressedFile): boolean {
+  const unfinished = state.gapsBeside(call).size + call.target.pending.size;
+  const room = unfinished < MAX_GAPS && (!call.writing || FileRests.hasRoom(state.rests));
   if (!room) cannotCheck(TOO_MANY);
   return room;
 }
 
 /** The site of a call whose turn it is to be cut. */
-function dueSite(call: DescriptorCall, file: OpenFile, seed: number): string | undefined {
+function dueSite(call: DescriptorCall, file: Descriptor, seed: number): string | undefined {
   if ((call.length ?? 0) < 2 || !(file.stressRequested || stressKinds.includes('files'))) return undefined;
   // Node's own loops have no fault to show, but the pieces that a read stream gives reach the program.
   const { caller } = call;
-  if (caller === 'node' || (caller === 'stream' && call.writing) || file.cuttable === false) return undefined;
+  const state = stressedFiles.of(file);
+  const requested = file.stressRequested;
+  if (state.cuttable?.requested !== requested) state.cuttable = undefined;
+  if (caller === 'node' || (caller === 'stream' && call.writing) || state.cuttable?.answer === false) return undefined;
   const site = caller === 'stream' ? caller : callSite(call.takeStack());
-  if (
-    (site !== 'stream' && isModuleCache(call.takeStack())) ||
-    !(file.cuttable ??= mayBeCut(file)) ||
-    !hasRoom(call, file)
-  )
-    return undefined;
-  return (file.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
+  if (site !== 'stream' && isModuleCache(call.takeStack())) return undefined;
+  if (!(state.cuttable ??= { answer: mayBeCut(file), requested }).answer || !hasRoom(call, state)) return undefined;
+  return (state.cuts ??= new Cuts(seed, targetOf(file))).isDue(site) ? site : undefined;
 }
 
 /** The count to report for a write once all of it is written, if it is its turn to be cut. It may be the whole length. */
-export function cutWrite(call: DescriptorCall, file: OpenFile, seed: number): number | undefined {
-  const site = file.rests?.canCut === false ? undefined : dueSite(call, file, seed);
-  return site === undefined ? undefined : permittedCount(file.cuts as Cuts, site, call.data());
+export function cutWrite(call: DescriptorCall, file: Descriptor, seed: number): number | undefined {
+  const site = stressedFiles.of(file).rests?.canCut === false ? undefined : dueSite(call, file, seed);
+  return site === undefined
+    ? undefined
+    : permittedCount(stressedFiles.of(file).cuts as Cuts, site, call.bytes() as Uint8Array);
 }
 
-export function cutRead(call: DescriptorCall, file: OpenFile, seed: number): ReadCut | undefined {
+export function cutRead(call: DescriptorCall, file: Descriptor, seed: number): ReadCut | undefined {
   const site = dueSite(call, file, seed);
   // In a mocked file system, such as that of mock-fs, looking ahead may move the cursor.
   if (site === undefined || (call.position === undefined && fsIsMocked())) return undefined;
@@ -152,7 +156,7 @@ export function cutRead(call: DescriptorCall, file: OpenFile, seed: number): Rea
   if (due < 2) return undefined;
   const ahead = allocUnsafeSlow(Math.min(due, SEARCH_BYTES));
   if (moveFully(false, file.fd, ahead, start) < ahead.length) return undefined;
-  const count = (file.cuts as Cuts).take(site, due, ahead, start);
+  const count = (stressedFiles.of(file).cuts as Cuts).take(site, due, ahead, start);
   return count < due ? { count, due, sample: start === 0 && size > length, ahead } : undefined;
 }
 
