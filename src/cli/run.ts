@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { now } from '../report/builtins.js';
 import { formatOf } from '../report/formats/index.js';
-import { describeOriginals, planOriginals } from '../report/originals.js';
+import { type Originals, planOriginals, tidyOriginals } from '../report/originals.js';
 import { withInvocation } from '../report/replay.js';
 import { createReport } from '../report/report.js';
 import { SpoolReader } from '../report/spool-reader.js';
@@ -71,6 +71,13 @@ export async function runCommand(command: string[], options: RunOptions): Promis
 
   const relay = new SignalRelay();
   let spool: string | undefined;
+  let originals: Originals | undefined = planOriginals(Date.now());
+  // Once, however the run ends: the user must learn where the originals are.
+  const closeOriginals = (): void => {
+    const kept = originals && tidyOriginals(originals);
+    originals = undefined;
+    if (kept !== undefined) say(kept);
+  };
   try {
     spool = makeSpool();
     const run = {
@@ -81,7 +88,7 @@ export async function runCommand(command: string[], options: RunOptions): Promis
       allowances: share(allowances, spool),
       stressKinds: options.stressOnly,
       stressPaths: options.stressPath,
-      originals: planOriginals(Date.now()),
+      originals,
     };
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {
       if (mode === 'record' || quiet || suppressed || finding.baselined === true) return;
@@ -116,12 +123,12 @@ export async function runCommand(command: string[], options: RunOptions): Promis
       replay: (seed) => replayLine(command, options, seed),
     });
     if (mode !== 'record') showWaiting(whole);
-    const kept = describeOriginals(run.originals);
-    if (kept !== undefined) say(kept);
-    const verdict = conclude(whole, files, options.failOn, { replayed: failure?.seed, unfinished: reader.unfinished });
+    closeOriginals();
+    const verdict = conclude(whole, files, options.failOn, failure?.seed);
     return code || verdict;
   } finally {
     relay.close();
+    closeOriginals();
     // A process that outlives the command may add a file while the folder is being emptied.
     if (spool !== undefined) rmSync(spool, { recursive: true, force: true, maxRetries: 5 });
   }

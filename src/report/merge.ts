@@ -72,6 +72,7 @@ export function mergeReports(reports: readonly Report[]): Report {
   const findings = [...byLine].flatMap(([line, found]) => mergeLine(line, found)).sort(byUrgency);
   const beyondLimit = findings.splice(MAX_MERGED_FINDINGS).reduce((total, { count }) => total + count, 0);
   const invocations = reports.flatMap((report) => report.invocations ?? []);
+  const names = reports.flatMap(({ unfinished }) => unfinished?.names ?? []);
   return createReport({
     checked: {
       processes: sum(({ checked }) => checked.processes),
@@ -94,6 +95,7 @@ export function mergeReports(reports: readonly Report[]): Report {
     unfinished: {
       processes: sum(({ unfinished }) => unfinished?.processes),
       workers: sum(({ unfinished }) => unfinished?.workers),
+      ...(names.length > 0 && { names }),
     },
     invocations: [...new Map(invocations.map((one) => [JSON.stringify(one), one])).values()],
   });

@@ -38,7 +38,7 @@ function removeFlat(folder: string): void {
  * For the end of the run: removes the copies that were not needed, and gives the summary's line on the folder. That is
  * `undefined` if the run changed no file that was there before it.
  */
-export function describeOriginals({ folder }: Originals): string | undefined {
+export function tidyOriginals({ folder }: Originals): string | undefined {
   if (!existsSync(folder)) return undefined;
   removeFlat(join(folder, SPARES));
   if (!existsSync(join(folder, FILES)) && !existsSync(join(folder, NOT_COPIED))) {
@@ -49,3 +49,5 @@ export function describeOriginals({ folder }: Originals): string | undefined {
   const but = existsSync(join(folder, NOT_COPIED)) ? `, except those that its ${NOT_COPIED} lists` : '';
   return `the originals of the files that this run changed are kept in ${folder}${but}`;
 }
+
+export { tidyOriginals as describeOriginals };

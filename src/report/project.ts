@@ -1,4 +1,4 @@
-import { builtin, existsSync, fsIsMocked, readTextIfThere } from './builtins.js';
+import { builtin, existsSync, fsIsMocked, lacksDescriptor, readFileSync } from './builtins.js';
 
 // Where a file stands: in which package, workspace and repository. Every path here is absolute.
 
@@ -30,11 +30,12 @@ export function isWithin(folder: string, path: string): boolean {
   return !`${way}/`.startsWith('../') && !isAbsolute(way);
 }
 
-function manifestOf(folder: string): { name?: unknown; workspaces?: unknown } {
+/** `undefined` means that the process has no descriptor left to read it with, so a later try may succeed. */
+function manifestOf(folder: string): { name?: unknown; workspaces?: unknown } | undefined {
   try {
-    return { ...(JSON.parse(readTextIfThere(join(folder, 'package.json'))?.trim() ?? '{}') as object) };
-  } catch {
-    return {};
+    return { ...(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').trim()) as object) };
+  } catch (error) {
+    return lacksDescriptor(error) ? undefined : {};
   }
 }
 
@@ -42,11 +43,14 @@ function manifestOf(folder: string): { name?: unknown; workspaces?: unknown } {
 export function packageAround(file: string): Package | undefined {
   const folder = dirname(file);
   if (folder === file) return undefined;
-  if (!packages.has(folder) && !fsIsMocked()) {
-    const { name } = manifestOf(folder);
-    packages.set(folder, typeof name === 'string' ? { name, folder } : packageAround(folder));
-  }
-  return packages.get(folder);
+  if (packages.has(folder) || fsIsMocked()) return packages.get(folder);
+  const manifest = manifestOf(folder);
+  if (manifest === undefined) return undefined;
+  const { name } = manifest;
+  const found = typeof name === 'string' ? { name, folder } : packageAround(folder);
+  // The answer of a folder above counts only if that one could keep it.
+  if (found !== undefined || packages.has(dirname(folder)) || dirname(folder) === folder) packages.set(folder, found);
+  return found;
 }
 
 export function gitRoot(folder: string): string | undefined {
@@ -54,7 +58,7 @@ export function gitRoot(folder: string): string | undefined {
 }
 
 function declaresWorkspaces(folder: string): boolean {
-  return WORKSPACE_FILES.some((file) => existsSync(join(folder, file))) || manifestOf(folder).workspaces !== undefined;
+  return WORKSPACE_FILES.some((file) => existsSync(join(folder, file))) || manifestOf(folder)?.workspaces !== undefined;
 }
 
 /** The repository's root. A copy without `.git`, as in a container, still has its list of workspaces. */

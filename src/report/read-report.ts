@@ -78,7 +78,7 @@ const reportShape = objectOf({
   folder: optional(text),
   dropped: optional(count),
   faults: optional(listOf(text)),
-  unfinished: optional(objectOf({ processes: count, workers: count })),
+  unfinished: optional(objectOf({ processes: count, workers: count, names: optional(listOf(text)) })),
   invocations: optional(listOf(objectOf({ command: text, node: listOf(text), system: text }))),
   unchecked: optional(listOf(objectOf({ reason: text, count }))),
   waiting: optional(listOf(objectOf({ steps, waitedMs: duration, count, test: optional(text), pid: count }))),

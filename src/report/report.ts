@@ -10,6 +10,13 @@ export interface Unchecked {
   count: number;
 }
 
+export interface Unfinished {
+  processes: number;
+  workers: number;
+  /** As in `process 12 (worker.js) in a.test.js`. */
+  names?: string[];
+}
+
 /** What was run, and where. It never holds the environment. */
 export interface Invocation {
   command: string;
@@ -41,7 +48,7 @@ export interface Report {
   /** What was still waiting when a process ended. It fails no run. */
   waiting?: OpenWait[];
   /** How many were killed, or still ran at the end, with totals that they had not saved. It fails no run. */
-  unfinished?: { processes: number; workers: number };
+  unfinished?: Unfinished;
   /** A merged report may have several. */
   invocations?: Invocation[];
 }

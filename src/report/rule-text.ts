@@ -12,11 +12,18 @@ export const SYMPTOMS = {
 
 export type Symptom = keyof typeof SYMPTOMS;
 
+/**
+ * What tells two faults apart that are blamed on one line. `second-call`: the fault takes two calls, and either may be the
+ * wrong one. `cut-off`: one call, such as `process.exit()`, cuts off many streams and files.
+ */
+export type OtherSideKind = 'second-call' | 'cut-off';
+
 export interface Rule {
   symptom: Symptom;
   party: Party | 'either';
   /** The usual severity. `detail` says when a finding gets the other one. */
   severity: Severity;
+  otherSide?: OtherSideKind;
   summary: string;
   detail: string;
   /** The next step, printed under every finding that has no `advice` of its own. */

@@ -28,6 +28,10 @@ class Thread {
   waiting: OpenWait[] = [];
 }
 
+function namesOf({ name, testFile }: Thread): string[] {
+  return name === undefined ? [] : [testFile === undefined ? name : `${name} in ${testFile}`];
+}
+
 function parseRecord(line: string): SpoolRecord | undefined {
   try {
     return JSON.parse(line) as SpoolRecord;
@@ -73,13 +77,6 @@ export class SpoolReader {
     return this.#first?.command;
   }
 
-  /** The threads that the report counts as `unfinished`, as in `process 12 (worker.js) in a.test.js`. */
-  get unfinished(): string[] {
-    return [...this.#threads.values()]
-      .filter((thread) => this.#isUnfinished(thread))
-      .flatMap(({ name, testFile }) => (testFile === undefined ? (name ?? []) : `${name} in ${testFile}`));
-  }
-
   /** Reads what has been added, and says whether there was anything. */
   poll(): boolean {
     const files = new Set(readdirSync(this.#folder));
@@ -103,7 +100,7 @@ export class SpoolReader {
         unchecked: [...unchecked].map((reason) => ({ reason, count: 1 })),
         waiting,
         unfinished: this.#isUnfinished(thread)
-          ? { processes: checked.processes, workers: 1 - checked.processes }
+          ? { processes: checked.processes, workers: 1 - checked.processes, names: namesOf(thread) }
           : undefined,
       });
     });

@@ -1,12 +1,13 @@
 import { counted } from './counted.js';
 import type { Finding } from './finding.js';
-import type { Report } from './report.js';
+import type { Report, Unchecked } from './report.js';
 import { unprovedWaits } from './waiting.js';
 
 // What a report says as a whole: the last line, and the notes above it.
 
 const MAX_UNUSED_ENTRIES = 10;
 const MAX_THREADS_NAMED = 5;
+const MAX_UNCHECKED_NAMED = 3;
 
 function listed(parts: readonly string[]): string {
   return parts.length < 2 ? parts.join('') : `${parts.slice(0, -1).join(', ')} and ${parts.at(-1)}`;
@@ -29,13 +30,27 @@ function unfinishedText({ unfinished }: Report): string[] {
   return parts.length === 0 ? [] : [`${listed(parts)} ${were(processes + workers)} killed or left running`];
 }
 
+/** A reason in a few words: the rule that skipped something, or else the reason's first clause. */
+function gistOf({ reason }: Unchecked): string {
+  const [, rule] = /^([a-z\d/_.-]+): /.exec(reason) ?? [];
+  return rule === undefined ? (reason.split(/[.,:;](?: |$)/)[0] as string) : `some cases of ${rule}`;
+}
+
+function uncheckedText(unchecked: readonly Unchecked[]): string[] {
+  if (unchecked.length === 0) return [];
+  const gists = [...new Set(unchecked.map(gistOf))];
+  const others = gists.splice(MAX_UNCHECKED_NAMED).length;
+  const named = [...gists, ...(others > 0 ? [`${others} more`] : [])].join('; ');
+  return [`${counted(unchecked.length, 'thing')} could not be checked (${named})`];
+}
+
 /** Each reason why the findings may not be all that is wrong, in a few words. */
 function doubtsOf(report: Report): string[] {
   const { findings, faults = [], dropped = 0, unchecked = [], waiting = [] } = report;
   const waits = unprovedWaits(waiting, findings).reduce((total, { count }) => total + count, 0);
   return [
     ...(waits > 0 ? [`${counted(waits, 'wait')} ${were(waits)} still open`] : []),
-    ...(unchecked.length > 0 ? [`${counted(unchecked.length, 'thing')} could not be checked`] : []),
+    ...uncheckedText(unchecked),
     ...unfinishedText(report),
     ...(dropped > 0 ? [`${counted(dropped, 'occurrence')} went unrecorded`] : []),
     ...(faults.length > 0 ? [`iosan had ${counted(faults.length, 'internal fault')}`] : []),
@@ -76,15 +91,15 @@ function namesText(names: readonly string[]): string {
     : `: ${listed(more > 0 ? [...names.slice(0, MAX_THREADS_NAMED), `${more} more`] : names)}`;
 }
 
-/** What iosan could not look at. These fail no run. `unfinished` names the threads that the report only counts. */
-export function blindSpotsOf(report: Report, unfinished: readonly string[] = []): string[] {
+/** What iosan could not look at. These fail no run. */
+export function blindSpotsOf(report: Report): string[] {
   return [
     ...(report.unchecked ?? []).map(
       ({ reason, count }) => `not checked${count > 1 ? ` (${count} times)` : ''}: ${reason}`,
     ),
     ...unfinishedText(report).map(
       (text) =>
-        `${text}${namesText(unfinished)}. Findings up to then are kept, but the last totals and the checks at exit are missing.`,
+        `${text}${namesText(report.unfinished?.names ?? [])}. Findings up to then are kept, but the last totals and the checks at exit are missing.`,
     ),
   ];
 }
@@ -98,9 +113,9 @@ function unusedBaselineNotes({ unusedBaseline = [] }: Report): string[] {
 }
 
 /** All that a reader should know besides the findings. */
-export function notesOf(report: Report, unfinished?: readonly string[]): string[] {
+export function notesOf(report: Report): string[] {
   const unused = (report.unusedSuppressions ?? []).map((line) => `unused suppression at ${line}`);
-  return [...gapsOf(report), ...blindSpotsOf(report, unfinished), ...unused, ...unusedBaselineNotes(report)];
+  return [...gapsOf(report), ...blindSpotsOf(report), ...unused, ...unusedBaselineNotes(report)];
 }
 
 export function writtenNote(file: string): string {

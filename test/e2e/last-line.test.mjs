@@ -10,7 +10,9 @@ describe('the last line of a run', () => {
   it('says that a process was killed', async () => {
     const result = await run(project({ 'main.cjs': WRITE + KILL }), 'main.cjs');
     expect(lastLine(result)).to.match(/^iosan: no findings, but 1 process was killed .* at least [1-9]/);
-    expect(result.report.unfinished).to.eql({ processes: 1, workers: 0 });
+    const { names, ...counts } = result.report.unfinished;
+    expect(counts).to.eql({ processes: 1, workers: 0 });
+    expect(names.join()).to.match(/^process \d+ \(.+\)$/);
     expect(result.stderr).to.match(/killed or left running: process \d+ \(main\.cjs\)\. /);
   });
 

@@ -85,7 +85,10 @@ describe('summaryOf', () => {
   for (const [doubt, parts] of Object.entries({
     'iosan had 2 internal faults': { faults: ['a', 'b'] },
     '1 occurrence went unrecorded': { dropped: 1 },
-    '1 thing could not be checked': { unchecked: [{ reason: 'A.', count: 3 }] },
+    '1 thing could not be checked (A)': { unchecked: [{ reason: 'A.', count: 3 }] },
+    '3 things could not be checked (some cases of path-race; web streams)': {
+      unchecked: ['path-race: A.', 'path-race: B.', 'web streams, since C.'].map((reason) => ({ reason, count: 1 })),
+    },
     '2 waits were still open': { waiting: [openWait({ count: 2 })] },
   })) {
     it(`says that ${doubt}`, () => {

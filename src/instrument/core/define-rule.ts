@@ -1,6 +1,6 @@
 import type { Party, Severity } from '../../report/grades.js';
 import type { RuleId } from '../../report/rule-ids.js';
-import type { Symptom } from '../../report/rule-text.js';
+import type { OtherSideKind, Symptom } from '../../report/rule-text.js';
 import type { Handlers } from './dispatcher.js';
 import type { Topic } from './events/topics.js';
 import { RuleContext } from './rule-context.js';
@@ -17,6 +17,8 @@ export interface RuleDefinition {
   party: Party | 'either';
   /** The usual severity. `detail` says when a finding gets the other one. */
   severity: Severity;
+  /** Leave it out if a line has only one finding of this rule. */
+  otherSide?: OtherSideKind;
   summary: string;
   detail: string;
   /** The next step, printed under every finding that has no `advice` of its own. */

@@ -47,7 +47,14 @@ export function hasJudges(): boolean {
   return judges.size > 0;
 }
 
-/** Programs and their tests also emit 'exit' by hand. */
+let exiting = false;
+
+/** Node is about to run the program's 'exit' listeners. */
+export function noteExiting(): void {
+  exiting = true;
+}
+
+/** Whether the thread is ending, so that nothing asynchronous can finish any more. */
 export function isExiting(): boolean {
-  return Reflect.get(process, '_exiting') === true;
+  return exiting;
 }

@@ -61,7 +61,7 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
   const innermost = blame([...violation.blame, subject.created]);
   const blamed = innermost && pastIgnored(innermost, [...Object.values(stacks), subject.created]);
   const line = identifyLine(violation, severity, blamed);
-  const other = blamed && otherSideOf({ rule, blamed, stacks: Object.values(stacks), subject });
+  const other = blamed && otherSideOf({ kind: rules[rule].otherSide, blamed, stacks: Object.values(stacks), subject });
   // Without a stack of the other side, as in a busy process, it counts as the line's first fault.
   if (other === undefined) return line;
   const known = faults.get(line) ?? new Map<string, Identified>();

@@ -29,6 +29,7 @@ export const pushAfterEndRule = defineRule({
   symptom: 'cut-short',
   party: 'implementer',
   severity: 'error',
+  otherSide: 'second-call',
   summary: 'Data was pushed after the end, and was lost.',
   detail: '`push(null)` is the last thing that a readable stream may push.',
   advice: 'Push `null` only after the last chunk, and stop producing once you have.',

@@ -79,6 +79,7 @@ export const writeAfterEndRule = defineRule({
   symptom: 'cut-short',
   party: 'caller',
   severity: 'error',
+  otherSide: 'second-call',
   summary: 'Data was written after the end, and was lost.',
   detail:
     'A stream that was ended or destroyed takes no more data, and once it is closed it emits no error either. It is a warning when another package destroyed a duplex stream under the writer, or when an old-style stream may still use the data. A message that one call writes in several parts is one finding.',

@@ -1,9 +1,11 @@
 import { Stack } from '../../report/blame/stack.js';
+import { otherRuntime } from '../../report/builtins.js';
 import { EXIT_FAULT } from '../../report/choices.js';
-import { type EarlyExit, hasJudges, isExiting, runJudges } from '../core/exit.js';
+import { type EarlyExit, hasJudges, noteExiting, runJudges } from '../core/exit.js';
 import { fault } from '../core/outbox.js';
 import type { Method } from '../core/reflect/method.js';
 import { overrideMethod, patchMethod } from '../core/reflect/patch.js';
+import { EXITING, isRealExit, REALLY_EXIT } from '../hooks/node/process-exit.js';
 import { closeOutputs, openOutputs, saveAsFinished } from '../output/outputs.js';
 import { connect } from './connect.js';
 
@@ -60,7 +62,8 @@ function exitIsNatural(): boolean {
 
 function wrapEmit(next: { emit: Method }): Method {
   return function (...args) {
-    if (args[0] !== 'exit' || !isExiting()) return Reflect.apply(next.emit, this, args);
+    if (args[0] !== 'exit' || !isRealExit()) return Reflect.apply(next.emit, this, args);
+    noteExiting();
     drained = exitIsNatural();
     insideExitEvent = true;
     try {
@@ -78,15 +81,19 @@ export function watchExit(last?: () => void): void {
   watching = true;
   connect();
   openOutputs();
+  // Other runtimes have a notice of their own.
+  if (otherRuntime === undefined) for (const part of [EXITING, REALLY_EXIT]) part.need();
   process.on('beforeExit', () => (sawBeforeExit = true));
   // A listener would run before those that the program adds later, so `emit` itself is wrapped.
   overrideMethod(process, 'emit', wrapEmit);
   // For when a library has put back the `emit` that it saved before we came.
   process.on('exit', () => {
-    if (insideExitEvent || !isExiting()) return;
+    if (insideExitEvent || !isRealExit()) return;
+    noteExiting();
     drained = exitIsNatural();
     finishAndSetCode();
   });
+  if (!REALLY_EXIT.works) return;
   // An exit handler that calls `process.exit()` never returns to `emit`.
   patchMethod(
     process,

@@ -1,7 +1,18 @@
 import { builtin } from '../../../report/builtins.js';
 import { fault } from '../../core/outbox.js';
+import { PrivatePart } from './private-part.js';
 
 const PREFIX = 'NativeModule ';
+
+/** Each caller of `onBuiltinLoad` says for itself what it cannot check without this. */
+export const MODULE_LOAD_LIST = new PrivatePart(
+  'process.moduleLoadList',
+  'web streams, and stress on the network',
+  () => {
+    const list: unknown = Reflect.get(process, 'moduleLoadList');
+    return Array.isArray(list) && list.includes(`${PREFIX}events`) && Object.isExtensible(list);
+  },
+);
 
 /** The modules that start children and workers, which are hooked in no other way. */
 const ALWAYS_TOLD = ['child_process', 'worker_threads'];
@@ -28,7 +39,7 @@ function loadNow(loaded: (id: string) => boolean): false {
  */
 export function onBuiltinLoad(loaded: (id: string) => boolean): boolean {
   const list: unknown = Reflect.get(process, 'moduleLoadList');
-  if (!Array.isArray(list) || !list.includes(`${PREFIX}events`)) return loadNow(loaded);
+  if (!Array.isArray(list) || !MODULE_LOAD_LIST.works) return loadNow(loaded);
   const prototype = Object.getPrototypeOf(list) as object;
   const tell = (entry: unknown): void => {
     if (typeof entry !== 'string' || !entry.startsWith(PREFIX)) return;

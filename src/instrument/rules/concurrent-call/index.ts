@@ -7,6 +7,7 @@ export const concurrentCallRule = defineRule({
   symptom: 'corrupt',
   party: 'caller',
   severity: 'error',
+  otherSide: 'second-call',
   summary: 'Calls that share one position ran at the same time.',
   detail:
     'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes, except for `appendFile` and a last synchronous flush, and a warning elsewhere.',

@@ -8,6 +8,7 @@ export const doubleCloseRule = defineRule({
   symptom: 'stray-error',
   party: 'caller',
   severity: 'error',
+  otherSide: 'second-call',
   summary: 'A file or stream was closed twice.',
   detail:
     'A second close of a descriptor can close another file that got the same number. It is an error on descriptors and where the call throws, and a warning elsewhere.',

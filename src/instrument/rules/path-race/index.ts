@@ -6,6 +6,7 @@ export const pathRaceRule = defineRule({
   symptom: 'corrupt',
   party: 'caller',
   severity: 'error',
+  otherSide: 'second-call',
   summary: 'A file was used while a write to it was unfinished.',
   detail:
     '`writeFile`, `copyFile` and a write stream first empty the file, and fill it in later steps. A read, a rename or another write in between meets half a file. It is a warning for appends, for writes of equal content, for a write that begins during a read, and for a read whose line reads the file again.',

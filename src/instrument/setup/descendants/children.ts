@@ -2,16 +2,8 @@ import { builtin } from '../../../report/builtins.js';
 import { beforeCall } from '../../core/reflect/watch-calls.js';
 import { guard } from '../../core/guard.js';
 import { addWrapper } from '../../core/reflect/patch.js';
+import { CHILD_LAUNCH, type Launch } from '../../hooks/node/child-launch.js';
 import type { Environment, RunEnvironment } from './environment.js';
-
-/** What Node makes of the arguments of `spawn`, `fork`, `exec` and `execFile`. `args` starts with the program. */
-interface Launch {
-  file?: unknown;
-  args?: unknown;
-  envPairs?: unknown;
-  cwd?: unknown;
-  uid?: unknown;
-}
 
 interface SyncOptions {
   env?: Environment;
@@ -62,9 +54,11 @@ function completeArguments(run: RunEnvironment, args: unknown[], takesLine: bool
 /** Keeps every child under the run, whatever environment it is given. */
 export function reachChildren(run: RunEnvironment): void {
   const children = builtin('node:child_process');
-  beforeCall(children.ChildProcess.prototype, 'spawn', (_child, launch) =>
-    completeLaunch(run, launch as Launch | undefined),
-  );
+  if (CHILD_LAUNCH.need()) {
+    beforeCall(children.ChildProcess.prototype, 'spawn', (_child, launch) =>
+      completeLaunch(run, launch as Launch | undefined),
+    );
+  }
   const beforeSync = guard(completeArguments);
   for (const name of ['spawnSync', 'execFileSync', 'execSync']) {
     addWrapper(
