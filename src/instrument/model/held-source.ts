@@ -1,10 +1,8 @@
 import { now, setTimeout } from '../../report/builtins.js';
-import { Interest, subscribe } from '../core/dispatcher.js';
 import { type Exit, onExit } from '../core/exit.js';
 import { guard } from '../core/guard.js';
 import { Monitor } from '../core/resources/monitor.js';
 import { NodeStream } from '../core/resources/node-stream.js';
-import { ResourceState } from '../core/resources/resource.js';
 import { type Status, UNKNOWN } from '../core/resources/status.js';
 import { endpointOf } from './endpoint.js';
 
@@ -12,8 +10,6 @@ import { endpointOf } from './endpoint.js';
 // ever. So it is looked at on a timer.
 
 const LOOK_MS = 200;
-const MAX_SOURCES = 1000;
-const MAX_PIPES = 8;
 
 /** Why a source is looked at: it is still `running`, it was `cut` off by others, or the event loop has `drained`. */
 export type Moment = 'running' | 'cut' | 'drained';
@@ -28,9 +24,6 @@ export interface Hold {
 }
 
 const sources = new Set<WeakRef<HeldSource>>();
-const sourceOf = new ResourceState((): { source?: HeldSource } => ({}));
-const HAS_SOURCE = new Interest('off');
-let isSubscribed = false;
 let timerIsSet = false;
 
 function isFull({ view }: NodeStream): boolean {
@@ -38,14 +31,15 @@ function isFull({ view }: NodeStream): boolean {
 }
 
 /** Whoever has paused a stream and still listens to it means to go on. */
-function unreadEnd(stream: NodeStream, depth: number): NodeStream | undefined {
+function unreadEnd(stream: NodeStream, seen = new Set([stream])): NodeStream | undefined {
   const { view } = stream;
   if (view.pipes === 0) {
     return view.flowing || stream.listenerCount('data') + stream.listenerCount('readable') > 0 ? undefined : stream;
   }
-  for (const { to } of depth < MAX_PIPES ? (endpointOf(stream)?.outputs ?? []) : []) {
+  for (const { to } of endpointOf(stream)?.outputs ?? []) {
     const next = to.monitor;
-    const end = next instanceof NodeStream && !next.remote && isFull(next) ? unreadEnd(next, depth + 1) : undefined;
+    if (!(next instanceof NodeStream) || next.remote || !isFull(next) || seen.has(next)) continue;
+    const end = unreadEnd(next, seen.add(next));
     if (end !== undefined) return end;
   }
   return undefined;
@@ -75,26 +69,17 @@ export abstract class HeldSource extends Monitor {
   readonly kind = 'process';
   readonly stream: NodeStream;
   #hold: Hold | undefined = undefined;
+  #isJudged = false;
   #progress = 0;
   #since = now();
 
   constructor(stream: NodeStream) {
     super(stream.subject);
     this.stream = stream;
-    if (sources.size < MAX_SOURCES) sources.add(new WeakRef(this));
+    sources.add(new WeakRef(this));
     setTimer();
     onExit(lookAtExit);
-    sourceOf.of(stream).source = this;
-    HAS_SOURCE.turnOn(stream);
-    isSubscribed ||= Boolean(
-      subscribe('stream', {
-        'end:emit': HAS_SOURCE.gate(({ target }) => sourceOf.peek(target)?.source?.beforeLastEvent('end')),
-        'close:settle': HAS_SOURCE.gate(({ target }) => sourceOf.peek(target)?.source?.beforeLastEvent('close')),
-      }),
-    );
   }
-
-  abstract beforeLastEvent(name: 'end' | 'close'): void;
 
   /** Nothing is left to judge. */
   protected abstract get isOver(): boolean;
@@ -102,12 +87,13 @@ export abstract class HeldSource extends Monitor {
   /** Whether the unread data holds anybody up. */
   protected abstract holdsUp(hold: Hold): boolean;
 
-  /** Tells the rule. Says whether that has had its say. */
+  /** Makes the finding, if it is time for one. Says whether the source needs no further look. */
   protected abstract judge(hold: Hold, moment: Moment): boolean;
 
   /** Says whether it needs another look. */
   look(moment: Moment): boolean {
-    const end = this.isOver ? undefined : unreadEnd(this.stream, 0);
+    if (this.#isJudged) return false;
+    const end = this.isOver ? undefined : unreadEnd(this.stream);
     const progress = this.stream.dataEvents + (end?.dataEvents ?? 0);
     const time = now();
     if (progress !== this.#progress) this.#since = time;
@@ -115,7 +101,7 @@ export abstract class HeldSource extends Monitor {
     const hold = end && { end, unread: end.view.unread.count, full: isFull(end), idleMs: time - this.#since };
     const held = hold !== undefined && this.holdsUp(hold) ? hold : undefined;
     if (held === undefined) this.#since = time;
-    const judged = held !== undefined && this.judge(held, moment);
+    const judged = (this.#isJudged = held !== undefined && this.judge(held, moment));
     const last = this.#hold;
     this.#hold = judged || moment === 'drained' ? undefined : held;
     if ((last === undefined) !== (this.#hold === undefined)) this.noteChange();
@@ -128,7 +114,7 @@ export abstract class HeldSource extends Monitor {
 
   /** Where the data is piped on, the pipe's own chain shows the wait. */
   isOutstanding(): boolean {
-    return this.#hold?.end === this.stream && !this.isOver && unreadEnd(this.stream, 0) !== undefined;
+    return this.#hold?.end === this.stream && !this.isOver && unreadEnd(this.stream) !== undefined;
   }
 
   readStatus(): Status {

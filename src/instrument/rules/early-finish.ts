@@ -8,11 +8,12 @@ import { titleOf } from '../model/describe-chain.js';
 import { endpointOf } from '../model/endpoint.js';
 import { byHandAdvice } from './shared/by-hand-advice.js';
 import { earlyFinishes, finishedByHand, ownsFinish } from './shared/emitted-by-hand.js';
+import { waiterOfStream } from './shared/waiters.js';
 
 /** An older library's Transform emits 'finish' without waiting for `_flush`. That misleads only where nobody reads on. */
 function checkUnawaitedFlush(context: RuleContext, stream: NodeStream, flush: Method): boolean {
   const isRead = stream.view.consumers > 0 || stream.view.flowing || stream.listenerCount('readable') > 0;
-  if (isRead || stream.listenerCount('finish') === 0 || stream.waiter() === 'none') return false;
+  if (isRead || stream.listenerCount('finish') === 0 || waiterOfStream(stream) === 'none') return false;
   context.report(stream, {
     severity: 'warning',
     message: "'finish' came while _flush() was pending. Nobody reads the stream, so its waiter takes it for done.",
@@ -78,7 +79,7 @@ function checkFedStreams(context: RuleContext, stream: NodeStream, at: Stack | u
   for (const { kind, to, at: fedAt } of endpoint.calls) {
     const fed = to.monitor;
     const lagging = kind === 'write' && fed instanceof NodeStream ? laggingStream(stream, fed) : undefined;
-    if (lagging === undefined || stream.waiter() === 'none') continue;
+    if (lagging === undefined || waiterOfStream(stream) === 'none') continue;
     lagging.update();
     const { view } = lagging;
     const unread = view.queuedReads > 0 ? amountText(view.unread) : 'its last output';

@@ -7,10 +7,10 @@ import { isLeftOpen, type Status, type Waiter } from '../core/resources/status.j
 import { endingOf, titleOf } from '../model/describe-chain.js';
 import type { Endpoint, Link } from '../model/endpoint.js';
 import { stoppedRelay } from '../model/stopped-relay.js';
-import { waiterAmong } from '../model/walk.js';
 import { givesUp } from '../source/waits/ways-out.js';
 import { errorAnswers } from './shared/error-answers.js';
 import { type EndpointViolation, reportStall } from './shared/report-stall.js';
+import { waiterIn, waiterOfAny } from './shared/waiters.js';
 
 /** `left` is the side that is still open, and `state` says how. */
 function stalled(pipe: Link, left: Endpoint, severity: Severity, state: string): EndpointViolation {
@@ -59,11 +59,12 @@ function isMereMemory({ status, inputs, relayLink, written }: Endpoint): boolean
   return !cleansUp && !blocksWriter && pending === undefined && !(isFed && unread + unwritten > 0);
 }
 
-/** Nobody is the worse for leaving these streams to the collector. An answer frees those who only listen. */
-function areGarbage(left: Endpoint[], isAnswered: () => boolean): boolean {
+/** Whether these streams can be left to the garbage collector. A plain listener no longer waits once the error is handled. */
+function areGarbage(left: Endpoint[], isErrorHandled: () => boolean): boolean {
   return left.every((stage) => {
     const { open, failed, waiter } = stage.status;
-    return !open || failed || (isMereMemory(stage) && (waiter === 'none' || (waiter === 'listener' && isAnswered())));
+    if (!open || failed) return true;
+    return isMereMemory(stage) && (waiterIn(stage.status) === 'none' || (waiter === 'listener' && isErrorHandled()));
   });
 }
 
@@ -88,7 +89,7 @@ function judgeStalledDestination(destination: Endpoint): EndpointViolation | und
   // A connection may close at any time.
   const isExpected = pipe.from.status.remote || isKnown(pipe, pipe.from);
   if (isExpected && areGarbage(stages, () => isPassedOn(pipe, stages))) return undefined;
-  const severity = severityOf(waiterAmong(stages), pipe, pipe.from);
+  const severity = severityOf(waiterOfAny(stages), pipe, pipe.from);
   return stalled(pipe, destination, severity, 'was never ended or destroyed');
 }
 
@@ -97,7 +98,7 @@ function judgeStarvedBranch(source: Endpoint, pipe: Link): EndpointViolation | u
   const { status, outputs } = source;
   const takesMore = ({ kind, to }: Link): boolean => kind === 'pipe' && to.status.open && !to.status.blocksWriter;
   if (status.dialect !== 'stream' || status.unread === 0 || !outputs.every(takesMore)) return undefined;
-  const severity = severityOf(waiterAmong(source.downstream.slice(1)), pipe, pipe.to);
+  const severity = severityOf(waiterOfAny(source.downstream.slice(1)), pipe, pipe.to);
   const branch = titleOf((outputs[0] as Link).to.subject);
   const state = `stayed paused, holding ${counted(status.unread, status.readUnit)} that ${branch} never got`;
   return {

@@ -13,7 +13,7 @@ import { doubleCloseRule } from '../rules/double-close/index.js';
 import { earlyFinishRule } from '../rules/early-finish.js';
 import { errorSwallowedRule } from '../rules/error-swallowed.js';
 import { eventOrderRule } from '../rules/event-order/index.js';
-import { exitBeforeCloseRule } from '../rules/exit-before-close.js';
+import { exitBeforeCloseRule } from '../rules/exit-before-close/index.js';
 import { invalidCountRule } from '../rules/invalid-count.js';
 import { invalidResultRule } from '../rules/invalid-result.js';
 import { lateConsumerRule } from '../rules/late-consumer/index.js';

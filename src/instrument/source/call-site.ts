@@ -53,6 +53,14 @@ export class CallSite {
     return this.#frames.slice(0, MAX_CALLS).every(({ frame, hash }) => quickText(frame.file, hash) !== undefined);
   }
 
+  /** False only if the files of the two innermost frames cannot make a promise. It parses nothing. */
+  get mayMakePromise(): boolean {
+    return this.#frames.slice(0, 2).some(({ frame, hash }) => {
+      const text = quickText(frame.file, hash);
+      return text === undefined || text.includes('Promise') || text.includes('bluebird');
+    });
+  }
+
   /** The calls, as far as their source can be had. A `thorough` look may stall the program. */
   calls(thorough: boolean): Calls {
     const calls: Call[] = [];

@@ -98,13 +98,13 @@ export class Stack {
   #sites: NodeJS.CallSite[] | undefined;
   #frames: Frame[] = [];
 
-  private constructor(depth: number) {
+  private constructor(depth: number, above: object = Stack) {
     const { stackTraceLimit } = Error;
     Reflect.set(Error, 'stackTraceLimit', depth);
     const raw = (this.#raw = {});
     // Bun's engine formats a stack as it takes it.
     if (otherRuntime === 'Bun') callSitesOf(raw, () => Error.captureStackTrace(raw));
-    else Error.captureStackTrace(raw, Stack);
+    else Error.captureStackTrace(raw, above as () => void);
     Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
   }
 
@@ -124,6 +124,11 @@ export class Stack {
   /** For a stack that would only help to explain a later finding. Safe to store; past the budget there is none. */
   static ifCheap(budget = GENERAL): Stack | undefined {
     return budget.spend() ? new Stack(DEPTH).detach() : undefined;
+  }
+
+  /** The frames below the innermost running call of `fn`. There are none if it is not running. Do not store it. */
+  static below(fn: object, depth: number): Stack {
+    return new Stack(depth, fn);
   }
 
   /** Lets go of the functions and receivers on the stack. */

@@ -6,7 +6,8 @@ import {
   waitsFurther,
 } from '../../../dist/instrument/source/functions/collected-output.js';
 import { keepsItsPromise, waitsForListener } from '../../../dist/instrument/source/functions/coordination.js';
-import { isEmpty, onlySetsFields, passesEventsOn } from '../../../dist/instrument/source/functions/effects.js';
+import { hasEmptyBody } from '../../../dist/instrument/core/reflect/empty-body.js';
+import { onlySetsFields, passesEventsOn } from '../../../dist/instrument/source/functions/effects.js';
 import { handsErrorOver } from '../../../dist/instrument/source/functions/error-listener.js';
 import { answers } from './spellings.mjs';
 
@@ -92,7 +93,7 @@ answers(
     false: ['() => { state++; }', '() => { parts[0]++; }'],
   },
   asValue,
-  isEmpty,
+  hasEmptyBody,
 );
 
 answers(
@@ -102,7 +103,7 @@ answers(
     false: ['function () { this.done = true; callback(); }', '() => {}'],
   },
   asValue,
-  onlySetsFields,
+  (fn) => onlySetsFields(String(fn)),
 );
 
 answers(

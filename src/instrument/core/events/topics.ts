@@ -7,6 +7,7 @@ import type { MonitorEvents } from './monitors.js';
 import type { ObjectEvents } from './objects.js';
 import type { OutletEvents } from './outlets.js';
 import type { PathEvents } from './paths.js';
+import type { ResponseEvents } from './responses.js';
 import type { StreamEvents } from './streams.js';
 import type { StressEvents } from './stress.js';
 import type { TextEvents } from './text.js';
@@ -18,6 +19,7 @@ export interface Topics {
   stream: StreamEvents;
   listener: ListenerEvents;
   http: HttpEvents;
+  response: ResponseEvents;
   child: ChildEvents;
   outlet: OutletEvents;
   web: WebEvents;

@@ -2,7 +2,7 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { Method } from '../reflect/method.js';
 import type { Subject } from '../subject.js';
-import type { Emitter, Extent, SentRequest } from './listeners.js';
+import type { Emitter, Extent, Listening, SentRequest } from './listeners.js';
 import { Monitor } from './monitor.js';
 import { type Implementation, Operation, SLOTS } from './operation.js';
 import type { Waiter } from './status.js';
@@ -95,12 +95,17 @@ export abstract class NodeStream extends Monitor implements Emitter {
   }
 
   abstract pastEvents(): string[];
-  abstract hasListener(event: string, entry: object): boolean;
+  abstract listenings(event: string): Listening[];
+  /** Which library's kind of stream it is. */
+  abstract get family(): 'classic' | 'streamx' | 'minipass' | 'outgoing' | 'legacy';
+  /** It is a socket that carries an HTTP message, so its calls and its listeners are Node's own. */
+  abstract get carriesHttp(): boolean;
   /** 'end' if it is only written, and 'finish' if it is only read. */
   abstract lacksEvent(event: string): boolean;
   /** `write()` has returned false since the last 'drain', or the library does not say. */
   abstract get owesDrain(): boolean;
-  abstract get extent(): Extent;
+  /** Nothing, where that depends on what is piped into it. `extentOf` in the model follows the pipes. */
+  abstract get ownExtent(): Extent | undefined;
   abstract get request(): SentRequest | undefined;
   /** The stream's method of this name, unless it is the library's or one of Node's own. */
   abstract implemented(name: string): Method | undefined;

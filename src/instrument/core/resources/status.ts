@@ -99,6 +99,8 @@ export interface Status {
   /** A write that is not done has a callback, or a promise that is awaited. */
   writerWaits: boolean;
   waiter: Waiter;
+  /** The listeners that make `waiter` say `listener`, if all of them are written inside the stream's own class. */
+  classListeners?: readonly SourceRef[] | undefined;
   /** Where the calls that wait on it were made. Another endpoint's method that made one of them waits too. */
   waitedAt: readonly Stack[];
 

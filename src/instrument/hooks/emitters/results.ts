@@ -1,8 +1,8 @@
-import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import type { Listening } from '../../core/resources/listeners.js';
+import { channel } from '../../core/dispatcher.js';
+import type { ListenerPromise } from '../../core/events/listeners.js';
 import type { Method } from '../../core/reflect/method.js';
-import type { ListenerPromises } from '../../rules/async-listener/pending.js';
+import type { Emitter } from '../../core/resources/listeners.js';
 import type { AnyStream } from './emitter.js';
 
 // `emit` drops what a listener returns. To see it, stand-ins take the listeners' place in the emitter's table for the
@@ -11,25 +11,17 @@ import type { AnyStream } from './emitter.js';
 
 type Entry = Method & { listener?: Method };
 
-const { isAsyncFunction, isPromise } = builtin('node:util').types;
+const RETURN = channel('listener', 'listen:return');
 
-export function expectPromises(promises: () => ListenerPromises, { listener }: Listening): boolean {
-  if (!isAsyncFunction(listener)) return false;
-  promises().expect(listener, Stack.ifCheap());
-  return true;
-}
+const { isPromise } = builtin('node:util').types;
 
-/** Calls `emit`, and gives the promises that the listeners return to `promises`. */
-export function emitForResults(
-  emitter: AnyStream,
-  promises: () => ListenerPromises,
-  emit: Method,
-  ...args: unknown[]
-): unknown {
+/** Calls `emit` on `emitter`, and then says which promises its listeners have returned. */
+export function emitForResults(target: Emitter, emitter: AnyStream, emit: Method, args: unknown[]): unknown {
   const event = args[0] as string;
   const table = emitter._events as Record<string, Entry | Entry[] | undefined> | undefined;
   const real = table?.[event];
   if (table === undefined || real === undefined) return Reflect.apply(emit, emitter, args);
+  const promises: ListenerPromise[] = [];
   const restore = (): void => {
     if (table[event] === standIns) table[event] = real;
   };
@@ -37,7 +29,8 @@ export function emitForResults(
     function (...given) {
       restore();
       const result = Reflect.apply(entry, this, given);
-      if (typeof result === 'object' && isPromise(result)) promises().add(entry.listener ?? entry, result);
+      if (typeof result === 'object' && isPromise(result))
+        promises.push({ listener: entry.listener ?? entry, promise: result });
       return result;
     };
   const standIns = typeof real === 'function' ? standInFor(real) : real.map(standInFor);
@@ -46,5 +39,6 @@ export function emitForResults(
     return Reflect.apply(emit, emitter, args);
   } finally {
     restore();
+    RETURN.emit({ target, promises });
   }
 }

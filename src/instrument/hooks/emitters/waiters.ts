@@ -1,51 +1,18 @@
-import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { textOf } from '../../../report/builtins.js';
+import { fieldOf, ownValue } from '../../core/reflect/fields.js';
+import { type Listening, settlesPromise } from '../../core/resources/listeners.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
-import { strongest, type Waiter } from '../../core/resources/status.js';
-import { fieldOf } from '../../core/reflect/fields.js';
-import { oncePerFunction } from '../../core/reflect/once-per-function.js';
-import { onlyTracksState } from './bookkeeping.js';
-import { type AnyStream, type Listener, listenersOf } from './emitter.js';
+import type { Waiter } from '../../core/resources/status.js';
 
-// Listeners are told apart by their names, which have not changed in Node or its ports for a decade.
-const PIPE_ONCE = /^(?:onclose|onfinish|onend|unpipe|cleanup)$/;
-const PLUMBING = /^(?:onReadableStreamEnd|pipeOnDrainFunctionResult|cleanup|bound (?:finished|done|afterDrain))$/;
-/** `finished` and its kin all listen for 'close'. Their other listeners have names that programs use too. */
-const END_OF_STREAM = 'onclose';
+// Who waits for a stream, as far as the roles of its listeners show it.
 
-export function nameOf(listener: unknown): string | undefined {
-  const name = fieldOf(listener, 'name');
-  return typeof name === 'string' ? name : undefined;
+function isFinished({ role }: Listening): boolean {
+  return role === 'finished';
 }
 
-/** The `pipe()` of old-style streams has a listener of that name too. */
-function isOldPipes(listener: Listener): boolean {
-  return Object.hasOwn(listener, 'prototype') && textOf(listener).includes('didOnEnd');
-}
-
-/** Whether the old-style `pipe()` that has just added its listeners is to end its destination. */
-export function oldPipeEnds(source: AnyStream): boolean {
-  const listener = listenersOf(source, 'close').at(-2);
-  return listener !== undefined && isOldPipes(listener);
-}
-
-export const classify = oncePerFunction((listener: Listener): Waiter => {
-  const once = fieldOf(listener, 'listener');
-  const name = nameOf(once ?? listener) ?? '';
-  if (once == null && name === END_OF_STREAM && isOldPipes(listener)) return 'none';
-  if (once == null) return name === END_OF_STREAM ? 'awaited' : PLUMBING.test(name) ? 'none' : 'listener';
-  if (name === 'resolver') return 'awaited';
-  return PIPE_ONCE.test(name) ? 'none' : 'listener';
-});
-
-/** It is none of those that `pipe()` and the library add for themselves. */
-export function isWaiter(listener: Listener): boolean {
-  return classify(listener) !== 'none';
-}
-
-function isEndOfStreams(listener: Listener): boolean {
-  return fieldOf(listener, 'listener') == null && /^on(?:close|finish)$/.test(nameOf(listener) ?? '');
+function isAwaiting({ role }: Listening): boolean {
+  return role === 'finished' || role === 'once';
 }
 
 /** In the library's `readable.js`, only the iterator calls `destroyer()`. Its own name differs between versions. */
@@ -54,64 +21,80 @@ function isLeavingLoop({ frames }: Stack): boolean {
   return at !== -1 && /streams[\\/]readable(?:\.js)?$/.test(frames[at + 1]?.file ?? '');
 }
 
-/** `finished()` and `for await` leave their listeners behind when an 'error' answers them, and so does a `break`. */
-function isAnswered(emitter: AnyStream, { view, sawError, destroyedAt }: NodeStream): boolean {
+/** `finished()` and `for await` leave their listeners behind when they have had an 'error', and so does a `break`. */
+function isFinishedDone(stream: NodeStream): boolean {
+  const { view, sawError, destroyedAt } = stream;
   if (!view.destroyed) return false;
   if (sawError) return true;
-  const isOnlyWaiter = listenersOf(emitter, 'close').filter(isEndOfStreams).length === 1;
+  const isOnlyWaiter = stream.listenings('close').filter(isFinished).length === 1;
   return isOnlyWaiter && destroyedAt !== undefined && isLeavingLoop(destroyedAt);
 }
 
-/** The listeners for events that have yet to come. */
-function hopefulListeners(emitter: AnyStream, stream: NodeStream): Listener[] {
+/** The listeners that wait for an event that has yet to come. */
+export function waitingListeners(stream: NodeStream): Listening[] {
   const { view, sawFinish, sawEnd, sawClose } = stream;
   const done = (sawFinish || !view.hasWriteSide) && (sawEnd || !view.hasReadSide);
   // An older library's stream is over without 'close', and `pipeline` leaves its listeners behind.
   if (sawClose || (done && !view.closesItself && !view.destroyed)) return [];
-  const listeners = [...listenersOf(emitter, 'close')];
-  if (!sawFinish) listeners.push(...listenersOf(emitter, 'finish'));
-  if (!sawEnd) listeners.push(...listenersOf(emitter, 'end'));
-  if (view.blocksWriter) listeners.push(...listenersOf(emitter, 'drain'));
+  const all = stream.listenings('close');
+  if (!sawFinish) all.push(...stream.listenings('finish'));
+  if (!sawEnd) all.push(...stream.listenings('end'));
+  if (view.blocksWriter) all.push(...stream.listenings('drain'));
   // `finished()` may have asked only for the read side of a duplex stream, and leaves its listeners when it is satisfied.
   const mayBeSatisfied = sawEnd && !done && view.ownsEvents && !view.transforms && !stream.remote;
-  if (isAnswered(emitter, stream)) return listeners.filter((one) => !isEndOfStreams(one) && nameOf(one) !== 'onend');
-  return mayBeSatisfied ? listeners.filter((listener) => !isEndOfStreams(listener)) : listeners;
+  const finishedWaits = !mayBeSatisfied && !isFinishedDone(stream);
+  return all.filter(({ role }) => role !== 'pipe' && role !== 'upkeep' && (finishedWaits || role !== 'finished'));
 }
 
-function classifyOn(emitter: AnyStream, listener: Listener): Waiter {
-  const waiter = classify(listener);
-  if (waiter === 'listener' && onlyTracksState(emitter, listener)) return 'none';
-  // Programs name a listener `onclose` too, but `finished()` always adds an `onfinish` beside its own.
-  const isAlone =
-    waiter === 'awaited' && isEndOfStreams(listener) && !listenersOf(emitter, 'finish').some(isEndOfStreams);
-  return isAlone ? 'listener' : waiter;
+export function waiterOn(stream: NodeStream): Waiter {
+  const waiting = waitingListeners(stream);
+  const isAwaited = waiting.some(isAwaiting);
+  // An old-style stream listens to itself, and may be over at either event.
+  if (stream.view.isOldStyle) return isAwaited && !stream.sawEnd && !stream.sawFinish ? 'awaited' : 'none';
+  return isAwaited ? 'awaited' : waiting.length > 0 ? 'listener' : 'none';
 }
 
-export function waiterOn(emitter: AnyStream, stream: NodeStream): Waiter {
-  let waiter: Waiter = 'none';
-  for (const listener of hopefulListeners(emitter, stream)) {
-    waiter = strongest(waiter, classifyOn(emitter, listener));
-    if (waiter === 'awaited') break;
+/** The waiting listeners, if each of them is written inside a class of the stream. */
+export function classListeners(stream: NodeStream): object[] | undefined {
+  const listeners = waitingListeners(stream).map(({ listener }) => listener);
+  const classes: string[] = [];
+  for (let link = Reflect.getPrototypeOf(stream.stream); link !== null; link = Reflect.getPrototypeOf(link)) {
+    const constructor = ownValue(link, 'constructor');
+    if (typeof constructor === 'function') classes.push(textOf(constructor));
   }
-  if (!stream.view.isOldStyle) return waiter;
-  // Such a stream listens to itself, and may be over at either event.
-  return waiter === 'awaited' && !stream.sawEnd && !stream.sawFinish ? waiter : 'none';
+  const isInClass = (listener: object): boolean => classes.some((text) => text.includes(textOf(listener)));
+  return listeners.length > 0 && listeners.every(isInClass) ? listeners : undefined;
 }
 
 /** Only end-of-stream or readable-stream 3 awaits it. Unlike Node's, their listeners are no arrow functions. */
-export function waitsPastClose(emitter: AnyStream): boolean {
-  const waiters = listenersOf(emitter, 'close').filter((listener) => classify(listener) === 'awaited');
-  return waiters.length > 0 && waiters.every((one) => isEndOfStreams(one) && Object.hasOwn(one, 'prototype'));
+export function waitsPastClose(stream: NodeStream): boolean {
+  const waiters = stream.listenings('close').filter(isAwaiting);
+  return waiters.length > 0 && waiters.every((one) => isFinished(one) && Object.hasOwn(one.listener, 'prototype'));
 }
 
-/** The functions that make `waiterOn` say `listener`. */
-export function plainListeners(emitter: AnyStream, stream: NodeStream): object[] {
-  return hopefulListeners(emitter, stream)
-    .filter((listener) => classifyOn(emitter, listener) === 'listener')
-    .map((listener) => listener.listener ?? listener);
+function endsWait(listening: Listening): boolean {
+  return isFinished(listening) || settlesPromise(listening);
 }
 
-/** Where the listeners for a stream's 'end' are written. */
-export function endListeners(emitter: AnyStream, { subject }: NodeStream): FunctionRef[] {
-  return listenersOf(emitter, 'end').map((entry) => new FunctionRef(entry.listener ?? entry, subject.created));
+/** An 'error' event now would end somebody's wait. */
+export function awaitsError(stream: NodeStream): boolean {
+  if (waiterOn(stream) === 'awaited') return true;
+  const all = stream.listenings('error');
+  // No event gives a second argument, so a listener that takes two is the caller's own `(error, result)` callback.
+  const isCallback = ({ listener }: Listening): boolean => fieldOf(listener, 'length') === 2;
+  // With no listener the error is thrown, and ends the process or goes to a domain or a test runner.
+  return all.length === 0 || all.some((one) => (one.role !== 'finished' && endsWait(one)) || isCallback(one));
+}
+
+/** The stream is closing before its end, and its 'close' ends somebody's wait. */
+export function awaitsEarlyClose(stream: NodeStream): boolean {
+  return !(stream.view.hasReadSide ? stream.sawEnd : stream.sawFinish) && stream.listenings('close').some(endsWait);
+}
+
+/** Whether the old-style `pipe()` that has just added its listeners is to end its destination. */
+export function oldPipeEnds(source: NodeStream): boolean {
+  const ofPipes = (event: string): Listening[] => source.listenings(event).filter(({ role }) => role === 'pipe');
+  // Each pipe adds a `cleanup` of Node's for 'end', and before it a second listener if it passes the end on.
+  const atEnd = ofPipes('end');
+  return atEnd.length > ofPipes('data').length && atEnd.at(-2)?.listener.name !== 'cleanup';
 }

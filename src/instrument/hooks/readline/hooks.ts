@@ -1,55 +1,66 @@
+import { channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
 import { ownerOf } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
 import { overrideMethod, patchMethod } from '../../core/reflect/patch.js';
-import { checkLineConsumer } from '../../rules/late-consumer/lines.js';
-import { withdrawLatecomer } from '../../rules/late-consumer/streams.js';
-import { checkLateListener } from '../../rules/missed-event/waits.js';
-import { isPlumbing, listeningOf, ownWaiters } from '../emitters/listening.js';
-import { emitForResults, expectPromises } from '../emitters/results.js';
-import { type AnyStream, type Listener, listenersOf } from '../emitters/emitter.js';
-import type { StreamMonitor } from '../streams/monitor.js';
-import { monitorOf } from '../streams/monitor-slot.js';
-import { ReadlineMonitor } from './monitor.js';
+import { LineReader, type Listening } from '../../core/resources/listeners.js';
+import { streamOf } from '../../core/resources/stream-slot.js';
+import { stackToBlame } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
+import { type AnyStream, listenersOf } from '../emitters/emitter.js';
+import { emitForResults } from '../emitters/results.js';
+import { listeningsOf } from '../emitters/roles.js';
 
-const monitors = new WeakMap<object, ReadlineMonitor>();
-const readers = new WeakMap<object, WeakRef<AnyStream>>();
+const OPEN = channel('listener', 'lines:open');
+const READ = channel('listener', 'lines:read');
+const CLOSE = channel('listener', 'lines:close');
+const RETURN = channel('listener', 'listen:return');
 
-/** The latest interface that was made for a stream. */
-export function readerOf(input: StreamMonitor): AnyStream | undefined {
-  return readers.get(input)?.deref();
+/** Watches one `readline` interface. */
+class ReadlineMonitor extends LineReader {
+  readonly reader: AnyStream;
+  /** Its iterator is being made, and adds the listeners. */
+  startsLoop = false;
+  readonly #subject = new Subject('readline.Interface', stackToBlame());
+
+  constructor(reader: AnyStream) {
+    super(streamOf(reader.input));
+    this.reader = reader;
+  }
+
+  get closed(): boolean {
+    return this.reader.closed === true;
+  }
+
+  describe(): Subject {
+    return this.#subject;
+  }
+
+  listenings(event: string): Listening[] {
+    return listeningsOf(this.reader, event);
+  }
 }
 
-const beforeClose = guard((monitor: ReadlineMonitor) => {
-  // A program that calls `close()` itself knows what it is in the middle of.
-  if (monitor.input?.sawEnd) monitor.promises.checkEnd(monitor, 'close', ownWaiters(monitor.reader, 'close'));
-});
+const monitors = new WeakMap<object, ReadlineMonitor>();
 
 function hookEmit(parent: { emit: Method }): Method {
   return function (...args) {
-    const monitor = monitors.get(this as object);
-    if (monitor !== undefined && args[0] === 'close') beforeClose(monitor);
-    if (monitor === undefined || args[0] !== 'line') return Reflect.apply(parent.emit, this, args);
-    const follows = monitor.followsResults;
-    monitor.followsResults = false;
-    const heard = follows
-      ? emitForResults(monitor.reader, () => monitor.promises, parent.emit, ...args)
+    const target = monitors.get(this as object);
+    if (target !== undefined && args[0] === 'close') CLOSE.emit({ target });
+    if (target === undefined || args[0] !== 'line') return Reflect.apply(parent.emit, this, args);
+    const heard = RETURN.isWanted(target)
+      ? emitForResults(target, target.reader, parent.emit, args)
       : Reflect.apply(parent.emit, this, args);
-    monitor.followsResults ||= monitor.promises.isInUse;
     // What is typed while no question is open is not meant for the next one.
-    if (heard === false && monitor.reader.terminal !== true) monitor.droppedLines++;
+    if (heard === false && target.reader.terminal !== true) target.droppedLines++;
     return heard;
   };
 }
 
-function isHeard({ reader }: ReadlineMonitor): boolean {
-  return listenersOf(reader, 'line').length > 0;
-}
-
-function beforeConsumer(monitor: ReadlineMonitor, kind: 'loop' | 'listener' | 'question'): void {
-  if (kind === 'loop' || !isHeard(monitor)) checkLineConsumer(monitor, kind);
-  monitor.hadListener = true;
-  monitor.droppedLines = 0;
+function beforeConsumer(target: ReadlineMonitor, by: 'loop' | 'listener' | 'question'): void {
+  if (by === 'loop' || listenersOf(target.reader, 'line').length === 0) READ.emit({ target, by });
+  target.hadListener = true;
+  target.droppedLines = 0;
 }
 
 const beforeQuestion = guard((reader: unknown) => {
@@ -78,29 +89,22 @@ function hookIterator(iterate: Method): Method {
   };
 }
 
-function watch(reader: AnyStream): void {
+function watch(reader: AnyStream): ReadlineMonitor | undefined {
   const base = ownerOf(reader, Symbol.asyncIterator);
-  if (base === undefined) return;
+  if (base === undefined) return undefined;
   if (!Object.hasOwn(base, 'emit')) overrideMethod(base, 'emit', hookEmit, true);
   patchMethod(ownerOf(reader, 'question') ?? base, 'question', hookQuestion);
   patchMethod(base, Symbol.asyncIterator, hookIterator);
-  const input = monitorOf(reader.input);
-  monitors.set(reader, new ReadlineMonitor(reader, input));
-  if (input !== undefined) readers.set(input, new WeakRef(reader));
-  // The line to fix is the one that waits for the lines.
-  if (input?.sawEnd) withdrawLatecomer(input);
+  const target = new ReadlineMonitor(reader);
+  monitors.set(reader, target);
+  OPEN.emit({ target });
+  return target;
 }
 
-/** A listener is being added to an interface. The first comes from its constructor, which listens for 'close'. */
-export function beforeReadlineListener(reader: AnyStream, event: string, entry: Listener): void {
+/** A listener for `event` is being added to an interface. */
+export function findLineReader(reader: AnyStream, event: string): LineReader | undefined {
   const monitor = monitors.get(reader);
   if (monitor === undefined) return watch(reader);
-  const listening = listeningOf(event, entry);
-  if (event === 'line') {
-    beforeConsumer(monitor, monitor.startsLoop ? 'loop' : 'listener');
-    expectPromises(() => monitor.promises, listening);
-    monitor.followsResults = true;
-  } else if (event === 'close' && monitor.closed && !monitor.startsLoop && !isPlumbing(listening.listener)) {
-    checkLateListener(monitor, listening);
-  }
+  if (event === 'line') beforeConsumer(monitor, monitor.startsLoop ? 'loop' : 'listener');
+  return monitor;
 }

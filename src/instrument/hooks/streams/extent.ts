@@ -1,9 +1,6 @@
 import type { Extent, SentRequest } from '../../core/resources/listeners.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
-import { endpointOf } from '../../model/endpoint.js';
 import type { AnyStream } from '../emitters/emitter.js';
-
-const MAX_PIPES = 4;
 
 function headerOf({ rawHeaders }: AnyStream, name: string): string | undefined {
   if (!Array.isArray(rawHeaders)) return undefined;
@@ -11,8 +8,8 @@ function headerOf({ rawHeaders }: AnyStream, name: string): string | undefined {
   return at === -1 ? undefined : String(rawHeaders[at + 1]);
 }
 
-/** What is known of how much data `source` has, from its own kind or from the stream that is piped into it. */
-export function extentOf(source: NodeStream & { stream: AnyStream }, pipes = 0): Extent {
+/** What the stream's own kind and state say of how much data it has. */
+export function ownExtentOf(source: NodeStream): Extent | undefined {
   const { builtin, view, stream } = source;
   if (source.isStdio || builtin === 'socket') return 'open';
   if (builtin === 'file' || view.pushEnded) return 'fixed';
@@ -20,11 +17,7 @@ export function extentOf(source: NodeStream & { stream: AnyStream }, pipes = 0):
     if (headerOf(stream, 'content-length') !== undefined) return 'fixed';
     return /event-stream|x-mixed-replace/i.test(headerOf(stream, 'content-type') ?? '') ? 'open' : 'finite';
   }
-  if (view.writeEnded) return 'fixed';
-  const input = endpointOf(source)?.inputs[0]?.from.monitor;
-  return input !== undefined && 'stream' in input && pipes < MAX_PIPES
-    ? extentOf(input as typeof source, pipes + 1)
-    : 'open';
+  return view.writeEnded ? 'fixed' : undefined;
 }
 
 /** A server's response has no `method`. */

@@ -3,18 +3,18 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import { userFrame } from '../../../report/blame/origin.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import type { ContractError } from '../../../report/contract-error.js';
+import { constructorsOf } from '../../core/made-at.js';
 import { fieldOf, ownValue } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
-import type { Extent, SentRequest } from '../../core/resources/listeners.js';
+import type { Extent, Listening, SentRequest } from '../../core/resources/listeners.js';
 import { NodeStream } from '../../core/resources/node-stream.js';
 import type { Status, Waiter } from '../../core/resources/status.js';
 import { stackToExplain } from '../../core/sampler.js';
 import { Subject } from '../../core/subject.js';
-import { constructorsOf } from '../../core/made-at.js';
-import { awaitsEarlyClose, awaitsError, errorListeners } from '../emitters/answers.js';
-import { type AnyStream, type Listener, listenersOf } from '../emitters/emitter.js';
-import { waiterOn, waitsPastClose } from '../emitters/waiters.js';
-import { extentOf, requestOf } from './extent.js';
+import { type AnyStream, listenersOf } from '../emitters/emitter.js';
+import { listeningsOf } from '../emitters/roles.js';
+import { awaitsEarlyClose, awaitsError, waiterOn, waitsPastClose } from '../emitters/waiters.js';
+import { ownExtentOf, requestOf } from './extent.js';
 import { ClassicView } from './families/classic-view.js';
 import { MinipassView } from './families/minipass-view.js';
 import { OldStyleView } from './families/old-style-view.js';
@@ -75,7 +75,6 @@ export class StreamMonitor extends NodeStream {
     return !this.view.isOldStyle && Object.hasOwn(this.stream, 'destroy');
   }
 
-  /** The calls on such a socket, and its listeners, are Node's own. */
   get carriesHttp(): boolean {
     return this.builtin === 'socket' && this.stream._httpMessage != null;
   }
@@ -95,15 +94,15 @@ export class StreamMonitor extends NodeStream {
   }
 
   get awaitsError(): boolean {
-    return awaitsError(this.stream, this);
+    return awaitsError(this);
   }
 
   errorListeners(near: Stack | undefined): readonly FunctionRef[] {
-    return errorListeners(this.stream, near);
+    return this.listenings('error').map(({ listener }) => new FunctionRef(listener, near));
   }
 
   get awaitsEarlyClose(): boolean {
-    return awaitsEarlyClose(this.stream, this);
+    return awaitsEarlyClose(this);
   }
 
   get isAccepted(): boolean {
@@ -141,8 +140,12 @@ export class StreamMonitor extends NodeStream {
     return events;
   }
 
-  hasListener(event: string, entry: object): boolean {
-    return listenersOf(this.stream, event).includes(entry as Listener);
+  listenings(event: string): Listening[] {
+    return listeningsOf(this.stream, event);
+  }
+
+  get family(): Family {
+    return this.profile.family;
   }
 
   lacksEvent(event: string): boolean {
@@ -157,8 +160,8 @@ export class StreamMonitor extends NodeStream {
     return (this.builtin === 'outgoing' ? fieldOf(this.stream, 'writableNeedDrain') : state?.needDrain) !== false;
   }
 
-  get extent(): Extent {
-    return extentOf(this);
+  get ownExtent(): Extent | undefined {
+    return ownExtentOf(this);
   }
 
   get request(): SentRequest | undefined {
@@ -166,11 +169,11 @@ export class StreamMonitor extends NodeStream {
   }
 
   waiter(): Waiter {
-    return this.carriesHttp ? 'none' : waiterOn(this.stream, this);
+    return this.carriesHttp ? 'none' : waiterOn(this);
   }
 
   get waitsPastClose(): boolean {
-    return waitsPastClose(this.stream);
+    return waitsPastClose(this);
   }
 
   owns(other: object): boolean {

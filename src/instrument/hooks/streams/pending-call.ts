@@ -1,9 +1,12 @@
 import { FunctionRef } from '../../../report/blame/function-ref.js';
+import { hasEmptyBody } from '../../core/reflect/empty-body.js';
+import type { Method } from '../../core/reflect/method.js';
+import { oncePerFunction } from '../../core/reflect/once-per-function.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import type { Operation } from '../../core/resources/operation.js';
 import type { PendingCall } from '../../core/resources/status.js';
-import type { Method } from '../../core/reflect/method.js';
-import { isEmpty } from '../../source/functions/effects.js';
+
+const isEmpty = oncePerFunction(hasEmptyBody);
 
 function pendingOperation(stream: NodeStream): Operation | undefined {
   if (stream.view.destroyed) return stream.pending('close');

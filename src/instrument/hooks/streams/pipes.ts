@@ -2,7 +2,9 @@ import { channel } from '../../core/dispatcher.js';
 import { guard } from '../../core/guard.js';
 import { fieldOf } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
+import { running } from '../../core/running.js';
 import { stackToBlame } from '../../core/sampler.js';
+import { piping } from '../emitters/roles.js';
 import { oldPipeEnds } from '../emitters/waiters.js';
 import { monitorInHook, monitorOf } from './monitor-slot.js';
 import type { StreamMonitor } from './monitor.js';
@@ -38,9 +40,6 @@ function watched(stream: unknown, isPipedTo: boolean): StreamMonitor | undefined
   return monitor;
 }
 
-/** The destination of the `pipe()` call that is running, which is about to get a 'pipe' event. */
-let beingPiped: unknown;
-
 export function hookPipe(pipe: Method): Method {
   const before = guard((source: unknown, destination: unknown, options: unknown) => {
     monitorOf(source)?.view.notePipes(1);
@@ -49,19 +48,21 @@ export function hookPipe(pipe: Method): Method {
   return function (...args) {
     if (monitorInHook(this) === undefined) return Reflect.apply(pipe, this, args);
     before(this, args[0], args[1]);
-    const outer = beingPiped;
-    beingPiped = args[0];
+    const outer = piping.now;
+    piping.now = { source: this, destination: args[0], implementer: running.implementer, chunk: running.chunk };
     try {
       return Reflect.apply(pipe, this, args);
     } finally {
-      beingPiped = outer;
+      piping.now = outer;
     }
   };
 }
 
 /** The 'pipe' event is all that is seen of a source whose class is not hooked. */
 export function notePipeEvent(source: unknown, destination: unknown): void {
-  if (destination !== beingPiped) notePipe(source, destination, true);
+  if (destination !== piping.now?.destination) notePipe(source, destination, true);
+  // The program's listeners for 'pipe' run next, and may add listeners of their own.
+  else piping.now = undefined;
 }
 
 function notePipe(source: unknown, destination: unknown, ends: boolean): void {
@@ -74,7 +75,7 @@ function notePipe(source: unknown, destination: unknown, ends: boolean): void {
   // Both halves of one HTTP exchange close with their socket, so neither can be left waiting.
   if (from.remote && to.remote && from.stream.socket != null && from.stream.socket === to.stream.socket) return;
   const at = stackToBlame();
-  const endsDestination = from.view.isOldStyle ? oldPipeEnds(from.stream) : ends && !from.view.pipeCleansUp;
+  const endsDestination = from.view.isOldStyle ? oldPipeEnds(from) : ends && !from.view.pipeCleansUp;
   PIPE.emit({ target: from, destination: to, at, ends: endsDestination });
   from.hadConsumer = true;
   from.connect(to, 'pipe', at, endsDestination);

@@ -1,13 +1,14 @@
+import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { textOf } from '../../../report/builtins.js';
+import { fieldOf } from '../../core/reflect/fields.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import type { Status } from '../../core/resources/status.js';
 import type { AnyStream } from '../emitters/emitter.js';
+import { classListeners, waitingListeners } from '../emitters/waiters.js';
 import type { Profile } from './families/profile.js';
 import type { PublicView } from './families/view.js';
-import { fieldOf } from '../../core/reflect/fields.js';
 import { pendingCallOf } from './pending-call.js';
-import { endListeners, plainListeners } from '../emitters/waiters.js';
 
 /** What a status is read from: the stream, and what its monitor has noted. */
 interface Watched extends NodeStream {
@@ -31,7 +32,9 @@ export function statusOf(monitor: Watched): Status {
   const { family } = monitor.profile;
   const finished = view.finished || monitor.sawFinish;
   const readEnded = view.readEnded || monitor.sawEnd;
-  const pending = pendingCallOf(monitor, () => plainListeners(stream, monitor));
+  const pending = pendingCallOf(monitor, () => waitingListeners(monitor).map(({ listener }) => listener));
+  const waiter = monitor.waiter();
+  const refer = (listener: object): FunctionRef => new FunctionRef(listener, monitor.subject.created);
   const flowing = view.flowing || monitor.listenerCount('readable') > 0;
   const completed = view.hasReadSide ? readEnded : monitor.sawFinish || (finished && !remote);
   const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.length ?? 0);
@@ -69,9 +72,11 @@ export function statusOf(monitor: Watched): Status {
     listenedTo: monitor.listenerCount('data') > 0,
     pending,
     owedEvent,
-    owedTo: owedEvent === 'end' ? endListeners(stream, monitor) : undefined,
+    owedTo: owedEvent === 'end' ? monitor.listenings('end').map(({ listener }) => refer(listener)) : undefined,
     writerWaits: monitor.callbackWaits && (view.blocksWriter || pending !== undefined),
-    waiter: monitor.waiter(),
+    waiter,
+    classListeners:
+      waiter === 'listener' && monitor.builtin === undefined ? classListeners(monitor)?.map(refer) : undefined,
     waitedAt: monitor.waitedAt !== undefined && monitor.callbackWaits && view.blocksWriter ? [monitor.waitedAt] : [],
     destroyedAt: monitor.destroyedAt,
   };

@@ -1,19 +1,21 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import type { Handlers } from '../../core/dispatcher.js';
-import type { Listening } from '../../core/resources/listeners.js';
+import { ownValue } from '../../core/reflect/fields.js';
+import { hasListener, isProgramsOwn, type Listening } from '../../core/resources/listeners.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import { ResourceState } from '../../core/resources/resource.js';
-import { RuleContext } from '../../core/rule-context.js';
+import { RuleContext, type RuleViolation } from '../../core/rule-context.js';
 import { running } from '../../core/running.js';
 import { judgeAfterTurn } from '../../core/turn.js';
-import type { Violation } from '../../core/violation.js';
+import { extentOf } from '../../model/extent.js';
 import { CallSite } from '../../source/call-site.js';
 import { passesEventsOn } from '../../source/functions/effects.js';
+import { liveOf } from '../../source/live-function.js';
 import { checksState } from '../../source/waits/listen-call.js';
 import { readWait } from '../../source/waits/read-wait.js';
-import { severityOf } from '../missed-event/verdict.js';
-import { judgeBySource, mayLook } from '../shared/suspects.js';
+import { judgedListeners, severityOf } from '../shared/missed-waits.js';
+import { mayJudge, reportBySource } from '../shared/suspects.js';
 
 /** A consumer that has come late in this turn. */
 interface Latecomer {
@@ -89,12 +91,12 @@ function isPutRight(source: NodeStream, late: Latecomer): boolean {
   if (listening?.event !== 'data') return false;
   // To tidy up on 'close' is not to have noticed the end.
   const hasClosedSince = source.sawClose && !late.before.includes('close');
-  if (afterEnd) return !hasClosedSince && !source.hasListener('data', listening.entry);
+  if (afterEnd) return !hasClosedSince && !hasListener(source, listening);
   // Without a listener for 'end' it only looks on, as for a progress bar.
   return endAt === undefined;
 }
 
-function judge(source: NodeStream, late: Latecomer): void {
+function judge(context: RuleContext, source: NodeStream, late: Latecomer): void {
   const history = histories.of(source);
   if (history.latecomer !== late) return;
   history.latecomer = undefined;
@@ -102,8 +104,7 @@ function judge(source: NodeStream, late: Latecomer): void {
   const { afterEnd, sentAt, before } = late;
   const harm = shortBody(late);
   const site = new CallSite(late.at);
-  const violation: Violation = {
-    rule: 'late-consumer',
+  const violation: RuleViolation = {
     severity: harm === undefined ? 'warning' : 'error',
     message: messageOf(late, source.droppedChunks) + (harm ?? ''),
     ...((sentAt !== undefined || (afterEnd && source.droppedChunks === 0)) && { advice: REUSE }),
@@ -115,7 +116,8 @@ function judge(source: NodeStream, late: Latecomer): void {
   const excusable = afterEnd && late.destination === undefined;
   // An old-style stream may skip EventEmitter's constructor, and is then known only through its pipe.
   const subject = source.describe() ?? late.destination?.describe();
-  judgeBySource(subject, endSite ?? site, `${late.name} ${violation.severity}`, (calls) => {
+  if (!mayJudge(context, site)) return;
+  reportBySource(context, subject, endSite ?? site, `${late.name} ${violation.severity}`, (calls) => {
     if (endSite !== undefined && severityOf(readWait(calls), miss) === 'error')
       return { ...violation, severity: 'error', message: `${violation.message} Its wait for 'end' can never end.` };
     const call = excusable ? calls(0) : undefined;
@@ -123,61 +125,70 @@ function judge(source: NodeStream, late: Latecomer): void {
   });
 }
 
-function suspect(source: NodeStream, name: Latecomer['name'], more: Partial<Latecomer>): void {
-  if (!mayLook()) return;
+function suspect(context: RuleContext, source: NodeStream, name: Latecomer['name'], more: Partial<Latecomer>): void {
   const { sawEnd: afterEnd, dataEvents: chunks } = source;
   const late = { name, at: Stack.now(), afterEnd, chunks, before: source.pastEvents(), ...more };
   histories.of(source).latecomer = late;
-  judgeAfterTurn(() => judge(source, late));
+  judgeAfterTurn(() => judge(context, source, late));
 }
 
 function pipeMissesData(source: NodeStream, isRetry: boolean): boolean {
   const unpiped = histories.peek(source)?.unpiped;
   // The data is being split over several destinations.
   if (unpiped === 'on purpose') return false;
-  const { extent } = source;
+  const extent = extentOf(source);
   // Viewers join a feed at any time.
   if (source.view.pipes > 0) return extent === 'fixed' || (isRetry && extent === 'finite');
   return isRetry || (extent !== 'open' && (unpiped !== undefined || flowsPast(source)));
 }
 
 /** Call it before the pipe is made. `at` is where. */
-export function checkPipe(source: NodeStream, destination: NodeStream, at: Stack): void {
+function checkPipe(context: RuleContext, source: NodeStream, destination: NodeStream, at: Stack): void {
   const isRequest = destination.request !== undefined;
   const sentAt = isRequest ? histories.peek(source)?.sentAt : undefined;
   if (isRequest) histories.of(source).sentAt ??= at;
   if (!mayHaveMissed(source)) return;
-  // An old-style pipe has added its listener by now.
   withdrawLatecomer(source);
   // It has been given what went by, and not only a few bytes of its own.
   const isReplayed = destination.sizeWritten * 2 >= Math.max(1, source.firstChunkSize);
   if (isReplayed || (destination.isStdio && !source.sawEnd)) return;
   if (source.sawEnd || pipeMissesData(source, sentAt !== undefined))
-    suspect(source, 'pipe()', { destination, written: destination.chunksWritten, sentAt });
+    suspect(context, source, 'pipe()', { destination, written: destination.chunksWritten, sentAt });
 }
 
-export function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }: NodeStream): void {
+function noteEarlyUnpipe(source: NodeStream, { view, sawError, sawClose }: NodeStream): void {
   if (source.sawEnd) return;
   const failed = !view.writeEnded && (view.destroyed || sawError || sawClose);
   histories.of(source).unpiped = failed ? 'by a failure' : 'on purpose';
 }
 
-/** A 'data' listener, or an iterator's 'readable' listener, is being added. */
-export function checkConsumer(source: NodeStream, listening: Listening): void {
-  const isLoop = listening.event === 'readable';
-  // A listener that takes no chunk only drains the stream.
-  if (!mayHaveMissed(source) || (!isLoop && listening.listener.length === 0 && !source.sawEnd)) return;
-  if (histories.peek(source)?.latecomer !== undefined) return;
-  if (!source.sawEnd && !(flowsPast(source) && source.extent !== 'open')) return;
-  if (isLoop || passesEventsOn(listening.listener) !== true)
-    suspect(source, isLoop ? 'A loop over the stream' : "A 'data' listener", { listening });
+/** A wrapper may not have the length of the listener inside it. */
+function takesNoChunk({ listener, role }: Listening): boolean {
+  return listener.length === 0 && (role === 'program' || ownValue(liveOf(listener), 'length') === 0);
 }
 
-/** Says whether a listener for 'end' belongs to a consumer that has just come late, and is judged with it. */
-export function adoptEndListener(source: NodeStream): boolean {
-  const late = histories.peek(source)?.latecomer;
-  if (late !== undefined) late.endAt ??= Stack.now();
-  return late !== undefined;
+/** A 'data' listener, or an iterator's 'readable' listener, is being added. */
+function checkConsumer(context: RuleContext, source: NodeStream, listening: Listening): void {
+  const isLoop = listening.event === 'readable';
+  // A listener that takes no chunk only drains the stream.
+  if (!mayHaveMissed(source) || (!isLoop && takesNoChunk(listening) && !source.sawEnd)) return;
+  if (histories.peek(source)?.latecomer !== undefined) return;
+  if (!source.sawEnd && !(flowsPast(source) && extentOf(source) !== 'open')) return;
+  if (isLoop || passesEventsOn(listening.listener) !== true)
+    suspect(context, source, isLoop ? 'A loop over the stream' : "A 'data' listener", { listening });
+}
+
+export function checkStreamListener(context: RuleContext, source: NodeStream, listening: Listening): void {
+  const { event, role } = listening;
+  // A pipe is judged as a pipe, and Node's HTTP client listens to its socket anew for each request.
+  const takesData =
+    event === 'data' ? role !== 'pipe' && !source.carriesHttp : event === 'readable' && !isProgramsOwn(listening);
+  if (takesData) return checkConsumer(context, source, listening);
+  const late = event === 'end' ? histories.peek(source)?.latecomer : undefined;
+  if (late === undefined || !isProgramsOwn(listening) || source.family === 'minipass') return;
+  // The listener belongs to the consumer that has just come late, and is judged with it.
+  late.endAt ??= Stack.now();
+  judgedListeners.add(listening);
 }
 
 /** The consumer that has just come is judged in another way. */
@@ -185,9 +196,9 @@ export function withdrawLatecomer(source: NodeStream): void {
   if (histories.peek(source) !== undefined) histories.of(source).latecomer = undefined;
 }
 
-export function lateStreamConsumers(_context: RuleContext): Handlers<'stream'> {
+export function lateStreamConsumers(context: RuleContext): Handlers<'stream'> {
   return {
-    'pipe:call': ({ target, destination, at }) => checkPipe(target, destination, at),
+    'pipe:call': ({ target, destination, at }) => checkPipe(context, target, destination, at),
     'unpipe:call': ({ target, destination }) => noteEarlyUnpipe(target, destination),
   };
 }

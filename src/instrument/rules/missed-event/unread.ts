@@ -1,31 +1,28 @@
 import { packageAt } from '../../../report/blame/callers.js';
-import { StackBudget } from '../../../report/blame/stack-budget.js';
-import { Stack } from '../../../report/blame/stack.js';
 import { now } from '../../../report/builtins.js';
 import { ExitList } from '../../core/exit-list.js';
 import type { Exit } from '../../core/exit.js';
+import { hasListener } from '../../core/resources/listeners.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import { ResourceState } from '../../core/resources/resource.js';
+import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
-import { judgeAfterTurn } from '../../core/turn.js';
 import { type Endpoint, endpointOf } from '../../model/endpoint.js';
-import { CallSite } from '../../source/call-site.js';
 import { readWait, type Wait } from '../../source/waits/read-wait.js';
-import { judgeBySource } from '../shared/suspects.js';
+import { reportBySource } from '../shared/suspects.js';
 import { SURE_AFTER_MS } from './overdue.js';
+import { guessWait, skipUntraced, type Waiting } from './verdict.js';
 
 // 'end' comes only once all data has been read. A reader may come at any time, so the finding waits for the exit.
 
-const MAX_WAITS = 200;
-/** Many programs listen for 'end' just before they listen for 'data'. */
-const STACKS = new StackBudget(300, 50);
+const MAX_WAITS = 1000;
 
-interface UnreadWait {
+interface UnreadWait extends Waiting {
+  context: RuleContext;
   stream: WeakRef<NodeStream>;
   entry: WeakRef<object>;
   endpoint: Endpoint | undefined;
   subject: Subject | undefined;
-  site: CallSite;
   since: number;
   hadData: boolean;
   isNodesOwn: boolean;
@@ -54,17 +51,19 @@ function holdsUpProgram({ kind, otherEvents, frame }: Wait, isNodesOwn: boolean)
 function judge(unread: UnreadWait, { drained }: Exit): void {
   const [stream, entry] = [unread.stream.deref(), unread.entry.deref()];
   const stands = stream
-    ? entry && isUnread(stream) && hasData(stream) && stream.hasListener('end', entry)
+    ? entry && isUnread(stream) && hasData(stream) && hasListener(stream, { event: 'end', entry })
     : unread.hadData;
   if (!stands || (endpointOf(stream) ?? unread.endpoint)?.reported !== undefined) return;
   if (!drained && now() - unread.since < SURE_AFTER_MS) return;
-  const { site, isNodesOwn } = unread;
-  judgeBySource(unread.subject, site, 'unread', (calls) => {
-    const wait = readWait(calls);
-    if (wait === undefined || !holdsUpProgram(wait, isNodesOwn)) return undefined;
+  const { context, role, site, isNodesOwn } = unread;
+  if (site === undefined) return skipUntraced(context);
+  if (role === 'program' && !isNodesOwn && !site.mayMakePromise) return;
+  reportBySource(context, unread.subject, site, 'unread', (calls) => {
+    const isReadable = calls(0) !== undefined;
+    const wait = isReadable ? readWait(calls) : guessWait(context, role, site);
+    if (wait === undefined || (isReadable && !holdsUpProgram(wait, isNodesOwn))) return undefined;
     const hangs = drained && wait.kind === 'awaited' && !wait.mayReject;
     return {
-      rule: 'missed-event',
       severity: hangs ? 'error' : 'warning',
       message: `'end' never came, because nobody read the stream.${hangs ? ' The code that awaits it can never go on.' : ''}`,
       advice: "Read the stream, or call `resume()` to discard its data. A listener for 'end' does not start the flow.",
@@ -74,12 +73,13 @@ function judge(unread: UnreadWait, { drained }: Exit): void {
   });
 }
 
-function keep(stream: NodeStream, entry: object, at: Stack): void {
-  if (waits.isFull) return;
-  const site = new CallSite(at);
-  if (site.isInternal) return;
+/** The listener for 'end' is still there when its turn ends, and the stream has no reader yet. */
+export function keepUnread(context: RuleContext, stream: NodeStream, entry: object, { role, site }: Waiting): void {
+  if (site?.isInternal === true) return;
   forgetUnread(stream);
   const wait = {
+    context,
+    role,
     stream: new WeakRef(stream),
     entry: new WeakRef(entry),
     endpoint: endpointOf(stream),
@@ -89,19 +89,15 @@ function keep(stream: NodeStream, entry: object, at: Stack): void {
     hadData: hasData(stream),
     isNodesOwn: stream.builtin === 'file' || stream.builtin === 'incoming',
   };
-  waits.add((waitOf.of(stream).wait = wait));
+  if (!waits.add((waitOf.of(stream).wait = wait)))
+    context.skipped("so many streams had a listener for 'end' and no reader that only the first were watched.");
 }
 
-/** A listener for 'end' is being added. */
-export function checkUnread(stream: NodeStream, entry: object): void {
+/** Whether the stream's 'end' needs a reader that it does not have. */
+export function lacksReader(stream: NodeStream): boolean {
   const { view, builtin } = stream;
   // A connection's peer may have nothing to say, and then it ends without a reader.
-  if (!view.hasReadSide || !view.ownsEvents || (stream.remote && builtin !== 'incoming')) return;
-  if (!isUnread(stream) || !STACKS.spend()) return;
-  const at = Stack.now();
-  judgeAfterTurn(() => {
-    if (isUnread(stream) && stream.hasListener('end', entry)) keep(stream, entry, at);
-  });
+  return view.hasReadSide && view.ownsEvents && (!stream.remote || builtin === 'incoming') && isUnread(stream);
 }
 
 /** The stream has got a reader, or is over. */

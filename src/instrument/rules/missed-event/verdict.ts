@@ -1,45 +1,12 @@
-import type { Severity } from '../../../report/finding.js';
+import { userFrame } from '../../../report/blame/origin.js';
+import type { ListenerRole } from '../../core/resources/listeners.js';
+import { RuleContext, type RuleViolation } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
-import type { Violation } from '../../core/violation.js';
 import { CallSite } from '../../source/call-site.js';
 import { readWait, type Wait } from '../../source/waits/read-wait.js';
-import { judgeBySource } from '../shared/suspects.js';
+import { type Miss, severityOf } from '../shared/missed-waits.js';
+import { mayJudge, reportBySource } from '../shared/suspects.js';
 import type { Overdue } from './overdue.js';
-
-/** An event that a listener will not get. */
-export interface Miss {
-  event: string;
-  /**
-   * `passed`: it came before the listener. `foreign`: this kind of stream has no such event. `overtaken`: the stream
-   * stopped without it. `undue`: nothing called for it, and the event loop has drained.
-   */
-  why: 'passed' | 'foreign' | 'overtaken' | 'undue';
-  /** What the emitter had emitted when the listener came, and when it was judged. */
-  before: readonly string[];
-  after: readonly string[];
-}
-
-const FINAL_EVENTS = new Set(['end', 'finish', 'exit', 'close', 'error']);
-
-/** Whether `other` has come since the listener did, or still may. */
-function mayEndWait(other: string, { before, after, why }: Miss): boolean {
-  if (before.includes('close') || before.includes(other)) return false;
-  if (after.includes(other) || !FINAL_EVENTS.has(other)) return true;
-  return other !== 'error' && why !== 'undue' && !after.includes('close');
-}
-
-/** Nothing, if nobody is left waiting. */
-export function severityOf(wait: Wait | undefined, miss: Miss): Severity | undefined {
-  if (wait === undefined) return undefined;
-  const { kind, mayReject } = wait;
-  // A callback's neighbours, such as one for 'data', have their own work to do.
-  const others = wait.otherEvents.filter((other) => kind !== 'callback' || other === '' || FINAL_EVENTS.has(other));
-  if (others.some((other) => other !== miss.event && mayEndWait(other, miss))) return undefined;
-  if (kind === 'awaited' && !mayReject) return 'error';
-  if (miss.why === 'passed' || miss.why === 'foreign') return 'warning';
-  // Most streams that stop early leave listeners behind, whose owners have heard of it in another way.
-  return kind === 'returned' && !mayReject ? 'warning' : undefined;
-}
 
 function explain({ event, why, before, after }: Miss): { what: string; advice: string } {
   if (why === 'passed') {
@@ -78,17 +45,46 @@ function explain({ event, why, before, after }: Miss): { what: string; advice: s
   };
 }
 
-export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Miss, overdue?: Overdue): void {
+/** A listener of the program's, and where it was added. A busy process may have taken no stack. */
+export interface Waiting {
+  role: ListenerRole;
+  site: CallSite | undefined;
+}
+
+/** Says that a wait is left unjudged for want of its stack. */
+export function skipUntraced(context: RuleContext): void {
+  context.skipped('a listener never got its event, but the process was too busy to note where it was added.');
+}
+
+/** What can be said of a listener whose source cannot be read: a promise may hang on it. */
+export function guessWait(context: RuleContext, role: ListenerRole, { stack }: CallSite): Wait | undefined {
+  const frame = userFrame(stack);
+  if (frame !== undefined && (role === 'once' || role === 'promise'))
+    return { frame, kind: 'returned', otherEvents: ['error'], mayReject: false };
+  context.skipped('a listener never got its event, and the code that added it cannot be read.');
+  return undefined;
+}
+
+export function judgeMiss(
+  context: RuleContext,
+  subject: Subject | undefined,
+  { role, site }: Waiting,
+  miss: Miss,
+  overdue?: Overdue,
+): void {
   if (subject === undefined) return;
-  judgeBySource(subject, site, JSON.stringify(miss), (calls) => {
-    const wait = readWait(calls);
+  if (site === undefined) return skipUntraced(context);
+  // A listener that is left behind matters only if a promise hangs on it.
+  const isLeftBehind = miss.why === 'overtaken' || miss.why === 'undue';
+  if ((isLeftBehind && role === 'program' && !site.mayMakePromise) || !mayJudge(context, site)) return;
+  reportBySource(context, subject, site, JSON.stringify([role, miss]), (calls) => {
+    const wait = calls(0) === undefined ? guessWait(context, role, site) : readWait(calls);
     const severity = severityOf(wait, miss);
     // One finding is enough for a promise that has missed several events.
     const isRepeat = wait?.earlierEvents?.some((event = '') => event !== 'error' && miss.before.includes(event));
     if (severity === undefined || isRepeat) return undefined;
     const { what, advice } = explain(miss);
-    const violation: Violation = {
-      rule: 'missed-event',
+    const violation: RuleViolation = {
       severity,
       message: severity === 'error' ? `${what} The code that awaits it can never go on.` : what,
       advice,
@@ -96,7 +92,7 @@ export function judgeMiss(subject: Subject | undefined, site: CallSite, miss: Mi
       stacks: { 'Listened at': site.stack },
     };
     if (overdue === undefined) return violation;
-    overdue.hold(subject, violation);
+    overdue.hold(context, subject, violation);
     return undefined;
   });
 }

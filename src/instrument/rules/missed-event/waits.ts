@@ -1,87 +1,114 @@
-import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { Stack } from '../../../report/blame/stack.js';
-import type { Handlers } from '../../core/dispatcher.js';
+import { textOf } from '../../../report/builtins.js';
+import { type Handlers, Interest } from '../../core/dispatcher.js';
 import { ExitList } from '../../core/exit-list.js';
-import type { Emitter, Listening } from '../../core/resources/listeners.js';
+import { Child } from '../../core/resources/child.js';
+import {
+  type Emitter,
+  hasListener,
+  isProgramsOwn,
+  LineReader,
+  type ListenerRole,
+  type Listening,
+  settlesPromise,
+} from '../../core/resources/listeners.js';
 import { NodeStream } from '../../core/resources/node-stream.js';
 import { ResourceState } from '../../core/resources/resource.js';
 import { RuleContext } from '../../core/rule-context.js';
-import type { Subject } from '../../core/subject.js';
+import { CostlyWork } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
 import { judgeAfterTurn } from '../../core/turn.js';
 import { CallSite } from '../../source/call-site.js';
-import { adoptEndListener } from '../late-consumer/streams.js';
-import { mayLook } from '../shared/suspects.js';
+import { judgedListeners, type Miss } from '../shared/missed-waits.js';
 import { Overdue } from './overdue.js';
-import { checkUnread, forgetUnread } from './unread.js';
-import { judgeMiss, type Miss } from './verdict.js';
+import { forgetUnread, keepUnread, lacksReader } from './unread.js';
+import { judgeMiss, type Waiting } from './verdict.js';
 
-const MAX_WAITS = 4;
-const MAX_UNDUE = 200;
-/** Nearly every wait ends well, so a busy program has only some of them watched. */
-const WAITS = new StackBudget(2000, 1);
+const MAX_UNDUE = 1000;
+/** Nearly every wait ends well, so a listener that is added very often has only some of its stacks taken. */
+const STACKS = new CostlyWork(5);
 
-/** A listener whose event has yet to come. Its stack is resolved only if the event does not. */
-interface OpenWait extends Pick<Miss, 'event' | 'before'> {
-  entry: object;
-  at: Stack;
-  foreign: boolean;
-  undue: UndueWait | undefined;
-}
+/** On once a stream has a wait to settle. */
+const HAS_WAITS = new Interest('off');
 
-/** A wait for an event that nothing calls for at present. A later write or `destroy()` still may. */
-interface UndueWait {
-  subject: Subject | undefined;
-  site: CallSite;
-  miss: Miss;
+/** A listener of the program's whose event has yet to come. */
+class OpenWait implements Waiting {
+  readonly event: string;
+  readonly entry: object;
+  readonly role: ListenerRole;
+  /** What the emitter had emitted when the listener came. */
+  readonly before: string[];
+  /** This kind of stream has no such event. */
+  foreign = false;
+  /** Nothing calls for the event at present. A later write or `destroy()` still may. */
+  undue: (() => void) | undefined = undefined;
+  #at: Stack | CallSite | undefined;
+
+  constructor(emitter: Emitter, { event, entry, role }: Listening, at: Stack | undefined) {
+    this.event = event;
+    this.entry = entry;
+    this.role = role;
+    this.before = emitter.pastEvents();
+    this.#at = at;
+  }
+
+  /** The stack is resolved only when the event fails to come. */
+  get site(): CallSite | undefined {
+    return (this.#at = this.#at instanceof Stack ? new CallSite(this.#at) : this.#at);
+  }
+
+  /** Whether the awaited event can no longer come after `event`. */
+  isRuledOutBy(event: string): boolean {
+    // An older library's stream is over without 'close'.
+    if (this.foreign) return event === 'close' || event === 'end' || event === 'finish';
+    return event === 'close' || (event === 'finish' && this.event === 'drain');
+  }
 }
 
 const open = new ResourceState((): OpenWait[] => []);
-const overdue = new ResourceState((): Overdue[] => []);
-const NONE: readonly Overdue[] = [];
-const undueWaits = new ExitList<UndueWait>(({ subject, site, miss }) => judgeMiss(subject, site, miss), {
-  size: MAX_UNDUE,
-  needsDrain: true,
-});
+const overdue = new ResourceState(() => new Set<Overdue>());
+const undueWaits = new ExitList<() => void>((judge) => judge(), { size: MAX_UNDUE, needsDrain: true });
 
-/** Nothing, where it is certain that the event will not come. */
-function overdueOn(emitter: Emitter, { event, why }: Omit<Miss, 'after'>): Overdue | undefined {
-  if (!(emitter instanceof NodeStream) || (emitter.builtin !== undefined && (why === 'passed' || event === 'drain')))
-    return undefined;
-  const late = new Overdue(event);
-  const all = overdue.of(emitter);
-  if (all.push(late) > MAX_WAITS) all.shift()?.cancel();
-  return late;
-}
-
-function hasStopped(past: string[], wait: Pick<Miss, 'event' | 'why'>): boolean {
-  return past.some((event) => isDashedBy(event, { event: wait.event, foreign: wait.why === 'foreign' }));
-}
-
-function suspect(emitter: Emitter, entry: object, at: Stack | CallSite, miss: Omit<Miss, 'after'>): void {
-  const late = overdueOn(emitter, miss);
+/** Judges the wait when this turn ends, unless its event has come by then or its listener has gone. */
+function suspect(context: RuleContext, emitter: Emitter, wait: OpenWait, why: Miss['why']): void {
+  const { event, before } = wait;
+  // A stream's own code may yet emit the event by hand, but Node's own classes do not repeat one.
+  const mayCome =
+    emitter instanceof NodeStream && (emitter.builtin === undefined || (why !== 'passed' && event !== 'drain'));
+  const late = mayCome ? new Overdue(event) : undefined;
+  const all = mayCome ? overdue.of(emitter) : undefined;
+  if (late !== undefined) all?.add(late);
+  HAS_WAITS.turnOn(emitter);
   judgeAfterTurn(() => {
-    const { event, why } = miss;
     const after = emitter.pastEvents();
     // A socket can be connected again, and stdout outlives its 'close'.
-    const stands = why === 'passed' ? after.includes(event) : hasStopped(after, miss) && !after.includes(event);
-    if (!stands || !emitter.hasListener(event, entry)) return;
-    judgeMiss(emitter.describe(), at instanceof Stack ? new CallSite(at) : at, { ...miss, after }, late);
+    const stands =
+      why === 'passed'
+        ? after.includes(event)
+        : after.some((past) => wait.isRuledOutBy(past)) && !after.includes(event);
+    if (stands && hasListener(emitter, wait))
+      judgeMiss(context, emitter.describe(), detached(wait), { event, why, before, after }, late);
+    else if (late !== undefined) all?.delete(late);
   });
 }
 
-/** The emitter has emitted the event already, or has stopped without it. */
-export function checkLateListener(emitter: Emitter, { event, entry }: Listening): void {
-  if (!mayLook()) return;
-  const before = emitter.pastEvents();
-  suspect(emitter, entry, Stack.now(), { event, before, why: before.includes(event) ? 'passed' : 'overtaken' });
+/** What is needed of a wait to judge it, without the listener. */
+function detached({ role, site }: OpenWait): Waiting {
+  return { role, site };
 }
 
-function keepUndue(stream: NodeStream, at: Stack, event: string, before: string[]): UndueWait | undefined {
-  if (undueWaits.isFull) return undefined;
-  const miss: Miss = { event, why: 'undue', before, after: before };
-  const wait = { subject: stream.describe(), site: new CallSite(at), miss };
-  undueWaits.add(wait);
-  return wait;
+/** The emitter has emitted the event already, or has stopped without it. */
+function checkLateListener(context: RuleContext, emitter: Emitter, listening: Listening): void {
+  const wait = new OpenWait(emitter, listening, Stack.now());
+  suspect(context, emitter, wait, wait.before.includes(wait.event) ? 'passed' : 'overtaken');
+}
+
+/** The function that it returns refers to no stream. */
+function keepUndue(context: RuleContext, subject: Subject | undefined, waiting: Waiting, miss: Miss): () => void {
+  const judge = (): void => judgeMiss(context, subject, waiting, miss);
+  if (!undueWaits.add(judge))
+    context.skipped('so many listeners waited for an event that was not due that only the first were watched.');
+  return judge;
 }
 
 function isOver(stream: NodeStream, event: string): boolean {
@@ -90,76 +117,89 @@ function isOver(stream: NodeStream, event: string): boolean {
   return past.includes('close') || past.includes(event === 'drain' ? 'finish' : event);
 }
 
-/** A listener for 'drain', 'end', 'finish' or 'close' is being added. */
-export function checkStreamListener(stream: NodeStream, listening: Listening): void {
-  const { event, entry, listener, resolves } = listening;
-  if (event === 'end' && adoptEndListener(stream)) return;
-  if (isOver(stream, event)) return checkLateListener(stream, listening);
-  if (event === 'end' && !stream.hadConsumer) checkUnread(stream, entry);
-  const { view } = stream;
-  const foreign = stream.lacksEvent(event);
-  const isOnce = entry !== listener;
-  // Each request of a server adds plain listeners, and a client that leaves makes leftovers of them.
-  const mayWait = resolves || foreign || (event === 'drain' ? isOnce : event !== 'close' && !stream.remote);
-  if (!mayWait || !WAITS.spend()) return;
-  const [at, before] = [Stack.now(), stream.pastEvents()];
-  const isUndue =
-    event === 'drain'
-      ? !stream.owesDrain
-      : event === 'close' && view.ownsEvents && !view.closesItself && !stream.remote;
-  const undue = isUndue && (resolves || !stream.remote) ? keepUndue(stream, at, event, before) : undefined;
+/** Each new wait checks two older ones for a listener that has been removed, so the list stays as short as the stream's own. */
+function addWait(stream: NodeStream, wait: OpenWait): void {
   const waits = open.of(stream);
-  if (waits.push({ event, entry, at, before, foreign, undue }) > MAX_WAITS) forget(waits.shift());
+  for (const old of waits.splice(0, 2)) {
+    if (hasListener(stream, old)) waits.push(old);
+    else undueWaits.delete(old.undue);
+  }
+  waits.push(wait);
+  HAS_WAITS.turnOn(stream);
 }
 
-function forget(wait: OpenWait | undefined): void {
-  if (wait?.undue !== undefined) undueWaits.delete(wait.undue);
+/** A listener of the program's for 'drain', 'end', 'finish' or 'close' is being added. */
+function checkStreamListener(context: RuleContext, stream: NodeStream, listening: Listening): void {
+  const { event, entry, listener, role } = listening;
+  // Minipass repeats its last events for a listener that comes late.
+  if ((stream.family === 'minipass' && event !== 'drain') || judgedListeners.has(listening)) return;
+  if (isOver(stream, event)) return checkLateListener(context, stream, listening);
+  const { view, remote } = stream;
+  const [foreign, resolves] = [stream.lacksEvent(event), settlesPromise(listening)];
+  const isUnread = event === 'end' && lacksReader(stream);
+  // Each request of a server adds plain listeners, and a client that leaves makes leftovers of them.
+  const mayWait =
+    resolves ||
+    foreign ||
+    (event === 'drain' ? entry !== listener || role === 'wrapped' : event !== 'close' && !remote);
+  if (!mayWait && !isUnread) return;
+  const hasStack = STACKS.allows(resolves ? `${event} ${stream.subject.name}` : textOf(listener));
+  const wait = new OpenWait(stream, listening, hasStack ? Stack.now() : undefined);
+  if (isUnread) {
+    HAS_WAITS.turnOn(stream);
+    // Many programs listen for 'end' just before they listen for 'data'.
+    judgeAfterTurn(() => {
+      if (lacksReader(stream) && hasListener(stream, wait)) keepUnread(context, stream, entry, detached(wait));
+    });
+  }
+  if (!mayWait) return;
+  wait.foreign = foreign;
+  const isUndue =
+    event === 'drain' ? !stream.owesDrain : event === 'close' && view.ownsEvents && !view.closesItself && !remote;
+  if (isUndue && (resolves || !remote)) {
+    const { before } = wait;
+    wait.undue = keepUndue(context, stream.describe(), detached(wait), { event, why: 'undue', before, after: before });
+  }
+  addWait(stream, wait);
 }
 
-function isDashedBy(event: string, wait: Pick<OpenWait, 'event' | 'foreign'>): boolean {
-  // An older library's stream is over without 'close'.
-  if (wait.foreign) return event === 'close' || event === 'end' || event === 'finish';
-  return event === 'close' || (event === 'finish' && wait.event === 'drain');
-}
-
-/** The stream is about to emit `event`, which answers some waits and may leave others without hope. */
-export function settleWaits(stream: NodeStream, event: string): void {
-  for (const late of overdue.peek(stream) ?? NONE) if (late.event === event || event === 'error') late.cancel();
-  const waits = open.peek(stream);
-  if (waits === undefined || waits.length === 0) return;
+/** The stream is about to emit `event`, which ends some waits and may leave others waiting for ever. */
+function settleWaits(context: RuleContext, stream: NodeStream, event: string): void {
+  if (event !== 'finish' && event !== 'drain') forgetUnread(stream);
+  for (const late of overdue.peek(stream) ?? []) if (late.event === event || event === 'error') late.cancel();
+  const waits = open.peek(stream) ?? [];
   for (const wait of waits.splice(0)) {
-    const { entry, at, undue, before, foreign } = wait;
-    if (wait.event === event || (event === 'error' && undue !== undefined)) forget(wait);
-    else if (!isDashedBy(event, wait)) waits.push(wait);
-    else {
-      forget(wait);
-      if (mayLook())
-        suspect(stream, entry, undue?.site ?? at, {
-          event: wait.event,
-          why: foreign ? 'foreign' : 'overtaken',
-          before,
-        });
-    }
+    const hasEnded = wait.event === event || (event === 'error' && wait.undue !== undefined);
+    if (hasEnded || wait.isRuledOutBy(event)) undueWaits.delete(wait.undue);
+    else waits.push(wait);
+    if (!hasEnded && wait.isRuledOutBy(event)) suspect(context, stream, wait, wait.foreign ? 'foreign' : 'overtaken');
   }
 }
 
-export function missedStreamEvents(_context: RuleContext): Handlers<'stream'> {
-  const afterLast =
-    (name: string) =>
-    ({ target }: { target: NodeStream }) => {
-      settleWaits(target, name);
-      if (name !== 'finish') forgetUnread(target);
-    };
+export function missedStreamEvents(context: RuleContext): Handlers<'stream'> {
+  const settle = (event: string) =>
+    HAS_WAITS.gate(({ target }: { target: NodeStream }) => settleWaits(context, target, event));
   return {
-    'drain:emit': ({ target }) => settleWaits(target, 'drain'),
-    'resume:emit': ({ target }) => forgetUnread(target),
-    'finish:emit': afterLast('finish'),
-    'end:emit': afterLast('end'),
-    'error:emit': afterLast('error'),
-    'close:settle': afterLast('close'),
+    'resume:emit': HAS_WAITS.gate(({ target }) => forgetUnread(target)),
+    'drain:emit': settle('drain'),
+    'finish:emit': settle('finish'),
+    'end:emit': settle('end'),
+    'error:emit': settle('error'),
+    'close:settle': settle('close'),
   };
 }
 
-export function missedByListeners(_context: RuleContext): Handlers<'listener'> {
-  return {};
+export function missedByListeners(context: RuleContext): Handlers<'listener'> {
+  return {
+    'listen:call'(listening) {
+      const { target, event } = listening;
+      if (event === 'data' || event === 'readable') return target instanceof NodeStream && forgetUnread(target);
+      // Node and the base libraries look at the state themselves.
+      if (!isProgramsOwn(listening) || event === 'line') return undefined;
+      if (target instanceof NodeStream) return event !== 'exit' && checkStreamListener(context, target, listening);
+      const hasPassed =
+        (target instanceof Child || target instanceof LineReader) && target.pastEvents().includes(event);
+      return hasPassed && checkLateListener(context, target, listening);
+    },
+  };
 }

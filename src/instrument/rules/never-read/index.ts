@@ -1,5 +1,6 @@
 import { defineRule } from '../../core/define-rule.js';
-import { unreadChildPipes, unreadResponses } from './held-sources.js';
+import { unreadChildPipes } from './child-pipes.js';
+import { unreadResponses } from './responses.js';
 import { unreadStreams } from './streams.js';
 import { unreadWebEndpoints, unreadWebStreams } from './web.js';
 
@@ -19,6 +20,6 @@ export const neverReadRule = defineRule({
     },
     web: () => unreadWebStreams(context),
     child: () => unreadChildPipes(context),
-    http: () => unreadResponses(context),
+    response: () => unreadResponses(context),
   }),
 });

@@ -1,15 +1,16 @@
 import { packageAt } from '../../../report/blame/callers.js';
 import { counted } from '../../../report/counted.js';
+import type { PendingCall, Status } from '../../core/resources/status.js';
 import { callText, titleOf } from '../../model/describe-chain.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { isNodesOwn, unreadSibling } from '../../model/makers.js';
-import type { PendingCall, Status } from '../../core/resources/status.js';
-import { waiterAmong } from '../../model/walk.js';
-import type { EndpointViolation } from '../shared/report-stall.js';
 import type { Proof } from '../../model/stalls.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
+import { waiterIn, waiterOfAny } from '../shared/waiters.js';
 
-/** A dependency that listens to its own stream, to keep its books, is not waiting for it. */
-function hasOutsideWaiter({ waiter }: Status, { method, listeners = [] }: PendingCall): boolean {
+/** A dependency that listens to its own stream, to track its state, is not waiting for it. */
+function hasOutsideWaiter(status: Status, { method, listeners = [] }: PendingCall): boolean {
+  const waiter = waiterIn(status);
   if (waiter !== 'listener') return waiter === 'awaited';
   const implementer = packageAt(method.frame());
   return implementer === undefined || listeners.some((listener) => packageAt(listener.frame()) !== implementer);
@@ -22,7 +23,7 @@ function whoWaits(endpoint: Endpoint, pending: PendingCall): string | undefined 
     return hasOutsideWaiter(status, pending) ? "Something still waits for 'close'." : undefined;
   if (status.backlog) return `Writes of ${counted(status.unwritten, status.writeUnit)} are stuck.`;
   if (status.writerWaits) return "The writer's callback never runs.";
-  if (waiterAmong(endpoint.downstream.slice(1)) !== 'none' || hasOutsideWaiter(status, pending)) {
+  if (waiterOfAny(endpoint.downstream.slice(1)) !== 'none' || hasOutsideWaiter(status, pending)) {
     return 'Something still waits for the stream.';
   }
   const destination = outputs[0]?.to;
@@ -49,7 +50,7 @@ function isOwed(endpoint: Endpoint, pending: PendingCall): boolean {
   const { downstream } = endpoint;
   // A listener elsewhere may be for a live feed, but one on a file waits for that to be whole.
   const leavesFileShort = downstream.some(({ status: { kind, waiter } }) => kind === 'file' && waiter === 'listener');
-  return (waiterAmong(downstream) === 'awaited' || leavesFileShort) && !endpoint.written && status.unread === 0;
+  return (waiterOfAny(downstream) === 'awaited' || leavesFileShort) && !endpoint.written && status.unread === 0;
 }
 
 /** `parsesConnection`: the last stream that was piped to it is a server's connection. */

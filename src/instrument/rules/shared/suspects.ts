@@ -14,15 +14,12 @@ import { type Calls, CallSite } from '../../source/call-site.js';
 
 type Verdict = (calls: Calls) => Violation | undefined;
 
-const MAX_UNREAD = 500;
-
 /** A busy server may do the same late thing for each request, and a look at one costs far more than the request. */
 const LOOKS = new StackBudget(1000, 10);
 
-/** Those whose source only the debugger has, which would stall the program. */
+/** Those whose source only the debugger has, which would stall the program. There is one entry for each site. */
 const unread = new ExitList<{ subject: Subject; site: CallSite; verdict: Verdict }>(
   ({ subject, site, verdict }, _exit, count) => deliver(subject, verdict(site.calls(true)), count),
-  { size: MAX_UNREAD },
 );
 
 function deliver(subject: Subject, violation: Violation | undefined, count: number): void {
@@ -43,8 +40,8 @@ export function judgeBySource(subject: Subject | undefined, site: CallSite, kind
 const READINGS = new CostlyWork(200);
 
 /** Whether the line that is making a late call may have its source read now. If not, the summary says so. */
-export function mayJudge(context: RuleContext, at: Stack): boolean {
-  if (READINGS.allows(`${context.id} ${lineOf(at)}`)) return true;
+export function mayJudge(context: RuleContext, at: Stack | CallSite): boolean {
+  if (READINGS.allows(`${context.id} ${at instanceof CallSite ? at.key : lineOf(at)}`)) return true;
   context.skipped('a line made the same late call so often that only some of those calls were judged.');
   return false;
 }

@@ -1,23 +1,11 @@
-import { textOf } from '../../../report/builtins.js';
 import { isTarget } from '../code/bindings.js';
 import { callsMethod } from '../code/platform.js';
 import { type Answer, contains, isCall, keyOf, nodesIn } from '../code/tree.js';
 import { readFunction, readText } from '../live-function.js';
 
-/** Nothing but spaces and comments between the first brace and the last. */
-const BLANK_BODY = /^[^{]*\{\s*(?:\/\/.*\n\s*|\/\*(?:[^*]|\*(?!\/))*\*\/\s*)*\}$/;
-
-/** Whether the function has no statement. Most programs ask this, so the parser is loaded only for what may be a coverage counter. */
-export function isEmpty(fn: object): boolean {
-  const text = textOf(fn);
-  if (!text.includes(']++')) return BLANK_BODY.test(text);
-  const body = readText(text)?.body;
-  return body?.type === 'BlockStatement' && body.body.length === 0;
-}
-
-/** Whether the function sets a field, and calls nothing but `emit`. Any other call may answer somebody who waits. */
-export function onlySetsFields(fn: object): Answer {
-  const node = readText(textOf(fn));
+/** Whether the function with this text sets a field, and calls nothing but `emit`. Any other call may answer somebody who waits. */
+export function onlySetsFields(text: string): Answer {
+  const node = readText(text);
   if (node === undefined) return undefined;
   const nodes = nodesIn(node.body);
   const setsField = nodes.some((inner) => inner.type === 'MemberExpression' && isTarget(inner));
