@@ -1,7 +1,7 @@
 import { FunctionRef } from '../../report/blame/function-ref.js';
 import { isUserFrame } from '../../report/blame/origin.js';
 import { functionFrame, wrappedFunction } from '../../report/blame/scripts.js';
-import { textOf } from '../../report/builtins.js';
+import { builtin, textOf } from '../../report/builtins.js';
 import { ownValue } from '../core/reflect/fields.js';
 import { Script } from './code/script.js';
 import { recentResults, scriptAt } from './code/scripts.js';
@@ -26,7 +26,15 @@ export function readText(text: string): FunctionNode | undefined {
   });
 }
 
+/** The wrapper that `AsyncResource.bind()` makes is written inside that method, and closes over its parameter `fn`. */
+function isAsyncScope(text: string): boolean {
+  if (!text.includes('runInAsyncScope')) return false;
+  const bind = ownValue(builtin('node:async_hooks').AsyncResource.prototype, 'bind');
+  return typeof bind === 'function' && textOf(bind).includes(text);
+}
+
 function innerOf(fn: object): object | undefined {
+  if (isAsyncScope(textOf(fn))) return wrappedFunction(fn, 'fn');
   const node = readText(textOf(fn));
   const variable = node && wrappedVariableOf(node);
   if (variable !== undefined) return wrappedFunction(fn, variable);

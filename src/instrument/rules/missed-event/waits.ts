@@ -177,7 +177,7 @@ function settleWaits(context: RuleContext, stream: NodeStream, event: string): v
 }
 
 export function missedStreamEvents(context: RuleContext): Handlers<'stream'> {
-  const settle = (event: string) =>
+  const settle = (event: string): Handlers<'stream'>['end:emit'] =>
     HAS_WAITS.gate(({ target }: { target: NodeStream }) => settleWaits(context, target, event));
   return {
     'resume:emit': HAS_WAITS.gate(({ target }) => forgetUnread(target)),
