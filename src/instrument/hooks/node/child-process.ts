@@ -4,8 +4,8 @@ import { PrivatePart } from './private-part.js';
 
 /** The probe reads the constructor's text, since a real child would take a handle. */
 export const CHILD_STATE = new PrivatePart('ChildProcess._handle.onexit', 'the ends of child processes', () => {
-  const isLoaded = (Reflect.get(process, 'moduleLoadList') as string[]).includes('NativeModule child_process');
-  if (!isLoaded) return true;
+  const loaded = Reflect.get(process, 'moduleLoadList') as string[] | undefined;
+  if (loaded?.includes('NativeModule child_process') === false) return true;
   const text = textOf(builtin('node:child_process').ChildProcess);
   return ['_handle.onexit', '_closesGot', '_closesNeeded'].every((field) => text.includes(field));
 });

@@ -3,10 +3,14 @@ import type { ListenerRole } from '../../core/resources/listeners.js';
 import { RuleContext, type RuleViolation } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
 import { CallSite } from '../../source/call-site.js';
+import { recentResults } from '../../source/code/scripts.js';
 import { readWait, type Wait } from '../../source/waits/read-wait.js';
 import { type Miss, severityOf } from '../shared/missed-waits.js';
-import { mayJudge, reportBySource } from '../shared/suspects.js';
+import { reportBySource } from '../shared/suspects.js';
 import type { Overdue } from './overdue.js';
+
+/** A server may leave the same listener behind for each request. Its code is read once. */
+const waitsBySite = recentResults<Wait | undefined>(500);
 
 function explain({ event, why, before, after }: Miss): { what: string; advice: string } {
   if (why === 'passed') {
@@ -76,9 +80,9 @@ export function judgeMiss(
   if (site === undefined) return skipUntraced(context);
   // A listener that is left behind matters only if a promise hangs on it.
   const isLeftBehind = miss.why === 'overtaken' || miss.why === 'undue';
-  if ((isLeftBehind && role === 'program' && !site.mayMakePromise) || !mayJudge(context, site)) return;
+  if (isLeftBehind && role === 'program' && !site.mayMakePromise) return;
   reportBySource(context, subject, site, JSON.stringify([role, miss]), (calls) => {
-    const wait = calls(0) === undefined ? guessWait(context, role, site) : readWait(calls);
+    const wait = calls(0) === undefined ? guessWait(context, role, site) : waitsBySite(site.key, () => readWait(calls));
     const severity = severityOf(wait, miss);
     // One finding is enough for a promise that has missed several events.
     const isRepeat = wait?.earlierEvents?.some((event = '') => event !== 'error' && miss.before.includes(event));
