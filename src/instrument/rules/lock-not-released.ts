@@ -1,27 +1,24 @@
 import { Stack } from '../../report/blame/stack.js';
 import { currentCapture } from '../core/capture.js';
 import { defineRule } from '../core/define-rule.js';
-import type { Subject } from '../core/subject.js';
+import type { WebEvents } from '../core/events/web.js';
+import { RuleContext } from '../core/rule-context.js';
 import { judgeAfterTurn } from '../core/turn.js';
 import { calledByNode } from '../core/web-callers.js';
-import { report } from '../output/violation.js';
 
-/**
- * Call it in a method that fails on a lock whose holder has no call pending. `isUnused` says, later, whether that holder
- * has still neither used the lock nor released it.
- */
-export function judgeIdleLock(
-  subject: Subject,
-  call: string,
-  lockedAt: Stack | undefined,
-  isUnused: () => boolean,
-): void {
+function judgeRefusal(context: RuleContext, { target: stream, call, lock }: WebEvents['lock:refuse']): void {
+  if (stream.piped || stream.busy) return;
+  const { subject } = stream;
+  const { at: lockedAt, uses } = lock;
   if (lockedAt !== undefined && calledByNode(lockedAt)) return;
   const failedAt = Stack.now();
   const judge = (): void => {
-    if (!isUnused()) return;
-    report(subject, {
-      rule: 'lock-not-released',
+    if (stream.lock !== lock || lock.uses !== uses) return;
+    if (stream.isFetchBody && lock.call !== undefined && lockedAt === undefined)
+      return context.skipped(
+        'a call failed on the locked body of a fetch(), but so many were locked that the line is not known.',
+      );
+    context.report(subject, {
       message: `${call}() failed because the stream is locked. The holder of the lock has no call pending, and has not released it.`,
       blame: [lockedAt, failedAt],
       stacks: { 'Locked at': lockedAt, 'Failed at': failedAt },
@@ -41,5 +38,5 @@ export const lockNotReleasedRule = defineRule({
   summary: 'A web stream was left locked, and the next use of it failed.',
   detail: 'While a reader or writer holds the lock, nobody else can read, write, cancel or abort the stream.',
   advice: 'Call `releaseLock()` in a `finally` block when you are done with the stream.',
-  create: () => ({}),
+  create: (context) => ({ web: () => ({ 'lock:refuse': (event) => judgeRefusal(context, event) }) }),
 });

@@ -3,7 +3,7 @@ import { Subject } from '../core/subject.js';
 import type { Violation } from '../core/violation.js';
 import { monitorOf } from '../hooks/streams/monitor-slot.js';
 import { monitorsOf } from '../hooks/web/check-web-stream.js';
-import { MethodRef } from '../hooks/web/method-ref.js';
+import { MethodRef } from '../hooks/node/web-method.js';
 import { judgeNow } from '../model/stalls.js';
 import { report } from '../output/violation.js';
 

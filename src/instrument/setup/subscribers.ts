@@ -5,12 +5,14 @@ import { RuleContext } from '../core/rule-context.js';
 import { offerDecodeEvents } from '../hooks/text/decoders.js';
 import { trackStreamLinks } from '../model/stream-links.js';
 import { trackEndpoints } from '../model/track-endpoints.js';
+import { trackWebRelays } from '../model/web-relays.js';
 import { RULES } from './rules.js';
 
 /** The parts of the model that always run. They subscribe first, so a rule finds them up to date. Rules start the others. */
 const MODEL: Checks = {
   monitor: () => trackEndpoints(),
   stream: () => trackStreamLinks(),
+  web: () => trackWebRelays(),
 };
 
 interface RunningRule {

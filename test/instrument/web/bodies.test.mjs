@@ -1,3 +1,5 @@
+import { expect } from 'chai';
+import { runChecked } from '../../support/program.mjs';
 import { fires, quiet } from './expectations.mjs';
 
 const files = {
@@ -33,6 +35,18 @@ describe('web streams: never-read on the body of a fetch', () => {
       }),
     { files },
   );
+
+  it('still names the line of a rare request after hundreds of others', async () => {
+    const program = (require) =>
+      require('./serve.cjs')(1 << 22, async (url) => {
+        for (let id = 0; id < 300; id++) await fetch(`${url}/items/${id}`, { method: 'HEAD' });
+        await fetch(`${url}/report`);
+      });
+    const { seen, findings, stderr } = await runChecked(program, { files });
+    expect(seen).to.deep.equal([WARNING]);
+    expect(findings[0].location).to.include({ file: 'main.cjs', line: 4 });
+    expect(stderr).not.to.include('not checked');
+  });
 
   quiet('a small body that is left', (require) => require('./serve.cjs')(2, (url) => fetch(url)), { files });
 

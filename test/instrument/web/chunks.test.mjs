@@ -1,3 +1,5 @@
+import { expect } from 'chai';
+import { runChecked } from '../../support/program.mjs';
 import { fires, quiet } from './expectations.mjs';
 
 describe('web streams: buffer-reused', () => {
@@ -34,6 +36,18 @@ describe('web streams: buffer-reused', () => {
       controller.enqueue(count < 1000 ? new Uint8Array(4) : pool.fill(count).subarray()); // blamed
     };
     await new ReadableStream({ pull }, { highWaterMark: 4 }).pipeTo(slow);
+  });
+
+  it('says so when it compares only some chunks, and still compares those of another stream', async () => {
+    const { seen, stderr } = await runChecked(async () => {
+      const writer = new WritableStream({ write() {} }).getWriter();
+      for (let count = 0; count < 5000; count++) await writer.write(new Uint8Array(4));
+      const buffer = new Uint8Array(4);
+      void new WritableStream({ write() {} }).getWriter().write(buffer);
+      buffer.fill(1);
+    });
+    expect(seen).to.deep.equal([ERROR]);
+    expect(stderr).to.include('buffer-reused: a web stream had so many chunks that only some were compared');
   });
 
   fires('a change to a queued ArrayBuffer', ERROR, async () => {

@@ -144,6 +144,17 @@ describe('web streams: the whole process', () => {
     expect(seen).to.include.members(['error never-settles', 'warning never-read']);
   });
 
+  it('says what is not checked when a private part of Node is missing', async () => {
+    const cwd = project({
+      'break.cjs': `const { prototype } = ReadableStreamDefaultController;
+        delete prototype[Object.getOwnPropertySymbols(prototype).find((key) => key.description === 'kPull')];`,
+      'main.cjs': 'new ReadableStream(); console.log("ran");',
+    });
+    const result = await node(['-r', './break.cjs', '-r', REGISTER, 'main.cjs'], { cwd, env: { IOSAN: '1' } });
+    expect(result).to.include({ stdout: 'ran\n', status: 0 });
+    expect(result.stderr).to.include(`not checked: web streams, since Node ${process.version} has no usable`);
+  });
+
   it('says so when a hook is missing, and does not pass as clean', async () => {
     const cwd = project({
       'break.cjs': 'delete ReadableStreamDefaultController.prototype.enqueue;',

@@ -1,9 +1,11 @@
 import type { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
-import type { Status } from './status.js';
+import type { PendingCall, SourceRef, Status } from './status.js';
 
 /** The connection of a `fetch` whose body has not all arrived, and is not being read. Times are those of `now()`. */
 export interface HeldConnection {
+  /** So many requests were like this one that its stack was not taken. */
+  lacksStack: boolean;
   /** The call of `fetch`. */
   caller: Frame | undefined;
   idleSince: number;
@@ -11,9 +13,21 @@ export interface HeldConnection {
   droppedAt: number | undefined;
 }
 
+/** A method of a source, sink or transformer. */
+export interface WebMethod extends SourceRef {
+  /**
+   * Node keeps no `start`, and a collected stream has no methods, so the call that made the stream stands in for them.
+   * `findIn` may find the method in the code of that call. Its answer holds from then on.
+   */
+  frame(findIn?: (call: Frame, method: string) => Frame | undefined): Frame | undefined;
+}
+
+export type WebCall = PendingCall & { method: WebMethod };
+
 /** The status of a ReadableStream or WritableStream. A TransformStream is one of each, with a link between them. */
 export interface WebStatus extends Status {
   dialect: 'web';
+  pending: WebCall | undefined;
   /** How many reads, or writes, have not been answered. */
   waitingCalls: number;
   wasRead: boolean;
@@ -24,15 +38,15 @@ export interface WebStatus extends Status {
   piped: boolean;
   /** Its source has behaved like one that passes on events, of which no more may come. */
   mayBeIdle: boolean;
-  /** Its source has a `cancel()`, and has gone on for several turns since the last read. */
-  abandoned: boolean;
+  /** Its source has a `cancel()`, and has queued chunks unasked in several turns since the last read. */
+  outrunsReader: boolean;
   /** It is a WritableStream whose sink has a `write()`. */
   hasSink: boolean;
   connection: HeldConnection | undefined;
   /** Where it was closed or cancelled. */
   endedAt: Stack | undefined;
-  /** Set on a branch whose `cancel()` waits for the other branch, which nobody has read. */
-  unreadBranch: { madeBy: 'tee' | 'clone'; at: Stack | undefined } | undefined;
+  /** Set if it is one of two branches. */
+  branch: { of: 'tee' | 'clone'; isOtherRead: boolean } | undefined;
 }
 
 export function isWebStatus(status: Status): status is WebStatus {

@@ -1,19 +1,20 @@
-import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
 import { ownValue } from '../../core/reflect/fields.js';
 import { streamOf } from '../../core/resources/stream-slot.js';
+import { stackToExplain } from '../../core/sampler.js';
 import { readableOf, writableOf } from './monitors.js';
 import { observe } from './observe.js';
 
 function link(stream: unknown, sides: readonly unknown[], direction: 'toWeb' | 'fromWeb'): void {
   const node = streamOf(stream);
   if (node === undefined) return;
-  const at = Stack.ifCheap();
+  const at = stackToExplain(node.subject.name);
   for (const side of sides) {
     const readable = readableOf(side);
     const web = readable ?? writableOf(side);
     if (web === undefined) continue;
     const fillsWeb = (direction === 'toWeb') === (readable !== undefined);
+    web.isAdapted ||= direction === 'fromWeb';
     if (fillsWeb && readable !== undefined) readable.filledBy = 'stream';
     if (fillsWeb) node.connect(web, 'adapter', at);
     else web.connect(node, 'adapter', at);

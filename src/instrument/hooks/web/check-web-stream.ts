@@ -1,15 +1,13 @@
 import { builtin } from '../../../report/builtins.js';
 import type { CheckOptions } from '../../core/options/options.js';
-import { fieldNamed } from '../../core/reflect/fields.js';
 import type { Subject } from '../../core/subject.js';
-import { FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
+import { brandOf, controllerOf } from '../node/web-state.js';
+import { canWatch, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
 import type { WebMonitor } from './monitor.js';
 import { monitorOf, newSubject } from './monitors.js';
-import { stateOf } from './node-state.js';
 
-/** Tells Node's web streams by their brand, which loads nothing and runs no getter. */
 function familyOf(value: unknown): FamilyName | undefined {
-  const brand = Object(value) === value ? fieldNamed(value as object, 'kType') : undefined;
+  const brand = brandOf(value);
   return FAMILY_NAMES.find((name) => name === brand);
 }
 
@@ -30,12 +28,13 @@ export function monitorsOf(target: object): WebMonitor[] {
 export function checkWebStream(target: object, options: CheckOptions): object | undefined {
   const sides = sidesOf(target);
   if (sides.length === 0) return undefined;
+  if (!canWatch()) return target;
   for (const name of FAMILY_NAMES) prepare(name, builtin('node:stream/web'));
   let subject: Subject | undefined;
   for (const stream of new Set([...sides, target])) {
     const family = familyOf(stream);
     // A transform that came from another thread has no controller, and is just two streams.
-    const controller = stateOf<{ controller?: object }>(stream)?.controller;
+    const controller = controllerOf(stream);
     if (family === undefined || controller === undefined) continue;
     FAMILIES[family].watch(controller, () => (subject ??= newSubject(target, 'Checked at')));
   }

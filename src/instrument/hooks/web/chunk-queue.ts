@@ -1,36 +1,28 @@
-import type { HeldChunk } from '../../rules/buffer-reused/web.js';
-import { type ControllerState, readsByPull, watchField } from './node-state.js';
+import type { QueuedChunk, WebQueue } from '../../core/resources/web-stream.js';
+import type { ControllerState } from '../node/web-state.js';
 
-interface Entry {
-  size: number;
-  held: HeldChunk | undefined;
+export interface Entry extends QueuedChunk {
+  /** The id of its write. */
+  readonly id: number;
+  readonly byNode: boolean;
+  /** The chunk itself, only where an event will need it. */
+  data: unknown;
   next: Entry | undefined;
 }
 
 /** Mirrors a controller's queue. Node asks the strategy for the size of each chunk that it queues. */
-export class ChunkQueue {
+export class ChunkQueue implements WebQueue {
   readonly #state: ControllerState;
-  /** A byte stream has no strategy. It takes its chunks' memory over, so there is nothing to follow but its size. */
   readonly ofBytes: boolean;
-  #first: Entry | undefined = undefined;
-  #last: Entry | undefined = undefined;
-  #bytes = 0;
-  /** Node's queue, once it is followed. Node discards a queue by replacing it. */
-  #followed: object | undefined = undefined;
+  head: Entry | undefined = undefined;
+  tail: Entry | undefined = undefined;
   length = 0;
+  #bytes = 0;
 
   constructor(state: ControllerState) {
     this.#state = state;
     this.ofBytes = !('sizeAlgorithm' in state);
-    while (!this.ofBytes && this.length < state.queue.length) this.add(0, undefined);
-  }
-
-  get head(): HeldChunk | undefined {
-    return this.#first?.held;
-  }
-
-  get tail(): HeldChunk | undefined {
-    return this.#last?.held;
+    while (!this.ofBytes && this.length < state.queue.length) this.add(undefined);
   }
 
   get total(): number {
@@ -50,50 +42,29 @@ export class ChunkQueue {
     return total > 0 && total >= this.mark;
   }
 
-  add(size: number, held: HeldChunk | undefined): void {
-    const entry = { size, held, next: undefined };
-    if (this.#last === undefined) this.#first = entry;
-    else this.#last.next = entry;
-    this.#last = entry;
+  add(size: number | undefined, id = 0, byNode = false): Entry {
+    const entry = { size, id, byNode, data: undefined, next: undefined };
+    if (this.tail === undefined) this.head = entry;
+    else this.tail.next = entry;
     this.length++;
-    this.#bytes += size;
+    this.#bytes += size ?? 0;
+    return (this.tail = entry);
   }
 
-  /** For a source's queue. Watching its size slows Node's own code, so it is done only where no hook sees each read. */
-  addFollowed(size: number, held: HeldChunk | undefined): void {
-    this.trim(this.#state.queue.length);
-    this.add(size, held);
-    if (held === undefined || readsByPull() || this.#followed !== undefined) return;
-    this.#followed = this.#state.queue;
-    watchField(this.#state, 'queueTotalSize', () => this.#deliverTaken());
-  }
-
-  /** A read is about to take the oldest chunk, if there is one. */
-  pulling(): void {
-    if (this.length === 0 || this.#followed !== undefined) return;
-    this.trim(this.#state.queue.length);
-    this.shift()?.deliver();
-  }
-
-  #deliverTaken(): void {
-    const { queue: chunks } = this.#state;
-    if (chunks !== this.#followed) this.trim(chunks.length);
-    this.#followed = chunks;
-    while (this.length > chunks.length) this.shift()?.deliver();
-  }
-
-  shift(): HeldChunk | undefined {
-    const first = this.#first;
+  shift(): Entry | undefined {
+    const first = this.head;
     if (first === undefined) return undefined;
-    this.#first = first.next;
-    if (first.next === undefined) this.#last = undefined;
+    this.head = first.next;
+    if (first.next === undefined) this.tail = undefined;
+    // An entry that somebody keeps must not keep all later ones alive.
+    first.next = undefined;
     this.length--;
-    this.#bytes -= first.size;
-    return first.held;
+    this.#bytes -= first.size ?? 0;
+    return first;
   }
 
-  /** Lets go of the oldest chunks, until `length` are left. */
+  /** Drops the oldest chunks, until `length` are left. */
   trim(length: number): void {
-    while (this.length > length) this.shift()?.release();
+    while (this.length > length) this.shift();
   }
 }

@@ -1,39 +1,44 @@
-import { originOf } from '../../../report/blame/origin.js';
-import { StackBudget } from '../../../report/blame/stack-budget.js';
 import { Stack } from '../../../report/blame/stack.js';
-import { builtin, now } from '../../../report/builtins.js';
-import { guard } from '../../core/guard.js';
+import { now } from '../../../report/builtins.js';
 import { ownValue } from '../../core/reflect/fields.js';
 import type { HeldConnection } from '../../core/resources/web-status.js';
+import { CostlyWork } from '../../core/sampler.js';
 import { atEndOfTurn } from '../../core/turn.js';
 import { expectFetchReadable } from '../node/fetch-readable.js';
+import {
+  COLLECTED_REASON,
+  FETCH_STACK_DEPTH,
+  fetchCallIn,
+  isFromFetch,
+  onRequests,
+  type UndiciMessage,
+} from '../node/undici.js';
 
-// undici, which is also Node's `fetch`, tells of each request on diagnostics channels. It makes the stream of a body
-// just after it has told of the headers.
-
-/** The caller of `fetch` is below some twenty frames of undici's. */
-const STACK_DEPTH = 36;
 /** Such a stack costs a tenth of a whole request on loopback. */
-const REQUEST_STACKS = new StackBudget(500, 20);
-const FETCH_FRAME = 'httpNetworkFetch';
-/** undici cancels the body of a response that is collected, and gives this reason. */
-const COLLECTED = 'Response object has been garbage collected';
+const REQUEST_STACKS = new CostlyWork(80);
 
-interface Message {
-  request: { method?: string; headers?: string | unknown[] };
-  response?: { statusCode: number };
-  error?: unknown;
+/** Requests that differ only in their query, or in parts of the path that look like ids, mostly come from one line. */
+function siteOf({ method, origin, path = '' }: UndiciMessage['request']): string {
+  const route = (path.split('?', 1)[0] as string).split('/').map((part) => (/\d/.test(part) ? '*' : part));
+  return `${method} ${String(origin)}${route.join('/')}`;
 }
 
 /** The transfer behind the body of a `fetch`. Until it is complete, it holds a connection. */
 export class Download {
-  readonly #requestedAt = REQUEST_STACKS.spend() ? Stack.now(STACK_DEPTH) : undefined;
+  readonly site: string;
+  readonly #requestedAt: Stack | undefined;
+  isFetch = false;
   #lastUse = 0;
   /** Set once somebody other than the program has closed the connection, with who held the body's lock then. */
   #dropped: { at: number; holder: object | undefined } | undefined = undefined;
   /** It has all arrived, or the program has ended it. */
   isOver = false;
   body: { readonly holder: object | undefined; readonly waits: boolean; markChanged(): void } | undefined = undefined;
+
+  constructor(site: string) {
+    this.site = site;
+    this.#requestedAt = REQUEST_STACKS.allows(site) ? Stack.now(FETCH_STACK_DEPTH) : undefined;
+  }
 
   /** The body has come, or is being read. */
   used(): void {
@@ -42,7 +47,7 @@ export class Download {
   }
 
   cancelled(reason: unknown): void {
-    if (reason === COLLECTED) this.drop();
+    if (reason === COLLECTED_REASON) this.drop();
     else this.end();
   }
 
@@ -70,15 +75,10 @@ export class Download {
   status(): HeldConnection | undefined {
     const dropped = this.#dropped;
     if (this.isOver || (dropped !== undefined && dropped.holder !== this.body?.holder)) return undefined;
-    const frames = this.#requestedAt?.frames ?? [];
-    const library = frames.find((frame) => frame.function === FETCH_FRAME)?.file;
-    if (library === undefined) return undefined;
-    const { package: name } = originOf(library);
-    const caller = frames.find(({ file }) => {
-      const origin = originOf(file);
-      return origin.kind === 'user' && file !== library && (name === undefined || origin.package !== name);
-    });
-    return { caller, idleSince: this.#lastUse, droppedAt: dropped?.at };
+    const call = this.#requestedAt && fetchCallIn(this.#requestedAt);
+    const lacksStack = this.#requestedAt === undefined && this.isFetch;
+    if (call === undefined && !lacksStack) return undefined;
+    return { lacksStack, caller: call?.caller, idleSince: this.#lastUse, droppedAt: dropped?.at };
   }
 }
 
@@ -98,28 +98,26 @@ function forgetAnswer(): void {
   expectFetchReadable(false);
 }
 
-function onHeaders(download: Download, { request, response }: Message): void {
+function onHeaders(message: UndiciMessage): void {
+  const { request, response } = message;
+  const download = downloads.get(request);
   const status = response?.statusCode ?? 0;
   // The body of a redirect may never reach the program.
-  if (status < 200 || (status >= 300 && status < 400)) return;
+  if (download === undefined || status < 200 || (status >= 300 && status < 400)) return;
   // The program gets `null` for this body, whatever length the headers name.
   if (status === 204 || status === 205 || request.method === 'HEAD') download.end();
   download.used();
   answered = download;
-  // Only `fetch` sends this header, and makes that stream before any other code runs.
-  expectFetchReadable(request.headers?.includes('sec-fetch-mode') === true);
+  download.isFetch = isFromFetch(message);
+  expectFetchReadable(download.isFetch);
   atEndOfTurn(forgetAnswer);
 }
 
 export function observeDownloads(): void {
-  const { subscribe } = builtin('node:diagnostics_channel');
-  const on = (event: string, handle: (message: Message, download: Download | undefined) => unknown): void => {
-    const listener = (message: unknown): unknown =>
-      handle(message as Message, downloads.get((message as Message).request));
-    subscribe(`undici:request:${event}`, guard(listener));
-  };
-  on('create', ({ request }) => downloads.set(request, new Download()));
-  on('headers', (message, download) => download && onHeaders(download, message));
-  on('trailers', (_message, download) => download?.end());
-  on('error', ({ error }, download) => download?.failed(error));
+  onRequests({
+    create: ({ request }) => downloads.set(request, new Download(siteOf(request))),
+    headers: onHeaders,
+    trailers: ({ request }) => downloads.get(request)?.end(),
+    error: ({ request, error }) => downloads.get(request)?.failed(error),
+  });
 }

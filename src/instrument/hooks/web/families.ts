@@ -1,7 +1,8 @@
 import type * as Web from 'node:stream/web';
 import type { Subject } from '../../core/subject.js';
+import { WEB_READ_REQUESTS } from '../node/web-reads.js';
+import { keepErrorMethod, WEB_STREAM_STATE } from '../node/web-state.js';
 import { watchReadable, watchTransform, watchWritable } from './monitors.js';
-import { keepErrorMethod, learnStateKey } from './node-state.js';
 import { observeReadableMethods } from './readable-methods.js';
 import { observeTransformMethods, observeWritableMethods } from './writable-methods.js';
 
@@ -36,14 +37,16 @@ export const FAMILIES: Record<FamilyName, Family> = {
 export const FAMILY_NAMES = Object.keys(FAMILIES) as FamilyName[];
 
 const prepared = new Set<FamilyName>();
-let stateKey: symbol | undefined;
 
-/** Hooks a family's methods, which do nothing more on a stream that has no monitor. Gives the key of Node's state. */
-export function prepare(name: FamilyName, classes: Classes): symbol {
-  stateKey ??= learnStateKey(Reflect.construct(classes[name], []) as object);
-  if (prepared.has(name)) return stateKey;
+/** Whether this Node has all that the hooks rely on. If not, the run says that web streams are not checked. */
+export function canWatch(): boolean {
+  return WEB_STREAM_STATE.need() && WEB_READ_REQUESTS.need();
+}
+
+/** Hooks a family's methods, which do nothing more on a stream that has no monitor. */
+export function prepare(name: FamilyName, classes: Classes): void {
+  if (prepared.has(name)) return;
   prepared.add(name);
   for (const controller of FAMILIES[name].controllers) keepErrorMethod(classes[controller].prototype);
   FAMILIES[name].observeMethods(classes);
-  return stateKey;
 }

@@ -1,12 +1,14 @@
 import { builtin } from '../../../report/builtins.js';
-import { fault } from '../../core/outbox.js';
 import { soon } from '../../core/microtasks.js';
+import { fault } from '../../core/outbox.js';
+import { onBuiltinLoad } from '../node/on-builtin-load.js';
+import { FETCH_CHANNELS } from '../node/undici.js';
+import { knownStateKey, learnStateKey, setOwn, whenControlled } from '../node/web-state.js';
 import { observeAdapters } from './adapters.js';
 import { observeDownloads } from './downloads.js';
-import { type Classes, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
+import { canWatch, type Classes, FAMILIES, FAMILY_NAMES, type FamilyName, prepare } from './families.js';
 import { newSubject } from './monitors.js';
-import { learnStateKey, missingHook, setOwn, whenControlled } from './node-state.js';
-import { onBuiltinLoad } from '../node/on-builtin-load.js';
+import { missingHook } from './observe.js';
 import { observeFrom } from './readable-methods.js';
 
 const STREAM_MODULE = /^internal\/webstreams\/(?:readable|writable)stream$/;
@@ -20,7 +22,8 @@ let trappedKey: symbol | undefined;
  * classes stay Node's own, and no source or sink is changed.
  */
 function watchNewStreams(name: FamilyName, classes: Classes): void {
-  const key = prepare(name, classes);
+  prepare(name, classes);
+  const key = knownStateKey();
   const { watch } = FAMILIES[name];
   let probing = true;
   Object.defineProperty(classes[name].prototype, key, {
@@ -44,6 +47,8 @@ function watchAll(): void {
   installed = true;
   if (trappedKey !== undefined) Reflect.deleteProperty(Object.prototype, trappedKey);
   try {
+    if (!canWatch()) return;
+    FETCH_CHANNELS.need();
     const classes = builtin('node:stream/web');
     // The transform comes first, so that the sides of its probe are not counted as the program's streams.
     for (const name of FAMILY_NAMES.toReversed()) watchNewStreams(name, classes);
@@ -70,8 +75,8 @@ function sampleStream(): object | undefined {
 function awaitFirstStream(): void {
   soon(watchAll);
   const sample = sampleStream();
-  if (sample === undefined) return;
-  const key = (trappedKey = learnStateKey(sample));
+  const key = (trappedKey = sample && learnStateKey(sample));
+  if (sample === undefined || key === undefined) return;
   observeFrom(sample.constructor);
   Reflect.defineProperty(Object.prototype, key, {
     configurable: true,

@@ -1,60 +1,58 @@
-import type { StackBudget } from '../../../report/blame/stack-budget.js';
+import { lineOf } from '../../../report/blame/callers.js';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import type { ContractError } from '../../../report/contract-error.js';
-import { whenSettled } from '../../core/microtasks.js';
+import { ContractError } from '../../../report/contract-error.js';
+import { channel } from '../../core/dispatcher.js';
+import type { UnlockedCall } from '../../core/events/web.js';
+import { soon, whenSettled } from '../../core/microtasks.js';
 import type { Method } from '../../core/reflect/method.js';
 import { Monitor } from '../../core/resources/monitor.js';
 import { type PendingCall, UNKNOWN } from '../../core/resources/status.js';
-import type { WebStatus } from '../../core/resources/web-status.js';
-import { running } from '../../core/running.js';
-import type { Subject } from '../../core/subject.js';
-import { isPowerOfTwo } from '../../core/totals.js';
-import { WebQueueGrowth } from '../../rules/backpressure-ignored/web.js';
-import { judgeIdleLock } from '../../rules/lock-not-released.js';
+import type { WebCall, WebStatus } from '../../core/resources/web-status.js';
+import type { LockingCall, WebReadable, WebStream } from '../../core/resources/web-stream.js';
+import { nextCallId, running } from '../../core/running.js';
+import { Subject } from '../../core/subject.js';
+import { MethodRef } from '../node/web-method.js';
+import { type ControllerState, errorStream } from '../node/web-state.js';
 import { ChunkQueue } from './chunk-queue.js';
-import { MethodRef } from './method-ref.js';
-import { type ControllerState, errorStream } from './node-state.js';
-import { intercept } from './observe.js';
+import { HeldLock } from './lock.js';
+import { intercept, type Reaction } from './observe.js';
 
-const FIRST_CALLS = 4;
-/** Reuse of a buffer is a habit, so past a stream's first chunks only some are copied and compared. */
-const FIRST_CHUNKS = 256;
-const SAMPLE_EVERY = 61;
+const OPEN = channel('web', 'open:settle');
+const CLOSE_CALL = channel('web', 'close:call');
+const CLOSE_SETTLE = channel('web', 'close:settle');
+const OVERFLOW = channel('web', 'queue:overflow');
+const LOCK_REFUSE = channel('web', 'lock:refuse');
+const LOCK_RETURN = channel('web', 'lock:return');
+
+/** How many of a lock's uses get a stack. */
+const FIRST_USES = 4;
 
 const { isPromise } = builtin('node:util').types;
 
-/** One reader's or writer's hold on a stream. */
-interface Lock {
-  holder: object;
-  at: Stack | undefined;
-  pipe: 'pipeTo' | 'pipeThrough' | 'tee' | undefined;
-  uses: number;
-  firstUses: Stack[];
-}
-
 /** What the monitors of readable and writable streams share: the lock, the queue, and the calls of the implementer. */
-export abstract class WebMonitor extends Monitor {
+export abstract class WebMonitor extends Monitor implements WebStream {
   readonly kind = 'web';
   /** The algorithms as Node made them, by the name of the method behind each. */
   readonly methods: Record<string, Method | undefined> = {};
-  /** Whether the stream that is piped to this one picks the chunks to compare. */
-  sourceSamples = false;
+  /** A Node stream that `fromWeb` made reads or writes it. */
+  isAdapted = false;
+  isFetchBody = false;
   /** The other side of a TransformStream. */
   protected otherSide: WebMonitor | undefined = undefined;
   readonly queue: ChunkQueue;
-  protected readonly growth = new WebQueueGrowth();
-  /** Set where stacks of the lock are to be taken more rarely than others. */
-  budget: StackBudget | undefined = undefined;
-  protected chunks = 0;
+  chunks = 0;
   protected progress = 0;
   endedAt: Stack | undefined = undefined;
   /** A `cancel` or `abort` whose promise is pending. */
   stopping: string | undefined = undefined;
   readonly #controller: object;
-  #lock: Lock | undefined = undefined;
-  #lockedAt: Stack | undefined = undefined;
-  #chunkStack: Stack | undefined = undefined;
+  lastLock: HeldLock | undefined = undefined;
+  /** The method that is taking the lock now. A pipe makes its first read before it returns. */
+  protected locking: LockingCall | undefined = undefined;
+  #wasFull = false;
+  #closeId: number | undefined = undefined;
+  #site: string | undefined = undefined;
   /** What the last call gave. It is held only until the status is read. */
   #result: unknown = undefined;
   #reply: WeakRef<object> | undefined = undefined;
@@ -69,33 +67,32 @@ export abstract class WebMonitor extends Monitor {
 
   /** Its reader or writer. */
   abstract get holder(): object | undefined;
-  /** Whether the holder of the lock has a call pending. */
   abstract get busy(): boolean;
-  /** Has each change of Node's state mark the stream. That slows it, so it starts only once the model keeps a status. */
-  protected abstract watchState(changed: () => void): void;
+  /** Watches the fields of Node's state. That slows the stream, so it starts only when somebody needs it. */
+  protected abstract watchState(): void;
   protected abstract sideStatus(): Partial<WebStatus>;
+  /** The stack of one of the first calls of a lock's holder. */
+  protected abstract stackOfUse(): Stack | undefined;
 
   /** Locks are also taken and released where no hook sees it. */
-  protected get lock(): Lock | undefined {
+  get lock(): HeldLock | undefined {
     const { holder } = this;
-    if (this.#lock?.holder !== holder)
-      this.#lock = holder && { holder, at: undefined, pipe: undefined, uses: 0, firstUses: [] };
-    return this.#lock;
+    if (holder === undefined) return undefined;
+    return this.lastLock?.holder === holder ? this.lastLock : (this.lastLock = new HeldLock(holder, this.locking));
   }
 
   get piped(): boolean {
-    return this.lock?.pipe !== undefined;
+    return this.lock?.isPipe === true;
   }
 
-  /** The same, without asking Node whether that pipe is over. It is asked for each chunk. */
-  get wasLastPiped(): boolean {
-    return this.#lock?.pipe !== undefined;
-  }
-
-  /** Where the lock was taken, and first used. */
   get lockStacks(): Stack[] {
     const { at, firstUses = [] } = this.lock ?? {};
-    return at === undefined ? [...firstUses] : [at.detach(), ...firstUses];
+    return at === undefined ? [...firstUses] : [at, ...firstUses];
+  }
+
+  /** Streams that one line has made share an allowance of stacks. */
+  get site(): string {
+    return (this.#site ??= this.subject.created === undefined ? '' : lineOf(this.subject.created));
   }
 
   /** Whether a promise that it gave out is pending. */
@@ -108,28 +105,28 @@ export abstract class WebMonitor extends Monitor {
   }
 
   readStatus(): WebStatus {
-    if (!this.#watchesState) this.watchState(() => this.markChanged());
-    this.#watchesState = true;
+    this.followState();
     if (this.#result !== undefined) this.#reply = isPromise(this.#result) ? new WeakRef(this.#result) : undefined;
     this.#result = undefined;
     const { waits } = this;
     return {
       ...UNKNOWN,
       dialect: 'web',
+      pending: undefined,
       progress: this.progress,
       waiter: waits ? 'awaited' : 'none',
       waitedAt: waits ? this.lockStacks : [],
       waitingCalls: 0,
       wasRead: false,
       locked: this.holder !== undefined,
-      lockedAt: this.#lockedAt?.detach(),
+      lockedAt: this.lastLock?.at,
       piped: this.piped,
-      abandoned: false,
+      outrunsReader: false,
       hasSink: false,
       connection: undefined,
       mayBeIdle: false,
-      endedAt: this.endedAt?.detach(),
-      unreadBranch: undefined,
+      endedAt: this.endedAt,
+      branch: undefined,
       ...this.sideStatus(),
     };
   }
@@ -143,46 +140,68 @@ export abstract class WebMonitor extends Monitor {
     this.noteChange();
   }
 
+  /** Call it once the monitor is complete. */
+  opened(): void {
+    if (OPEN.isWanted(this)) OPEN.emit({ target: this });
+    if (this.isEndWanted) this.followState();
+  }
+
+  /** Whether somebody wants an event that only the end of the stream shows. */
+  protected get isEndWanted(): boolean {
+    return CLOSE_SETTLE.isWanted(this);
+  }
+
+  protected followState(): void {
+    if (!this.#watchesState) this.watchState();
+    this.#watchesState = true;
+  }
+
+  /** Emits 'close:call', and gives what to do with the program's call. */
+  protected emitClose(byNode = this.isAdapted || this.piped): Reaction {
+    const id = nextCallId();
+    this.#closeId ??= id;
+    return { id, reject: CLOSE_CALL.emit({ target: this, id, byNode }) };
+  }
+
+  /** Node is closing or erroring the stream. It stores the error, and calls `cancel` or `abort`, only after this. */
+  protected ending(state: { storedError: unknown }): void {
+    if (CLOSE_SETTLE.isWanted(this))
+      soon(() => CLOSE_SETTLE.emit({ target: this, id: this.#closeId ?? nextCallId(), error: state.storedError }));
+  }
+
   /** Call it before a method that fails on a locked stream. */
-  needsLock(call: string): void {
+  needsLock(call: UnlockedCall): void {
     const { lock } = this;
-    if (lock === undefined || lock.pipe !== undefined || this.busy) return;
-    const { uses } = lock;
+    if (lock === undefined) return;
     this.subject.note(call, undefined, 'locked');
-    judgeIdleLock(this.subject, call, lock.at, () => this.lock === lock && lock.uses === uses);
+    LOCK_REFUSE.emit({ target: this, call, lock });
   }
 
   /** Call it after a method has taken the lock. */
-  locked(at: Stack | undefined, pipe?: Lock['pipe']): void {
-    const { lock } = this;
-    if (lock === undefined) return;
-    lock.at = this.#lockedAt = at;
+  locked(call: LockingCall, at: Stack | undefined, source?: WebReadable): void {
+    const { holder } = this;
+    if (holder === undefined) return;
+    this.locking = undefined;
+    this.lastLock = new HeldLock(holder, call, at);
     this.markChanged();
-    lock.pipe = pipe;
-    // A pipe has made its first read by now.
-    lock.firstUses.length = 0;
+    LOCK_RETURN.emit({ target: this, source });
   }
 
   /** The holder of the lock is making a call that may have to wait. */
   protected used(kind: 'read' | 'write'): void {
-    const lock = this.wasLastPiped ? undefined : this.lock;
-    if (lock !== undefined) {
+    const { lock } = this;
+    if (lock?.isPipe === false) {
       this.noteCaller(kind);
-      const stack = lock.uses++ < FIRST_CALLS ? Stack.ifCheap(this.budget) : undefined;
+      const stack = lock.uses++ < FIRST_USES ? this.stackOfUse() : undefined;
       if (stack !== undefined) lock.firstUses.push(stack);
     }
     this.markChanged();
   }
 
-  /** Counts a chunk that enters here, and says whether to compare it with a copy. */
-  protected samples(): boolean {
-    return ++this.chunks <= FIRST_CHUNKS || this.chunks % SAMPLE_EVERY === 0;
-  }
-
-  /** Where chunks come from. Past the first few, a stack is taken ever more rarely. */
-  protected chunkStack(): Stack | undefined {
-    if (this.chunks <= FIRST_CALLS || isPowerOfTwo(this.chunks)) this.#chunkStack = Stack.ifCheap() ?? this.#chunkStack;
-    return this.#chunkStack;
+  /** Call it after the program's call has added a chunk. */
+  protected added(call: 'enqueue' | 'write', wasFull: boolean, inTransform = false): void {
+    if (wasFull && OVERFLOW.isWanted(this)) OVERFLOW.emit({ target: this, call, isFirst: !this.#wasFull, inTransform });
+    this.#wasFull = wasFull;
   }
 
   /** Calls a method of the source, sink or transformer. */
@@ -208,6 +227,7 @@ export abstract class WebMonitor extends Monitor {
         this.subject.note(name);
         this.noteCaller('read');
         before(reason);
+        this.emitClose();
       },
       (self, args) => {
         const result = this.run(algorithm, self, args);
@@ -222,7 +242,7 @@ export abstract class WebMonitor extends Monitor {
   }
 
   /** A source can answer its reads through its controller, so there only the loss of that controller is proof. */
-  pendingCall(name: string, role: PendingCall['role'], owes: 'promise' | 'data' = 'promise'): PendingCall {
+  pendingCall(name: string, role: PendingCall['role'], owes: 'promise' | 'data' = 'promise'): WebCall {
     if (this.#methodRef?.name !== name) this.#methodRef = new MethodRef(name, this.methods[name], this.subject.created);
     const reply = role === 'read' || role === 'open' ? new WeakRef(this.#controller) : this.#reply;
     return { name, size: undefined, role, owes, reply, method: this.#methodRef };

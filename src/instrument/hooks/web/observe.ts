@@ -1,12 +1,16 @@
 import { NativePromise } from '../../../report/builtins.js';
-import type { Method } from '../../core/reflect/method.js';
+import { guard } from '../../core/guard.js';
 import { fault } from '../../core/outbox.js';
+import type { Method } from '../../core/reflect/method.js';
 import { patchMethod } from '../../core/reflect/patch.js';
+import { callAs } from '../../core/running.js';
 
 /** What an observer wants done about one call. */
 export interface Reaction {
+  /** The id of the call's events. */
+  id?: number;
   /** The call is not made, and its promise rejects with this. */
-  reject?: Error;
+  reject?: Error | undefined;
   returned?(result: unknown): void;
   /** May give an error to throw in place of Node's. */
   threw?(error: object): Error | undefined;
@@ -28,7 +32,8 @@ function observed(method: Method, observer: Observer): Method {
       if (!reaction) return Reflect.apply(method, this, args);
       if (reaction.reject !== undefined) return NativePromise.reject(reaction.reject);
       try {
-        result = Reflect.apply(method, this, args);
+        result =
+          reaction.id === undefined ? Reflect.apply(method, this, args) : callAs(reaction.id, method, this, args);
       } catch (error) {
         throw replacementOf(error, reaction) ?? error;
       }
@@ -43,7 +48,7 @@ function observed(method: Method, observer: Observer): Method {
   return wrapper;
 }
 
-export function replacementOf(thrown: unknown, reaction: Reaction): Error | undefined {
+function replacementOf(thrown: unknown, reaction: Reaction): Error | undefined {
   try {
     return Object(thrown) === thrown ? reaction.threw?.(thrown as object) : undefined;
   } catch (error) {
@@ -70,4 +75,20 @@ export function intercept(before: (first: unknown) => void, call: (self: unknown
     }
     return call(this, args);
   };
+}
+
+const { then } = NativePromise.prototype;
+
+/** Use it only on a promise that is sure to be fulfilled, or that Node goes on to handle: it marks it as handled. */
+export function onOutcome(
+  promise: unknown,
+  fulfilled: (value: unknown) => void,
+  rejected?: (error: unknown) => void,
+): void {
+  void Reflect.apply(then, promise, [guard(fulfilled), rejected && guard(rejected)]);
+}
+
+/** For a public method that the checker cannot do without, and that the program has removed. */
+export function missingHook(what: string): Error {
+  return new Error(`Web streams cannot be checked on Node ${process.version}: iosan found no ${what}.`);
 }

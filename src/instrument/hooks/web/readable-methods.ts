@@ -1,19 +1,17 @@
 import type * as Web from 'node:stream/web';
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin } from '../../../report/builtins.js';
-import { ownValue, symbolNamed } from '../../core/reflect/fields.js';
-import { patchMethod } from '../../core/reflect/patch.js';
-import { running } from '../../core/running.js';
-import { Subject } from '../../core/subject.js';
+import { ownValue } from '../../core/reflect/fields.js';
 import { streamOf } from '../../core/resources/stream-slot.js';
-import { monitorBehind } from './controller-slot.js';
-import { hookEnqueue } from './hook-enqueue.js';
+import { running } from '../../core/running.js';
+import { stackToBlame, stackToExplain } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
+import { pullKeyOf } from '../node/web-reads.js';
+import { controllerOf, type ReaderState, stateOf } from '../node/web-state.js';
 import type { WebMonitor } from './monitor.js';
-import { monitorOf, nameOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
-import { learnReads, missingHook, type ReadableState, type ReaderState, stateOf } from './node-state.js';
-import { observe, type Observer } from './observe.js';
+import { monitorBehind, monitorOf, nameOf, pairBranches, readableOf, watchReadable, writableOf } from './monitors.js';
+import { missingHook, observe, type Observer } from './observe.js';
 import { ReadableMonitor } from './readable-monitor.js';
-import { noteDelivery } from './relays.js';
 
 const { isProxy } = builtin('node:util').types;
 
@@ -28,6 +26,8 @@ export type ReadableClasses = Pick<
   | 'ReadableStreamDefaultController'
   | 'ReadableByteStreamController'
 >;
+
+export const enqueuing: Observer = (controller, chunk) => monitorBehind(controller)?.enqueuing(chunk);
 
 const closing: Observer = (controller) => {
   const monitor = monitorBehind(controller);
@@ -44,15 +44,16 @@ const cancelling: Observer = (stream) => {
 export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
   return (stream) => {
     const monitor = monitorOf(stream);
-    if (monitor === undefined || monitor.holder !== undefined) return monitor?.needsLock(call);
-    // An iterator may take what is queued with no further call.
-    if (call === 'values') noteDelivery(monitor);
     const source = readableOf(stream);
-    source?.consuming(call);
+    if (source === undefined) monitor?.needsLock(call);
+    else source.consuming(call);
+    if (monitor === undefined || monitor.holder !== undefined) return undefined;
     return {
       returned: () => {
-        monitor.locked(monitor.budget ? Stack.ifCheap(monitor.budget) : Stack.keep());
-        if (call === 'values') source?.lastConsumer.began(true);
+        // The body of a `fetch` is mostly locked by Node itself, where a stack is of no use.
+        monitor.locked(call, monitor.isFetchBody ? stackToExplain(monitor.site) : stackToBlame());
+        // A loop may take what is queued with no further call.
+        if (call === 'values') source?.delivering();
       },
     };
   };
@@ -79,21 +80,18 @@ function piping(call: 'pipeTo' | 'pipeThrough'): Observer {
   return (stream, target) => {
     const source = readableOf(stream);
     const sink = call === 'pipeTo' ? writableOf(target) : undefined;
-    source?.needsLock(call);
-    sink?.needsLock(call);
     source?.consuming(call);
+    sink?.needsLock(call);
     if (source?.holder !== undefined || sink?.holder !== undefined) return undefined;
     return {
       returned: (result) => {
         const destination =
           sink ?? readableOf(result)?.input ?? (call === 'pipeTo' ? undefined : inputOfPair(target, result));
         if ((source ?? destination)?.holder === undefined) return;
-        const at = Stack.keep().detach();
-        source?.locked(at, call);
-        destination?.locked(at, call);
-        if (destination === undefined) return;
-        destination.sourceSamples = source !== undefined && source.filledBy !== 'iterator';
-        if (source !== undefined) source.connect(destination, 'pipe', at);
+        const at = stackToBlame();
+        source?.locked(call, at);
+        destination?.locked(call, at, source);
+        if (destination !== undefined) source?.connect(destination, 'pipe', at);
       },
     };
   };
@@ -105,10 +103,10 @@ const teeing: Observer = (stream) => {
   if (source === undefined) return undefined;
   return {
     returned: (result) => {
-      const at = Stack.keep().detach();
+      const at = stackToBlame();
       const { name, mode, sink } = source.subject;
       const [left, right] = (result as object[]).map((branch) => {
-        const controller = stateOf<ReadableState>(branch)?.controller as object;
+        const controller = controllerOf(branch) as object;
         watchReadable(controller, () => new Subject(name, at).apply({ mode, sink }));
         return readableOf(branch) as ReadableMonitor;
       }) as [ReadableMonitor, ReadableMonitor];
@@ -119,22 +117,27 @@ const teeing: Observer = (stream) => {
 };
 
 function connectBranches(source: ReadableMonitor, branch: ReadableMonitor, at: Stack | undefined): void {
-  source.locked(at, 'tee');
+  source.locked('tee', at);
   for (const one of [branch, branch.sibling as ReadableMonitor]) {
     one.subject.created ??= at;
     source.connect(one, 'tee', at);
   }
 }
 
-const requesting: Observer = (controller) => {
+const requesting: Observer = (controller, request) => {
   const source = monitorBehind(controller);
   const reader = running.implementer;
   // Where `tee()` was not called, a branch's first read shows whose branch it is.
   if (reader instanceof ReadableMonitor && reader.sibling !== undefined && source?.piped === false) {
     if (source.lockStacks.length === 0) connectBranches(source, reader, reader.subject.created);
   }
-  source?.requested();
-  source?.queue.pulling();
+  source?.reads.requesting(request as object);
+};
+
+const reading: Observer = (reader, view) => {
+  const monitor = readableOf(stateOf<ReaderState>(reader)?.stream);
+  monitor?.subject.note('read');
+  return monitor?.reads.calling(view);
 };
 
 const iterating: Observer = (_class, iterable) => ({
@@ -165,14 +168,13 @@ export function observeReadableMethods(web: ReadableClasses): void {
   for (const { prototype: codec } of [web.CompressionStream, web.DecompressionStream])
     codecInputs.set(codec, Reflect.getOwnPropertyDescriptor(codec, 'writable')?.get);
 
-  learnReads(web.ReadableStreamDefaultReader.prototype);
   for (const Reader of [web.ReadableStreamDefaultReader, web.ReadableStreamBYOBReader]) {
-    observe(Reader.prototype, 'read', (reader) => readableOf(stateOf<ReaderState>(reader)?.stream)?.reading());
+    observe(Reader.prototype, 'read', reading);
   }
   for (const { prototype: controllers } of [web.ReadableStreamDefaultController, web.ReadableByteStreamController]) {
     const hooked =
-      observe(controllers, symbolNamed(controllers, 'kPull'), requesting) &&
-      patchMethod(controllers, 'enqueue', hookEnqueue) &&
+      observe(controllers, pullKeyOf(controllers), requesting) &&
+      observe(controllers, 'enqueue', enqueuing) &&
       observe(controllers, 'close', closing);
     if (!hooked) throw missingHook("way to see a controller's reads, chunks and end");
   }

@@ -1,49 +1,51 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { StackBudget } from '../../../report/blame/stack-budget.js';
-import type { ContractError } from '../../../report/contract-error.js';
+import { ContractError } from '../../../report/contract-error.js';
 import { webSizeOf } from '../../core/chunk.js';
-import { running } from '../../core/running.js';
-import type { WebStatus } from '../../core/resources/web-status.js';
-import type { Subject } from '../../core/subject.js';
+import { channel } from '../../core/dispatcher.js';
+import { soon } from '../../core/microtasks.js';
 import type { Method } from '../../core/reflect/method.js';
-import { HeldChunk, isWatched, watchChunk } from '../../rules/buffer-reused/web.js';
-import { reportSecondClose } from '../../rules/double-close/web.js';
-import { LastConsumer } from '../../rules/late-consumer/web.js';
-import { noteEventChunk } from '../../rules/never-closed/web.js';
-import { reportUseAfterClose, useAfterCancel } from '../../rules/use-after-close/web.js';
-import type { Download } from './downloads.js';
+import type { WebStatus } from '../../core/resources/web-status.js';
+import type { LockingCall, WebReadable, WebWritable } from '../../core/resources/web-stream.js';
+import { running } from '../../core/running.js';
+import { stackToBlame, stackToExplain } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
+import { calledByNode } from '../../core/web-callers.js';
+import {
+  isAbsent,
+  type ReadableState,
+  type ReaderState,
+  type SourceState,
+  stateOf,
+  watchField,
+} from '../node/web-state.js';
+import { Download } from './downloads.js';
 import { WebMonitor } from './monitor.js';
-import { isAbsent, type ReadableState, type ReaderState, type SourceState, stateOf, watchField } from './node-state.js';
-import { intercept } from './observe.js';
-import { branchOrigin, readableStatus } from './readable-status.js';
-import { findRelay, noteDelivery } from './relays.js';
+import { intercept, type Reaction } from './observe.js';
+import { readableStatus } from './readable-status.js';
+import { Reads } from './reads.js';
 import { SourceActivity } from './source-activity.js';
-import { ifUncaught } from './uncaught.js';
+import { followError } from './uncaught.js';
 
-const RELAY_CHUNKS = 4;
-/** The body of a `fetch` is mostly locked and read by Node itself, where a stack is of no use. */
-const BODY_STACKS = new StackBudget(200, 50);
+const DELIVER = channel('web', 'read:deliver');
+const PUSH = channel('web', 'push:call');
+const PUSH_END = channel('web', 'push:end');
+const REFUSE = channel('web', 'call:refuse');
+const LOCK_CALL = channel('web', 'lock:call');
+const BRANCH_LAG = channel('web', 'branch:lag');
 
 /** The writable side of a TransformStream, as its readable side sees it. */
-interface TransformInput extends WebMonitor {
-  /** The transformer is at work on a chunk or on the end. */
-  readonly working: boolean;
-  /** Node holds a chunk back until the readable side is read. */
-  readonly heldBack: boolean;
-  passesOn(chunk: unknown): boolean;
-}
+type TransformInput = WebMonitor & WebWritable & { readonly heldBack: boolean };
 
-export class ReadableMonitor extends WebMonitor {
+export class ReadableMonitor extends WebMonitor implements WebReadable {
   input: TransformInput | undefined = undefined;
   /** The other branch, if `tee` or `clone` made this stream. */
   sibling: ReadableMonitor | undefined = undefined;
-  /** Node fills it from an iterator, or from another stream or a connection. */
   filledBy: 'iterator' | 'stream' | undefined = undefined;
   readonly state: ReadableState;
   readonly source: SourceState;
   readonly #hasCancel: boolean;
   cancelled = false;
-  readonly lastConsumer = new LastConsumer();
+  readonly reads: Reads = new Reads(this);
   readonly activity: SourceActivity;
   download: Download | undefined = undefined;
 
@@ -55,7 +57,7 @@ export class ReadableMonitor extends WebMonitor {
     const { sizeAlgorithm: size, pullAlgorithm: pull, cancelAlgorithm: cancel } = source;
     if (size !== undefined)
       source.sizeAlgorithm = intercept(
-        (chunk) => this.queue.addFollowed(webSizeOf(chunk) ?? 0, HeldChunk.of(chunk, this)),
+        (chunk) => this.reads.queuing(chunk),
         (self, args) => Reflect.apply(size, self, args),
       );
     this.#hasCancel = !isAbsent(cancel);
@@ -72,10 +74,6 @@ export class ReadableMonitor extends WebMonitor {
     return this.state.disturbed;
   }
 
-  get isFull(): boolean {
-    return this.queue.isFull;
-  }
-
   get busy(): boolean {
     return this.waitingReads > 0;
   }
@@ -89,22 +87,40 @@ export class ReadableMonitor extends WebMonitor {
     return this.state.state === 'readable';
   }
 
-  get #canBeStopped(): boolean {
+  get isSpent(): boolean {
+    return this.state.state === 'closed' && !this.cancelled;
+  }
+
+  get hasCancel(): boolean {
     return this.filledBy === undefined && this.#hasCancel;
   }
 
-  get isAbandoned(): boolean {
-    if (!this.activity.goesOnUnread || !this.isOpen) return false;
-    return this.wasRead && !this.piped && this.#canBeStopped;
+  get branchOf(): 'tee' | 'clone' | undefined {
+    const { created } = this.subject;
+    return this.sibling && (created === undefined || calledByNode(created) ? 'clone' : 'tee');
+  }
+
+  get outrunsReader(): boolean {
+    return this.activity.goesOnUnread && this.isOpen && this.wasRead && !this.piped && this.hasCancel;
+  }
+
+  override get site(): string {
+    return this.download?.site ?? super.site;
   }
 
   override isOutstanding(): boolean {
-    return this.waits || this.download?.isOver === false || this.isAbandoned;
+    return this.waits || this.download?.isOver === false || this.outrunsReader;
+  }
+
+  override fail(error: ContractError): boolean {
+    if (!this.reads.isMidway) return super.fail(error);
+    soon(() => super.fail(error));
+    return true;
   }
 
   becomeBodyOf(download: Download): void {
     this.filledBy = 'stream';
-    this.budget = BODY_STACKS;
+    this.isFetchBody = true;
     this.download = download;
     this.subject.title = 'body of a fetch() response';
     if (download.isOver) return;
@@ -118,55 +134,44 @@ export class ReadableMonitor extends WebMonitor {
     this.subject = input.subject;
   }
 
-  override locked(at: Stack | undefined, pipe?: 'pipeTo' | 'pipeThrough' | 'tee'): void {
-    super.locked(at, pipe);
-    this.lastConsumer.began(pipe !== undefined);
+  /** Call it before a reader, a loop or a pipe takes the lock. */
+  consuming(call: LockingCall): void {
+    if (this.holder !== undefined) return this.needsLock(call);
+    LOCK_CALL.emit({ target: this, call });
+    this.locking = call;
   }
 
-  /** A reader, a loop or a pipe is about to take the lock. */
-  consuming(call: string): void {
-    if (this.state.state === 'closed' && !this.cancelled && this.holder === undefined)
-      this.lastConsumer.checkNext(this.subject, call, this.chunks, this.filledBy !== undefined);
-  }
-
-  /** Call it before `read()`, so that in `throw` mode that very read fails. */
-  reading(): void {
-    this.subject.note('read');
-    this.lastConsumer.reads++;
-    this.queue.head?.check('queued');
-    if (this.source.queue.length > 0 || !this.isOpen) this.requested();
-  }
-
-  /** Every read that has to wait comes here, those of pipes and iterators too. */
+  /** Every read that has to wait comes here, those of pipes and loops too. */
   requested(): void {
-    if (this.source.queue.length > 0) noteDelivery(this);
+    if (this.source.queue.length > 0) this.delivering();
     if (this.sibling?.stopping !== undefined) this.sibling.markChanged();
     this.activity.noteRead();
     this.download?.used();
     this.used('read');
   }
 
-  /** Call it before `enqueue()`, and `enqueued` once that has succeeded. */
-  enqueuing(chunk: unknown): void {
-    const { tail, ofBytes } = this.queue;
-    if (tail?.sharesMemoryWith(chunk)) tail.check('queued');
-    const isSampled = this.samples();
-    const isOutside = this.#gave();
-    if (isOutside && this.chunks <= RELAY_CHUNKS && this.filledBy === undefined)
-      findRelay(this, chunk, this.chunkStack());
-    if (!ofBytes && !this.input?.passesOn(chunk) && webSizeOf(chunk) !== undefined && (isSampled || isWatched(chunk)))
-      watchChunk(chunk, 'enqueue', this.chunkStack());
-    if (!this.busy) return;
-    noteDelivery(this);
-    if (isOutside && this.#canBeStopped) noteEventChunk(this.subject, chunk);
-    if (!ofBytes) HeldChunk.of(chunk, this)?.deliver();
+  delivering(): void {
+    if (this.lastLock?.isPipe !== true && DELIVER.isWanted(this)) DELIVER.emit({ target: this });
   }
 
-  enqueued(size: number | undefined, wasFull: boolean): void {
-    this.subject.note('enqueue', size);
-    this.markChanged();
-    // A transformer has no way to wait for room in the middle of a chunk.
-    if (!wasFull || !this.input?.working) this.growth.added(this.subject, 'enqueue', this.queue, wasFull);
+  /** Call it before `enqueue()`. */
+  enqueuing(data: unknown): Reaction {
+    // A byte stream is about to take the chunk's memory away.
+    const size = webSizeOf(data);
+    const { busy: isAwaited } = this;
+    const wasFull = this.queue.isFull;
+    this.chunks++;
+    this.#gave();
+    if (PUSH.isWanted(this)) PUSH.emit({ target: this, data, size, inPull: this.source.pulling, isAwaited });
+    if (isAwaited) this.delivering();
+    return {
+      returned: () => {
+        this.subject.note('enqueue', size);
+        this.markChanged();
+        this.added('enqueue', wasFull, wasFull && this.input?.working);
+      },
+      threw: (error) => this.refused('enqueue', size, error),
+    };
   }
 
   responded(size: unknown): void {
@@ -178,31 +183,34 @@ export class ReadableMonitor extends WebMonitor {
   /** Call it before `close()` or `terminate()`. */
   closing(): void {
     if (!this.isOpen || this.source.closeRequested) return;
-    this.queue.tail?.check('queued');
+    PUSH_END.emit({ target: this });
     this.subject.note('close');
     const mayOweResponse = stateOf<ReaderState>(this.holder)?.readIntoRequests !== undefined;
-    if (this.download === undefined) this.endedAt = mayOweResponse ? Stack.keep() : Stack.ifCheap();
+    if (this.download === undefined) this.endedAt = mayOweResponse ? stackToBlame() : stackToExplain(this.site);
     this.markChanged();
   }
 
   /** The controller threw. Gives the error to throw in its place, in `throw` mode. */
-  refused(call: 'enqueue' | 'close', size: number | undefined, thrown: object): ContractError | undefined {
-    const { subject, endedAt } = this;
+  refused(call: 'enqueue' | 'close', size: number | undefined, error: object): ContractError | undefined {
     const { closeRequested } = this.source;
     if (this.isOpen && !closeRequested) return undefined;
     const errored = this.state.state === 'errored';
     const ended = closeRequested ? 'closed' : errored ? 'errored' : this.cancelled ? 'cancelled' : 'closed';
-    subject.note(call, size, ended);
-    const refused = { subject, call, size, endedAt };
-    if (ended === 'closed')
-      return call === 'close' ? reportSecondClose(subject, endedAt) : reportUseAfterClose(refused);
-    const handler = useAfterCancel(refused, ended);
-    if (handler !== undefined) ifUncaught(thrown, handler);
-    return undefined;
+    this.subject.note(call, size, ended);
+    if (ended !== 'closed') followError(this, error);
+    return REFUSE.emit({ target: this, call, size, ended, error });
   }
 
-  protected watchState(changed: () => void): void {
-    watchField(this.state, 'state', changed);
+  protected stackOfUse(): Stack | undefined {
+    return stackToExplain(this.site);
+  }
+
+  protected watchState(): void {
+    const changed = (): void => this.markChanged();
+    watchField(this.state, 'state', () => {
+      if (!this.isOpen) this.ending(this.state);
+      changed();
+    });
     watchField(this.state, 'reader', changed);
     watchField(this.source, 'pulling', changed);
     if (!this.source.started) watchField(this.source, 'started', changed);
@@ -213,18 +221,16 @@ export class ReadableMonitor extends WebMonitor {
     return readableStatus(this);
   }
 
-  /** Says whether the chunk comes from outside `pull`. */
-  #gave(): boolean {
-    const { pulling } = this.source;
+  #gave(): void {
     this.progress++;
-    this.activity.noteChunk(running.implementer === this, !pulling && this.busy);
-    return !pulling;
+    this.activity.noteChunk(running.implementer === this, this.busy);
   }
 
   #cancelling(reason: unknown): void {
     this.download?.cancelled(reason);
     this.cancelled = true;
-    this.endedAt ??= Stack.ifCheap();
+    // The `cancel()` of a branch waits for the other branch, and is blamed if that never ends.
+    this.endedAt ??= this.sibling === undefined ? stackToExplain(this.site) : stackToBlame();
     this.queue.trim(0);
   }
 
@@ -241,8 +247,6 @@ export class ReadableMonitor extends WebMonitor {
   }
 
   #siblingPulled(): void {
-    if (this.holder !== undefined || !this.isOpen || !this.isFull) return;
-    // A body that was cloned is read one copy after the other by design.
-    if (branchOrigin(this.subject)?.madeBy === 'tee') this.growth.added(this.subject, 'branch', this.queue, true);
+    if (this.holder === undefined && this.isOpen && this.queue.isFull) BRANCH_LAG.emit({ target: this });
   }
 }

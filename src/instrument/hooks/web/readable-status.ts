@@ -1,11 +1,9 @@
 import { userFrame } from '../../../report/blame/origin.js';
-import type { PendingCall, SourceRef } from '../../core/resources/status.js';
-import { calledByNode } from '../../core/web-callers.js';
-import type { WebStatus } from '../../core/resources/web-status.js';
-import { Subject } from '../../core/subject.js';
+import type { SourceRef } from '../../core/resources/status.js';
+import type { WebCall, WebStatus } from '../../core/resources/web-status.js';
+import type { ReadableState, SourceState } from '../node/web-state.js';
 import { Download } from './downloads.js';
 import { WebMonitor } from './monitor.js';
-import type { ReadableState, SourceState } from './node-state.js';
 import { SourceActivity } from './source-activity.js';
 
 /** What the status of a ReadableStream is read from: Node's state, and what its monitor has noted. */
@@ -19,7 +17,8 @@ interface Watched extends WebMonitor {
   readonly filledBy: 'iterator' | 'stream' | undefined;
   readonly cancelled: boolean;
   readonly isOpen: boolean;
-  readonly isAbandoned: boolean;
+  readonly outrunsReader: boolean;
+  readonly branchOf: 'tee' | 'clone' | undefined;
   readonly waitingReads: number;
 }
 
@@ -34,7 +33,7 @@ export function readableStatus(stream: Watched): Partial<WebStatus> {
   const heldBack = open && !busy && stream.input?.heldBack === true;
   const readFull = heldBack || (open && !busy && queue.isFull);
   const [pending, mayBeIdle = false] = pendingCallOf(stream);
-  const waitsForSibling = stream.stopping !== undefined && sibling !== undefined && !sibling.wasRead;
+  const { branchOf } = stream;
 
   return {
     open,
@@ -56,17 +55,13 @@ export function readableStatus(stream: Watched): Partial<WebStatus> {
     waitingCalls: stream.waitingReads,
     wasRead: disturbed,
     mayBeIdle,
-    abandoned: stream.isAbandoned,
+    outrunsReader: stream.outrunsReader,
     connection: busy || stream.piped ? undefined : stream.download?.status(),
-    unreadBranch: waitsForSibling ? branchOrigin(stream.subject) : undefined,
+    branch: branchOf && { of: branchOf, isOtherRead: sibling?.wasRead === true },
   };
 }
 
-export function branchOrigin({ created: at }: Subject): WebStatus['unreadBranch'] {
-  return { madeBy: at === undefined || calledByNode(at) ? 'clone' : 'tee', at };
-}
-
-function pendingCallOf(stream: Watched): [pending?: PendingCall, mayBeIdle?: boolean] {
+function pendingCallOf(stream: Watched): [pending?: WebCall, mayBeIdle?: boolean] {
   if (stream.stopping !== undefined) {
     const cancel = stream.pendingCall('cancel', 'close');
     return [stream.sibling === undefined ? cancel : { ...cancel, method: NODES_OWN }];

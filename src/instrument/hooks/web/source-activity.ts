@@ -1,5 +1,5 @@
 import { currentTurn } from '../../core/turn.js';
-import type { SourceState } from './node-state.js';
+import type { SourceState } from '../node/web-state.js';
 
 const ABANDONED_TURNS = 4;
 

@@ -1,11 +1,8 @@
 import type * as Web from 'node:stream/web';
-import { patchMethod } from '../../core/reflect/patch.js';
-import { monitorBehind } from './controller-slot.js';
-import { hookEnqueue } from './hook-enqueue.js';
-import { writableOf } from './monitors.js';
-import { stateOf } from './node-state.js';
+import { stateOf } from '../node/web-state.js';
+import { monitorBehind, writableOf } from './monitors.js';
 import { observe } from './observe.js';
-import { locking } from './readable-methods.js';
+import { enqueuing, locking } from './readable-methods.js';
 
 function streamOf(part: unknown): object | undefined {
   return stateOf<{ stream?: object }>(part)?.stream;
@@ -17,16 +14,16 @@ export function observeWritableMethods(web: Pick<typeof Web, 'WritableStream' | 
   observe(prototype, 'getWriter', locking('getWriter'));
   observe(prototype, 'close', (stream) => {
     const monitor = writableOf(stream);
-    return monitor?.holder ? monitor.needsLock('close') : { reject: monitor?.closing() };
+    return monitor?.holder ? monitor.needsLock('close') : monitor?.closing();
   });
 
   const { prototype: writers } = web.WritableStreamDefaultWriter;
-  observe(writers, 'close', (writer) => ({ reject: writableOf(streamOf(writer))?.closing() }));
+  observe(writers, 'close', (writer) => writableOf(streamOf(writer))?.closing());
   observe(writers, 'write', (writer, chunk) => writableOf(streamOf(writer))?.writing(chunk));
 }
 
 export function observeTransformMethods(web: Pick<typeof Web, 'TransformStreamDefaultController'>): void {
   const { prototype } = web.TransformStreamDefaultController;
-  patchMethod(prototype, 'enqueue', hookEnqueue);
+  observe(prototype, 'enqueue', enqueuing);
   observe(prototype, 'terminate', (controller) => monitorBehind(controller)?.closing());
 }

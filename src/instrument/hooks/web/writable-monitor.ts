@@ -1,29 +1,26 @@
 import { Stack } from '../../../report/blame/stack.js';
-import type { ContractError } from '../../../report/contract-error.js';
 import { webSizeOf } from '../../core/chunk.js';
+import { channel } from '../../core/dispatcher.js';
 import type { Method } from '../../core/reflect/method.js';
-import type { PendingCall } from '../../core/resources/status.js';
-import type { WebStatus } from '../../core/resources/web-status.js';
-import { running } from '../../core/running.js';
-import type { Subject } from '../../core/subject.js';
-import { HeldChunk, isWatched, judgeDeliveries, watchChunk } from '../../rules/buffer-reused/web.js';
-import { reportSecondClose } from '../../rules/double-close/web.js';
-import { reportUseAfterClose } from '../../rules/use-after-close/web.js';
+import type { WebCall, WebStatus } from '../../core/resources/web-status.js';
+import type { QueuedChunk, WebWritable } from '../../core/resources/web-stream.js';
+import { nextCallId } from '../../core/running.js';
+import { stackToBlame, stackToExplain } from '../../core/sampler.js';
+import { Subject } from '../../core/subject.js';
+import { isAbsent, type SinkState, type TransformerState, watchField, type WritableState } from '../node/web-state.js';
 import { WebMonitor } from './monitor.js';
-import { isAbsent, type SinkState, type TransformerState, watchField, type WritableState } from './node-state.js';
 import { intercept, type Reaction } from './observe.js';
-import type { ReadableMonitor } from './readable-monitor.js';
-import { findRelay } from './relays.js';
+import { ReadableMonitor } from './readable-monitor.js';
+import { Writes } from './writes.js';
 
-const RELAY_CHUNKS = 4;
+const REFUSE = channel('web', 'call:refuse');
 
-export class WritableMonitor extends WebMonitor {
+export class WritableMonitor extends WebMonitor implements WebWritable {
   readonly #state: WritableState;
   readonly #sink: SinkState;
   /** Whether the chunk in flight has reached the sink or transformer. A transform holds it back until it is read. */
   #delivered: boolean;
-  #inFlight: HeldChunk | undefined = undefined;
-  #inFlightSize: number | undefined = undefined;
+  readonly #writes: Writes = new Writes(this);
 
   constructor(subject: Subject, state: WritableState, controller: object, sink: SinkState) {
     super(subject, controller, sink);
@@ -39,11 +36,16 @@ export class WritableMonitor extends WebMonitor {
       );
     if (write !== undefined) sink.writeAlgorithm = this.#watchWrite(write);
     if (close !== undefined) sink.closeAlgorithm = this.#watchClose(close);
-    if (abort !== undefined) sink.abortAlgorithm = this.watchStop('abort', abort, () => this.queue.trim(0));
+    if (abort !== undefined)
+      sink.abortAlgorithm = this.watchStop('abort', abort, (reason) => this.#writes.failAll(reason));
   }
 
   get holder(): object | undefined {
     return this.#state.writer;
+  }
+
+  get inFlight(): QueuedChunk | undefined {
+    return this.#writing ? this.#writes.latest : undefined;
   }
 
   get working(): boolean {
@@ -85,49 +87,61 @@ export class WritableMonitor extends WebMonitor {
     const hasMethod = !isAbsent(transform);
     transformer.transformAlgorithm = intercept(
       () => this.#delivering('transform'),
-      (self, args) => this.#deliver(transform, hasMethod, self, args),
+      (self, args) => this.#writes.deliver(() => this.run(transform, self, args), hasMethod),
     );
   }
 
-  /** Whether a transformer enqueues the very chunk that it was given. Any of that memory is the reader's from then on. */
-  passesOn(chunk: unknown): boolean {
-    const held = this.#inFlight;
-    if (!held?.sharesMemoryWith(chunk) || !this.#writing) return false;
-    held.release();
-    return held.bytes === chunk;
-  }
-
   /** Call it before `write()`. */
-  writing(chunk: unknown): Reaction | undefined {
-    const { subject, queue, endedAt } = this;
-    const size = webSizeOf(chunk);
-    if (this.#closed) {
-      subject.note('write', size, 'closed');
-      return { reject: reportUseAfterClose({ subject, call: 'write', size, endedAt }) };
+  writing(data: unknown): Reaction {
+    const size = webSizeOf(data);
+    const { state, storedError } = this.#state;
+    const closed = this.#closed;
+    const isTaken = state === 'writable' && !closed;
+    if (closed) this.subject.note('write', size, 'closed');
+    if (isTaken) this.chunks++;
+    const id = nextCallId();
+    let reject = this.#writes.calling(id, data, size);
+    if (closed) reject ??= REFUSE.emit({ target: this, call: 'write', size, ended: 'closed' });
+    if (reject !== undefined || !isTaken) {
+      this.#writes.refused(id, size, reject ?? storedError);
+      return { id, reject };
     }
-    if (this.#state.state !== 'writable') return undefined;
-    // To write the same bytes again shows that the caller, not the sink, has changed them.
-    if (this.#inFlight?.bytes === chunk) this.#inFlight?.check('writing');
-    const isSampled = this.samples();
-    if (size !== undefined && (isSampled || isWatched(chunk))) watchChunk(chunk, 'write', this.chunkStack());
-    if (this.chunks <= RELAY_CHUNKS && running.implementer === undefined) findRelay(this, chunk, this.chunkStack());
     this.used('write');
-    const wasFull = queue.isFull;
-    return { returned: () => this.growth.added(subject, 'write', queue, wasFull) };
+    const wasFull = this.queue.isFull;
+    return { id, returned: () => this.added('write', wasFull) };
   }
 
-  /** Call it before `close()`. In `throw` mode it may give an error to reject with. */
-  closing(): ContractError | undefined {
+  /** Call it before `close()`. */
+  closing(): Reaction {
     const closed = this.#closed;
     this.subject.note('close', undefined, closed ? 'closed' : undefined);
-    if (closed) return reportSecondClose(this.subject, this.endedAt);
-    this.endedAt = Stack.ifCheap();
+    const reaction = this.emitClose();
+    if (closed) reaction.reject ??= REFUSE.emit({ target: this, call: 'close', ended: 'closed' });
+    if (closed) return reaction;
+    this.endedAt = stackToExplain(this.site);
     this.used('write');
-    return undefined;
+    return reaction;
   }
 
-  protected watchState(changed: () => void): void {
-    watchField(this.#state, 'state', changed);
+  /** A write that waits for ever is blamed on its line. */
+  protected stackOfUse(): Stack {
+    return stackToBlame();
+  }
+
+  protected override get isEndWanted(): boolean {
+    return super.isEndWanted || this.#writes.isSettlingWanted;
+  }
+
+  #stateChanged(): void {
+    const { state, storedError } = this.#state;
+    if (state === 'errored') this.#writes.failAll(storedError);
+    if (state === 'errored' || state === 'closed') this.ending(this.#state);
+    this.markChanged();
+  }
+
+  protected watchState(): void {
+    const changed = (): void => this.markChanged();
+    watchField(this.#state, 'state', () => this.#stateChanged());
     watchField(this.#state, 'inFlightWriteRequest', changed);
     watchField(this.#state, 'inFlightCloseRequest', changed);
     if (!this.#sink.started) watchField(this.#sink, 'started', changed);
@@ -137,11 +151,11 @@ export class WritableMonitor extends WebMonitor {
     const { state, writeRequests } = this.#state;
     const { queue, busy } = this;
     const failed = state === 'errored' || state === 'erroring';
-    if (failed) queue.trim(0);
+    if (state === 'errored') this.#writes.failAll(this.#state.storedError);
     const writes = writeRequests.length + Number(this.#writing);
-    const bytes = queue.bytes + (this.#writing ? (this.#inFlightSize ?? 0) : 0);
+    const bytes = (failed ? 0 : queue.bytes) + (this.inFlight?.size ?? 0);
     // `pipeThrough` gives the program no promise to wait for.
-    const writerWaits = this.waits && this.lock?.pipe !== 'pipeThrough';
+    const writerWaits = this.waits && this.lock?.call !== 'pipeThrough';
     return {
       open: state === 'writable',
       failed,
@@ -160,21 +174,20 @@ export class WritableMonitor extends WebMonitor {
     };
   }
 
-  #pending(): PendingCall | undefined {
+  #pending(): WebCall | undefined {
     const transforms = this.otherSide !== undefined;
     if (this.stopping !== undefined) return this.pendingCall('abort', 'close');
     if (!this.busy || this.heldBack) return undefined;
     if (!this.#sink.started) return this.pendingCall('start', 'open');
     if (!this.#writing) return this.pendingCall(transforms ? 'flush' : 'close', 'close');
     const name = transforms ? 'transform' : 'write';
-    return { ...this.pendingCall(name, name), size: this.#inFlightSize };
+    return { ...this.pendingCall(name, name), size: this.inFlight?.size };
   }
 
   /** Node asks for a chunk's size before it looks whether the stream still takes writes. */
   #queuing(chunk: unknown): void {
     if (this.#state.state !== 'writable' || this.#closing) return;
-    if (!this.sourceSamples && this.piped && this.samples() && !isWatched(chunk)) watchChunk(chunk);
-    this.queue.add(webSizeOf(chunk) ?? 0, HeldChunk.of(chunk, this));
+    this.#writes.queuing(chunk);
     this.markChanged();
   }
 
@@ -182,16 +195,15 @@ export class WritableMonitor extends WebMonitor {
     const hasMethod = !isAbsent(algorithm);
     this.methods.write = algorithm;
     return intercept(
-      (chunk) => {
-        this.#inFlight = this.queue.shift();
-        this.#inFlightSize = webSizeOf(chunk);
+      () => {
+        this.#writes.begin();
         this.#delivered = false;
         if (this.otherSide === undefined) this.#delivering('write');
         else this.markChanged();
       },
       (self, args) =>
         this.otherSide === undefined
-          ? this.#deliver(algorithm, hasMethod, self, args)
+          ? this.#writes.deliver(() => this.run(algorithm, self, args), hasMethod)
           : Reflect.apply(algorithm, self, args),
     );
   }
@@ -199,21 +211,14 @@ export class WritableMonitor extends WebMonitor {
   #watchClose(algorithm: Method): Method {
     this.methods.close = algorithm;
     return intercept(
-      () => (this.#inFlight = undefined),
+      // A pipe closes its destination without the public method.
+      () => this.piped && this.emitClose(),
       (self, args) => this.run(algorithm, self, args),
     );
   }
 
   #delivering(name: 'write' | 'transform'): void {
-    this.subject.note(name, this.#inFlightSize);
+    this.subject.note(name, this.inFlight?.size);
     this.#delivered = true;
-    judgeDeliveries();
-  }
-
-  #deliver(algorithm: Method, hasMethod: boolean, self: unknown, args: unknown[]): unknown {
-    const held = this.#inFlight;
-    return held === undefined
-      ? this.run(algorithm, self, args)
-      : held.write(() => this.run(algorithm, self, args), hasMethod);
   }
 }

@@ -1,152 +1,122 @@
-import type { Stack } from '../../../report/blame/stack.js';
-import { NativePromise } from '../../../report/builtins.js';
-import type { ContractError } from '../../../report/contract-error.js';
-import type { Severity } from '../../../report/finding.js';
 import { bytesOf } from '../../core/chunk.js';
-import type { Handlers } from '../../core/dispatcher.js';
-import { soon, whenSettled } from '../../core/microtasks.js';
-import { settings } from '../../core/options/settings.js';
-import type { Monitor } from '../../core/resources/monitor.js';
+import { type Handlers, Interest } from '../../core/dispatcher.js';
+import { soon } from '../../core/microtasks.js';
+import type { QueuedChunk, WebReadable, WebStream } from '../../core/resources/web-stream.js';
 import { RuleContext } from '../../core/rule-context.js';
-import { Snapshot } from '../../core/snapshot.js';
-import { report } from '../../output/violation.js';
+import { CostlyWork, RepeatedCall } from '../../core/sampler.js';
+import { type ChunkOrigin, WebChunk } from './web-chunk.js';
 
-/** The call that put a chunk into a chain of streams. It is blamed wherever in the chain the chunk changes. */
-interface Origin {
-  call: 'enqueue' | 'write' | undefined;
-  stack: Stack | undefined;
+// A chunk is picked where it enters a chain of web streams. Each stream that then holds it compares it with a copy.
+
+/** Copying a small chunk and comparing it in each stream of a short chain. Each stream has an allowance of its own. */
+const COMPARISONS = new CostlyWork(8);
+
+/** On while a stream holds a chunk that was picked. */
+const HOLDS = new Interest('off');
+
+interface StreamChunks {
+  stacks: RepeatedCall;
+  /** The last picked chunk that it queued. */
+  newest: QueuedChunk | undefined;
+  /** The stream that is piped to this one has picked the chunks already. */
+  isFedPicked: boolean;
 }
 
-const WHEN = {
-  queued: 'while it was queued',
-  delivered: 'before its reader got it',
-  writeQueued: 'while its write was queued',
-  writing: 'while its write was pending',
-  written: 'while its write was pending, by its writer or by the sink',
-};
+export function reusedInWebStreams(context: RuleContext): Handlers<'web'> {
+  const streams = context.state((): StreamChunks => ({
+    stacks: new RepeatedCall(),
+    newest: undefined,
+    isFedPicked: false,
+  }));
+  const origins = new WeakMap<object, ChunkOrigin>();
+  const held = new WeakMap<QueuedChunk, WebChunk>();
+  const heldAs = (chunk: QueuedChunk | undefined): WebChunk | undefined => chunk && held.get(chunk);
+  let inDelivery: WebChunk[] = [];
+  let hasSkipped = false;
 
-/** On some versions of Node, the promise of an `async` method that never waits takes three microtasks to show. */
-const HOPS_TO_SETTLE = 4;
-
-const origins = new WeakMap<object, Origin>();
-let inDelivery: HeldChunk[] = [];
-
-/** From now on, each stream that holds this chunk compares it with a copy. */
-export function watchChunk(chunk: unknown, call?: Origin['call'], stack?: Stack): void {
-  if (bytesOf(chunk) !== undefined) origins.set(chunk as object, { call, stack });
-}
-
-export function isWatched(chunk: unknown): boolean {
-  return origins.has(chunk as object);
-}
-
-/** Judges the chunks that are on their way to a consumer. Call it before any consumer can work on them in place. */
-export function judgeDeliveries(): void {
-  if (inDelivery.length === 0) return;
-  const chunks = inDelivery;
-  inDelivery = [];
-  for (const chunk of chunks) {
-    chunk.check('delivered');
-    chunk.release();
-  }
-}
-
-/** Bytes that must stay as they are while a stream holds them. */
-export class HeldChunk {
-  readonly bytes: Uint8Array;
-  readonly #holder: Monitor;
-  readonly #origin: Origin;
-  #snapshot: Snapshot | undefined;
-
-  private constructor(bytes: Uint8Array, holder: Monitor, origin: Origin) {
-    this.bytes = bytes;
-    this.#holder = holder;
-    this.#origin = origin;
-    this.#snapshot = Snapshot.of(bytes);
+  /** Reuse of a buffer is a habit, so it also shows where only some chunks are compared. */
+  function pick(stream: WebStream, data: unknown, call?: ChunkOrigin['call']): void {
+    if (bytesOf(data) === undefined) return;
+    const isKnown = origins.has(data as object);
+    if (isKnown || COMPARISONS.allows(stream)) {
+      if (call !== undefined) origins.set(data as object, { call, stack: streams.of(stream).stacks.stack() });
+      else if (!isKnown) origins.set(data as object, {});
+    } else if (!hasSkipped) {
+      hasSkipped = true;
+      context.skipped('a web stream had so many chunks that only some were compared with a copy.');
+    }
   }
 
-  static of(chunk: unknown, holder: Monitor): HeldChunk | undefined {
-    const origin = origins.get(chunk as object);
-    const bytes = origin && bytesOf(chunk);
-    return origin && bytes?.length ? new HeldChunk(bytes, holder, origin) : undefined;
+  function copy(stream: WebStream, data: unknown): WebChunk | undefined {
+    const origin = origins.get(data as object);
+    const bytes = origin && bytesOf(data);
+    return origin && bytes?.length ? new WebChunk(context, stream, bytes, origin) : undefined;
   }
 
-  sharesMemoryWith(chunk: unknown): boolean {
-    return this.bytes.buffer === bytesOf(chunk)?.buffer;
-  }
-
-  /** Reports a change, once. In `throw` mode that fails the stream. */
-  check(when: 'queued' | 'delivered' | 'writing'): void {
-    const error = this.#report(when);
-    if (error !== undefined) this.#holder.fail(error);
+  /** Call it before any consumer can work on the chunks in place. */
+  function judgeDeliveries(): void {
+    if (inDelivery.length === 0) return;
+    const chunks = inDelivery;
+    inDelivery = [];
+    for (const chunk of chunks) {
+      chunk.check('delivered');
+      chunk.release();
+    }
   }
 
   /** The reader gets its chunk a microtask from now, and `pull` may run before that. */
-  deliver(): void {
-    if (inDelivery.push(this) === 1) soon(judgeDeliveries);
+  function deliver(chunk: WebChunk | undefined): void {
+    if (chunk !== undefined && inDelivery.push(chunk) === 1) soon(judgeDeliveries);
   }
 
-  release(): void {
-    this.#snapshot?.release();
-    this.#snapshot = undefined;
+  /** Gives the copy of a chunk that leaves the stream. */
+  function leaving(stream: WebStream, chunk: QueuedChunk | undefined): WebChunk | undefined {
+    if (chunk === streams.of(stream).newest) HOLDS.turnOff(stream);
+    return heldAs(chunk);
   }
 
-  /**
-   * Makes the call that gives the chunk to a sink or transformer, and watches the chunk until that call is over. The
-   * sink may work on its chunk in place, so a change is an error only at a time when the sink cannot have made it.
-   */
-  write(call: () => unknown, hasMethod: boolean): unknown {
-    const queued = this.#report('writeQueued');
-    if (queued !== undefined) return NativePromise.reject(queued);
-    if (!hasMethod) this.release();
-    if (this.#snapshot === undefined) return call();
-
-    let changedByCaller = false;
-    let settled = false;
-    let error: ContractError | undefined;
-    // This runs before the sink can resume.
-    soon(() => {
-      changedByCaller = this.#changed();
-      if (changedByCaller) soon(() => settled || (error = this.#report('writing')), HOPS_TO_SETTLE);
-    });
-    const result = call();
-    if (this.#changed()) {
-      this.release();
-      this.#snapshot = Snapshot.of(this.bytes);
-    }
-    const pending = whenSettled(result, () => {
-      settled = true;
-      if (!changedByCaller) this.#report('written', 'warning');
-      this.release();
-    });
-    if (!pending) this.release();
-    if (!pending || (this.#holder.subject.mode ?? settings.mode) !== 'throw') return result;
-    return (async () => {
-      await result;
-      if (error !== undefined) throw error;
-    })();
+  /** Whether a transformer enqueues the very chunk that it was given. Any of that memory is the reader's from then on. */
+  function isPassedOn({ input }: WebReadable, data: unknown): boolean {
+    const given = input !== undefined && HOLDS.isOn(input) ? heldAs(input.inFlight) : undefined;
+    if (!given?.sharesMemoryWith(data)) return false;
+    given.release();
+    return given.bytes === data;
   }
 
-  #changed(): boolean {
-    return this.#snapshot?.differs(this.bytes) === true;
-  }
-
-  #report(when: keyof typeof WHEN, severity: Severity = 'error'): ContractError | undefined {
-    if (!this.#changed()) return undefined;
-    const change = this.#snapshot?.describeChange(this.bytes);
-    const { call, stack } = this.#origin;
-    this.release();
-    return report(this.#holder.subject, {
-      rule: 'buffer-reused',
-      severity,
-      party: call === 'enqueue' ? 'implementer' : 'caller',
-      message: `A chunk ${call ? `that was given to ${call}() ` : ''}changed ${WHEN[when]}: ${change}.`,
-      blame: [stack],
-      stacks: { [call === 'enqueue' ? 'Enqueued at' : 'Written at']: stack },
-    });
-  }
-}
-
-export function reusedInWebStreams(_context: RuleContext): Handlers<'web'> {
-  return {};
+  return {
+    'push:call'({ target, data, isAwaited }) {
+      if (target.queue.ofBytes) return;
+      const tail = HOLDS.isOn(target) ? heldAs(target.queue.tail) : undefined;
+      if (tail?.sharesMemoryWith(data)) tail.check('queued');
+      if (!isPassedOn(target, data)) pick(target, data, 'enqueue');
+      if (isAwaited) deliver(copy(target, data));
+    },
+    'push:end': HOLDS.gate(({ target }) => heldAs(target.queue.tail)?.check('queued')),
+    'read:call': HOLDS.gate(({ target, isDirect }) => isDirect && heldAs(target.queue.head)?.check('queued')),
+    'queue:take': HOLDS.gate(({ target, chunk }) => deliver(leaving(target, chunk))),
+    'lock:return'({ target, source }) {
+      streams.of(target).isFedPicked = source !== undefined && source.filledBy !== 'iterator';
+    },
+    'write:call'({ target, data }) {
+      if (target.piped) return;
+      // To write the same bytes again shows that the caller, not the sink, has changed them.
+      const inFlight = heldAs(target.inFlight);
+      if (inFlight?.bytes === data) inFlight?.check('writing');
+      pick(target, data, 'write');
+    },
+    'queue:add'({ target, chunk, data, byNode }) {
+      if (byNode && !streams.of(target).isFedPicked) pick(target, data);
+      const copied = copy(target, data);
+      if (copied === undefined) return;
+      held.set(chunk, copied);
+      streams.of(target).newest = chunk;
+      HOLDS.turnOn(target);
+    },
+    'operation:call'({ target, chunk, hasMethod }) {
+      judgeDeliveries();
+      if (HOLDS.isOn(target)) heldAs(chunk)?.beforeSink(hasMethod);
+    },
+    'operation:return': HOLDS.gate(({ chunk }) => heldAs(chunk)?.afterSink()),
+    'write:settle': HOLDS.gate(({ target, chunk }) => leaving(target, chunk)?.settle()),
+  };
 }

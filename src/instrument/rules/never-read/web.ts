@@ -8,11 +8,12 @@ import { isAwaited, runsRace } from '../../source/waits/ways-out.js';
 import { type EndpointViolation, reportLoss, reportStall } from '../shared/report-stall.js';
 import { judgeFetchBody } from './fetch-body.js';
 
-function unreadBranch(endpoint: Endpoint, { unreadBranch: branch, endedAt }: WebStatus): EndpointViolation | undefined {
-  if (branch === undefined) return undefined;
+function unreadBranch(endpoint: Endpoint, { branch, pending, endedAt }: WebStatus): EndpointViolation | undefined {
+  if (branch === undefined || branch.isOtherRead || pending?.name !== 'cancel') return undefined;
+  const madeAt = endpoint.subject.created;
   // Every such call gives a promise, wanted or not. Only the source shows that the program waits for it.
   const awaited = isAwaited(endedAt, 'cancel');
-  const isClone = branch.madeBy === 'clone';
+  const isClone = branch.of === 'clone';
   // Not waiting is the usual way to cancel a body that may have been cloned.
   if (isClone && awaited === false) return undefined;
   const what = isClone ? 'a body that was cloned waits for the other copy' : 'one branch of tee() waits for the other';
@@ -20,8 +21,8 @@ function unreadBranch(endpoint: Endpoint, { unreadBranch: branch, endedAt }: Web
     endpoint,
     severity: awaited ? 'error' : 'warning',
     message: `cancel() on ${what}, which nobody read or cancelled.`,
-    blame: isClone ? [branch.at, endedAt] : [endedAt],
-    stacks: { 'Cancelled at': endedAt, 'Cloned at': isClone ? branch.at : undefined },
+    blame: isClone ? [madeAt, endedAt] : [endedAt],
+    stacks: { 'Cancelled at': endedAt, 'Cloned at': isClone ? madeAt : undefined },
     advice: `Read or cancel both ${isClone ? 'copies of the body, or do not clone it' : 'branches'}. cancel() settles only when both are done.`,
   };
 }
@@ -58,10 +59,12 @@ export function unreadWebEndpoints(context: RuleContext): Handlers<'endpoint'> {
       if (stall.target.status.dialect === 'web')
         reportStall(context, stall, judgeUnreadWebStream(stall.target, stall.proof));
     },
-    'endpoint:abandon': (left) => reportLoss(context, left, judgeFetchBody(left.target, left.exit)),
   };
 }
 
-export function unreadWebStreams(_context: RuleContext): Handlers<'web'> {
+export function unreadWebStreams(context: RuleContext): Handlers<'web'> {
+  context.on('endpoint', {
+    'endpoint:abandon': (left) => reportLoss(context, left, judgeFetchBody(context, left.target, left.exit)),
+  });
   return {};
 }

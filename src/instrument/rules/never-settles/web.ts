@@ -1,10 +1,11 @@
+import type { PendingCall } from '../../core/resources/status.js';
+import type { WebMethod, WebStatus } from '../../core/resources/web-status.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import { outstanding } from '../../model/registry.js';
-import type { PendingCall } from '../../core/resources/status.js';
-import { hasLostReply, waiterAmong } from '../../model/walk.js';
-import type { WebStatus } from '../../core/resources/web-status.js';
-import type { EndpointViolation } from '../shared/report-stall.js';
 import type { Proof } from '../../model/stalls.js';
+import { hasLostReply, waiterAmong } from '../../model/walk.js';
+import { inlineMethod } from '../../source/inline-method.js';
+import type { EndpointViolation } from '../shared/report-stall.js';
 
 /** What was left undone, and what to do about it, where that is more than a promise to settle. */
 const UNDONE: Record<string, [string, string] | undefined> = {
@@ -50,7 +51,7 @@ export function judgeWebCall(endpoint: Endpoint, pending: PendingCall, proof: Pr
   const { name, owes, method } = pending;
   if (proof === 'unreachable' && !endpoint.collected && !hasLostReply(endpoint)) return undefined;
   if (status.mayBeIdle && isOnlyReadAhead(endpoint)) return undefined;
-  const frame = method.frame();
+  const frame = (method as WebMethod).frame(inlineMethod);
   // Node's own methods only wait for other things, which are the ones at fault.
   if (name === 'next' ? isAnotherStuck() : frame === undefined) return undefined;
   const [what, advice] = UNDONE[`${owes} ${name}`] ?? [

@@ -7,7 +7,7 @@ import type { Endpoint } from '../../model/endpoint.js';
 import { type EndpointViolation, reportLoss } from '../shared/report-stall.js';
 
 /** `process.exit()` came while a writer's bytes were still in a WritableStream. */
-export function judgeUnflushedWebStream(endpoint: Endpoint, { code, early, at }: Exit): EndpointViolation | undefined {
+function judgeUnflushedWebStream(endpoint: Endpoint, { code, early, at }: Exit): EndpointViolation | undefined {
   const { status } = endpoint;
   if (at === undefined || early !== undefined || code !== 0 || !isWebStatus(status)) return undefined;
   if (!status.open || status.piped || status.writeUnit !== 'byte') return undefined;

@@ -1,9 +1,10 @@
-import { textOf } from '../../../report/builtins.js';
+import { builtin } from '../../../report/builtins.js';
 import { fault } from '../../core/outbox.js';
-import { ownValue, symbolNamed } from '../../core/reflect/fields.js';
+import { fieldNamed, ownValue, symbolNamed } from '../../core/reflect/fields.js';
 import type { Method } from '../../core/reflect/method.js';
+import { PrivatePart } from './private-part.js';
 
-// `pipeTo`, `tee` and `for await` go round the public methods, and a stream that exists already has swallowed its source.
+// `pipeTo`, `tee` and `for await` go round the public methods, and a stream does not give its source or sink back.
 // So the monitors read the state that Node keeps under its `kState` symbol. These are the fields that they rely on.
 
 interface Queue {
@@ -42,6 +43,7 @@ export interface TransformerState {
 
 export interface ReadableState {
   state: 'readable' | 'closed' | 'errored';
+  storedError: unknown;
   disturbed: boolean;
   reader?: object;
   controller?: object;
@@ -55,6 +57,7 @@ export interface ReaderState {
 
 export interface WritableState {
   state: 'writable' | 'erroring' | 'closed' | 'errored';
+  storedError: unknown;
   writer?: object;
   controller?: object;
   writeRequests: Queue;
@@ -72,36 +75,52 @@ export interface TransformState {
 
 let stateKey: symbol | undefined;
 
-export function missingHook(what: string): Error {
-  return new Error(`Web streams cannot be checked on Node ${process.version}: iosan found no ${what}.`);
+/** Learns the symbol from one of Node's streams. */
+export function learnStateKey(stream: object): symbol | undefined {
+  return (stateKey ??= symbolNamed(stream, 'kState'));
 }
 
-/** Learns the symbol from one of Node's streams. */
-export function learnStateKey(stream: object): symbol {
-  stateKey ??= symbolNamed(stream, 'kState');
-  if (stateKey === undefined) throw missingHook('internal state on a stream');
-  return stateKey;
-}
+/** The symbol, once `WEB_STREAM_STATE` has been probed. */
+export const knownStateKey = (): symbol => stateKey as symbol;
 
 /** The state of a stream, reader, writer or controller. Anything else has none. */
 export function stateOf<State>(value: unknown): State | undefined {
   return (value as Record<symbol, State> | undefined)?.[stateKey as symbol];
 }
 
-export function requireFields(state: object, ...fields: string[]): void {
-  const missing = fields.find((field) => !(field in state));
-  if (missing !== undefined) throw missingHook(`"${missing}" in the state of a stream`);
+function hasFields(part: unknown, ...fields: string[]): boolean {
+  return fields.every((field) => field in (stateOf<object>(part) as object));
 }
 
-let pullsEachChunk = false;
+export function controllerOf(stream: unknown): object | undefined {
+  return stateOf<{ controller?: object }>(stream)?.controller;
+}
 
-/** Whether every read calls the controller's `kPull`. Newer versions take a queued chunk directly. */
-export const readsByPull = (): boolean => pullsEachChunk;
+export const WEB_STREAM_STATE = new PrivatePart('internal state of web streams', 'web streams', () => {
+  const transform = new (builtin('node:stream/web').TransformStream)();
+  if (learnStateKey(transform) === undefined) return false;
+  const { readable, writable } = stateOf<TransformState>(transform) as TransformState;
+  const [source, sink] = [controllerOf(readable), controllerOf(writable)];
+  return (
+    hasFields(controllerOf(transform), 'stream', 'transformAlgorithm', 'flushAlgorithm') &&
+    hasFields(readable, 'state', 'reader', 'disturbed') &&
+    hasFields(writable, 'state', 'writer', 'writeRequests', 'closeRequest') &&
+    hasFields(writable, 'inFlightWriteRequest', 'inFlightCloseRequest') &&
+    [source, sink].every((one) => hasFields(one, 'stream', 'started', 'queue', 'queueTotalSize', 'sizeAlgorithm')) &&
+    hasFields(source, 'pulling', 'pullAlgorithm', 'cancelAlgorithm') &&
+    hasFields(sink, 'writeAlgorithm', 'closeAlgorithm')
+  );
+});
 
-export function learnReads(readers: object): void {
-  const read = ownValue(readers, 'read');
-  const source = typeof read === 'function' ? textOf(read) : '';
-  pullsEachChunk = source.includes('readableStreamDefaultReaderRead(') && !/queue/i.test(source);
+/** The name of the class of Node's that a value is of. Asking loads nothing, and runs no getter. */
+export function brandOf(value: unknown): unknown {
+  return Object(value) === value ? fieldNamed(value as object, 'kType') : undefined;
+}
+
+/** Which of the two branches a source is. In newer versions of Node, `clone()` makes them without the public `tee()`. */
+export function branchNumberOf({ cancelAlgorithm }: SourceState): 1 | 2 | undefined {
+  const name = ownValue(cancelAlgorithm, 'name');
+  return name === 'cancel1Algorithm' ? 1 : name === 'cancel2Algorithm' ? 2 : undefined;
 }
 
 const errorMethods = new Map<object | null, unknown>();
@@ -130,7 +149,7 @@ interface Watched {
 const WATCHES = Symbol('iosan');
 const accessors = new Map<string, PropertyDescriptor>();
 
-/** All streams share these. V8 keeps accessors in its old space, where closures would drag each stream after them. */
+/** All streams share these. V8 keeps accessors in its old space, where a closure would keep its stream alive for long. */
 function accessorOf(field: string): PropertyDescriptor {
   return {
     enumerable: true,
