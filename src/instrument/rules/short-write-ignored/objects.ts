@@ -1,5 +1,5 @@
 import { Stack } from '../../../report/blame/stack.js';
-import { type Handlers, raise } from '../../core/dispatcher.js';
+import type { Handlers } from '../../core/dispatcher.js';
 import { CheckedObject } from '../../core/resources/object-call.js';
 import { dataOf } from '../../core/resources/written-data.js';
 import { RuleContext } from '../../core/rule-context.js';
@@ -13,7 +13,7 @@ export function shortWritesOnObjects(context: RuleContext): Handlers<'object'> {
 
   /** The rest may come through the method `name`, in a form that cannot be compared. */
   const forgive = (target: CheckedObject, name: string): unknown =>
-    raise(followed.peek(target)?.forgive(`${name}() came next`));
+    followed.peek(target)?.forgive(`${name}() came next`);
 
   /** A method that is no plain write may be given the rest, too. */
   function sentElsewhere(target: CheckedObject, first: unknown): void {
@@ -38,13 +38,13 @@ export function shortWritesOnObjects(context: RuleContext): Handlers<'object'> {
       const writes = followed.peek(target);
       if (!fits || !writes?.pending) return;
       if (kind === 'writeAt') sentElsewhere(target, args[0]);
-      else if (kind === 'write' && args.length === 1) raise(writes.next(dataOf(args) as Uint8Array));
+      else if (kind === 'write' && args.length === 1) writes.next(dataOf(args) as Uint8Array);
       else forgive(target, name);
     }),
     'seek:call': ({ target, method }) => forgive(target, method.name),
     'other:take': ({ target, name }) => forgive(target, name),
     'other:call': ({ target, args }) => sentElsewhere(target, args[0]),
-    'close:call': ({ target }) => raise(followed.peek(target)?.end('closed')),
-    'dispose:call': ({ target }) => raise(followed.peek(target)?.end('closed')),
+    'close:call': ({ target }) => followed.peek(target)?.end('closed'),
+    'dispose:call': ({ target }) => followed.peek(target)?.end('closed'),
   };
 }
