@@ -100,9 +100,9 @@ export class FileCall implements DescriptorCall {
   }
 
   get byNode(): boolean {
-    // `fs.writeFile` on a descriptor has no event but those of the writes that Node makes for it.
-    const standsForProgram = this.caller === 'node' && this.callback !== undefined && !this.target.isNodesOwn;
-    return this.caller !== 'program' && !standsForProgram;
+    // On a descriptor, `appendFileSync` is seen as Node's `writeFileSync`, and `writeFile` as Node's `write`.
+    if (this.hasInnerCalls || this.caller === 'program') return false;
+    return this.caller === 'stream' || this.callback === undefined || this.target.isNodesOwn;
   }
 
   bytes(): Uint8Array | undefined {

@@ -27,7 +27,7 @@ export interface PathFunction {
 }
 
 /** Enough to get past our hooks and a library or two. Each frame costs. */
-const STACK_DEPTH = 14;
+const STACK_DEPTH = 12;
 /** No finding is blamed on a read that is pending, so its stack only helps to explain one. */
 const READ_STACKS = new CostlyWork(15);
 const { isView } = ArrayBuffer;
@@ -53,7 +53,7 @@ class WholeFileEvent implements ResourceEvent<PathAccess> {
 
   /** Node reads modules with these functions. */
   get byNode(): boolean {
-    return (this.#byNode ??= callerOf(this.target.stack ?? Stack.now(STACK_DEPTH)) !== 'program');
+    return (this.#byNode ??= callerOf(this.target.stack ?? Stack.now()) !== 'program');
   }
 }
 
@@ -85,7 +85,8 @@ export class PathCall {
       if (name === 'open' && form === 'callback') this.stream = takeUnopenedStream(args);
       const streamed = this.stream?.access;
       if (streamed !== undefined) this.#pending.push(streamed);
-      const accesses = streamed ? [streamed] : uses.flatMap((use) => this.#accessOf(use, args) ?? []);
+      else if (this.#needsStack(uses)) this.stack = Stack.now(STACK_DEPTH);
+      const accesses = streamed ? [streamed] : this.#accessesOf(uses, args);
       const isAccepted = !isRefusedCall(name, form, args);
       let error = accesses[0] && this.#announce(accesses[0], args);
       if (isAccepted) for (const target of accesses) error ??= PATH.access.emit({ target });
@@ -153,6 +154,15 @@ export class PathCall {
     return form !== 'sync' && name !== 'cp' && name !== 'truncate' && effect !== 'remove' && effect !== 'replace';
   }
 
+  #needsStack(uses: readonly PathUse[]): boolean {
+    if (this.called.form === 'sync') return false;
+    return uses.some(({ effect }) => this.#lasts(effect) && (effect !== 'read' || READ_STACKS.allows(this.called)));
+  }
+
+  #accessesOf(uses: readonly PathUse[], args: readonly unknown[]): PathAccess[] {
+    return uses.map((use) => this.#accessOf(use, args)).filter((access) => access !== undefined);
+  }
+
   #accessOf({ path, effect, source }: PathUse, args: readonly unknown[]): PathAccess | undefined {
     const { method, name, form, carriesData } = this.called;
     const absolute = absolutePath(path);
@@ -160,8 +170,7 @@ export class PathCall {
     const access = new PathAccess(method, absolute, effect);
     access.staysOpen = name === 'open' && effect === 'overwrite';
     access.by = form === 'sync' ? 'sync' : access.staysOpen ? 'descriptor' : 'call';
-    if (form !== 'sync' && this.#lasts(effect) && (effect !== 'read' || READ_STACKS.allows(this.called)))
-      access.stack = this.stack ??= Stack.now(STACK_DEPTH);
+    access.stack = this.stack;
     if (source !== undefined) access.source = absolutePath(source);
     if (carriesData && (typeof args[1] === 'string' || isView(args[1]))) access.data = args[1];
     if (carriesData || name === 'readFile') access.encoding = encodingOf(args[carriesData ? 2 : 1]);

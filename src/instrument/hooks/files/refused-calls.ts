@@ -4,6 +4,8 @@ import { pathText } from '../../core/paths.js';
 import type { Form } from '../../core/resources/file.js';
 
 const FLAGS = /^(?:(?:r|rs|sr|w|wx|xw|a|ax|xa|as|sa)\+?)$/;
+const BAD_OPTIONS = ['number', 'boolean', 'bigint', 'symbol'];
+const WITH_TWO_PATHS = ['copyFile', 'cp', 'rename'];
 const LARGEST_COPY_MODE = 7;
 const { isView } = ArrayBuffer;
 const { isEncoding } = Buffer;
@@ -15,7 +17,7 @@ export const isRefused = guard((writing: boolean, args: readonly unknown[]): boo
   const signal = optionOf(options, 'signal');
   return (
     !(typeof data === 'string' || isView(data) || isIterable(data)) ||
-    /^(?:number|boolean|bigint|symbol)$/.test(typeof options) ||
+    BAD_OPTIONS.includes(typeof options) ||
     (Boolean(encoding) && encoding !== 'buffer' && !isEncoding(encoding as string)) ||
     (signal !== undefined && optionOf(signal, 'aborted') !== false)
   );
@@ -38,7 +40,7 @@ function isPath(given: unknown): boolean {
 export function isRefusedCall(name: string, form: Form, args: readonly unknown[]): boolean {
   if (form === 'callback' && !args.some((arg) => typeof arg === 'function')) return true;
   const [first, second, third] = args;
-  if (/^(?:copyFile|cp|rename)$/.test(name) && !(isPath(first) && isPath(second))) return true;
+  if (WITH_TWO_PATHS.includes(name) && !(isPath(first) && isPath(second))) return true;
   switch (name) {
     case 'readFile':
       return isRefused(false, [second]) === true || !isFlag(optionOf(second, 'flag') || undefined);

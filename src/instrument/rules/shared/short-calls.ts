@@ -53,11 +53,6 @@ export function endAtExit(tracker: Tracker, unfinished: boolean): void {
   trackers.add(tracker);
 }
 
-/** Whether one more short call can be followed to its end, on a subject that has `unfinished` ones. */
-export function canFollowMore(unfinished: number): boolean {
-  return unfinished < MAX_UNFINISHED && !trackers.isFull;
-}
-
 /** Whether somebody would miss a finding that came only at exit. */
 function isAwaited({ capture, sink, mode }: Subject): boolean {
   return capture !== undefined || sink !== undefined || (mode ?? settings.mode) === 'throw' || !REACHES_EXIT;

@@ -43,7 +43,7 @@ export class ShortReads {
   /** The last line that was seen to read on after a short count. */
   #readingOn: string | undefined;
 
-  constructor(subject: Subject, context = new RuleContext({ id: 'short-read-ignored', severity: 'warning' })) {
+  constructor(subject: Subject, context: RuleContext) {
     this.#context = context;
     this.#subject = subject;
   }

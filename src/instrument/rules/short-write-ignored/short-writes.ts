@@ -50,7 +50,7 @@ export class ShortWrites {
   #writes: Unfinished[] = [];
   #spared: (ShortCall & { receiver: Receiver }) | undefined;
 
-  constructor(subject: Subject, context = new RuleContext({ id: 'short-write-ignored', severity: 'error' })) {
+  constructor(subject: Subject, context: RuleContext) {
     this.#context = context;
     this.#subject = subject;
   }
