@@ -99,6 +99,7 @@ function refileAccess(access: PathAccess): void {
 /** The pending accesses that may be on the same file, and are not both reads: up to `limit` writers, and as many readers. */
 export function earlierAccesses(access: PathAccess, limit: number): readonly PathAccess[] {
   if (access.effect === 'read') return anyWriterAtWork() ? writers.before(access, limit) : NONE;
+  if (!anyPathPending()) return NONE;
   const writing = writers.before(access, limit);
   const reading = readers.before(access, limit);
   return reading.length === 0 ? writing : [...writing, ...reading];

@@ -11,7 +11,7 @@ import { Descriptor, descriptors } from '../../core/resources/file.js';
 import { nextCallId } from '../../core/running.js';
 import { stackToBlame } from '../../core/sampler.js';
 import { FILE, PATH, subscribed } from './events.js';
-import { outer } from './outer-call.js';
+import { outer, quietDescriptors } from './outer-call.js';
 
 const MAX_FD = 2 ** 31 - 1;
 
@@ -19,9 +19,17 @@ const MAX_FD = 2 ** 31 - 1;
 export function addDescriptor(file: Descriptor): Descriptor {
   // The last one with this number may have been closed by code that we cannot see.
   endAccessOf(descriptors.get(file.fd));
+  quietDescriptors.delete(file.fd);
   descriptors.set(file.fd, file);
   FILE.open.emit({ target: file, byNode: file.isNodesOwn || file.streamed !== undefined });
   return file;
+}
+
+/** `fd` has no events until it is closed. */
+export function addQuietDescriptor(fd: number): void {
+  endAccessOf(descriptors.get(fd));
+  descriptors.delete(fd);
+  quietDescriptors.add(fd);
 }
 
 function endAccessOf(file: Descriptor | undefined): void {
@@ -47,7 +55,7 @@ function wasReopened(file: Descriptor): boolean {
 
 /** The file that a call on `fd` is about, closed or not. `undefined` if `fd` never was a descriptor, or has no events. */
 export function fileOf(fd: unknown): Descriptor | undefined {
-  if (outer.wholeFileCalls > 0) return undefined;
+  if (outer.wholeFileCalls > 0 || quietDescriptors.has(fd as number)) return undefined;
   const known = descriptors.get(fd as number);
   if (known !== undefined && (known.state === 'open' || !wasReopened(known))) return known;
   if (!Number.isInteger(fd) || (fd as number) < 0 || (fd as number) > MAX_FD) return undefined;

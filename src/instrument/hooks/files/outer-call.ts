@@ -4,6 +4,8 @@ import { Stack } from '../../../report/blame/stack.js';
 export interface OuterCall {
   readonly called: { readonly carriesData: boolean };
   readonly stack: Stack | undefined;
+  /** It writes a string, and stress has no part in it. */
+  readonly writesText: boolean;
   readonly stream: { readonly kind: 'read' | 'write'; readonly stack: Stack | undefined } | undefined;
 }
 
@@ -17,3 +19,6 @@ export const outer = {
    */
   wholeFileCalls: 0,
 };
+
+/** Those that Node has opened for a `writeFile` or `appendFile` of a string. No call on one can go wrong, so none has events. */
+export const quietDescriptors = new Set<number>();

@@ -6,10 +6,10 @@ import type { Method } from '../../core/reflect/method.js';
 import { Descriptor } from '../../core/resources/file.js';
 import { callAs } from '../../core/running.js';
 import { stackToBlame } from '../../core/sampler.js';
-import { addDescriptor, CloseCall, fileOf, refuseUse } from './descriptors.js';
+import { addDescriptor, addQuietDescriptor, CloseCall, fileOf, refuseUse } from './descriptors.js';
 import { FILE } from './events.js';
 import { FileCall } from './file-call.js';
-import { outer, type OuterCall } from './outer-call.js';
+import { outer, type OuterCall, quietDescriptors } from './outer-call.js';
 import { wrapSyncTransfer } from './patch-transfers.js';
 import { flagBits } from './path-calls.js';
 
@@ -17,6 +17,7 @@ const { apply } = Reflect;
 
 const opened = guard(
   (fd: unknown, [given, flags]: readonly unknown[], stack: Stack | undefined, method: string, by?: OuterCall) => {
+    if (by?.writesText) return addQuietDescriptor(fd as number);
     const file = new Descriptor(fd as number, pathText(given), flagBits(flags), stack);
     file.streamed = by?.stream?.kind;
     file.isNodesOwn = by?.called.carriesData === true;
@@ -109,6 +110,7 @@ export function wrapClose(original: Method): Method {
   return function (...args) {
     const [fd, callback = throwIfFailed] = args;
     const file = typeof callback === 'function' ? fileOf(fd) : undefined;
+    quietDescriptors.delete(fd as number);
     if (file === undefined) return apply(original, this, args);
     const call = new CloseCall(file, 'fs.close');
     if (call.refusal !== undefined) return nextTick(callback as Method, call.refusal);

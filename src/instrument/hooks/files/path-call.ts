@@ -1,5 +1,6 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { ContractError } from '../../../report/contract-error.js';
+import { THREAD } from '../../core/dispatcher.js';
 import type { ResourceEvent } from '../../core/events/common.js';
 import { callerOf } from '../../core/file-caller.js';
 import { bytesOfContent, encodingOf } from '../../core/file-content.js';
@@ -29,7 +30,7 @@ export interface PathFunction {
 /** Enough to get past our hooks and a library or two. Each frame costs. */
 const STACK_DEPTH = 12;
 /** No finding is blamed on a read that is pending, so its stack only helps to explain one. */
-const READ_STACKS = new CostlyWork(15);
+const READ_STACKS = new CostlyWork(30);
 const { isView } = ArrayBuffer;
 
 /** The event of a `readFile`, `writeFile` or `appendFile`, at its call and at its settling. */
@@ -65,6 +66,7 @@ export class PathCall {
   stack: Stack | undefined = undefined;
   /** Set if this is the open of a file stream. */
   stream: Unopened | undefined = undefined;
+  writesText = false;
   /** What lasts until the result. */
   readonly #pending: PathAccess[] = [];
   #wholeFile: WholeFileEvent | undefined = undefined;
@@ -83,6 +85,7 @@ export class PathCall {
     try {
       const { name, form } = this.called;
       if (name === 'open' && form === 'callback') this.stream = takeUnopenedStream(args);
+      this.writesText = this.called.carriesData && typeof args[1] === 'string' && !PATH.start.isWanted(THREAD);
       const streamed = this.stream?.access;
       if (streamed !== undefined) this.#pending.push(streamed);
       else if (this.#needsStack(uses)) this.stack = Stack.now(STACK_DEPTH);
@@ -120,8 +123,11 @@ export class PathCall {
     const { name, carriesData } = this.called;
     if (name === 'rename') return PATH.rename.emit({ target, id: this.id, to: absolutePath(args[1]) });
     if (!carriesData && name !== 'readFile') return undefined;
+    const call = carriesData ? PATH.write : PATH.read;
+    if (!call.isWanted(target) && !(carriesData ? PATH.writeSettle : PATH.readSettle).isWanted(target))
+      return undefined;
     this.#wholeFile = new WholeFileEvent(target, this.id, carriesData ? args[1] : undefined);
-    return (carriesData ? PATH.write : PATH.read).emit(this.#wholeFile);
+    return call.emit(this.#wholeFile);
   }
 
   #start(target: PathAccess): void {
@@ -156,7 +162,9 @@ export class PathCall {
 
   #needsStack(uses: readonly PathUse[]): boolean {
     if (this.called.form === 'sync') return false;
-    return uses.some(({ effect }) => this.#lasts(effect) && (effect !== 'read' || READ_STACKS.allows(this.called)));
+    return uses.some(
+      ({ effect }) => this.#lasts(effect) && (effect !== 'read' || READ_STACKS.allows(this.called.name)),
+    );
   }
 
   #accessesOf(uses: readonly PathUse[], args: readonly unknown[]): PathAccess[] {

@@ -71,7 +71,7 @@ export class TornReads {
 
   /** Call it for each read, with the write that it meets, if any. To meet a new write is no second try, but the same mistake again. */
   noteRead(read: PathAccess, writer: PathAccess | undefined): void {
-    const lines = this.#waiting.get(read.path);
+    const lines = this.#waiting.size > 0 ? this.#waiting.get(read.path) : undefined;
     if (lines === undefined) return;
     const line = lineOfRead(read);
     const torn = lines.get(line);
