@@ -27,6 +27,8 @@ import { judgeMiss, type Waiting } from './verdict.js';
 const MAX_UNDUE = 1000;
 /** Nearly every wait ends well, so a listener that is added very often has only some of its stacks taken. */
 const STACKS = new CostlyWork(5);
+/** A stack of a busy client or server runs through optimised code, and takes about ten times as long. */
+const REMOTE_COST = 10;
 
 /** On once a stream has a wait to settle. */
 const HAS_WAITS = new Interest('off');
@@ -143,7 +145,10 @@ function checkStreamListener(context: RuleContext, stream: NodeStream, listening
     foreign ||
     (event === 'drain' ? entry !== listener || role === 'wrapped' : event !== 'close' && !remote);
   if (!mayWait && !isUnread) return;
-  const hasStack = STACKS.allows(resolves ? `${event} ${stream.subject.name}` : textOf(listener));
+  const hasStack = STACKS.allows(
+    resolves ? `${event} ${stream.subject.name}` : textOf(listener),
+    remote ? REMOTE_COST : 1,
+  );
   const wait = new OpenWait(stream, listening, hasStack ? Stack.now() : undefined);
   if (isUnread) {
     HAS_WAITS.turnOn(stream);
