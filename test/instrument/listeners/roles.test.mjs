@@ -1,4 +1,6 @@
+import { createRequire } from 'node:module';
 import { expect } from 'chai';
+import { build } from 'rolldown';
 import { runChecked } from '../../support/program.mjs';
 
 // Who added a listener decides what it is taken for. Its name and any wrapper around it do not.
@@ -26,7 +28,7 @@ const WRAPPERS = {
   ),
 };
 
-const HEAD = `const { PassThrough, Readable, Writable, finished, pipeline } = require('node:stream');
+const HEAD = `const { PassThrough, Readable, Transform, Writable, finished, pipeline } = require('node:stream');
 const { once } = require('node:events');
 const sleep = require('node:timers/promises').setTimeout;
 const sink = () => new Writable({ write: (chunk, encoding, done) => done() });`;
@@ -34,13 +36,15 @@ const sink = () => new Writable({ write: (chunk, encoding, done) => done() });`;
 const PROGRAMS = {
   'a late wait': [
     ['error missed-event'],
-    `const out = new PassThrough().resume().end('a');
+    `const out = new PassThrough().resume();
+    out.end('a');
     await sleep(5);
     await new Promise((resolve) => { function cleanup() { resolve(); } out.on('finish', cleanup); });`,
   ],
   'a late events.once()': [
     ['error missed-event'],
-    `const out = new PassThrough().resume().end('a');
+    `const out = new PassThrough().resume();
+    out.end('a');
     await sleep(5);
     await once(out, 'finish');`,
   ],
@@ -66,6 +70,10 @@ const PROGRAMS = {
     ['error never-settles'],
     `new Writable({ write() {} }).on('finish', function cleanup() {}).end('a');`,
   ],
+  'a transform that loses its callback while nobody waits': [
+    ['warning never-settles'],
+    `new Transform({ transform() {} }).write('a');`,
+  ],
   'correct pipelines and loops': [
     [],
     `await new Promise((resolve) => pipeline(Readable.from(['a']), new PassThrough(), sink(), resolve));
@@ -87,6 +95,33 @@ describe('the role of a listener', () => {
     }
   }
 
+  for (const library of ['readable-stream-2', 'readable-stream-3', 'readable-stream-4']) {
+    describe(`in a minified bundle of ${library}`, () => {
+      let files;
+      before(async () => {
+        const input = createRequire(import.meta.url).resolve(library);
+        const { output } = await build({
+          input,
+          platform: 'node',
+          write: false,
+          output: { format: 'cjs', minify: true },
+        });
+        files = { 'bundle.cjs': output[0].code };
+      });
+      // Version 2 has neither function.
+      const cases = Object.entries(PROGRAMS).filter(
+        ([title]) => !library.endsWith('2') || !/finished|pipeline/.test(title),
+      );
+      for (const [title, [expected, body]] of cases) {
+        it(`gives the same verdict on ${title}`, async () => {
+          const head = HEAD.replace('node:stream', './bundle.cjs');
+          const { seen, stderr } = await runChecked(`${head}\n(async () => {\n${body}\n})();`, { files });
+          expect(seen, stderr).to.deep.equal(expected);
+        });
+      }
+    });
+  }
+
   it('still finds a late wait after thousands of harmless late listeners', async () => {
     const { seen } = await check(
       '',
@@ -101,7 +136,8 @@ describe('the role of a listener', () => {
   it('warns of a late promise whose source cannot be read', async () => {
     const { seen, stderr } = await check(
       '',
-      `const out = new PassThrough().resume().end('a');
+      `const out = new PassThrough().resume();
+      out.end('a');
       await sleep(5);
       const options = { filename: __dirname + '/generated.js', lineOffset: 7 };
       await require('node:vm').runInThisContext("(out) => new Promise((resolve) => out.on('finish', resolve))", options)(out);`,

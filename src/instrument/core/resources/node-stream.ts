@@ -96,6 +96,8 @@ export abstract class NodeStream extends Monitor implements Emitter {
 
   abstract pastEvents(): string[];
   abstract listenings(event: string): Listening[];
+  /** Those prototypes of its class that belong to its stream library. */
+  abstract get libraryPrototypes(): readonly object[];
   /** Which library's kind of stream it is. */
   abstract get family(): 'classic' | 'streamx' | 'minipass' | 'outgoing' | 'legacy';
   /** It is a socket that carries an HTTP message, so its calls and its listeners are Node's own. */

@@ -144,6 +144,10 @@ export class StreamMonitor extends NodeStream {
     return listeningsOf(this.stream, event);
   }
 
+  get libraryPrototypes(): readonly object[] {
+    return this.profile.library;
+  }
+
   get family(): Family {
     return this.profile.family;
   }

@@ -1,0 +1,80 @@
+import { isInBetween, originOf } from '../../../report/blame/origin.js';
+import { Stack } from '../../../report/blame/stack.js';
+import type { Frame } from '../../../report/finding.js';
+import { fieldOf, ownerOf, ownValue } from '../../core/reflect/fields.js';
+import type { ListenerRole } from '../../core/resources/listeners.js';
+import { streamOf } from '../../core/resources/stream-slot.js';
+import { isAddMethod, LISTENER_ADDERS, roleInLibrary } from '../node/listener-adders.js';
+
+// Finds on the stack who is adding a listener.
+
+const ADD_METHODS = ['once', 'on', 'addListener', 'prependOnceListener', 'prependListener'];
+/** Enough to get past our hook, a library's `once` and `on`, and a tracer's. */
+const DEPTH = 10;
+
+/** The `finished` of each stream library that has been met. A copy in the program's bundle is known in no other way. */
+const finishers = new Set<object>();
+
+/** Whether the frame is ours, a built-in, or an `on()` of Node's or of a base library's. */
+function passesListenerOn(frame: Frame): boolean {
+  const { kind, role } = originOf(frame.file);
+  return frame.file === '' || kind === 'iosan' || (kind !== 'user' && role !== 'wrapper' && isAddMethod(frame));
+}
+
+function isLibrarys({ file }: Frame): boolean {
+  const { kind, role } = originOf(file);
+  return kind !== 'user' && role !== 'wrapper';
+}
+
+/** The frames from the one that called the emitter's `on()` or `once()`, whatever has replaced that method. */
+function framesOfCaller(emitter: object): readonly Frame[] {
+  for (const name of ADD_METHODS) {
+    const method = fieldOf(emitter, name);
+    const frames = typeof method === 'function' ? Stack.below(method, DEPTH).frames : [];
+    const at = frames.findIndex((frame) => !isInBetween(frame) && !passesListenerOn(frame));
+    if (at !== -1) return frames.slice(at);
+  }
+  return [];
+}
+
+function isSamePlace(one: Frame | undefined, other: Frame | undefined): boolean {
+  return one?.file === other?.file && one?.line === other?.line && one?.column === other?.column;
+}
+
+function isRunning(fn: unknown): boolean {
+  return typeof fn === 'function' && Stack.below(fn, 1).frames.length > 0;
+}
+
+/** The role that a stream library gives its listener, where the library's frames look like the program's. */
+function roleInBundle(library: readonly object[]): ListenerRole | undefined {
+  const classes = library.map((prototype) => ownValue(prototype, 'constructor'));
+  for (const finished of classes.map((one) => ownValue(one, 'finished'))) {
+    if (typeof finished === 'function') finishers.add(finished);
+  }
+  return [...finishers].some(isRunning) ? 'finished' : classes.some(isRunning) ? 'upkeep' : undefined;
+}
+
+/** Whether `frames[at]` is the `on()` of a bundled library, which has called our hook itself. */
+function isBundledOn(emitter: object, library: readonly object[], frames: readonly Frame[], at: number): boolean {
+  const owner = ownerOf(emitter, 'on');
+  if (owner === undefined || !library.includes(owner) || originOf(frames[at - 1]?.file ?? '').kind !== 'iosan')
+    return false;
+  const [caller] = Stack.below(ownValue(owner, 'on') as object, 1).frames;
+  return isSamePlace(caller, frames[at + 1]);
+}
+
+/** `isDirect`: nothing that could wrap the listener stands between its adder and our hook. `isNew`: its text is. */
+export function findAdder(emitter: object, isNew: boolean): { role: ListenerRole; isDirect: boolean } {
+  LISTENER_ADDERS.need();
+  const { frames } = Stack.now(DEPTH + 3);
+  const at = frames.findIndex((frame) => !passesListenerOn(frame));
+  const inner = frames[at];
+  if (inner === undefined) return { role: 'program', isDirect: true };
+  if (isLibrarys(inner)) return { role: roleInLibrary(inner, frames[at + 1]), isDirect: true };
+  const [adder = inner, caller] = framesOfCaller(emitter);
+  const library = (isNew && streamOf(emitter)?.libraryPrototypes) || [];
+  const isDirect = isSamePlace(adder, inner) || isBundledOn(emitter, library, frames, at);
+  const role = isLibrarys(adder) ? roleInLibrary(adder, caller) : isNew ? roleInBundle(library) : undefined;
+  if (role !== undefined || isDirect) return { role: role ?? 'program', isDirect };
+  return { role: caller?.file === '' && caller.function === 'Promise' ? 'promise' : 'wrapped', isDirect };
+}
