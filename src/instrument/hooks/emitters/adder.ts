@@ -1,7 +1,7 @@
 import { isInBetween, originOf } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
-import { fieldOf, ownerOf, ownValue } from '../../core/reflect/fields.js';
+import { fieldOf, ownValue } from '../../core/reflect/fields.js';
 import type { ListenerRole } from '../../core/resources/listeners.js';
 import { streamOf } from '../../core/resources/stream-slot.js';
 import { isAddMethod, LISTENER_ADDERS, roleInLibrary } from '../node/listener-adders.js';
@@ -54,20 +54,32 @@ function roleInBundle(library: readonly object[]): ListenerRole | undefined {
   return [...finishers].some(isRunning) ? 'finished' : classes.some(isRunning) ? 'upkeep' : undefined;
 }
 
+/** The emitter or prototype whose own `on()` is running, and was called by `caller`. */
+function ownerOfOnCalledBy(emitter: object, caller: Frame | undefined): object | undefined {
+  for (let link: object | null = emitter; link !== null; link = Reflect.getPrototypeOf(link)) {
+    const on = ownValue(link, 'on');
+    if (typeof on === 'function' && caller !== undefined && isSamePlace(Stack.below(on, 1).frames[0], caller))
+      return link;
+  }
+  return undefined;
+}
+
 /** Whether `frames[at]` is the `on()` of a bundled library, which has called our hook itself. */
 function isBundledOn(emitter: object, library: readonly object[], frames: readonly Frame[], at: number): boolean {
-  const owner = ownerOf(emitter, 'on');
-  if (owner === undefined || !library.includes(owner) || originOf(frames[at - 1]?.file ?? '').kind !== 'iosan')
-    return false;
-  const [caller] = Stack.below(ownValue(owner, 'on') as object, 1).frames;
-  return isSamePlace(caller, frames[at + 1]);
+  if (library.length === 0 || originOf(frames[at - 1]?.file ?? '').kind !== 'iosan') return false;
+  return library.includes(ownerOfOnCalledBy(emitter, frames[at + 1]) as object);
 }
 
 /** `isDirect`: nothing that could wrap the listener stands between its adder and our hook. `isNew`: its text is. */
 export function findAdder(emitter: object, isNew: boolean): { role: ListenerRole; isDirect: boolean } {
   LISTENER_ADDERS.need();
   const { frames } = Stack.now(DEPTH + 3);
-  const at = frames.findIndex((frame) => !passesListenerOn(frame));
+  // From Node 26 on, the `on()` of a Readable has no name.
+  const isNamelessOn = (frame: Frame, index: number): boolean =>
+    frame.function === '<anonymous>' &&
+    isLibrarys(frame) &&
+    ownerOfOnCalledBy(emitter, frames[index + 1]) !== undefined;
+  const at = frames.findIndex((frame, index) => !passesListenerOn(frame) && !isNamelessOn(frame, index));
   const inner = frames[at];
   if (inner === undefined) return { role: 'program', isDirect: true };
   if (isLibrarys(inner)) return { role: roleInLibrary(inner, frames[at + 1]), isDirect: true };

@@ -17,6 +17,8 @@ export function roleInLibrary({ file, function: name }: Frame, caller: Frame | u
   if (name === 'eventTargetAgnosticAddListener') return caller?.function === 'addEventListener' ? 'library' : 'once';
   if (/end-of-stream(?:[\\/]index)?(?:\.js)?$/.test(file)) return 'finished';
   if (/streams[\\/]legacy(?:\.js)?$/.test(file) || /(?:^|\.)(?:pipe|pause)$/.test(name)) return 'pipe';
+  // From Node 26 on, `pipe()` has no name.
+  if (file === 'node:internal/streams/readable' && name === '<anonymous>') return 'pipe';
   if (/^node:.*readline/.test(file)) return 'readline';
   if (file === 'node:internal/child_process' || name === 'Socket' || name === 'Duplex') return 'upkeep';
   // The listener is the callback that the program gave to `end()`.
