@@ -21,7 +21,7 @@ export function kernelStateOf(fd: number): { cursor: number; flags: number } | u
   return flags === undefined ? undefined : { cursor: Number(cursor), flags: parseInt(flags, 8) };
 }
 
-/** Elsewhere it is as far as the calls that we saw have moved it. */
+/** On other systems than Linux, this is as far as the calls that we saw have moved the cursor. */
 export function cursorOf(file: { fd: number; cursor: number }): number {
   return kernelStateOf(file.fd)?.cursor ?? file.cursor;
 }

@@ -9,7 +9,7 @@ const CARRIER = /^$|^node:(?:events|async_hooks|internal\/(?:util|timers|process
 
 const streamCallbacks: string[] = [];
 
-/** `callback` is remembered if it is one that Node's streams pass. */
+/** Who made the call of `fs` that `stack` was taken in. `callback` is remembered if it is one that Node's streams pass. */
 export function callerOf(stack: Stack, callback?: object): Caller {
   let direct = true;
   const owner = stack.find(({ file }) => {

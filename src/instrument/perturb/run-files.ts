@@ -10,6 +10,7 @@ import { root, run, stressPaths } from '../core/options/settings.js';
 
 /** Without `iosan run`, the first process tells its descendants in this variable. */
 const ORIGINALS_VARIABLE = 'IOSAN_ORIGINALS';
+/** Past this many, a new file is taken for an old one, which only makes stress more careful with it. */
 const MAX_NEW_PATHS = 100_000;
 
 const { execPath } = process;

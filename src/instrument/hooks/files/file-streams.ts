@@ -1,9 +1,9 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { builtin, nextTick } from '../../../report/builtins.js';
 import { absolutePath } from '../../core/paths.js';
-import { fieldNamed } from '../../core/reflect/fields.js';
 import { NodeStream } from '../../core/resources/node-stream.js';
 import { PathAccess } from '../../core/resources/path-access.js';
+import { FILE_STREAM_FS, fsOfStream } from '../node/file-stream-fs.js';
 import { PATH } from './events.js';
 import { effectOfFlags, flagBits } from './path-calls.js';
 
@@ -27,8 +27,10 @@ const unopened = new Set<Unopened>();
 
 function accessOf(stream: FileStream, monitor: NodeStream): PathAccess | undefined {
   const path = absolutePath(stream.path);
+  const ownFs = fsOfStream(stream);
+  if (ownFs === undefined) FILE_STREAM_FS.need();
   // A stream may be given another `fs`, whose paths mean something else.
-  if (path === undefined || fieldNamed(stream, 'kFs') !== fs) return undefined;
+  if (path === undefined || ownFs !== fs) return undefined;
   const writes = 'write' in stream;
   const effect = effectOfFlags(flagBits(stream.flags));
   if (writes ? effect !== 'overwrite' && effect !== 'append' : effect !== 'read') return undefined;

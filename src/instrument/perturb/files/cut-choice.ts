@@ -117,7 +117,7 @@ function targetOf({ fd, subject: { name, created } }: Descriptor): Target {
 
 /** A cut that was forgotten would have its rest written twice, or its caller judged before it could retry. */
 function hasRoom(call: DescriptorCall, state: StressedFile): boolean {
-  const unfinished = state.gapsBeside(call).size + call.target.pending.size;
+  const unfinished = state.gapsFor(call).size + call.target.pending.size;
   const room = unfinished < MAX_GAPS && (!call.writing || FileRests.hasRoom(state.rests));
   if (!room) cannotCheck(TOO_MANY);
   return room;

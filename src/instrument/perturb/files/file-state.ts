@@ -14,14 +14,14 @@ export class StressedFile {
   /** Where each read or write that named a position was cut, until a later call covers that place. */
   readonly #gaps = { read: new Set<number>(), write: new Set<number>() };
 
-  /** How many reads, or writes, the caller has yet to take up again. */
-  gapsBeside({ writing }: DescriptorCall): Set<number> {
+  /** The gaps of reads, or of writes, whichever this call is. */
+  gapsFor({ writing }: DescriptorCall): Set<number> {
     return writing ? this.#gaps.write : this.#gaps.read;
   }
 
   /** Forgets the gaps that this call covers. */
   fillGaps(call: DescriptorCall): void {
-    const gaps = this.gapsBeside(call);
+    const gaps = this.gapsFor(call);
     const { position, length = Infinity } = call;
     for (const gap of gaps)
       if (position === undefined || (position <= gap && gap < position + length)) gaps.delete(gap);

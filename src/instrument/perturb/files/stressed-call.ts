@@ -95,7 +95,7 @@ export class StressedCall implements CallChange {
     if (call.position !== undefined && (withheld > 0 || call.count < count))
       stressedFiles
         .of(call.target)
-        .gapsBeside(call)
+        .gapsFor(call)
         .add(call.position + call.count);
   }
 

@@ -12,7 +12,7 @@ export function describe(access: PathAccess): string {
   return bytes === undefined ? access.method : `${access.method} of ${counted(bytes.length, 'byte')}`;
 }
 
-/** Who asked for the file work. */
+/** The program's line that asked for the call, past any library that only stands in for `fs`. */
 export function fileCaller(stack: Stack | undefined): Frame | undefined {
   return stack?.find((frame) => isUserFrame(frame) && originOf(frame.file).role !== 'fs');
 }
