@@ -15,7 +15,8 @@ const entries = Object.keys(manifest.exports)
 const folder = mkdtempSync(path.join(tmpdir(), 'iosan package '));
 
 const TYPED_USE = `
-import { checked, type Finding } from 'iosan';
+import { checked, type Finding, type RuleId } from 'iosan';
+import { defineRule } from 'iosan/rules';
 import { Scanner } from 'iosan/bufio';
 import { BytesReader, type Writer } from 'iosan/io';
 ${entries.map((entry, index) => `import * as entry${index} from '${entry}';`).join('\n')}
@@ -25,6 +26,12 @@ const sink = (finding: Finding): number => finding.count;
 checked(writer, { sink });
 // @ts-expect-error: the types are real, so a wrong mode is refused.
 checked(writer, { mode: 'loud' });
+export const idOf = (finding: Finding): RuleId => finding.rule;
+checked(writer, { sink: (finding: Finding<string>) => finding.rule === 'team/empty-write' });
+const text = { id: 'team/empty-write', severity: 'error', summary: 'A.', advice: 'B.' } as const;
+defineRule({ ...text, create: (context) => ({ 'write:call': (event) => context.report(event, event.target.name) }) });
+// @ts-expect-error: there is no such event.
+defineRule({ ...text, create: () => ({ 'wirte:call'() {} }) });
 export const scanner = new Scanner(new BytesReader('text'));
 `;
 
@@ -48,7 +55,8 @@ function checkEntries() {
   for (const IOSAN of ['', '1']) {
     const imports = entries.map((entry) => `import '${entry}';`).join('');
     const named =
-      "import { checked } from 'iosan'; import { copy } from 'iosan/io'; import { Scanner } from 'iosan/bufio';";
+      "import { checked } from 'iosan'; import { copy } from 'iosan/io'; import { Scanner } from 'iosan/bufio';" +
+      "import { defineRule } from 'iosan/rules';";
     run(process.execPath, ['--input-type=module', '-e', imports + named], { env: { IOSAN } });
     run(process.execPath, ['-e', entries.map((entry) => `require('${entry}');`).join('')], { env: { IOSAN } });
   }
@@ -70,6 +78,7 @@ function checkCommand() {
     findings.map(({ rule, location }) => `${rule} ${location.file}:${location.line}`),
     ['buffer-reused faulty.mjs:7'],
   );
+  run('npx', ['--no', '--', 'iosan', 'doctor']);
 }
 
 try {
@@ -80,6 +89,7 @@ try {
   );
   run('npm', ['install', '--save-dev', '--no-audit', '--no-fund', source]);
   assert.ok(existsSync(path.join(folder, 'node_modules', manifest.name, 'docs', 'api.md')), 'The docs are missing.');
+  run(process.execPath, ['-e', "require('iosan/config.schema.json')"]);
   checkEntries();
   checkTypes();
   checkCommand();

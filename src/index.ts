@@ -4,6 +4,7 @@ export type { CheckOptions, Configuration, ContractKind, Dialect } from './instr
 export { ContractError } from './report/contract-error.js';
 export type {
   Finding,
+  FindingRuleText,
   FindingStack,
   Frame,
   Location,

@@ -6,18 +6,23 @@ import {
   EXIT_USAGE,
   FAIL_ON,
   type FailOn,
+  type Grades,
   MAX_SEED,
   MODES,
   STRESS_KINDS,
   type StressKind,
   WARNINGS,
 } from '../report/choices.js';
+import type { Config } from '../report/config.js';
+import { DURATION_FORM, parseDuration } from '../report/duration.js';
 import { VERSION } from '../report/own-package.js';
+import { parseGrade } from '../report/rule-grades.js';
 import { CHANGE_ID } from '../report/stress-log.js';
 import { say } from '../report/terminal.js';
 import { causeOf, UsageError } from '../report/usage-error.js';
 import { explainRule, listRules } from './catalogue.js';
-import { parseDuration } from './duration.js';
+import { doctorCommand } from './doctor.js';
+import { projectOptions } from './project-options.js';
 import { reportCommand, type ReportOptions } from './report.js';
 import type { RunOptions } from './run-options.js';
 import { runCommand } from './run.js';
@@ -64,6 +69,27 @@ function changeIds(text: string): string[] {
   throw new InvalidArgumentError('Use the ids that --shrink printed, with commas.');
 }
 
+function duration(text: string): number {
+  const ms = parseDuration(text);
+  if (ms === undefined) throw new InvalidArgumentError(`Use ${DURATION_FORM}.`);
+  return ms;
+}
+
+function collectGrade(text: string, grades: Grades | undefined): Grades {
+  return { ...grades, ...parseGrade(text) };
+}
+
+/** The options that the user typed, without the defaults of the others. */
+function typedFlags(command: Command): Config {
+  return Object.fromEntries(
+    Object.entries(command.opts()).filter(([name]) => command.getOptionValueSource(name) === 'cli'),
+  );
+}
+
+function pluginOption(): Option {
+  return new Option('--plugin <file>', "load a team's own rules; may be repeated").argParser(collect);
+}
+
 function collect(value: string, values: string[] | undefined): string[] {
   return [...(values ?? []), value];
 }
@@ -93,11 +119,15 @@ const program = new Command('iosan')
 
 addReportOptions(program.command('run'), 'error')
   .summary('check every Node process under a command')
-  .description('Check every Node process and worker under a command. Suppressions are read from .iosanignore.')
+  .description(
+    'Check every Node process and worker under a command. Options are also read from iosan.config.json, and suppressions from .iosanignore.',
+  )
   .usage('[options] -- <command...>')
   .argument('<command...>', 'the command and its arguments')
   .addOption(choice('--mode <mode>', 'what a finding does', MODES, 'log'))
-  .option('--timeout <seconds>', 'report what is stuck and end the command, as in 0.5, 30s or 2m', parseDuration)
+  .option('--rule <id=grade>', 'set a rule to off, warning or error; may be repeated', collectGrade)
+  .addOption(pluginOption())
+  .option('--timeout <seconds>', 'report what is stuck and end the command, as in 0.5, 30s or 2m', duration)
   .option('--stress', 'make I/O behave in legal but rare ways')
   .option('--stress-only <kinds>', `stress only these, with commas: ${STRESS_KINDS.join(', ')}`, stressKinds)
   .option(
@@ -111,7 +141,8 @@ addReportOptions(program.command('run'), 'error')
   .option('--replay <ids>', 'make only the cuts and delays that --shrink named; needs their --seed', changeIds)
   .passThroughOptions()
   .addHelpText('after', RUN_HELP)
-  .action(async (command: string[], options: RunOptions) => {
+  .action(async (command: string[], defaults: RunOptions, self: Command) => {
+    const options = { ...defaults, ...projectOptions(typedFlags(self)).options };
     if (command[0] === '') throw new UsageError('the command is empty.');
     if (options.replay && options.seed === undefined) throw new UsageError('--replay needs the --seed of its run.');
     process.exitCode = await runCommand(command, options);
@@ -128,13 +159,22 @@ addReportOptions(program.command('report'), 'never')
 program
   .command('rules')
   .description('list the rules')
-  .action(() => print(listRules()));
+  .addOption(pluginOption())
+  .action((flags: Config) => print(listRules(projectOptions(flags))));
 
 program
   .command('explain')
   .description('say what a rule means and what to do about it')
   .argument('<rule>', 'as in short-write-ignored')
-  .action((rule: string) => print(explainRule(rule)));
+  .addOption(pluginOption())
+  .action((rule: string, flags: Config) => print(explainRule(rule, projectOptions(flags))));
+
+program
+  .command('doctor')
+  .description('say which checks work on this Node, by running them')
+  .action(async () => {
+    process.exitCode = await doctorCommand(print);
+  });
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;

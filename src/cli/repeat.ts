@@ -31,7 +31,7 @@ function announce({ stressOnly, runs }: RunOptions, seed: number): void {
 /** Runs the command as often as asked, with one seed after another. The first failure is the outcome; a timeout is the end. */
 export async function repeat(job: Job, listeners: Listeners): Promise<Outcome & { failure?: Failure }> {
   const { options, run, relay } = job;
-  const firstSeed = options.seed ?? (wantsStress(options) ? Math.floor(Math.random() * RANDOM_SEEDS) : undefined);
+  const firstSeed = wantsStress(options) ? (options.seed ?? Math.floor(Math.random() * RANDOM_SEEDS)) : undefined;
   if (firstSeed !== undefined) announce(options, firstSeed);
   const onTimeout = (): void => {
     listeners.onTimeout();

@@ -1,32 +1,16 @@
-import type { FailOn, Mode, StressKind, Warnings } from '../report/choices.js';
+import path from 'node:path';
+import type { Config } from '../report/config.js';
 import { shellCommand } from '../report/wording.js';
 
-export interface RunOptions {
-  mode: Mode;
-  report?: string[];
-  failOn: FailOn;
-  /** In milliseconds, for each run. */
-  timeout?: number;
-  stress?: boolean;
-  stressOnly?: StressKind[];
-  stressPath?: string[];
-  seed?: number;
-  runs: number;
-  shrink?: boolean;
-  /** The ids of the only changes that stress is to make. */
-  replay?: string[];
-  baseline?: string;
-  suppressions?: string;
-  warnings: Warnings;
-}
+export type RunOptions = Config & Required<Pick<Config, 'mode' | 'failOn' | 'runs' | 'warnings'>>;
 
 export function wantsStress({ stress, stressOnly, stressPath, seed, shrink }: RunOptions): boolean {
-  return (stress ?? stressOnly ?? stressPath ?? seed ?? shrink) !== undefined;
+  return stress ?? (shrink === true || (stressOnly ?? stressPath ?? seed) !== undefined);
 }
 
 /** The command line that does one stressed run again, with every option that bears on how it goes. */
 export function replayLine(command: readonly string[], options: RunOptions, seed: number): string {
-  const { mode, timeout, stressOnly, stressPath = [], replay } = options;
+  const { mode, timeout, stressOnly, stressPath = [], replay, plugin = [], rule = {} } = options;
   return shellCommand([
     'iosan',
     'run',
@@ -37,6 +21,8 @@ export function replayLine(command: readonly string[], options: RunOptions, seed
     ...(replay === undefined ? [] : ['--replay', replay.join(',')]),
     ...(mode === 'throw' ? ['--mode', mode] : []),
     ...(timeout === undefined ? [] : ['--timeout', String(timeout / 1000)]),
+    ...plugin.flatMap((file) => ['--plugin', path.relative('', file)]),
+    ...Object.entries(rule).flatMap(([id, grade]) => ['--rule', `${id}=${grade}`]),
     '--',
     ...command,
   ]);

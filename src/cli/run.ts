@@ -88,6 +88,8 @@ export async function runCommand(command: string[], options: RunOptions): Promis
       allowances: share(allowances, spool),
       stressKinds: options.stressOnly,
       stressPaths: options.stressPath,
+      plugins: options.plugin,
+      grades: options.rule,
       originals,
     };
     const reader = new SpoolReader(spool, ({ finding, quiet, suppressed }) => {

@@ -53,8 +53,19 @@ export interface WaitStep {
   cause?: true;
 }
 
-export interface Finding {
-  rule: RuleId;
+/** What a plugin says of its rule. */
+export interface FindingRuleText {
+  /** The rule's own, before any `--rule`. */
+  severity: Severity;
+  summary: string;
+  detail: string;
+}
+
+/** Where plugins are loaded, write `Finding<string>`: the ids of their rules are no `RuleId`s. */
+export interface Finding<Id extends string = RuleId> {
+  rule: Id;
+  /** Set for a plugin's rule, so that the finding can be shown without the plugin. Such a finding always has `advice`. */
+  ruleText?: FindingRuleText;
   severity: Severity;
   party: Party;
   message: string;

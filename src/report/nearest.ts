@@ -12,6 +12,11 @@ function distance(one: string, other: string): number {
   return row.at(-1) as number;
 }
 
+/** The question that ends a message about a mistyped word. */
+export function didYouMean(word: string, names: readonly string[]): string {
+  return `Did you mean "${nearest(word, names)}"?`;
+}
+
 /** The name that a mistyped word most likely stands for. One that holds the whole word comes first. */
 export function nearest(word: string, names: readonly string[]): string {
   const typed = word.toLowerCase();

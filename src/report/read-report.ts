@@ -49,6 +49,7 @@ const reportShape = objectOf({
   findings: listOf(
     objectOf({
       rule: text,
+      ruleText: optional(objectOf({ severity: oneOf('error', 'warning'), summary: text, detail: text })),
       severity: oneOf('error', 'warning'),
       party: oneOf('caller', 'implementer'),
       message: text,

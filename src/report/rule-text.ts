@@ -18,8 +18,8 @@ export type Symptom = keyof typeof SYMPTOMS;
  */
 export type OtherSideKind = 'second-call' | 'cut-off';
 
-export interface Rule {
-  symptom: Symptom;
+/** What is said of a rule, be it ours or a plugin's. */
+export interface RuleText {
   party: Party | 'either';
   /** The usual severity. `detail` says when a finding gets the other one. */
   severity: Severity;
@@ -28,4 +28,8 @@ export interface Rule {
   detail: string;
   /** The next step, printed under every finding that has no `advice` of its own. */
   fix: string;
+}
+
+export interface Rule extends RuleText {
+  symptom: Symptom;
 }

@@ -10,6 +10,11 @@ export function isRuleId(id: string): id is RuleId {
   return Object.hasOwn(rules, id);
 }
 
+/** Only a plugin's rule has a slash in its id, as in `team/empty-write`. */
+export function isPluginRuleId(id: string): boolean {
+  return /^[a-z\d][a-z\d_-]*\/[a-z\d][a-z\d_-]*$/.test(id);
+}
+
 export function rulesBySymptom(): { heading: string; entries: [string, Rule][] }[] {
   return Object.entries(SYMPTOMS).map(([symptom, heading]) => ({
     heading,

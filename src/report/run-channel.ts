@@ -1,4 +1,4 @@
-import type { FailOn, StressKind } from './choices.js';
+import type { FailOn, Grades, StressKind } from './choices.js';
 import type { Finding } from './finding.js';
 import type { StressPlan } from './stress-log.js';
 import type { Originals } from './originals.js';
@@ -26,6 +26,9 @@ export interface RunSettings {
   stressKinds?: readonly StressKind[];
   /** Globs, from `root`, for the existing files that are stressed although they are opened for update. */
   stressPaths?: readonly string[];
+  /** Absolute paths. */
+  plugins?: readonly string[];
+  grades?: Grades;
   stressPlan?: StressPlan;
   /** Where stress keeps copies of the files that the run changes. */
   originals?: Originals;

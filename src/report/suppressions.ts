@@ -4,13 +4,14 @@ import { DEFAULT_SUPPRESSIONS } from './choices.js';
 import type { Finding } from './finding.js';
 import { nearest } from './nearest.js';
 import { findUpwards, isWithin, packageAround, pathFrom, projectRoot } from './project.js';
-import { isRuleId, type RuleId, rules } from './rules.js';
+import { isPluginRuleId, isRuleId, rules } from './rules.js';
 import { readTextFile } from './text-file.js';
 import { UsageError } from './usage-error.js';
 
 /** One line of a suppressions file. */
 export interface Suppression {
-  rule: RuleId | '*';
+  /** A rule's id, or `*`. */
+  rule: string;
   /** A package name or a path glob, with forward slashes. */
   pattern: string;
   /** As in `.iosanignore:3`. */
@@ -29,7 +30,9 @@ function parseLine(line: string, source: string): Suppression {
   if (/[\0\ufffd]/.test(line)) throw new UsageError(`${source}: this is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
   const [, word = '', rest = ''] = /^(\S+)\s*(.*)$/s.exec(line) ?? [];
   const rule = word.toLowerCase().slice(0, MAX_SHOWN);
-  if (rule !== '*' && !isRuleId(rule)) {
+  // A stored report is read without its plugins, so any such id passes. A wrong one shows as an unused suppression.
+  const isOfPlugin = isPluginRuleId(word.toLowerCase()) && rest !== '' && !isRuleId(rest.toLowerCase());
+  if (rule !== '*' && !isRuleId(rule) && !isOfPlugin) {
     const meant = nearest(rule, Object.keys(rules));
     // A word that stands alone and is no slip of a rule's name is a folder or a package.
     if (PATH.test(word) || (rest === '' && !meant.startsWith(rule.slice(0, 4)))) {
@@ -47,7 +50,7 @@ function parseLine(line: string, source: string): Suppression {
   if (pattern === '') {
     throw new UsageError(`${source}: "${word}" needs a package name or a path glob after it, or * for everywhere.`);
   }
-  return { rule, pattern, source };
+  return { rule: word.toLowerCase(), pattern, source };
 }
 
 /** Reads lines of `RULE PATTERN  # reason`. */

@@ -1,6 +1,7 @@
 import type { Finding, Frame, Location, TimelineEntry } from './finding.js';
 import type { Invocation } from './report.js';
-import { isRuleId, type Rule, rules } from './rules.js';
+import type { RuleText } from './rule-text.js';
+import { isRuleId, rules } from './rules.js';
 import type { WaitChain } from './waiting.js';
 
 // Phrases that the terminal and the formats share.
@@ -28,10 +29,12 @@ export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-/** A report from a later release may hold a rule that this one lacks. */
-export function ruleText(id: string): Pick<Rule, 'summary' | 'detail' | 'fix'> {
-  if (isRuleId(id)) return rules[id];
+/** What is said of a finding's rule. A report from a later release may hold a rule that this one lacks. */
+export function ruleText(finding: Pick<Finding<string>, 'rule' | 'ruleText' | 'advice'>): Omit<RuleText, 'party'> {
+  if (isRuleId(finding.rule)) return rules[finding.rule];
+  if (finding.ruleText !== undefined) return { ...finding.ruleText, fix: finding.advice ?? '' };
   return {
+    severity: 'warning',
     summary: 'An unknown rule.',
     detail: 'This release of iosan does not know the rule.',
     fix: 'Update iosan to learn more.',
@@ -39,8 +42,8 @@ export function ruleText(id: string): Pick<Rule, 'summary' | 'detail' | 'fix'> {
 }
 
 /** The next step for this finding. */
-export function fixOf({ rule, advice }: Finding): string {
-  return advice ?? ruleText(rule).fix;
+export function fixOf(finding: Finding): string {
+  return finding.advice ?? ruleText(finding).fix;
 }
 
 export function placeOf({ file, line, column }: Location | Frame): string {

@@ -1,7 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { node, project, PROJECT } from '../support/program.mjs';
+import { IO_EVENT_NAMES } from '../../dist/report/plugin-types.js';
+import { placesOf } from '../support/plugins.mjs';
+import { readJson } from '../support/reports.mjs';
+import { iosan, node, project, PROJECT } from '../support/program.mjs';
 
 const read = (file) => fs.readFileSync(path.join(PROJECT, file), 'utf8');
 const PAGES = ['README.md', ...fs.readdirSync(path.join(PROJECT, 'docs')).map((name) => `docs/${name}`)].filter(
@@ -26,6 +29,25 @@ describe('the docs', () => {
       });
     }
   }
+
+  const guide = read('docs/writing-rules.md');
+  const listings = [...guide.matchAll(/^```js\n(.*?)^```/gms)].map(([, code]) => code);
+  for (let index = 0; index < listings.length; index += 2) {
+    const [plugin, app] = listings.slice(index);
+    const [, id] = /\/\/ (team\/.*)/.exec(app);
+    it(`show a rule ${id} that finds the marked line`, async () => {
+      const cwd = project({ 'team.mjs': plugin, 'app.mjs': app });
+      await iosan(['run', '--plugin', 'team.mjs', '--report', 'r.json', '--', process.execPath, 'app.mjs'], { cwd });
+      const line = app.split('\n').findIndex((text) => text.includes(id)) + 1;
+      expect(placesOf(readJson(cwd, 'r.json'))).to.eql([
+        `${/severity: '(\w+)'/.exec(plugin)[1]} ${id} app.mjs:${line}`,
+      ]);
+    });
+  }
+
+  it('list each event that a rule can handle', () => {
+    expect([...guide.matchAll(/^\| `(\w+:\w+)`/gm)].map(([, name]) => name)).to.eql(IO_EVENT_NAMES);
+  });
 
   it('link only to pages and headings that exist', () => {
     const anchorOf = (heading) =>

@@ -1,4 +1,5 @@
 import type { Party, Severity } from '../../report/grades.js';
+import type { IoHandlers } from '../../report/plugin-types.js';
 import type { RuleId } from '../../report/rule-ids.js';
 import type { OtherSideKind, Symptom } from '../../report/rule-text.js';
 import type { Handlers } from './dispatcher.js';
@@ -6,7 +7,10 @@ import type { Topic } from './events/topics.js';
 import { RuleContext } from './rule-context.js';
 
 /** For each topic, a function that gives the rule's handlers. It is called before that topic's first event, if one comes. */
-export type Checks = { [T in Topic]?: () => Handlers<T> };
+export type TopicChecks = { [T in Topic]?: () => Handlers<T> };
+
+/** A handler at the top level, such as 'write:call', gets that event of every dialect, as a plugin's does. */
+export type Checks = TopicChecks & IoHandlers;
 
 /** A rule: its text, its usual grade, and its checks. */
 export interface RuleDefinition {

@@ -14,9 +14,8 @@ import { originalFrame, pastIgnored } from '../../report/blame/source-map.js';
 import { ContractError } from '../../report/contract-error.js';
 import { FindingSet } from '../../report/finding-set.js';
 import type { Finding, Frame, OtherSide, Severity, Sink, TimelineEntry } from '../../report/finding.js';
-import { rules } from '../../report/rules.js';
 import { currentCapture, isRunning } from '../core/capture.js';
-import { root, settings } from '../core/options/settings.js';
+import { gradeOf, root, settings } from '../core/options/settings.js';
 import { fault } from '../core/outbox.js';
 import { culprit, holdAgainst } from '../core/running-tests.js';
 import { stressHasActed } from '../core/stress-acted.js';
@@ -24,6 +23,7 @@ import type { Subject } from '../core/subject.js';
 import type { Violation } from '../core/violation.js';
 import { callSink } from './call-sink.js';
 import { publish } from './outputs.js';
+import { knownRuleIds, pluginTexts, textOfRule } from './rule-texts.js';
 
 interface Identified {
   fingerprint: string;
@@ -49,7 +49,7 @@ function identifyLine(violation: Violation, severity: Severity, frame: Frame | u
       fingerprint: fingerprintAt(violation.rule, severity, frame, root),
       identity: original && identityOf(violation.rule, original, root),
       place: frame ? describePlace(frame, root) : {},
-      comment: original && ignoreVerdict(violation.rule, original),
+      comment: original && ignoreVerdict(violation.rule, original, knownRuleIds()),
     };
     identities.set(key, identified);
   }
@@ -61,7 +61,8 @@ function identify(subject: Subject, violation: Violation, severity: Severity): I
   const innermost = blame([...violation.blame, subject.created]);
   const blamed = innermost && pastIgnored(innermost, [...Object.values(stacks), subject.created]);
   const line = identifyLine(violation, severity, blamed);
-  const other = blamed && otherSideOf({ kind: rules[rule].otherSide, blamed, stacks: Object.values(stacks), subject });
+  const other =
+    blamed && otherSideOf({ kind: textOfRule(rule).otherSide, blamed, stacks: Object.values(stacks), subject });
   // Without a stack of the other side, as in a busy process, it counts as the line's first fault.
   if (other === undefined) return line;
   const known = faults.get(line) ?? new Map<string, Identified>();
@@ -86,8 +87,9 @@ function markBroken(timeline: TimelineEntry[], wanted: Partial<TimelineEntry>): 
 function toFinding(subject: Subject, violation: Violation, severity: Severity, identified: Identified): Finding {
   const { rule, message, call, chain } = violation;
   const { identity, otherSide, comment } = identified;
-  const advice = comment?.problem ? `${violation.advice ?? rules[rule].fix} ${comment.problem}` : violation.advice;
-  const usualParty = rules[rule].party;
+  const { party: usualParty, fix } = textOfRule(rule);
+  const plugin = pluginTexts.get(rule);
+  const advice = comment?.problem ? `${violation.advice ?? fix} ${comment.problem}` : (violation.advice ?? plugin?.fix);
   const stacks = Object.entries({ ...violation.stacks, [subject.createdLabel]: subject.created })
     .map(([label, stack]) => ({ label, frames: stack ? displayFrames(stack, root) : [] }))
     .filter(({ frames }) => frames.length > 0);
@@ -96,6 +98,7 @@ function toFinding(subject: Subject, violation: Violation, severity: Severity, i
   const test = culprit(subject.test, violation.late === true)?.name;
   return {
     rule,
+    ...(plugin && { ruleText: { severity: plugin.severity, summary: plugin.summary, detail: plugin.detail } }),
     severity,
     party: violation.party ?? (usualParty === 'either' ? 'caller' : usualParty),
     message,
@@ -123,8 +126,10 @@ function captureFor({ capture }: Subject, { late }: Violation): FindingSet | und
 
 function deliver(subject: Subject, violation: Violation): ContractError | undefined {
   const mode = subject.mode ?? settings.mode;
-  if (mode === 'off') return undefined;
-  const severity = violation.severity ?? rules[violation.rule].severity;
+  const grade = gradeOf(violation.rule);
+  // A rule that is off does not run, but a conformance test reports in its name.
+  if (mode === 'off' || grade === 'off') return undefined;
+  const severity = grade ?? violation.severity ?? textOfRule(violation.rule).severity;
   const identified = identify(subject, violation, severity);
   const { fingerprint } = identified;
   const { count = 1 } = violation;

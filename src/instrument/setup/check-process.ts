@@ -13,6 +13,7 @@ import { saveCodeCache } from './code-cache.js';
 import { reachDescendants } from './descendants/install.js';
 import { leaveProcess } from './other-runtime.js';
 import { installStress } from './stress.js';
+import { startUserRules } from './user-rules.js';
 import { watchVitestWorker } from './vitest-worker.js';
 import { watchExit } from './watch-exit.js';
 
@@ -40,7 +41,10 @@ export function checkProcess(): void {
   if (installed) return;
   installed = true;
   watchExit(saveCodeCache);
-  if (otherRuntime !== undefined) return leaveProcess();
+  if (otherRuntime !== undefined) {
+    leaveProcess();
+    return startUserRules();
+  }
   if (run !== undefined) reachDescendants();
   if (process.env.VITEST !== undefined) watchVitestWorker();
   for (const install of INSTALLERS) {
@@ -50,4 +54,5 @@ export function checkProcess(): void {
       fault(error);
     }
   }
+  startUserRules();
 }

@@ -12,6 +12,7 @@ import { isCalledBy } from '../source/called-by.js';
 import { saveCodeCache } from './code-cache.js';
 import { leaveNodeObject, leaveWebStream } from './other-runtime.js';
 import { checkSocket } from './stress.js';
+import { startUserRules } from './user-rules.js';
 import { watchExit } from './watch-exit.js';
 
 /** Gives what stands for `target` from now on, or `undefined` if `target` is not of this dialect. */
@@ -37,6 +38,7 @@ function describe(value: unknown): string {
 export function check<T extends object>(target: T, options: CheckOptions): T {
   validateCheckOptions(options);
   watchExit(saveCodeCache);
+  startUserRules();
   if (Object(target) === target) {
     for (const checker of CHECKERS) {
       const result = checker(target, options);

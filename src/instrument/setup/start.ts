@@ -17,13 +17,13 @@ const PACKAGE_MANAGER = [
 
 /** Checks the whole thread if `IOSAN` is on, unless it is a package manager that only starts the program. */
 export function start(): void {
-  connect();
   const script = process.argv[1] ?? '';
   // The first test spares most processes the compiling of the patterns.
   if (NAME_PARTS.some((part) => script.includes(part)) && PACKAGE_MANAGER.some((pattern) => pattern.test(script))) {
     // Only under a run: elsewhere, a wrong word in `IOSAN` is for the program to refuse.
-    if (process.env[RUN_VARIABLE] !== undefined) reachDescendants();
-    return;
+    if (process.env[RUN_VARIABLE] === undefined) return;
+    connect();
+    return reachDescendants();
   }
   try {
     if (isEnabled() && !runIsOver()) checkProcess();

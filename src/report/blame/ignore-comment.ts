@@ -1,6 +1,5 @@
 import type { Frame } from '../finding.js';
 import { nearest } from '../nearest.js';
-import { isRuleId, rules } from '../rules.js';
 import { sourceText } from './source-map.js';
 import { syntaxOf } from './syntax.js';
 
@@ -15,13 +14,13 @@ const DIRECTIVE = /(?:\/\/|\/\*+)\s*iosan-ignore(?![\w-])([^:]*?)(?::(.*?))?(?:\
 const OPEN_END = /(?:^|[([{,=]|=>)$/;
 const MAX_SHOWN = 60;
 
-function judge(rule: string, list: string, reason: string): IgnoreVerdict {
+function judge(rule: string, known: readonly string[], list: string, reason: string): IgnoreVerdict {
   const named: string[] = list.toLowerCase().match(/[^\s,]+/g) ?? [];
   const meant = named.includes(rule) || named.includes('*');
   if (meant && reason.trim() !== '') return { ignored: true };
-  const unknown = named.find((word) => !isRuleId(word))?.slice(0, MAX_SHOWN);
+  const unknown = named.find((word) => !known.includes(word))?.slice(0, MAX_SHOWN);
   if (!meant && named.length > 0 && unknown === undefined) return { ignored: false };
-  const misspelt = unknown !== undefined && nearest(unknown, Object.keys(rules)) === rule;
+  const misspelt = unknown !== undefined && nearest(unknown, known) === rule;
   const fault = meant
     ? 'gives no reason'
     : misspelt
@@ -33,8 +32,8 @@ function judge(rule: string, list: string, reason: string): IgnoreVerdict {
   };
 }
 
-/** Looks at the blamed line and the one above it. `frame` is a place in an original source. */
-export function ignoreVerdict(rule: string, { file, line }: Frame): IgnoreVerdict {
+/** Looks at the blamed line and the one above it. `frame` is a place in an original source. `known` has all rules' ids. */
+export function ignoreVerdict(rule: string, { file, line }: Frame, known: readonly string[]): IgnoreVerdict {
   const source = sourceText(file);
   if (source === undefined) return { ignored: false };
   const continues = source.lines[line - 1]?.trimStart().startsWith('.') === true;
@@ -45,7 +44,7 @@ export function ignoreVerdict(rule: string, { file, line }: Frame): IgnoreVerdic
       const inComment = syntaxOf(source, file)?.comments.some(({ start, end }) => start <= offset && offset < end);
       // A comment after a finished statement belongs to that statement, not to the next.
       const reaches = number === line || continues || OPEN_END.test(text.slice(0, index).trim());
-      return inComment !== false && reaches ? [judge(rule, list, reason)] : [];
+      return inComment !== false && reaches ? [judge(rule, known, list, reason)] : [];
     });
   });
   return verdicts.find(({ ignored }) => ignored) ?? verdicts.find(({ problem }) => problem) ?? { ignored: false };

@@ -94,7 +94,8 @@ ${select('severity', ['error', 'warning'])}${select(
 function mainPart({ findings, waiting = [] }: Report): string {
   const waits = unprovedWaits(waiting, findings);
   if (findings.length + waits.length === 0) return '';
-  const rules = [...new Set(findings.map(({ rule }) => rule))].map((name) => ({ name, detail: ruleText(name).detail }));
+  const details = new Map(findings.map((finding) => [finding.rule, ruleText(finding).detail]));
+  const rules = [...details].map(([name, detail]) => ({ name, detail }));
   const data = { findings: findings.map(viewOf), rules, waits: waits.map(waitView) };
   return `<noscript><p>The rest of this page needs JavaScript.</p></noscript>
 ${findings.length > 0 ? findingsPart(findings) : ''}

@@ -83,6 +83,7 @@ function facts(finding: Finding): string {
 
 function section(finding: Finding): string {
   const { rule, severity, message, chain = [], timeline = [] } = finding;
+  const { detail } = ruleText(finding);
   const source = sourceExcerpt(finding).map(sourceLineText);
   const frames = shownStacks(finding).flatMap(({ label, frames }) => [
     `${label}:`,
@@ -96,7 +97,7 @@ function section(finding: Finding): string {
     facts(finding),
     ...(source.length > 0 ? [block('js', source)] : []),
     ...(chain.length > 0 ? [pipeline(chain)] : []),
-    `**Why it matters:** ${ruleText(rule).detail}`,
+    `**Why it matters:** ${finding.ruleText === undefined ? detail : proseWithCode(detail)}`,
     `**What to do:** ${proseWithCode(fixOf(finding))}`,
     ...(trace.length > 0 ? [block('text', trace)] : []),
   ].join('\n\n');

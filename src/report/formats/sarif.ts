@@ -2,7 +2,7 @@ import type { Finding, FindingStack, Frame, Location } from '../finding.js';
 import { VERSION } from '../own-package.js';
 import { replayOf } from '../replay.js';
 import type { Report } from '../report.js';
-import { isRuleId, rules } from '../rules.js';
+import { rules } from '../rules.js';
 import { shownStacks } from '../shown-stacks.js';
 import { blindSpotsOf, gapsOf } from '../summary.js';
 import type { WaitChain } from '../waiting.js';
@@ -39,15 +39,15 @@ function physicalLocation({ file, line, column }: Location | Frame, root: string
   };
 }
 
-function describeRule(id: string): object {
-  const { summary, detail, fix } = ruleText(id);
+function describeRule(id: string, findings: readonly Finding[]): object {
+  const { severity, summary, detail, fix } = ruleText(findings.find(({ rule }) => rule === id) ?? { rule: id });
   return {
     id,
-    name: id.replace(/(?:^|-)(\w)/g, (_match, letter: string) => letter.toUpperCase()),
+    name: id.replace(/(?:^|[/_-])(\w)/g, (_match, letter: string) => letter.toUpperCase()),
     shortDescription: { text: doubleBraces(summary) },
     fullDescription: { text: doubleBraces(detail) },
     help: { text: doubleBraces(`${detail}\n\n${fix}`), markdown: doubleBraces(`${detail}\n\n**What to do:** ${fix}`) },
-    defaultConfiguration: { level: isRuleId(id) ? rules[id].severity : 'warning' },
+    defaultConfiguration: { level: severity },
     properties: { tags: ['reliability', 'io'] },
   };
 }
@@ -93,7 +93,14 @@ export function toSarif(report: Report, root: string): string {
   const warnings = [...blindSpotsOf(report), ...(report.waiting ?? []).map(waitText)];
   const invocations = report.invocations ?? [];
   const run = {
-    tool: { driver: { name: 'iosan', version: VERSION, semanticVersion: VERSION, rules: ids.map(describeRule) } },
+    tool: {
+      driver: {
+        name: 'iosan',
+        version: VERSION,
+        semanticVersion: VERSION,
+        rules: ids.map((id) => describeRule(id, findings)),
+      },
+    },
     invocations: [
       {
         executionSuccessful: report.faults === undefined,

@@ -2,6 +2,7 @@ import {
   EXIT_FINDINGS,
   FAIL_ON,
   type FailOn,
+  type Grades,
   MAX_SEED,
   type Mode,
   MODES,
@@ -9,6 +10,8 @@ import {
   type StressKind,
   WARNINGS,
 } from '../../../report/choices.js';
+import type { Config } from '../../../report/config.js';
+import { parseGrade } from '../../../report/rule-grades.js';
 
 /** What `IOSAN` says when it is on. */
 export interface Flag {
@@ -25,6 +28,8 @@ export interface Flag {
   suppressions?: string;
   /** `all` prints warnings that are blamed on dependencies in full. */
   warnings: 'own' | 'all';
+  plugins: string[];
+  grades: Grades;
 }
 
 const OFF = ['0', 'false', 'off', 'no'];
@@ -58,6 +63,14 @@ function setStress(flag: Flag, value: string, key: string): void {
   if (kinds.length > 0) flag.stressKinds = kinds;
 }
 
+function setGrade(flag: Flag, value: string): void {
+  try {
+    flag.grades = { ...flag.grades, ...parseGrade(value) };
+  } catch (error) {
+    fail((error as Error).message);
+  }
+}
+
 const OPTIONS: Record<string, (flag: Flag, value: string, key: string) => unknown> = {
   mode: (flag, value, key) => (flag.mode = oneOf(key, value, MODES)),
   report: (flag, value, key) => flag.reports.push(fileName(key, value)),
@@ -69,6 +82,8 @@ const OPTIONS: Record<string, (flag: Flag, value: string, key: string) => unknow
   baseline: (flag, value, key) => (flag.baseline = fileName(key, value)),
   suppressions: (flag, value, key) => (flag.suppressions = fileName(key, value)),
   warnings: (flag, value, key) => (flag.warnings = oneOf(key, value, WARNINGS)),
+  plugin: (flag, value, key) => flag.plugins.push(fileName(key, value)),
+  rule: setGrade,
 };
 
 function splitWords(text: string): string[] {
@@ -92,23 +107,37 @@ function applyOption(flag: Flag, word: string): void {
   option(flag, value ?? (key === 'stress' ? 'on' : ''), key);
 }
 
-/** Reads the value of `IOSAN`: `undefined` means off. Throws on a word that it does not know. */
-export function parseFlag(text: string | undefined): Flag | undefined {
+function configWantsStress({ stress, stressOnly, stressPath, seed }: Config): boolean {
+  return stress ?? (stressOnly ?? stressPath ?? seed) !== undefined;
+}
+
+/** Reads the value of `IOSAN`: `undefined` means off. Throws on a word that it does not know. A word wins over `config`. */
+export function parseFlag(text: string | undefined, config: Config = {}): Flag | undefined {
   const words = splitWords(text ?? '');
   const first = words[0]?.toLowerCase();
   if (first === undefined) return undefined;
   const mode = MODES.find((known) => known === first);
   const flag: Flag = {
-    mode: mode ?? 'log',
+    mode: mode ?? config.mode ?? 'log',
     reports: [],
-    failOn: 'error',
+    failOn: config.failOn ?? 'error',
     exitCode: EXIT_FINDINGS,
     stress: false,
-    warnings: 'own',
+    stressKinds: config.stressOnly,
+    baseline: config.baseline,
+    suppressions: config.suppressions,
+    warnings: config.warnings ?? 'own',
+    plugins: [],
+    grades: {},
   };
   const startsWithSwitch = mode !== undefined || ON.includes(first) || OFF.includes(first);
   for (const word of words.slice(startsWithSwitch ? 1 : 0)) applyOption(flag, word);
   // As with `iosan run --seed` and `--stress-path`, unless `stress` has its own say.
-  if (!words.some((word) => /^stress(?:=|$)/i.test(word))) flag.stress = (flag.seed ?? flag.stressPaths) !== undefined;
+  if (!words.some((word) => /^stress(?:=|$)/i.test(word))) {
+    flag.stress = (flag.seed ?? flag.stressPaths) !== undefined || configWantsStress(config);
+  }
+  flag.seed ??= config.seed;
+  flag.stressPaths ??= config.stressPath;
+  if (flag.reports.length === 0) flag.reports = config.report ?? [];
   return OFF.includes(first) ? undefined : flag;
 }

@@ -1,5 +1,7 @@
 import { builtin } from '../../../report/builtins.js';
-import { type Mode, RANDOM_SEEDS, STRESS_KINDS, type StressKind } from '../../../report/choices.js';
+import { type Grade, type Mode, RANDOM_SEEDS, STRESS_KINDS, type StressKind } from '../../../report/choices.js';
+import { type Config, readConfig } from '../../../report/config.js';
+import { findConfig } from '../../../report/find-config.js';
 import type { Sink } from '../../../report/finding.js';
 import { RUN_VARIABLE, type RunSettings } from '../../../report/run-channel.js';
 import { parseFlag } from './flag.js';
@@ -16,10 +18,25 @@ function readVariables(): { IOSAN?: string; IOSAN_RUN?: string } {
 /** As they were when the checker started. */
 export const variables = readVariables();
 
-/** What `IOSAN` said when the checker started, or `undefined` if it was off. */
-export const flag = parseFlag(variables.IOSAN);
+const words = parseFlag(variables.IOSAN);
+const runVariable = words && variables.IOSAN_RUN;
 
-const runVariable = flag && variables.IOSAN_RUN;
+/** Without `iosan run`, the first process that has a config file or a plugin hands its working folder down in this. */
+export const HOME_VARIABLE = 'IOSAN_HOME';
+
+/** Where an ancestor found its config file and its plugins. */
+export const inheritedHome = process.env[HOME_VARIABLE] || undefined;
+
+/** `iosan run` reads the file itself, and passes on what a thread needs. */
+export const configFile =
+  words === undefined || runVariable
+    ? undefined
+    : (findConfig(process.cwd()) ?? (inheritedHome === undefined ? undefined : findConfig(inheritedHome)));
+
+export const config: Config = configFile === undefined ? {} : readConfig(configFile);
+
+/** What `IOSAN` and the config file said when the checker started, or `undefined` if `IOSAN` was off. */
+export const flag = configFile === undefined ? words : parseFlag(variables.IOSAN, config);
 
 /** Set when this thread is under `iosan run`, which then does the printing and decides the exit code. */
 export const run = runVariable ? (JSON.parse(runVariable) as RunSettings) : undefined;
@@ -55,6 +72,16 @@ export const stressKinds: readonly StressKind[] = run?.stressKinds ?? flag?.stre
 
 /** Globs, from `root`, for the existing files that are stressed although they are opened for update. */
 export const stressPaths: readonly string[] = [...(run?.stressPaths ?? []), ...(flag?.stressPaths ?? [])];
+
+const grades = new Map(Object.entries({ ...config.rule, ...run?.grades, ...flag?.grades }));
+
+/** The grade that the user has given a rule, if any. */
+export function gradeOf(rule: string): Grade | undefined {
+  return grades.get(rule);
+}
+
+/** Whether the user has said anything about rules that has to be loaded or checked. */
+export const hasRuleOptions = grades.size > 0 || (config.plugin ?? run?.plugins ?? flag?.plugins[0]) !== undefined;
 
 export function isEnabled(): boolean {
   return settings.mode !== 'off';

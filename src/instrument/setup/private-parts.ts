@@ -1,0 +1,34 @@
+import { builtin, writeFully } from '../../report/builtins.js';
+import { PROCESS_BINDING } from '../hooks/node/binding.js';
+import { CHILD_LAUNCH } from '../hooks/node/child-launch.js';
+import { MODULE_LOAD_LIST } from '../hooks/node/on-builtin-load.js';
+import { PrivatePart } from '../hooks/node/private-part.js';
+import { EXITING, REALLY_EXIT } from '../hooks/node/process-exit.js';
+
+/** Everything undocumented in Node that a check relies on. */
+export const PRIVATE_PARTS: readonly PrivatePart[] = [
+  CHILD_LAUNCH,
+  EXITING,
+  MODULE_LOAD_LIST,
+  PROCESS_BINDING,
+  REALLY_EXIT,
+];
+
+/** A probe loads no module, so these are loaded for it. */
+const PROBED_MODULES = [
+  'child_process',
+  'fs/promises',
+  'http',
+  'http2',
+  'net',
+  'readline',
+  'stream',
+  'stream/web',
+  'worker_threads',
+];
+
+/** For `iosan doctor`, which runs this in a process of its own. */
+export function printProbes(): void {
+  for (const id of PROBED_MODULES) builtin(`node:${id}`);
+  writeFully(1, JSON.stringify(PRIVATE_PARTS.map(({ name, neededFor, works }) => ({ name, neededFor, works }))));
+}
