@@ -49,5 +49,3 @@ export function tidyOriginals({ folder }: Originals): string | undefined {
   const but = existsSync(join(folder, NOT_COPIED)) ? `, except those that its ${NOT_COPIED} lists` : '';
   return `the originals of the files that this run changed are kept in ${folder}${but}`;
 }
-
-export { tidyOriginals as describeOriginals };

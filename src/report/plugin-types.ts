@@ -14,6 +14,7 @@ export const IO_EVENT_NAMES = [
   'push:call',
   'destroy:call',
   'pipe:call',
+  'rename:call',
 ] as const;
 
 export type IoEventName = (typeof IO_EVENT_NAMES)[number];

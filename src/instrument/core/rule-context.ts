@@ -35,7 +35,10 @@ export class RuleContext {
   /** Makes a finding on the line that made the call of an event that a top-level handler was given. */
   report(event: IoEvent, message: string): undefined;
   report(about: Resource | Subject | IoEvent, violation: RuleViolation | string): ContractError | undefined {
-    if (typeof violation === 'string') return void this.#reportEvent(PublicEvent.originOf(about), violation);
+    if (typeof violation === 'string') {
+      this.#reportEvent(PublicEvent.originOf(about), violation);
+      return undefined;
+    }
     const resource = about instanceof Resource ? about : undefined;
     if (this.#hasFailed || resource?.bystander === true) return undefined;
     resource?.update();

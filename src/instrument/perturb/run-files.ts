@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import type Picomatch from 'picomatch';
 import { builtin, lstatSync, statSync } from '../../report/builtins.js';
-import { describeOriginals, type Originals, planOriginals } from '../../report/originals.js';
+import { type Originals, planOriginals, tidyOriginals } from '../../report/originals.js';
 import { say } from '../../report/terminal.js';
 import { onExit } from '../core/exit.js';
 import { root, run, stressPaths } from '../core/options/settings.js';
@@ -28,7 +28,7 @@ function startOriginals(): Originals {
   const own = planOriginals(builtin('node:perf_hooks').performance.timeOrigin);
   process.env[ORIGINALS_VARIABLE] = JSON.stringify(own);
   onExit(({ early }) => {
-    const line = early === 'file' ? undefined : describeOriginals(own);
+    const line = early === 'file' ? undefined : tidyOriginals(own);
     if (line !== undefined) say(line);
   });
   return own;

@@ -1,12 +1,18 @@
 import { builtin, writeFully } from '../../report/builtins.js';
+import { ACTIVE_HANDLES } from '../hooks/node/active-handles.js';
 import { PROCESS_BINDING } from '../hooks/node/binding.js';
 import { CHILD_LAUNCH } from '../hooks/node/child-launch.js';
+import { EMITTER_INIT } from '../hooks/node/emitter-init.js';
+import { FS_BINDING } from '../hooks/node/fs-binding.js';
 import { MODULE_LOAD_LIST } from '../hooks/node/on-builtin-load.js';
 import { PrivatePart } from '../hooks/node/private-part.js';
 import { EXITING, REALLY_EXIT } from '../hooks/node/process-exit.js';
 
 /** Everything undocumented in Node that a check relies on. */
 export const PRIVATE_PARTS: readonly PrivatePart[] = [
+  ACTIVE_HANDLES,
+  EMITTER_INIT,
+  FS_BINDING,
   CHILD_LAUNCH,
   EXITING,
   MODULE_LOAD_LIST,

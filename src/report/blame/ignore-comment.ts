@@ -1,5 +1,6 @@
 import type { Frame } from '../finding.js';
 import { nearest } from '../nearest.js';
+import { rules } from '../rules.js';
 import { sourceText } from './source-map.js';
 import { syntaxOf } from './syntax.js';
 
@@ -33,7 +34,7 @@ function judge(rule: string, known: readonly string[], list: string, reason: str
 }
 
 /** Looks at the blamed line and the one above it. `frame` is a place in an original source. `known` has all rules' ids. */
-export function ignoreVerdict(rule: string, { file, line }: Frame, known: readonly string[]): IgnoreVerdict {
+export function ignoreVerdict(rule: string, { file, line }: Frame, known = Object.keys(rules)): IgnoreVerdict {
   const source = sourceText(file);
   if (source === undefined) return { ignored: false };
   const continues = source.lines[line - 1]?.trimStart().startsWith('.') === true;
