@@ -15,6 +15,8 @@ export const IO_EVENT_NAMES = [
   'destroy:call',
   'pipe:call',
   'rename:call',
+  'listen:call',
+  'spawn:call',
 ] as const;
 
 export type IoEventName = (typeof IO_EVENT_NAMES)[number];

@@ -70,6 +70,37 @@ describe("a plugin's rule", () => {
     });
   }
 
+  const CALLS = {
+    'open:settle': [`new WritableStream();`, `fs.openSync('a', 'w');`],
+    'read:settle': [
+      `fs.readFileSync('main.cjs');`,
+      `new ReadableStream({ start: (c) => c.enqueue('x') }).getReader().read();`,
+    ],
+    'write:settle': [
+      `fs.writeFile('a', 'x', () => {});`,
+      `new WritableStream().getWriter().write('x');`,
+      `object.write(Buffer.from('x'));`,
+    ],
+    'close:settle': [`out.end();`, `fs.close(fd, () => {});`],
+    'push:call': [`input.push('x');`, `new ReadableStream({ start: (c) => c.enqueue('x') });`],
+    'destroy:call': [`out.destroy();`],
+    'pipe:call': [`input.pipe(out);`],
+    'rename:call': [`fs.renameSync('open', 'moved');`],
+    'listen:call': [`input.on('end', () => {});`],
+    'spawn:call': [`require('node:child_process').spawn(process.execPath, ['-v'], { stdio: 'ignore' });`],
+  };
+  for (const [name, calls] of Object.entries(CALLS)) {
+    it(`gets ${name} for the program's calls alone`, async () => {
+      const setUp = `const fs = require('node:fs'), fd = fs.openSync('open', 'w'), out = sink(), input = new (require('node:stream').Readable)({ read() {} }), object = require('iosan').checked({ write: (p) => [p.length, null] });`;
+      const { report } = await withHandlers(
+        `'${name}': (event) => context.report(event, 'Seen.')`,
+        [setUp, ...calls].join('\n'),
+      );
+      const lines = report.findings.filter(({ ruleText }) => ruleText).map(({ location }) => location?.line);
+      expect(lines.filter((line) => name !== 'open:settle' || line > 2)).to.eql(calls.map((_call, index) => index + 3));
+    });
+  }
+
   it('keeps state for each target, and says what it skipped', async () => {
     const create = `create(context) {
       const counts = context.state(() => ({ writes: 0 }));

@@ -7,13 +7,13 @@ import {
   type IoTarget,
 } from '../../../report/plugin-types.js';
 import { webSizeOf } from '../../core/chunk.js';
-import { channel, type Handlers, raise, subscribe } from '../../core/dispatcher.js';
-import type { ResourceEvent } from '../../core/events/common.js';
+import { channel, raise } from '../../core/dispatcher.js';
 import { type EventOrigin, PublicEvent } from '../../core/public-event.js';
 import { Resource, ResourceState } from '../../core/resources/resource.js';
 import { RuleContext } from '../../core/rule-context.js';
 import { nextCallId, running } from '../../core/running.js';
 import { stackToBlame } from '../../core/sampler.js';
+import { type DialectEvent, onEveryDialect } from './dialect-events.js';
 import { asRule, belongsToPlugin, isCallOfPlugin, isRuleRunning, mayBeUsedByPlugin } from './own-io.js';
 import { publicTarget } from './public-target.js';
 
@@ -25,14 +25,11 @@ declare module '../../core/events/topics.js' {
   }
 }
 
-const DIALECTS = ['stream', 'web', 'file', 'path', 'object', 'child'] as const;
 const STATE_AFTER: Partial<Record<string, IoTarget['state']>> = {
   'close:call': 'closing',
   'destroy:call': 'closing',
   'close:settle': 'closed',
 };
-
-type DialectEvent = ResourceEvent<Resource>;
 
 /** What a call's settling takes over from the call. */
 interface Call extends Pick<EventOrigin, 'stack' | 'isOfPlugin'> {
@@ -55,11 +52,6 @@ const watched = new ResourceState((resource): Watched => ({
 }));
 
 const followed = new Set<string>();
-
-function onEveryDialect(name: string, handler: (event: DialectEvent) => void): void {
-  const handlers = { [name]: (event: DialectEvent) => event.target instanceof Resource && handler(event) };
-  for (const topic of DIALECTS) subscribe(topic, handlers as Handlers<typeof topic>);
-}
 
 function followStates(): void {
   for (const [name, state = 'open'] of Object.entries(STATE_AFTER)) {
@@ -96,7 +88,7 @@ function follow(op: IoEvent['op']): void {
       id,
       parent,
       target,
-      size: event.size ?? webSizeOf(data),
+      size: event.size ?? (op === 'listen' ? undefined : webSizeOf(data)),
       position,
       data,
       result,
