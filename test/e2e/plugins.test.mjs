@@ -202,6 +202,21 @@ describe("a plugin's rule", () => {
   });
 });
 
+describe("a rule of iosan's own", () => {
+  it("may have top-level handlers, as a plugin's has", async () => {
+    // The modules are loaded one by one, since the list of the packed checker cannot be reached.
+    const preload = `
+      const setup = (name) => require(require('node:path').join(${JSON.stringify(REGISTER)}, '../instrument/setup', name));
+      setup('rules.js').RULES.find(({ id }) => id === 'bad-seek').create = (context) => ({
+        'write:call': (event) => event.size === 0 && context.report(event, 'Empty.'),
+      });
+      setup('start.js').start();`;
+    const cwd = project({ 'preload.cjs': preload, 'main.cjs': `${SINK}sink().write('');` });
+    await node(['-r', './preload.cjs', 'main.cjs'], { cwd, env: { IOSAN: '1 report=r.json' } });
+    expect(placesOf(readJson(cwd, 'r.json'))).to.eql(['error bad-seek main.cjs:2']);
+  });
+});
+
 describe('a plugin that cannot be used', () => {
   for (const [message, source] of Object.entries({
     'there is no such file': undefined,
