@@ -37,8 +37,10 @@ export interface WebEvents extends CommonEvents<WebStream> {
   /** The `error` of a 'call:refuse' has become an uncaught exception or an unhandled rejection. */
   'error:uncaught': WebEvent<{ error: object }>;
 
-  /** `data` is about to be queued. */
-  'queue:add': WebEvent<{ chunk: QueuedChunk }>;
+  /** `data` is about to be queued for a reader, also where Node itself fills the stream. */
+  'push:queue': ReadableEvent<{ chunk: QueuedChunk }>;
+  /** `data` is about to be queued for the sink, as that of every write is that the stream takes. */
+  'write:queue': WritableEvent<{ chunk: QueuedChunk; isPiped: boolean }>;
   /** A read takes the chunk from the queue. Its reader gets it a microtask later. */
   'queue:take': ReadableEvent<{ chunk: QueuedChunk }>;
   /** The call has added to a queue that was full. `isFirst`: the call before it found room. */

@@ -47,6 +47,8 @@ export interface WebStream extends Monitor {
   readonly busy: boolean;
   /** Where it was closed or cancelled. */
   readonly endedAt: Stack | undefined;
+  /** It is readable, and its source is the program's and has a `cancel()`. */
+  readonly hasCancel: boolean;
   /** The bodies of `fetch` are so many that a lock on one may have no stack. */
   readonly isFetchBody: boolean;
 }
@@ -56,8 +58,6 @@ export interface WebReadable extends WebStream {
   readonly filledBy: 'iterator' | 'stream' | undefined;
   /** The writable side, if this is the readable side of a TransformStream. */
   readonly input: WebWritable | undefined;
-  /** Its source is the program's, and has a `cancel()`. */
-  readonly hasCancel: boolean;
   /** It was closed, and its last chunk has been read. */
   readonly isSpent: boolean;
   /** What made it, if it is one of two branches. */

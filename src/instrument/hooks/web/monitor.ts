@@ -68,6 +68,7 @@ export abstract class WebMonitor extends Monitor implements WebStream {
   /** Its reader or writer. */
   abstract get holder(): object | undefined;
   abstract get busy(): boolean;
+  abstract get hasCancel(): boolean;
   /** Watches the fields of Node's state. That slows the stream, so it starts only when somebody needs it. */
   protected abstract watchState(): void;
   protected abstract sideStatus(): Partial<WebStatus>;

@@ -11,7 +11,7 @@ import { onOutcome, type Reaction } from './observe.js';
 
 const READ_CALL = channel('web', 'read:call');
 const READ_SETTLE = channel('web', 'read:settle');
-const QUEUE_ADD = channel('web', 'queue:add');
+const PUSH_QUEUE = channel('web', 'push:queue');
 const QUEUE_TAKE = channel('web', 'queue:take');
 
 /** What the reads of a stream need of its monitor. */
@@ -87,7 +87,7 @@ export class Reads {
     const { queue, source } = target;
     queue.trim(source.queue.length);
     const chunk = queue.add(webSizeOf(data));
-    if (QUEUE_ADD.isWanted(target)) QUEUE_ADD.emit({ target, chunk, data });
+    if (PUSH_QUEUE.isWanted(target)) PUSH_QUEUE.emit({ target, chunk, data });
     // Watching the queue's size slows Node's own code, so it is done only where a read may make no request.
     if (readsByPull()) return;
     if (READ_SETTLE.isWanted(target)) chunk.data = data;

@@ -16,6 +16,7 @@ import { Writes } from './writes.js';
 const REFUSE = channel('web', 'call:refuse');
 
 export class WritableMonitor extends WebMonitor implements WebWritable {
+  readonly hasCancel = false;
   readonly #state: WritableState;
   readonly #sink: SinkState;
   /** Whether the chunk in flight has reached the sink or transformer. A transform holds it back until it is read. */

@@ -10,7 +10,7 @@ import { onOutcome } from './observe.js';
 
 const WRITE_CALL = channel('web', 'write:call');
 const WRITE_SETTLE = channel('web', 'write:settle');
-const QUEUE_ADD = channel('web', 'queue:add');
+const WRITE_QUEUE = channel('web', 'write:queue');
 const OPERATION_CALL = channel('web', 'operation:call');
 const OPERATION_RETURN = channel('web', 'operation:return');
 
@@ -65,7 +65,7 @@ export class Writes {
     this.#running = undefined;
     if (isPiped && WRITE_CALL.isWanted(target)) WRITE_CALL.emit({ target, id, data, size, byNode: true });
     const chunk = target.queue.add(size, id, isPiped || target.isAdapted);
-    if (QUEUE_ADD.isWanted(target)) QUEUE_ADD.emit({ target, chunk, data, byNode: isPiped });
+    if (WRITE_QUEUE.isWanted(target)) WRITE_QUEUE.emit({ target, chunk, data, isPiped });
   }
 
   /** Node is starting on the oldest write. */

@@ -9,13 +9,17 @@ import { type ChunkOrigin, WebChunk } from './web-chunk.js';
 // A chunk is picked where it enters a chain of web streams. Each stream that then holds it compares it with a copy.
 
 /** Copying a small chunk and comparing it in each stream of a short chain. Each stream has an allowance of its own. */
-const COMPARISONS = new CostlyWork(8);
+const COMPARISONS = new CostlyWork(40);
+/** With its allowance spent, a stream still has one chunk in this many compared. A prime keeps in step with no pool. */
+const SAMPLE_EVERY = 61;
 
 /** On while a stream holds a chunk that was picked. */
 const HOLDS = new Interest('off');
 
 interface StreamChunks {
   stacks: RepeatedCall;
+  /** How many of its chunks had not been picked before. */
+  unknown: number;
   /** The last picked chunk that it queued. */
   newest: QueuedChunk | undefined;
   /** The stream that is piped to this one has picked the chunks already. */
@@ -25,6 +29,7 @@ interface StreamChunks {
 export function reusedInWebStreams(context: RuleContext): Handlers<'web'> {
   const streams = context.state((): StreamChunks => ({
     stacks: new RepeatedCall(),
+    unknown: 0,
     newest: undefined,
     isFedPicked: false,
   }));
@@ -38,7 +43,7 @@ export function reusedInWebStreams(context: RuleContext): Handlers<'web'> {
   function pick(stream: WebStream, data: unknown, call?: ChunkOrigin['call']): void {
     if (bytesOf(data) === undefined) return;
     const isKnown = origins.has(data as object);
-    if (isKnown || COMPARISONS.allows(stream)) {
+    if (isKnown || ++streams.of(stream).unknown % SAMPLE_EVERY === 0 || COMPARISONS.allows(stream)) {
       if (call !== undefined) origins.set(data as object, { call, stack: streams.of(stream).stacks.stack() });
       else if (!isKnown) origins.set(data as object, {});
     } else if (!hasSkipped) {
@@ -51,6 +56,14 @@ export function reusedInWebStreams(context: RuleContext): Handlers<'web'> {
     const origin = origins.get(data as object);
     const bytes = origin && bytesOf(data);
     return origin && bytes?.length ? new WebChunk(context, stream, bytes, origin) : undefined;
+  }
+
+  function hold(stream: WebStream, chunk: QueuedChunk, data: unknown): void {
+    const copied = copy(stream, data);
+    if (copied === undefined) return;
+    held.set(chunk, copied);
+    streams.of(stream).newest = chunk;
+    HOLDS.turnOn(stream);
   }
 
   /** Call it before any consumer can work on the chunks in place. */
@@ -97,25 +110,20 @@ export function reusedInWebStreams(context: RuleContext): Handlers<'web'> {
     'lock:return'({ target, source }) {
       streams.of(target).isFedPicked = source !== undefined && source.filledBy !== 'iterator';
     },
-    'write:call'({ target, data }) {
-      if (target.piped) return;
-      // To write the same bytes again shows that the caller, not the sink, has changed them.
-      const inFlight = heldAs(target.inFlight);
-      if (inFlight?.bytes === data) inFlight?.check('writing');
-      pick(target, data, 'write');
+    'push:queue': ({ target, chunk, data }) => hold(target, chunk, data),
+    'write:queue'({ target, chunk, data, isPiped }) {
+      if (!isPiped) {
+        // To write the same bytes again shows that the caller, not the sink, has changed them.
+        const inFlight = heldAs(target.inFlight);
+        if (inFlight?.bytes === data) inFlight?.check('writing');
+        pick(target, data, 'write');
+      } else if (!streams.of(target).isFedPicked) pick(target, data);
+      hold(target, chunk, data);
     },
-    'queue:add'({ target, chunk, data, byNode }) {
-      if (byNode && !streams.of(target).isFedPicked) pick(target, data);
-      const copied = copy(target, data);
-      if (copied === undefined) return;
-      held.set(chunk, copied);
-      streams.of(target).newest = chunk;
-      HOLDS.turnOn(target);
-    },
-    'operation:call'({ target, chunk, hasMethod }) {
+    'operation:call': HOLDS.gate(({ chunk, hasMethod }) => {
       judgeDeliveries();
-      if (HOLDS.isOn(target)) heldAs(chunk)?.beforeSink(hasMethod);
-    },
+      heldAs(chunk)?.beforeSink(hasMethod);
+    }),
     'operation:return': HOLDS.gate(({ chunk }) => heldAs(chunk)?.afterSink()),
     'write:settle': HOLDS.gate(({ target, chunk }) => leaving(target, chunk)?.settle()),
   };

@@ -1,7 +1,7 @@
 import { Stack } from '../../../report/blame/stack.js';
 import { counted } from '../../../report/counted.js';
 import { webSizeOf } from '../../core/chunk.js';
-import type { Handlers } from '../../core/dispatcher.js';
+import { type Handlers, Interest } from '../../core/dispatcher.js';
 import { isWebStatus } from '../../core/resources/web-status.js';
 import { RuleContext } from '../../core/rule-context.js';
 import type { Subject } from '../../core/subject.js';
@@ -13,6 +13,9 @@ import { type EndpointViolation, reportStall } from '../shared/report-stall.js';
 /** A loop may take a few chunks to notice that its client has left. */
 const DISCARDED_CHUNKS = 8;
 const ADVICE = "Cancel the stream when you no longer want it. In a server, do that on the response's 'close' event.";
+
+/** On for a stream whose source has a `cancel()`. */
+const HAS_CANCEL = new Interest('off');
 
 function reportDiscarded(context: RuleContext, subject: Subject): void {
   const stack = Stack.now();
@@ -61,9 +64,10 @@ export function abandonedWebSources(context: RuleContext): Handlers<'web'> {
       stall.isLive || reportStall(context, stall, judgeAbandonedSource(stall.target, stall.proof)),
   });
   return {
-    'push:call'({ target, size, inPull, isAwaited }) {
+    'open:settle': ({ target }) => target.hasCancel && HAS_CANCEL.turnOn(target),
+    'push:call': HAS_CANCEL.gate(({ target, size, inPull, isAwaited }) => {
       if (inPull || !isAwaited || !target.hasCancel) return;
       last = size === undefined ? undefined : { subject: target.subject, size, turn: currentTurn() };
-    },
+    }),
   };
 }
