@@ -9,6 +9,8 @@ export interface Lock {
   /** The method that took it, and where. No hook sees a reader or writer that is made with `new`. */
   readonly call: LockingCall | undefined;
   readonly at: Stack | undefined;
+  /** A pipe or `tee` holds it. */
+  readonly isPipe: boolean;
   /** How many reads, writes and closes its holder has made. Those of a pipe are not counted. */
   readonly uses: number;
 }

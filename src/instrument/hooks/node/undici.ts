@@ -14,6 +14,7 @@ const CHANNELS = ['create', 'headers', 'trailers', 'error'] as const;
 /** The function of undici's that sends the request of a `fetch`. */
 const SENDER = 'httpNetworkFetch';
 
+export const UNDICI_MODULE = 'internal/deps/undici/undici';
 /** The caller of `fetch` is below some twenty frames of undici's. */
 export const FETCH_STACK_DEPTH = 36;
 /** undici cancels the body of a response that is garbage-collected, and gives this reason. */
@@ -29,7 +30,7 @@ export interface UndiciMessage {
 export const FETCH_CHANNELS = new PrivatePart('diagnostics channels of fetch', 'unread bodies of fetch', () => {
   let source: unknown;
   try {
-    source = ownValue(binding('natives'), 'internal/deps/undici/undici');
+    source = ownValue(binding('natives'), UNDICI_MODULE);
   } catch {
     // The permission model hides Node's source.
   }

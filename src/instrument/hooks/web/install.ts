@@ -2,7 +2,7 @@ import { builtin } from '../../../report/builtins.js';
 import { soon } from '../../core/microtasks.js';
 import { fault } from '../../core/outbox.js';
 import { onBuiltinLoad } from '../node/on-builtin-load.js';
-import { FETCH_CHANNELS } from '../node/undici.js';
+import { FETCH_CHANNELS, UNDICI_MODULE } from '../node/undici.js';
 import { knownStateKey, learnStateKey, setOwn, whenControlled } from '../node/web-state.js';
 import { observeAdapters } from './adapters.js';
 import { observeDownloads } from './downloads.js';
@@ -14,7 +14,7 @@ import { observeFrom } from './readable-methods.js';
 const STREAM_MODULE = /^internal\/webstreams\/(?:readable|writable)stream$/;
 
 let installed = false;
-const loaded = { stream: false, duplex: false, channels: false };
+const loaded = { stream: false, duplex: false, channels: false, fetch: false };
 let trappedKey: symbol | undefined;
 
 /**
@@ -48,7 +48,6 @@ function watchAll(): void {
   if (trappedKey !== undefined) Reflect.deleteProperty(Object.prototype, trappedKey);
   try {
     if (!canWatch()) return;
-    FETCH_CHANNELS.need();
     const classes = builtin('node:stream/web');
     // The transform comes first, so that the sides of its probe are not counted as the program's streams.
     for (const name of FAMILY_NAMES.toReversed()) watchNewStreams(name, classes);
@@ -99,13 +98,16 @@ export function installWebStreams(): void {
     } else if (id === 'diagnostics_channel') {
       loaded.channels = true;
       observeDownloads();
+    } else if (id === UNDICI_MODULE) {
+      loaded.fetch = true;
+      FETCH_CHANNELS.need();
     } else if (id === 'stream/web') watchAll();
     else if (!installed && !sampling && trappedKey === undefined && STREAM_MODULE.test(id)) {
       sampling = true;
       awaitFirstStream();
       sampling = false;
     }
-    return installed && loaded.stream && loaded.channels;
+    return installed && loaded.stream && loaded.channels && loaded.fetch;
   });
   if (hooked) return;
   loaded.stream = true;

@@ -25,9 +25,6 @@ const OVERFLOW = channel('web', 'queue:overflow');
 const LOCK_REFUSE = channel('web', 'lock:refuse');
 const LOCK_RETURN = channel('web', 'lock:return');
 
-/** How many of a lock's uses get a stack. */
-const FIRST_USES = 4;
-
 const { isPromise } = builtin('node:util').types;
 
 /** What the monitors of readable and writable streams share: the lock, the queue, and the calls of the implementer. */
@@ -137,7 +134,7 @@ export abstract class WebMonitor extends Monitor implements WebStream {
   }
 
   markChanged(): void {
-    if (this.otherSide !== undefined) this.otherSide.noteChange();
+    this.otherSide?.noteChange();
     this.noteChange();
   }
 
@@ -193,8 +190,7 @@ export abstract class WebMonitor extends Monitor implements WebStream {
     const { lock } = this;
     if (lock?.isPipe === false) {
       this.noteCaller(kind);
-      const stack = lock.uses++ < FIRST_USES ? this.stackOfUse() : undefined;
-      if (stack !== undefined) lock.firstUses.push(stack);
+      if (lock.countUse()) lock.keep(this.stackOfUse());
     }
     this.markChanged();
   }

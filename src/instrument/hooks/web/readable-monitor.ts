@@ -240,13 +240,10 @@ export class ReadableMonitor extends WebMonitor implements WebReadable {
       () => {
         this.subject.note('pull');
         this.activity.notePull();
-        if (this.sibling !== undefined) this.sibling.#siblingPulled();
+        const other = this.sibling;
+        if (other?.isOpen && other.holder === undefined && other.queue.isFull) BRANCH_LAG.emit({ target: other });
       },
       (self, args) => this.run(algorithm, self, args),
     );
-  }
-
-  #siblingPulled(): void {
-    if (this.holder === undefined && this.isOpen && this.queue.isFull) BRANCH_LAG.emit({ target: this });
   }
 }

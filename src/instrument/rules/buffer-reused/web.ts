@@ -8,8 +8,10 @@ import { type ChunkOrigin, WebChunk } from './web-chunk.js';
 
 // A chunk is picked where it enters a chain of web streams. Each stream that then holds it compares it with a copy.
 
-/** Copying a small chunk and comparing it in each stream of a short chain. Each stream has an allowance of its own. */
-const COMPARISONS = new CostlyWork(40);
+/** Copying a small chunk and comparing it. Each stream has an allowance of its own. */
+const COMPARISONS = new CostlyWork(8);
+/** The chunk of a pipe is copied again in each stream that it passes. */
+const COPIES_IN_PIPE = 5;
 /** With its allowance spent, a stream still has one chunk in this many compared. A prime keeps in step with no pool. */
 const SAMPLE_EVERY = 61;
 
@@ -42,8 +44,9 @@ export function reusedInWebStreams(context: RuleContext): Handlers<'web'> {
   /** Reuse of a buffer is a habit, so it also shows where only some chunks are compared. */
   function pick(stream: WebStream, data: unknown, call?: ChunkOrigin['call']): void {
     if (bytesOf(data) === undefined) return;
+    const copies = stream.lastLock?.isPipe === true ? COPIES_IN_PIPE : 1;
     const isKnown = origins.has(data as object);
-    if (isKnown || ++streams.of(stream).unknown % SAMPLE_EVERY === 0 || COMPARISONS.allows(stream)) {
+    if (isKnown || ++streams.of(stream).unknown % SAMPLE_EVERY === 0 || COMPARISONS.allows(stream, copies)) {
       if (call !== undefined) origins.set(data as object, { call, stack: streams.of(stream).stacks.stack() });
       else if (!isKnown) origins.set(data as object, {});
     } else if (!hasSkipped) {
