@@ -6,6 +6,7 @@ import { createReport, fails, reaches, type Report } from '../../report/report.j
 import { say, Terminal } from '../../report/terminal.js';
 import { Triage } from '../../report/triage.js';
 import type { OpenWait } from '../../report/waiting.js';
+import { guard } from '../core/guard.js';
 import { flag, inheritsStress, root, run, settings } from '../core/options/settings.js';
 import { stackTextOf } from '../core/outbox.js';
 import { isMainThread } from '../core/thread.js';
@@ -190,21 +191,8 @@ function saveTotalsForMessage(): void {
   saveTotals();
 }
 
-function saveTotals(): void {
-  try {
-    recorder.saveProgress(all.dropped);
-  } catch (error) {
-    recordFault(error);
-  }
-}
-
-function saveBackgroundWorker(worker: string): void {
-  try {
-    recorder.append({ type: 'background', worker });
-  } catch (error) {
-    recordFault(error);
-  }
-}
+const saveTotals = guard(() => recorder.saveProgress(all.dropped));
+const saveBackgroundWorker = guard((worker: string) => recorder.append({ type: 'background', worker }));
 
 /** Reads and loads all that the outputs need now, before the program can mock `fs`. Throws if a file cannot be used. */
 export function openOutputs(): void {

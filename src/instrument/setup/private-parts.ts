@@ -4,6 +4,7 @@ import { PROCESS_BINDING } from '../hooks/node/binding.js';
 import { CHILD_LAUNCH } from '../hooks/node/child-launch.js';
 import { CHILD_STATE } from '../hooks/node/child-process.js';
 import { EMITTER_INIT } from '../hooks/node/emitter-init.js';
+import { FILE_STREAM_FS } from '../hooks/node/file-stream-fs.js';
 import { FS_BINDING } from '../hooks/node/fs-binding.js';
 import { LISTENER_ADDERS } from '../hooks/node/listener-adders.js';
 import { MODULE_LOAD_LIST } from '../hooks/node/on-builtin-load.js';
@@ -21,6 +22,7 @@ export const PRIVATE_PARTS: readonly PrivatePart[] = [
   EMITTER_INIT,
   EXITING,
   FETCH_CHANNELS,
+  FILE_STREAM_FS,
   FS_BINDING,
   LISTENER_ADDERS,
   MODULE_LOAD_LIST,

@@ -127,7 +127,7 @@ export function toHtml(report: Report): string {
 <body>
 <header>
 <h1>iosan report</h1>
-<p>${sentence(summaryOf(report))}</p>
+<p>${escapeMarkup(sentence(summaryOf(report)))}</p>
 ${(report.invocations ?? []).map(invocationPart).join('\n')}
 ${notesOf(report)
   .map((note) => `<p class="note">${escapeMarkup(sentence(note))}</p>`)

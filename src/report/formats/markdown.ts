@@ -122,7 +122,7 @@ export function toMarkdown(report: Report, maxBytes = Infinity, listed = report.
   }
   return [
     '# iosan report',
-    sentence(summaryOf(report)),
+    prose(sentence(summaryOf(report))),
     ...(report.invocations ?? []).map((one) => `Ran ${code(one.command)} with ${prose(platformText(one))}.`),
     ...notesOf(report).map((note) => `> ${prose(sentence(note))}`),
     ...fitting(listed, 'more finding', section),
