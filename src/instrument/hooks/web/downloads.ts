@@ -2,7 +2,7 @@ import { Stack } from '../../../report/blame/stack.js';
 import { now } from '../../../report/builtins.js';
 import { ownValue } from '../../core/reflect/fields.js';
 import type { HeldConnection } from '../../core/resources/web-status.js';
-import { CostlyWork } from '../../core/sampler.js';
+import { CostlyWork, stackToBlame } from '../../core/sampler.js';
 import { atEndOfTurn } from '../../core/turn.js';
 import { expectFetchReadable } from '../node/fetch-readable.js';
 import {
@@ -16,6 +16,8 @@ import {
 
 /** Such a stack costs a tenth of a whole request on loopback. */
 const REQUEST_STACKS = new CostlyWork(80);
+/** A body is mostly locked and read by Node itself, where a stack is of no use, so these are granted as rarely. */
+const BODY_STACKS = new CostlyWork(80);
 
 /** Requests that differ only in their query, or in parts of the path that look like ids, mostly come from one line. */
 function siteOf({ method, origin, path = '' }: UndiciMessage['request']): string {
@@ -38,6 +40,11 @@ export class Download {
   constructor(site: string) {
     this.site = site;
     this.#requestedAt = REQUEST_STACKS.allows(site) ? Stack.now(FETCH_STACK_DEPTH) : undefined;
+  }
+
+  /** The stack of a call on the body. */
+  stack(): Stack | undefined {
+    return BODY_STACKS.allows(this.site) ? stackToBlame() : undefined;
   }
 
   /** The body has come, or is being read. */

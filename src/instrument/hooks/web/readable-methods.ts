@@ -4,7 +4,7 @@ import { builtin } from '../../../report/builtins.js';
 import { ownValue } from '../../core/reflect/fields.js';
 import { streamOf } from '../../core/resources/stream-slot.js';
 import { running } from '../../core/running.js';
-import { stackToBlame, stackToExplain } from '../../core/sampler.js';
+import { stackToBlame } from '../../core/sampler.js';
 import { Subject } from '../../core/subject.js';
 import { pullKeyOf } from '../node/web-reads.js';
 import { controllerOf, type ReaderState, stateOf } from '../node/web-state.js';
@@ -50,8 +50,7 @@ export function locking(call: 'getReader' | 'values' | 'getWriter'): Observer {
     if (monitor === undefined || monitor.holder !== undefined) return undefined;
     return {
       returned: () => {
-        // The body of a `fetch` is mostly locked by Node itself, where a stack is of no use.
-        monitor.locked(call, monitor.isFetchBody ? stackToExplain(monitor.site) : stackToBlame());
+        monitor.locked(call, source?.download === undefined ? stackToBlame() : source.download.stack());
         // A loop may take what is queued with no further call.
         if (call === 'values') source?.delivering();
       },

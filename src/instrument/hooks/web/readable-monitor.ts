@@ -202,7 +202,7 @@ export class ReadableMonitor extends WebMonitor implements WebReadable {
   }
 
   protected stackOfUse(): Stack | undefined {
-    return stackToExplain(this.site);
+    return this.download === undefined ? stackToExplain(this.site) : this.download.stack();
   }
 
   protected watchState(): void {
