@@ -9,13 +9,19 @@ export const CLI = path.join(PROJECT, 'dist', 'cli', 'main.js');
 export const REGISTER = path.join(PROJECT, 'dist', 'register.js');
 
 const folders = [];
+let runningTest;
 
 function removeFolders() {
   for (const folder of folders.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
 }
 
 // Mocha kills its workers, which then get no 'exit'.
-export const mochaHooks = { afterAll: removeFolders };
+export const mochaHooks = {
+  beforeEach() {
+    runningTest = this.currentTest.fullTitle();
+  },
+  afterAll: removeFolders,
+};
 process.on('exit', removeFolders);
 
 /** A temporary folder with `files` in it, from which `iosan` and our development packages resolve. */
@@ -61,11 +67,17 @@ const SAVE_FINDINGS = `
   require('iosan').configure({ sink: (finding) => appendFileSync(file, JSON.stringify(finding) + '\\n') });
 `;
 
+/** Keeps a scenario for test/replay. */
+function record(scenario) {
+  const { SCENARIOS: file } = process.env;
+  if (file && runningTest) fs.appendFileSync(file, `${JSON.stringify({ title: runningTest, ...scenario })}\n`);
+}
+
 /**
  * Runs a program as `main.cjs` under `iosan/register` and gives its findings, each as it first stood, with its output.
- * A fault inside iosan fails the test.
+ * A fault inside iosan fails the test. `replay: false` is for a program whose very spelling is under test.
  */
-export async function runChecked(program, { files, flag = 'record', env, args = [] } = {}) {
+export async function runChecked(program, { files, flag = 'record', env, args = [], replay = true } = {}) {
   const cwd = project({ ...files, 'main.cjs': sourceOf(program), 'save.cjs': SAVE_FINDINGS, 'findings.ndjson': '' });
   const result = await node([...args, '-r', REGISTER, '-r', './save.cjs', 'main.cjs'], {
     cwd,
@@ -74,5 +86,7 @@ export async function runChecked(program, { files, flag = 'record', env, args = 
   if (result.stderr.includes('iosan: internal fault')) throw new Error(result.stderr);
   const lines = fs.readFileSync(path.join(cwd, 'findings.ndjson'), 'utf8').split('\n').filter(Boolean);
   const findings = lines.map((line) => JSON.parse(line));
-  return { ...result, cwd, findings, seen: findings.map(({ severity, rule }) => `${severity} ${rule}`) };
+  const seen = findings.map(({ severity, rule }) => `${severity} ${rule}`);
+  if (replay) record({ program: sourceOf(program), files, flag, env, args, seen, status: result.status });
+  return { ...result, cwd, findings, seen };
 }
