@@ -17,6 +17,8 @@ export interface ObjectEvents extends CommonEvents<CheckedObject> {
   'method:overlap': AboutCall<{ earlier: Call }>;
   'read:call': Call;
   'write:call': Call;
+  /** The method has the caller's buffer, which the hook does not compare: it does that only for short, plain writes. */
+  'write:lend': Call;
   'seek:call': Call;
   'close:call': Call;
   /** The method is about to run. Stress may set `passed` and `length`. */

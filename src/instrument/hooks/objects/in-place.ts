@@ -31,7 +31,9 @@ function shadowMethod(instance: object, key: MethodKey, monitor: ObjectMonitor):
     const fn = current();
     if (this !== instance && own === undefined) return Reflect.apply(fn, this, args);
     if (method?.fn !== fn) method = monitor.methodOf(key, fn);
-    return method ? monitor.call(method, this, args) : monitor.callOther(key, fn, this, args);
+    if (method === undefined) return monitor.callOther(key, fn, this, args);
+    const isPlainWrite = method.kind === 'write' && method.standard && args.length === 1;
+    return isPlainWrite ? monitor.write(method, this, args[0]) : monitor.call(method, this, args);
   }
   const value = disguise(wrapper, current());
   wrappers.add(value);

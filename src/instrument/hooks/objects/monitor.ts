@@ -1,5 +1,6 @@
+import { isBytes } from '../../../io/arguments.js';
 import { builtin } from '../../../report/builtins.js';
-import { channel } from '../../core/dispatcher.js';
+import { AnyOf, channel } from '../../core/dispatcher.js';
 import type { CheckOptions } from '../../core/options/options.js';
 import { settings } from '../../core/options/settings.js';
 import { fault } from '../../core/outbox.js';
@@ -14,6 +15,7 @@ import {
 import { type Status, UNKNOWN } from '../../core/resources/status.js';
 import { plainView } from '../../core/resources/written-data.js';
 import { running } from '../../core/running.js';
+import { Snapshot } from '../../core/snapshot.js';
 import { Subject } from '../../core/subject.js';
 import { Closing } from './closing.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
@@ -21,7 +23,8 @@ import { followResult, type Settling } from './late-result.js';
 import { NewPromises } from './new-promises.js';
 import { type IsCalledBy, PendingCalls } from './pending-calls.js';
 import { chain, isPlainPromise, isThenable, promiseOf } from './promise-watch.js';
-import { decodeResult, dialectOf } from './results.js';
+import { endQuickCopy, lastQuickCopy, takeQuickCopy } from './quick-copy.js';
+import { decodeResult, dialectOf, isWhole } from './results.js';
 
 const { apply } = Reflect;
 const { isAsyncFunction } = builtin('node:util').types;
@@ -34,6 +37,14 @@ const OTHER_USE = channel('object', 'other:use');
 const OTHER_TAKE = channel('object', 'other:take');
 const OTHER_CALL = channel('object', 'other:call');
 const DISPOSE = channel('object', 'dispose:call');
+const LEND = channel('object', 'write:lend');
+const CHANGE = channel('object', 'buffer:change');
+const AROUND_WRITE = new AnyOf(
+  channel('object', 'write:call'),
+  channel('object', 'write:settle'),
+  METHOD_CALL,
+  METHOD_SETTLE,
+);
 
 function isSyncByName({ standard, name }: ContractMethod): boolean {
   return standard && name.endsWith('Sync');
@@ -123,6 +134,47 @@ export class ObjectMonitor extends CheckedObject implements Settling {
     return addToCount(apply(fn, receiver, [rest]), omitted);
   }
 
+  /** `write(bytes)`. If nobody wants its events and it is small, synchronous and whole, it allocates nothing. */
+  write(method: ContractMethod, receiver: unknown, bytes: unknown): unknown {
+    if (method.promises !== false || !isBytes(bytes) || this.#needsEvents() || !takeQuickCopy(bytes))
+      return this.call(method, receiver, [bytes]);
+    const size = bytes.length;
+    let result: unknown;
+    let threw = false;
+    this.#busy = true;
+    running.implementer = this;
+    try {
+      result = apply(method.fn, receiver, [bytes]);
+    } catch (error) {
+      result = error;
+      threw = true;
+    }
+    running.implementer = undefined;
+    this.#busy = false;
+    const isUnchanged = endQuickCopy(bytes, size);
+    if (!isUnchanged || threw || !isWhole(result, size, this.dialect))
+      return this.#returned(this.#unusualWrite(method, receiver, bytes, size), result, threw, false);
+    this.subject.note(method.name, size, size);
+    return result;
+  }
+
+  #needsEvents(): boolean {
+    if (AROUND_WRITE.isWanted(this) || running.implementer !== undefined) return true;
+    return this.#busy || this.#closing.closed || this.pending.size > 0;
+  }
+
+  /** Catches up with a write that has returned, and has something to tell after all. */
+  #unusualWrite(method: ContractMethod, receiver: unknown, bytes: Uint8Array, size: number): Call {
+    const call = new Call(this, method, receiver, [bytes]);
+    call.length = call.size = size;
+    const before = Snapshot.of(lastQuickCopy(size));
+    if (before.differs(bytes))
+      call.failWith(CHANGE.emit({ target: this, call, change: before.describeChange(bytes), by: 'writer' }));
+    before.release();
+    LEND.emit(call);
+    return call;
+  }
+
   call(method: ContractMethod, receiver: unknown, args: unknown[]): unknown {
     const call = this.#busy ? undefined : this.#begin(method, receiver, args);
     if (call?.fits !== true) OTHER_USE.emit({ target: this });
@@ -161,6 +213,7 @@ export class ObjectMonitor extends CheckedObject implements Settling {
         this.#closing.begin(call);
       }
       if (method.calls.isWanted(this)) call.failWith(method.calls.emit(call));
+      if (call.bytes !== undefined && directionOf(method.kind) === 'write') LEND.emit(call);
       if (call.fits && METHOD_CALL.isWanted(this)) METHOD_CALL.emit(call);
       return call;
     } catch (error) {

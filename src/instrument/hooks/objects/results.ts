@@ -117,19 +117,15 @@ export function dialectOf({ method: { kind }, result }: Call): Dialect | undefin
   return typeof result === 'number' || (result === null && directionOf(kind) === 'read') ? 'count' : undefined;
 }
 
-/** Whether the result says, in the plainest way, that all bytes were taken. */
-function isWhole({ target: { dialect }, result, length }: Call): boolean {
-  if (dialect === 'count') return result === length;
-  return dialect === 'go' && Array.isArray(result) && result.length === 2 && result[0] === length && result[1] === null;
+/** Whether `result` says, in the plainest way, that all `size` bytes were taken. */
+export function isWhole(result: unknown, size: number, dialect: Dialect | undefined): boolean {
+  if (dialect === 'count') return result === size;
+  return dialect === 'go' && Array.isArray(result) && result.length === 2 && result[0] === size && result[1] === null;
 }
 
 /** Puts the call on the timeline, fills in its count and outcome, and emits what is unusual about its result. */
 export function decodeResult(call: Call): void {
   const { target, method, result } = call;
-  if (method.kind === 'write' && isWhole(call)) {
-    call.count = call.length;
-    return target.subject.note(method.name, call.length, call.length);
-  }
   noteResult(call);
   if (call.outcome === 'threw' || (method.kind === 'close' && result === call.receiver)) return;
   const bareError = (method.kind === 'close' || method.kind === 'writeByte') && isErr(result);

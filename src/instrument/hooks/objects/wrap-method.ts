@@ -35,6 +35,11 @@ export function wrapMethod(
     return result === target && this !== target ? proxy : result;
   }
   // A proxy is the better likeness, but it is slow, and writes can be many and small.
-  if (method?.kind === 'write' && method.standard && isBareFunction(fn)) return disguise(wrapper, fn);
-  return new Proxy(fn, { apply: (_fn, self, args) => Reflect.apply(wrapper, self, args) });
+  if (method?.kind !== 'write' || !method.standard || !isBareFunction(fn))
+    return new Proxy(fn, { apply: (_fn, self, args) => Reflect.apply(wrapper, self, args) });
+  return disguise(function (this: unknown, bytes: unknown): unknown {
+    if (this !== proxy || arguments.length !== 1) return Reflect.apply(wrapper, this, arguments);
+    const result = monitor.write(method, target, bytes);
+    return result === target ? proxy : result;
+  }, fn);
 }
