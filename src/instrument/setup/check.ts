@@ -11,7 +11,7 @@ import { stressObjects } from '../perturb/objects/install.js';
 import { isCalledBy } from '../source/called-by.js';
 import { saveCodeCache } from './code-cache.js';
 import { leaveNodeObject, leaveWebStream } from './other-runtime.js';
-import { checkSocket } from './stress.js';
+import { stressTarget } from './stress.js';
 import { startUserRules } from './user-rules.js';
 import { watchExit } from './watch-exit.js';
 
@@ -27,7 +27,7 @@ function checkOtherObject(target: object, options: CheckOptions): object | undef
 /** Asked in order. Node streams and file handles have `read` and `write` too, so the proxy comes last. */
 const CHECKERS: readonly Checker[] =
   otherRuntime === undefined
-    ? [checkSocket, checkBufioWriter, checkFileHandle, checkStream, checkWebStream, checkOtherObject]
+    ? [stressTarget, checkBufioWriter, checkFileHandle, checkStream, checkWebStream, checkOtherObject]
     : [checkBufioWriter, leaveNodeObject, checkOtherObject, leaveWebStream];
 
 function describe(value: unknown): string {

@@ -52,7 +52,7 @@ export function configure(configuration: Configuration): void {
 }
 
 /** Puts stress in place for what `checked()` was given. It gives nothing, so the target's own dialect still checks it. */
-export function checkSocket(target: object, options: CheckOptions): undefined {
+export function stressTarget(target: object, options: CheckOptions): undefined {
   if (options.stress === undefined && !settings.stress) return undefined;
   if ('_handle' in target) stressSocket(target, options);
   else if (isFileHandle(target)) stressFiles();

@@ -1,14 +1,8 @@
-import type { Frame } from '../finding.js';
 import { builtin, otherRuntime } from '../builtins.js';
-import { StackBudget } from './stack-budget.js';
+import type { Frame } from '../finding.js';
 
 const DEPTH = 24;
-/** Enough to get past a hook and a library. Each frame costs. */
-const SHALLOW_DEPTH = 9;
 const MAX_SEEN_SCRIPTS = 2000;
-
-/** Ordinary programs never use it up. */
-const GENERAL = new StackBudget(4000, 2);
 
 /** Where iosan's own scripts are, with a separator at the end. */
 export const OWN_FOLDER = __dirname.slice(0, -'report/blame'.length);
@@ -111,19 +105,6 @@ export class Stack {
   /** For a finding that is being made now. It keeps the objects on the stack alive, so do not store it. */
   static now(depth = DEPTH): Stack {
     return new Stack(depth);
-  }
-
-  /**
-   * For a stack that a later finding needs for its blame. It is always taken. Past the budget it is shallow and unresolved, and
-   * keeps the objects on it alive until it is dropped or `detach` is called.
-   */
-  static keep(budget = GENERAL): Stack {
-    return budget.spend() ? new Stack(DEPTH).detach() : new Stack(SHALLOW_DEPTH);
-  }
-
-  /** For a stack that would only help to explain a later finding. Safe to store; past the budget there is none. */
-  static ifCheap(budget = GENERAL): Stack | undefined {
-    return budget.spend() ? new Stack(DEPTH).detach() : undefined;
   }
 
   /** The frames below the innermost running call of `fn`. There are none if it is not running. Do not store it. */
