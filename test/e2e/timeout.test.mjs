@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { parseDuration } from '../../dist/cli/duration.js';
+import { parseDuration } from '../../dist/report/duration.js';
 import { iosan, project } from '../support/program.mjs';
 
 const isRunning = (pid) => {
@@ -22,8 +22,13 @@ const TREE = `
 describe('iosan run --timeout', () => {
   it('reads seconds, with or without a unit', () => {
     expect(['0.5', '30s', '2m', '250ms', '1H'].map(parseDuration)).to.eql([500, 30_000, 120_000, 250, 3_600_000]);
-    for (const text of ['', '0', '-1', 'soon', '1e3', '5 s', '9999h'])
-      expect(() => parseDuration(text)).to.throw('30s or 2m');
+    for (const text of ['', '0', '-1', 'soon', '1e3', '5 s', '9999h']) expect(parseDuration(text)).to.equal(undefined);
+  });
+
+  it('says what a time looks like when it gets something else', async () => {
+    const { status, stderr } = await iosan(['run', '--timeout', 'soon', '--', 'true'], { cwd: project({}) });
+    expect(status).to.equal(2);
+    expect(stderr).to.include('30s or 2m');
   });
 
   it('asks first, then ends orphans and those that refuse, stops the runs, and exits 124', async function () {

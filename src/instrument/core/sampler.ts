@@ -7,7 +7,7 @@ import { isPowerOfTwo } from './totals.js';
 
 /** A site may spend this long on one kind of work at once, and after that this share of the time. */
 const BURST_MICROSECONDS = 10_000;
-const SHARE = 0.005;
+const SHARE = 0.001;
 /** With an allowance spent, the clock is read only once in this many requests. */
 const CLOCK_EVERY = 16;
 /** Past this many named sites all start afresh, which only grants more. */
@@ -66,7 +66,9 @@ export class CostlyWork {
   }
 }
 
-const STACKS = new CostlyWork(15);
+const STACKS = new CostlyWork(5);
+/** The stack of a busy client or server runs through optimised code, and costs this many ordinary ones. */
+export const REMOTE_STACK_COST = 8;
 
 /** The present stack, safe to store, for a later finding whose line or grade rests on it. It is never skipped. */
 export function stackToBlame(): Stack {
@@ -77,8 +79,8 @@ export function stackToBlame(): Stack {
  * The same where it would only help to explain a finding, so that a busy `site` gets none. A rule that finds that it
  * needed this stack after all reports nothing, and says so with `context.skipped()`.
  */
-export function stackToExplain(site: Site): Stack | undefined {
-  return STACKS.allows(site) ? Stack.now().detach() : undefined;
+export function stackToExplain(site: Site, isRemote = false): Stack | undefined {
+  return STACKS.allows(site, isRemote ? REMOTE_STACK_COST : 1) ? Stack.now().detach() : undefined;
 }
 
 const FIRST_CALLS = 32;

@@ -42,7 +42,9 @@ function profileOf(stream: object, isPipedTo: boolean): Profile | undefined {
 function creationStack(profile: Profile): Stack | undefined {
   if (!isRemote(profile.builtin)) return stackToBlame();
   // A server makes these for each request, with only Node on the stack.
-  return profile.builtin === 'incoming' || profile.name === 'ServerResponse' ? undefined : stackToExplain(profile);
+  return profile.builtin === 'incoming' || profile.name === 'ServerResponse'
+    ? undefined
+    : stackToExplain(profile, true);
 }
 
 const finishStreamx = guard((monitor: StreamMonitor) => {

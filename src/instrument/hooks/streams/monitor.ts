@@ -90,7 +90,7 @@ export class StreamMonitor extends NodeStream {
 
   stackToExplain(): Stack | undefined {
     // Only Node is on the stacks of these.
-    return this.builtin === 'incoming' || this.carriesHttp ? undefined : stackToExplain(this.profile);
+    return this.builtin === 'incoming' || this.carriesHttp ? undefined : stackToExplain(this.profile, this.remote);
   }
 
   get awaitsError(): boolean {

@@ -15,7 +15,7 @@ import {
 import { NodeStream } from '../../core/resources/node-stream.js';
 import { ResourceState } from '../../core/resources/resource.js';
 import { RuleContext } from '../../core/rule-context.js';
-import { CostlyWork } from '../../core/sampler.js';
+import { CostlyWork, REMOTE_STACK_COST } from '../../core/sampler.js';
 import { Subject } from '../../core/subject.js';
 import { judgeAfterTurn } from '../../core/turn.js';
 import { CallSite } from '../../source/call-site.js';
@@ -27,8 +27,6 @@ import { judgeMiss, type Waiting } from './verdict.js';
 const MAX_UNDUE = 1000;
 /** Nearly every wait ends well, so a listener that is added very often has only some of its stacks taken. */
 const STACKS = new CostlyWork(5);
-/** A stack of a busy client or server runs through optimised code, and takes about ten times as long. */
-const REMOTE_COST = 10;
 
 /** On once a stream has a wait to settle. */
 const HAS_WAITS = new Interest('off');
@@ -147,7 +145,7 @@ function checkStreamListener(context: RuleContext, stream: NodeStream, listening
   if (!mayWait && !isUnread) return;
   const hasStack = STACKS.allows(
     resolves ? `${event} ${stream.subject.name}` : textOf(listener),
-    remote ? REMOTE_COST : 1,
+    remote ? REMOTE_STACK_COST : 1,
   );
   const wait = new OpenWait(stream, listening, hasStack ? Stack.now() : undefined);
   if (isUnread) {

@@ -10,6 +10,7 @@ import type { Proof } from '../../model/stalls.js';
 import { walk } from '../../model/walk.js';
 import { runsRace } from '../../source/waits/ways-out.js';
 import { type EndpointViolation, reportStall } from '../shared/report-stall.js';
+import { waiterIn } from '../shared/waiters.js';
 
 /** A callback or promise waits for the endpoint or for one that writes to it, so that wait can never end. */
 function isAwaited(endpoint: Endpoint): boolean {
@@ -52,14 +53,14 @@ function blockedWriter(endpoint: Endpoint): EndpointViolation | undefined {
   if (status.listenedTo && mayWaitForAnother()) return undefined;
   const source = inputs.find(({ from }) => from.status.open)?.from;
   // Some libraries leave a stream open after its error, which has told whoever listened that no end will come.
-  const hasWaiter = status.waiter === 'awaited' || (status.waiter === 'listener' && !status.errorHeard);
+  const hasWaiter = status.waiter === 'awaited' || (!status.errorHeard && waiterIn(status) === 'listener');
   if (source === undefined && !status.writerWaits && !hasWaiter) return undefined;
   return neverRead(endpoint, source, isAwaited(endpoint));
 }
 
 /** A method waits for a stream that it made or wrote to, as a parser waits for an entry. */
 function blockedCall(caller: Endpoint, proof: Proof): EndpointViolation | undefined {
-  const { pending, open, errorHeard, readFull, writerWaits, backlog, waiter } = caller.status;
+  const { pending, open, errorHeard, readFull, writerWaits, backlog } = caller.status;
   if (pending === undefined || pending.role === 'close' || !open || errorHeard || readFull) return undefined;
   const { cause, reason } = walk(caller);
   const linked = cause !== caller && reason === 'unread' && isUnread(cause.status) ? cause : undefined;
@@ -68,7 +69,7 @@ function blockedCall(caller: Endpoint, proof: Proof): EndpointViolation | undefi
   if (unread === undefined || unread.droppedPipe !== undefined || unread.status.dialect !== 'stream') return undefined;
   if (proof === 'unreachable' && !unread.collected) return undefined;
   // `duplexPair` holds every write until it is read, which harms nobody unless they wait.
-  if (!writerWaits && !backlog && waiter === 'none' && isNodesOwn(caller, pending)) return undefined;
+  if (!writerWaits && !backlog && isNodesOwn(caller, pending) && waiterIn(caller.status) === 'none') return undefined;
   return neverRead(unread, caller, isAwaited(caller));
 }
 

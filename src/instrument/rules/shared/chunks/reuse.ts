@@ -8,7 +8,7 @@ import { reportIfModified } from './modifications.js';
 /** The stacks of a stream's calls whose chunks outlast them. A server makes such a call for each message. */
 export const holdingStacks = new ResourceState(
   (holder: NodeStream) =>
-    new RepeatedCall(holder.remote ? stackToExplain.bind(undefined, holder.subject.name) : undefined),
+    new RepeatedCall(holder.remote ? stackToExplain.bind(undefined, holder.subject.name, true) : undefined),
 );
 
 /** Tells the rule, unless another stream is known to have made the change. */
