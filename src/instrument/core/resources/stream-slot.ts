@@ -23,6 +23,10 @@ export class StreamSlot extends Adopt {
     return typeof stream === 'object' && stream !== null && #monitor in stream ? stream.#monitor : undefined;
   }
 
+  static isExempt(stream: object): boolean {
+    return #monitor in stream && stream.#monitor === undefined;
+  }
+
   /** Asking first costs as much again as reading, and a failed read a hundred times that. So hooks read until one fails. */
   static readInHook(this: void, stream: unknown): NodeStream | undefined {
     if (allWatched) {

@@ -4,7 +4,7 @@ import { fault } from '../../core/outbox.js';
 import type { Method } from '../../core/reflect/method.js';
 import { patchMethod } from '../../core/reflect/patch.js';
 import type { Emitter } from '../../core/resources/listeners.js';
-import { streamOf } from '../../core/resources/stream-slot.js';
+import { streamOf, StreamSlot } from '../../core/resources/stream-slot.js';
 import type { AnyStream, Listener } from './emitter.js';
 import { noteListener } from './roles.js';
 import { beforeStreamListener } from './stream-listeners.js';
@@ -28,6 +28,7 @@ function beforeListener(emitter: AnyStream, event: string, entry: Listener): voi
   }
   const stream = streamOf(emitter);
   if (stream !== undefined) return beforeStreamListener(stream, noteListener(emitter, event, entry));
+  if (StreamSlot.isExempt(emitter)) return;
   // A stream that is not watched yet may be, once it is piped to one that is.
   if ('pipe' in emitter) return void noteListener(emitter, event, entry);
   for (const find of finders) {

@@ -46,7 +46,7 @@ export function reusedInFiles(context: RuleContext): Handlers<'file'> {
       if (!call.writing || call.form === 'sync' || call.parts.length === 0 || call.isKnownAsStreams) return;
       written.set(
         call,
-        call.parts.map((part) => Snapshot.of(part)),
+        call.parts.map((part) => Snapshot.of(part, call.target)),
       );
     },
     'write:settle'(call) {

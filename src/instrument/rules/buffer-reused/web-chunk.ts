@@ -43,7 +43,7 @@ export class WebChunk {
     this.#context = context;
     this.#holder = holder;
     this.#origin = origin;
-    this.#snapshot = Snapshot.of(bytes);
+    this.#snapshot = Snapshot.of(bytes, holder);
   }
 
   sharesMemoryWith(chunk: unknown): boolean {
@@ -79,7 +79,7 @@ export class WebChunk {
   afterSink(): void {
     if (!this.#changed()) return;
     this.release();
-    this.#snapshot = Snapshot.of(this.bytes);
+    this.#snapshot = Snapshot.of(this.bytes, this.#holder);
   }
 
   settle(): void {

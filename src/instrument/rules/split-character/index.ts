@@ -12,7 +12,7 @@ export const splitCharacterRule = defineRule({
   severity: 'warning',
   summary: 'A chunk that is cut inside a character was decoded alone.',
   detail:
-    'A chunk can end between the bytes of one UTF-8 character. `text += chunk`, `chunk.toString()` and `decode(chunk)` then turn both parts into U+FFFD. It is an error when the damaged text is seen on its way to stdout, a file stream or a connection.',
+    'A chunk can end between the bytes of one UTF-8 character. `text += chunk`, `chunk.toString()` and `decode(chunk)` then turn both parts into U+FFFD. It is an error when the damaged text is seen on its way to stdout, a file or a connection.',
   advice:
     "Call `setEncoding('utf8')` on the stream, pass `{ stream: true }` to `decode()`, or join the bytes before you decode them.",
   create(context) {

@@ -88,7 +88,7 @@ export function noteModification(
       seenAt,
       at,
     },
-    ...(caller && { direct: { caller, turn: currentTurn(), result: Snapshot.of(bytes) } }),
+    ...(caller && { direct: { caller, turn: currentTurn(), result: Snapshot.of(bytes, holder) } }),
     reported: false,
   };
   (modifications ??= new WeakMap()).set(bytes, modification);
