@@ -1,4 +1,5 @@
-// Bundles the checker into chunks: one for what every process needs, one for what a first stream adds, and one for each other module.
+// Bundles the checker into chunks: one each for what every process, a first stream and a first pipe need, and one for each
+// other module.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -16,8 +17,8 @@ const SETUP = 'instrument/setup';
 export const ENTRIES = ['engine', 'start', 'code-cache'].map((name) => `${SETUP}/${name}`);
 /** What the settings import is apart from the rest, which imports the settings. */
 const BASE = 'base';
-/** The programs of common-modules.cjs, the second of which does what the first does too. */
-const TIERS = ['common', 'streams'];
+/** The programs of common-modules.cjs, each of which does what those before it do too. */
+const TIERS = ['common', 'streams', 'pipes'];
 
 /** It throws for a wrong flag, which must not take other modules with it. */
 const SETTINGS = 'instrument/core/options/settings';

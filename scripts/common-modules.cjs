@@ -37,8 +37,11 @@ const PROGRAMS = {
   common: () => require('node:fs').readFileSync(__filename, 'utf8'),
   streams() {
     console.error('Most processes print something.');
-    const { PassThrough, pipeline, Readable, Writable } = require('node:stream');
+    const { Writable } = require('node:stream');
     new Writable({ write: (_chunk, _encoding, done) => done() }).end('a');
+  },
+  pipes() {
+    const { PassThrough, pipeline, Readable } = require('node:stream');
     const source = Readable.from([Buffer.from('a'), Buffer.from('b')], { objectMode: false });
     pipeline(source.on('end', sink), new PassThrough(), sink(), () => {});
     require('node:fs').createReadStream(__filename).pipe(sink());
