@@ -36,6 +36,27 @@ const BRANCH_LAG = channel('web', 'branch:lag');
 /** The writable side of a TransformStream, as its readable side sees it. */
 type TransformInput = WebMonitor & WebWritable & { readonly heldBack: boolean };
 
+/** A class, since two closures for each chunk would cost more than the call that they watch. */
+class Enqueue implements Reaction {
+  readonly #stream: ReadableMonitor;
+  readonly #size: number | undefined;
+  readonly #wasFull: boolean;
+
+  constructor(stream: ReadableMonitor, size: number | undefined, wasFull: boolean) {
+    this.#stream = stream;
+    this.#size = size;
+    this.#wasFull = wasFull;
+  }
+
+  returned(): void {
+    this.#stream.enqueued(this.#size, this.#wasFull);
+  }
+
+  threw(error: object): Error | undefined {
+    return this.#stream.refused('enqueue', this.#size, error);
+  }
+}
+
 export class ReadableMonitor extends WebMonitor implements WebReadable {
   input: TransformInput | undefined = undefined;
   /** The other branch, if `tee` or `clone` made this stream. */
@@ -164,14 +185,13 @@ export class ReadableMonitor extends WebMonitor implements WebReadable {
     this.#gave();
     if (PUSH.isWanted(this)) PUSH.emit({ target: this, data, size, inPull: this.source.pulling, isAwaited });
     if (isAwaited) this.delivering();
-    return {
-      returned: () => {
-        this.subject.note('enqueue', size);
-        this.markChanged();
-        this.added('enqueue', wasFull, wasFull && this.input?.working);
-      },
-      threw: (error) => this.refused('enqueue', size, error),
-    };
+    return new Enqueue(this, size, wasFull);
+  }
+
+  enqueued(size: number | undefined, wasFull: boolean): void {
+    this.subject.note('enqueue', size);
+    this.markChanged();
+    this.added('enqueue', wasFull, wasFull && this.input?.working);
   }
 
   responded(size: unknown): void {

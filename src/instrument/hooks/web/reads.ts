@@ -75,7 +75,7 @@ export class Reads {
     }
     this.#running = undefined;
     this.#claimed = stream.queue.head;
-    if (READ_SETTLE.isWanted(stream)) whenAnswered(request, (outcome) => this.#settle(id, outcome));
+    if (READ_SETTLE.isWanted(stream)) this.#follow(id, request);
     if (stream.queue.length === 0 || this.#followed !== undefined) return;
     stream.queue.trim(stream.source.queue.length);
     this.#take();
@@ -119,13 +119,17 @@ export class Reads {
     if (chunk !== undefined && QUEUE_TAKE.isWanted(target)) QUEUE_TAKE.emit({ target, chunk });
   }
 
+  #follow(id: number, request: object): void {
+    whenAnswered(request, (outcome) => this.#settle(id, outcome));
+  }
+
   /** Finds the outcome of a `read()` that gave the controller no request. */
   #followCall(id: number, promise: unknown, waitedBefore: number, view: unknown, room: number | undefined): void {
     const { state, waitingReads } = this.#stream;
     const request = waitingReads > waitedBefore ? newestRequestOf(state.reader) : undefined;
     // A BYOB reader takes over the memory of a view that it accepts.
     const isRefused = stateOf<ReaderState>(state.reader)?.readIntoRequests !== undefined && (!room || webSizeOf(view));
-    if (request !== undefined) whenAnswered(request, (outcome) => this.#settle(id, outcome));
+    if (request !== undefined) this.#follow(id, request);
     else if (state.state === 'errored') this.#settle(id, { error: state.storedError });
     else if (isRefused) this.#settle(id, { error: new TypeError('The reader refused the view.') });
     else onOutcome(promise, (result) => this.#settle(id, { data: ownValue(result, 'value') }));

@@ -219,7 +219,7 @@ export class WritableMonitor extends WebMonitor implements WebWritable {
   }
 
   #delivering(name: 'write' | 'transform'): void {
-    this.subject.note(name, this.inFlight?.size);
+    this.subject.note(name, this.#writes.latest?.size);
     this.#delivered = true;
   }
 }

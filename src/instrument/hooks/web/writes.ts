@@ -79,11 +79,17 @@ export class Writes {
     const target = this.#stream;
     const chunk = this.latest;
     if (chunk === undefined) return call();
-    let broken = OPERATION_CALL.isWanted(target) ? OPERATION_CALL.emit({ target, chunk, hasMethod }) : undefined;
+    const broken = OPERATION_CALL.isWanted(target) ? OPERATION_CALL.emit({ target, chunk, hasMethod }) : undefined;
     if (broken !== undefined) return NativePromise.reject(broken);
     const result = call();
     if (OPERATION_RETURN.isWanted(target)) OPERATION_RETURN.emit({ target, chunk });
-    if (!this.isSettlingWanted) return result;
+    return this.isSettlingWanted ? this.#follow(result) : result;
+  }
+
+  /** Settles the latest write once the sink's `result` has. In `throw` mode the promise that it gives may then fail. */
+  #follow(result: unknown): unknown {
+    const target = this.#stream;
+    let broken: ContractError | undefined;
     const settle = (error?: unknown): void => void (broken = this.#settleLatest(error));
     if (isPromise(result)) onOutcome(result, () => settle(), settle);
     else settle();
