@@ -19,7 +19,10 @@ const respell = (spell) => (scenario) => ({
   ...scenario,
   program: spell(scenario.program),
   files: Object.fromEntries(
-    Object.entries(scenario.files ?? {}).map(([name, text]) => [name, /\.c?js$/.test(name) ? spell(text) : text]),
+    Object.entries(scenario.files ?? {}).map(([name, text]) => [
+      name,
+      /\.c?js$/.test(name) && typeof text === 'string' ? spell(text) : text,
+    ]),
   ),
 });
 
@@ -36,21 +39,30 @@ const VARIANTS = {
 const verdictOf = ({ seen }) => [...new Set(seen)].toSorted((one, other) => one.localeCompare(other)).join(', ');
 const play = ({ program, files, flag, env, args }) => runChecked(program, { files, flag, env, args });
 
+/** Stress cuts by the place of a call, so another spelling gets other cuts from the same seed. */
+const withLaterSeed = (scenario, steps) => ({
+  ...scenario,
+  flag: scenario.flag?.replace(/(?<=seed=)\d+/, (seed) => Number(seed) + steps),
+});
+
 /** Gives `same`, `broken` if the changed program no longer does the same, or else the two verdicts. */
 async function compare(scenario, vary) {
   const [written, varied] = [new Set([verdictOf(scenario)]), new Set()];
   for (let tries = 0; tries < TRIES; tries++) {
-    const result = await play(vary(scenario));
+    const reseeded = withLaterSeed(scenario, tries);
+    const result = await play(vary(reseeded));
     if (result.status !== scenario.status) return 'broken';
     varied.add(verdictOf(result));
-    if (!written.has(verdictOf(result))) written.add(verdictOf(await play(scenario)));
+    if (!written.has(verdictOf(result))) written.add(verdictOf(await play(reseeded)));
     if ([...varied].some((verdict) => written.has(verdict))) return 'same';
   }
   return `expected [${verdictOf(scenario)}], got [${[...varied].join('] or [')}]`;
 }
 
 const lines = new Set(fs.readFileSync(recording, 'utf8').split('\n').filter(Boolean));
-const scenarios = [...lines].map((line) => JSON.parse(line));
+const scenarios = [...lines].map((line) =>
+  JSON.parse(line, (_key, value) => (value?.type === 'Buffer' ? Buffer.from(value.data) : value)),
+);
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 for (const [name, vary] of Object.entries(VARIANTS).filter(([title]) => title.includes(only))) {

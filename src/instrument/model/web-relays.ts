@@ -1,5 +1,5 @@
 import { isUserFrame, userFrame } from '../../report/blame/origin.js';
-import type { Stack } from '../../report/blame/stack.js';
+import { inSameFunction, type Stack } from '../../report/blame/stack.js';
 import { webSizeOf } from '../core/chunk.js';
 import { type Handlers, Interest } from '../core/dispatcher.js';
 import type { WebStream } from '../core/resources/web-stream.js';
@@ -34,9 +34,7 @@ function noteDelivery(source: WebStream): void {
 
 function isReadIn(source: WebStream, stack: Stack): boolean {
   const callers = stack.frames.filter(isUserFrame);
-  return source.lockStacks
-    .map(userFrame)
-    .some((reader) => callers.some((caller) => caller.function === reader?.function && caller.file === reader.file));
+  return source.lockStacks.map(userFrame).some((reader) => callers.some((caller) => inSameFunction(caller, reader)));
 }
 
 function findRelay(destination: WebStream, chunk: unknown, isCandidate: boolean): void {

@@ -1,7 +1,6 @@
 import { blame } from '../../report/blame/blame.js';
 import { userFrame } from '../../report/blame/origin.js';
-import { Stack } from '../../report/blame/stack.js';
-import type { Frame } from '../../report/finding.js';
+import { inSameFunction, Stack } from '../../report/blame/stack.js';
 import { defineRule } from '../core/define-rule.js';
 import { type Handlers, Interest } from '../core/dispatcher.js';
 import type { NodeStream } from '../core/resources/node-stream.js';
@@ -13,9 +12,6 @@ import { judgeAfterTurn } from '../core/turn.js';
 
 /** Errors that say the caller has lost interest. Nobody needs to hear of those. */
 const CANCELLATIONS = new Set<unknown>(['ABORT_ERR', 'ERR_STREAM_PREMATURE_CLOSE', 'UND_ERR_ABORTED']);
-
-/** How far a `destroy()` may stand above the callback that it silences. */
-const NEARBY_LINES = 10;
 
 interface GivenError {
   error: unknown;
@@ -42,12 +38,6 @@ function isFlaggedByHand({ destroyCalled, hidesDestroy, sawClose }: NodeStream):
   return !destroyCalled && !hidesDestroy && !sawClose;
 }
 
-function isJustBelow(failer: Frame | undefined, destroyer: Frame | undefined): boolean {
-  if (destroyer === undefined || destroyer.file !== failer?.file || destroyer.function !== failer.function)
-    return false;
-  return failer.line >= destroyer.line && failer.line <= destroyer.line + NEARBY_LINES;
-}
-
 function watchErrors(context: RuleContext): Handlers<'stream'> {
   /** Errors that `destroy()` was given and that have not been emitted. */
   const unheard = new WeakMap<NodeStream, GivenError>();
@@ -62,7 +52,7 @@ function watchErrors(context: RuleContext): Handlers<'stream'> {
     if (!view.destroyed || view.errored || stream.sawError || stream.callbackWaits || isCancellation(error)) return;
     if (unheard.has(stream) || stream.implemented('emit') !== undefined) return;
     const at = stackToBlame();
-    if (!isFlaggedByHand(stream) && !isJustBelow(userFrame(at), userFrame(stream.destroyedAt))) return;
+    if (!isFlaggedByHand(stream) && !inSameFunction(userFrame(at), userFrame(stream.destroyedAt))) return;
     wasGivenError.turnOn(stream);
     unheard.set(stream, { error, at, awaited: stream.waiter() === 'awaited', method });
     judgeGivenErrorSoon(stream);

@@ -42,9 +42,20 @@ function withoutEntryPoint(sites: NodeJS.CallSite[]): NodeJS.CallSite[] {
 /** A symbol, so that it survives a copy of the frame and stays out of JSON. */
 export const OFFSET = Symbol('offset');
 
+const FUNCTION_START = Symbol('function start');
+
 /** A frame with its offset in the script's text, which tells the file on disk from a copy that was compiled in memory. */
 export interface ScriptFrame extends Frame {
   [OFFSET]?: number;
+  /** The line and column at which its function begins. */
+  [FUNCTION_START]?: string;
+}
+
+/** Whether both frames are of one function. Names cannot tell: many functions have none, or the same one. */
+export function inSameFunction(one: ScriptFrame | undefined, other: ScriptFrame | undefined): boolean {
+  return (
+    one?.[FUNCTION_START] !== undefined && one.file === other?.file && one[FUNCTION_START] === other[FUNCTION_START]
+  );
 }
 
 /** The scripts that stacks have passed through, each with one of its frames. */
@@ -60,6 +71,8 @@ function readFrame(site: NodeJS.CallSite, file: string): ScriptFrame {
     line: site.getLineNumber() ?? 0,
     column: site.getColumnNumber() ?? 0,
     [OFFSET]: site.getPosition?.(),
+    [FUNCTION_START]:
+      site.getEnclosingLineNumber && `${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`,
   };
 }
 

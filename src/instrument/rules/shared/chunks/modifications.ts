@@ -1,7 +1,7 @@
 import { isUint8Array } from '../../../../io/arguments.js';
 import { FunctionRef } from '../../../../report/blame/function-ref.js';
 import { isUserFrame, userFrame } from '../../../../report/blame/origin.js';
-import { Stack } from '../../../../report/blame/stack.js';
+import { inSameFunction, Stack } from '../../../../report/blame/stack.js';
 import type { Frame } from '../../../../report/finding.js';
 import { raise } from '../../../core/dispatcher.js';
 import type { NodeStream } from '../../../core/resources/node-stream.js';
@@ -123,6 +123,5 @@ export function checkSecondWrite(stream: NodeStream, bytes: Uint8Array): void {
   if (direct.turn !== currentTurn() || direct.result.differs(bytes)) return;
   // From anywhere else it may be the writer's own result, passed on.
   const caller = userFrame(Stack.now());
-  if (caller?.file === direct.caller.file && caller.function === direct.caller.function)
-    reportOnce(modification, bytes, stream);
+  if (inSameFunction(caller, direct.caller)) reportOnce(modification, bytes, stream);
 }
