@@ -124,7 +124,7 @@ describe('the events of a web stream', () => {
     ]);
   });
 
-  it("mark a pipe's calls as Node's", async () => {
+  it("include a pipe's calls, as those of a Node stream do", async () => {
     const events = await eventsOf(async (checked) => {
       let source;
       const stream = checked(new ReadableStream({ start: (given) => void (source = given) }));
@@ -133,7 +133,7 @@ describe('the events of a web stream', () => {
       await stream.pipeTo(checked(new WritableStream()));
     });
     const calls = events.map((event) => event.slice(2)).filter((event) => !event.startsWith('close:settle'));
-    expect(calls).to.include.members(['read:settle 1 a byNode', 'write:call 1 a byNode', 'close:call byNode']);
-    expect(calls.filter((event) => !event.endsWith('byNode'))).to.eql([]);
+    expect(calls).to.include.members(['read:settle 1 a', 'write:call 1 a', 'close:call']);
+    expect(calls.filter((event) => event.endsWith('byNode'))).to.eql([]);
   });
 });

@@ -5,7 +5,7 @@ export interface ResourceEvent<Target extends Resource> {
   readonly target: Target;
   /** Joins a call to its return and its settling. It comes from `nextCallId()`. */
   readonly id?: number;
-  /** In bytes. A hook leaves it out where it is the size of `data`. */
+  /** In bytes. A hook may leave it out where it is the size of `data`. Top-level handlers always get it. */
   readonly size?: number | undefined;
   /** Where in the file or object, for a call that does not use the cursor. */
   readonly position?: number | undefined;

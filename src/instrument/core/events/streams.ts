@@ -25,6 +25,7 @@ export interface StreamEvents extends CommonEvents<NodeStream> {
   'write:block': StreamEvent<{ queued: number }>;
   /** An HTTP message is about to hand its socket the chunks that it has kept. */
   'write:release': StreamEvent;
+  /** A stream that was not corked is being corked. Node's own corks of a socket under HTTP have no event. */
   'cork:call': StreamEvent;
   'destroy:call': StreamEvent<{ hasCallback: boolean }>;
 

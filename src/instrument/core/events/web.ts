@@ -16,7 +16,7 @@ export interface RefusedCall extends ResourceEvent<WebStream> {
   readonly error?: object;
 }
 
-/** The events of web streams. The calls that a pipe, `tee` or `fromWeb` makes are marked `byNode`. */
+/** The events of web streams. The calls that `fromWeb` makes are marked `byNode`, since the Node stream has their events. */
 export interface WebEvents extends CommonEvents<WebStream> {
   /** `isDirect`: it is a call of a reader's `read()`, and not the read of a loop or a pipe. */
   'read:call': ReadableEvent<{ id: number; isDirect: boolean }>;

@@ -4,7 +4,6 @@ import type { ControllerState } from '../node/web-state.js';
 export interface Entry extends QueuedChunk {
   /** The id of its write. */
   readonly id: number;
-  readonly byNode: boolean;
   /** The chunk itself, only where an event will need it. */
   data: unknown;
   next: Entry | undefined;
@@ -42,8 +41,8 @@ export class ChunkQueue implements WebQueue {
     return total > 0 && total >= this.mark;
   }
 
-  add(size: number | undefined, id = 0, byNode = false): Entry {
-    const entry = { size, id, byNode, data: undefined, next: undefined };
+  add(size: number | undefined, id = 0): Entry {
+    const entry = { size, id, data: undefined, next: undefined };
     if (this.tail === undefined) this.head = entry;
     else this.tail.next = entry;
     this.length++;

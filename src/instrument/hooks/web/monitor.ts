@@ -155,10 +155,10 @@ export abstract class WebMonitor extends Monitor implements WebStream {
   }
 
   /** Emits 'close:call', and gives what to do with the program's call. */
-  protected emitClose(byNode = this.isAdapted || this.piped): Reaction {
+  protected emitClose(): Reaction {
     const id = nextCallId();
     this.#closeId ??= id;
-    return { id, reject: CLOSE_CALL.emit({ target: this, id, byNode }) };
+    return { id, reject: CLOSE_CALL.emit({ target: this, id, byNode: this.isAdapted }) };
   }
 
   /** Node is closing or erroring the stream. It stores the error, and calls `cancel` or `abort`, only after this. */

@@ -139,7 +139,7 @@ export class Reads {
     const target = this.#stream;
     if (!READ_CALL.isWanted(target)) return undefined;
     this.isMidway = !isDirect;
-    const error = READ_CALL.emit({ target, id, isDirect, byNode: target.isAdapted || target.piped });
+    const error = READ_CALL.emit({ target, id, isDirect, byNode: target.isAdapted });
     this.isMidway = false;
     return error;
   }
@@ -149,7 +149,7 @@ export class Reads {
     if (!READ_SETTLE.isWanted(target)) return;
     const size = data === undefined ? 0 : webSizeOf(data);
     this.isMidway = true;
-    READ_SETTLE.emit({ target, id, data, size, error, byNode: target.isAdapted || target.piped });
+    READ_SETTLE.emit({ target, id, data, size, error, byNode: target.isAdapted });
     this.isMidway = false;
   }
 }

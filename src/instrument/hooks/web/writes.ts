@@ -63,8 +63,8 @@ export class Writes {
     const isPiped = this.#running === undefined;
     const id = this.#running ?? nextCallId();
     this.#running = undefined;
-    if (isPiped && WRITE_CALL.isWanted(target)) WRITE_CALL.emit({ target, id, data, size, byNode: true });
-    const chunk = target.queue.add(size, id, isPiped || target.isAdapted);
+    if (isPiped && WRITE_CALL.isWanted(target)) WRITE_CALL.emit({ target, id, data, size, byNode: target.isAdapted });
+    const chunk = target.queue.add(size, id);
     if (WRITE_QUEUE.isWanted(target)) WRITE_QUEUE.emit({ target, chunk, data, isPiped });
   }
 
@@ -113,7 +113,7 @@ export class Writes {
   }
 
   #settle(chunk: Entry, error: unknown): ContractError | undefined {
-    const { id, size, byNode } = chunk;
-    return WRITE_SETTLE.emit({ target: this.#stream, id, size, error, byNode, chunk });
+    const target = this.#stream;
+    return WRITE_SETTLE.emit({ target, id: chunk.id, size: chunk.size, error, byNode: target.isAdapted, chunk });
   }
 }
