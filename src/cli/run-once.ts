@@ -7,7 +7,7 @@ import type { RunOptions } from './run-options.js';
 import type { SignalRelay } from './signals.js';
 
 /** As `timeout` has it. */
-export const EXIT_TIMEOUT = 124;
+const EXIT_TIMEOUT = 124;
 
 /** What `iosan run` was asked to do. */
 export interface Job {

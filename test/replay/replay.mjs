@@ -1,5 +1,5 @@
 // Plays the scenarios of the test suite again in other spellings, and expects the same rules and grades.
-// Usage: node test/replay/replay.mjs RECORDING [part of a spelling's name]
+// Usage: node test/replay/replay.mjs RECORDING [SPELLING...]
 // `SCENARIOS=RECORDING npm test` makes the recording.
 import fs from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -7,7 +7,7 @@ import path from 'node:path';
 import { SPELLINGS } from '../instrument/source/spellings.mjs';
 import { runChecked } from '../support/program.mjs';
 
-const [recording, only = ''] = process.argv.slice(2);
+const [recording, ...chosen] = process.argv.slice(2);
 /** Most scenarios wait for a timer or a socket for a part of their time. */
 const AT_ONCE = availableParallelism() * 2;
 /** A few scenarios rest on a race. */
@@ -28,13 +28,25 @@ const respell = (spell) => (scenario) => ({
 
 const VARIANTS = {
   minified: respell(SPELLINGS.minified),
-  'for ES2016': respell(SPELLINGS['for ES2016']),
-  'with counters': respell(SPELLINGS['with counters']),
-  'with listeners wrapped': ({ args = [], ...scenario }) => ({
+  es2016: respell(SPELLINGS['for ES2016']),
+  counters: respell(SPELLINGS['with counters']),
+  wrapped: ({ args = [], ...scenario }) => ({
     ...scenario,
     args: [...args, '-r', path.join(import.meta.dirname, 'wrap-listeners.cjs')],
   }),
 };
+
+/** Two spellings at a time take half as long. Name one alone to learn which of them made a difference. */
+const PASSES =
+  chosen.length > 0
+    ? [chosen]
+    : [
+        ['minified', 'wrapped'],
+        ['counters', 'es2016'],
+      ];
+const unknown = chosen.find((name) => !Object.hasOwn(VARIANTS, name));
+if (unknown !== undefined)
+  throw new Error(`There is no spelling ${unknown}. Choose from ${Object.keys(VARIANTS).join(', ')}.`);
 
 const verdictOf = ({ seen }) => [...new Set(seen)].toSorted((one, other) => one.localeCompare(other)).join(', ');
 const play = ({ program, files, flag, env, args }) => runChecked(program, { files, flag, env, args });
@@ -65,7 +77,9 @@ const scenarios = [...lines].map((line) =>
 );
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
-for (const [name, vary] of Object.entries(VARIANTS).filter(([title]) => title.includes(only))) {
+for (const spellings of PASSES) {
+  const name = spellings.join(' and ');
+  const vary = (scenario) => spellings.reduce((varied, spelling) => VARIANTS[spelling](varied), scenario);
   const queue = scenarios.values();
   const outcomes = { same: 0, broken: 0, differ: 0 };
   const work = async () => {

@@ -8,7 +8,7 @@ const { isUtf8 } = builtin('node:buffer');
 const SAMPLE = 32;
 const sample = new Uint8Array(SAMPLE);
 
-export function continuesCharacter(byte: number | undefined): boolean {
+function continuesCharacter(byte: number | undefined): boolean {
   return byte !== undefined && (byte & 0xc0) === 0x80;
 }
 

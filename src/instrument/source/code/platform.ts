@@ -24,7 +24,7 @@ export function isGlobal(node: Node, ...names: string[]): boolean {
 }
 
 /** The property or export that `node` was taken from: `once` for `a.once`, and for `wait` after `{ once: wait } = a`. */
-export function propertyOf(node: Node): string {
+function propertyOf(node: Node): string {
   const value = valueOf(node);
   const origin = parentOf(bindingOf(value)?.declarations[0]);
   if (origin?.type !== 'ImportSpecifier') return keyOf(origin ?? value);
