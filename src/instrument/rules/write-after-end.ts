@@ -47,8 +47,8 @@ function checkRefusedWrite(
   if (refusal === 'ended') {
     // Node's own code writes to sockets and stdio, and handles what comes of it.
     if (pipe === undefined && (stream.remote ? !direct && stream.builtin !== 'outgoing' : !writer)) return undefined;
-    if (pipe !== undefined && !packageAt(userFrame(pipe.at)) && endedAt === undefined && !stream.remote)
-      return context.skipped('a pipe wrote to a stream that had ended, in a process too busy to note who ended it.');
+    // It was given up before it could finish, and the pipe lets go on its 'close'.
+    if (pipe !== undefined && view.destroyed && !stream.sawFinish) return undefined;
     // A dependency that ends a stream under the program's pipe has left the program nothing to fix.
     const endedUnderPipe = pipe && !packageAt(userFrame(pipe.at)) && packageAt(userFrame(endedAt));
     return context.report(stream, {

@@ -2,6 +2,36 @@ import { expect } from 'chai';
 import { CLASSIC_LIBRARIES, fires, quiet, runScenario } from '../../support/scenarios.mjs';
 
 describe('write-after-end', () => {
+  fires(
+    'fires on a second pipe after thousands of other streams have ended',
+    'error write-after-end',
+    ({ PassThrough }) => {
+      for (let count = 0; count < 4000; count++) new PassThrough().end().resume();
+      const [first, second] = [new PassThrough(), new PassThrough()];
+      const destination = new PassThrough().on('error', () => {});
+      first.pipe(destination);
+      second.pipe(destination); // here
+      first.on('end', () => second.end('lost')).end('kept');
+    },
+  );
+
+  it('allows a pipe to write to a destroyed stream whose _destroy() ends it', async () => {
+    const { seen, stderr } = await runScenario(({ PassThrough }) => {
+      const destination = new PassThrough({
+        destroy(error, done) {
+          this.end();
+          setImmediate(done, error);
+        },
+      });
+      const source = new PassThrough();
+      source.pipe(destination);
+      destination.destroy();
+      source.end('unwanted');
+    });
+    expect(seen.filter((finding) => finding.includes('write-after-end'))).to.deep.equal([]);
+    expect(stderr).to.not.include('not checked');
+  });
+
   for (const library of CLASSIC_LIBRARIES) {
     fires(
       `fires on write() after end(), in ${library}`,

@@ -174,7 +174,9 @@ export function hookWrite(write: Method): Method {
 /** `end()` is being called on a stream that has not ended. `size` is that of its chunk. */
 export function beforeEnd(monitor: StreamMonitor, size: number | undefined): ContractError | undefined {
   monitor.subject.note('end', size);
-  monitor.endedAt = monitor.stackToExplain();
+  // Whoever ends a stream under a pipe may be the one to blame.
+  const isPipedTo = !monitor.remote && monitor.listenerCount('unpipe') > 0;
+  monitor.endedAt = isPipedTo ? stackToBlame() : monitor.stackToExplain();
   monitor.noteChange();
   return CLOSE_CALL.emit({ target: monitor, id: nextCallId(), byNode: monitor.carriesHttp });
 }
