@@ -32,7 +32,8 @@ const VARIANTS = {
   counters: respell(SPELLINGS['with counters']),
   wrapped: ({ args = [], ...scenario }) => ({
     ...scenario,
-    args: [...args, '-r', path.join(import.meta.dirname, 'wrap-listeners.cjs')],
+    args:
+      scenario.replay === 'unwrapped' ? args : [...args, '-r', path.join(import.meta.dirname, 'wrap-listeners.cjs')],
   }),
 };
 

@@ -75,7 +75,8 @@ function record(scenario) {
 
 /**
  * Runs a program as `main.cjs` under `iosan/register` and gives its findings, each as it first stood, with its output.
- * A fault inside iosan fails the test. `replay: false` is for a program whose very spelling is under test.
+ * A fault inside iosan fails the test. `replay: false` is for a program whose very spelling is under test, and
+ * `replay: 'unwrapped'` for one that docs/limits.md says a tracer's wrappers hide.
  */
 export async function runChecked(program, { files, flag = 'record', env, args = [], replay = true } = {}) {
   const cwd = project({ ...files, 'main.cjs': sourceOf(program), 'save.cjs': SAVE_FINDINGS, 'findings.ndjson': '' });
@@ -87,6 +88,6 @@ export async function runChecked(program, { files, flag = 'record', env, args = 
   const lines = fs.readFileSync(path.join(cwd, 'findings.ndjson'), 'utf8').split('\n').filter(Boolean);
   const findings = lines.map((line) => JSON.parse(line));
   const seen = findings.map(({ severity, rule }) => `${severity} ${rule}`);
-  if (replay) record({ program: sourceOf(program), files, flag, env, args, seen, status: result.status });
+  if (replay) record({ program: sourceOf(program), files, flag, env, args, replay, seen, status: result.status });
   return { ...result, cwd, findings, seen };
 }

@@ -17,16 +17,18 @@ export class FunctionRef {
   readonly #fn: WeakRef<object>;
   readonly #name: string;
   readonly #near: Stack | undefined;
+  readonly #place: Frame | undefined;
   #isCounted = false;
   /** The function's source text. */
   readonly text: string;
 
-  /** Once the function is collected, its text is looked for in the files of `near`. */
-  constructor(fn: object, near: Stack | undefined) {
+  /** Once the function is collected, its text is looked for in the files of `near`. `place` stands in for its own. */
+  constructor(fn: object, near: Stack | undefined, place?: Frame) {
     const name: unknown = Reflect.get(fn, 'name');
     this.#fn = new WeakRef(fn);
     this.#name = typeof name === 'string' && name !== '' ? name : '<anonymous>';
     this.#near = near;
+    this.#place = place;
     this.text = textOf(fn);
   }
 
@@ -36,6 +38,7 @@ export class FunctionRef {
   }
 
   frame(): Frame | undefined {
+    if (this.#place !== undefined) return this.#place;
     const made = this.#near?.find(isUserFrame);
     const key = `${made?.line}:${made?.column}:${made?.file}\n${this.text}`;
     const known = places.get(key);

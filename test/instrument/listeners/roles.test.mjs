@@ -115,7 +115,10 @@ describe('the role of a listener', () => {
       for (const [title, [expected, body]] of cases) {
         it(`gives the same verdict on ${title}`, async () => {
           const head = HEAD.replace('node:stream', './bundle.cjs');
-          const { seen, stderr } = await runChecked(`${head}\n(async () => {\n${String(body)}\n})();`, { files });
+          const { seen, stderr } = await runChecked(`${head}\n(async () => {\n${String(body)}\n})();`, {
+            files,
+            replay: 'unwrapped',
+          });
           expect(seen, stderr).to.deep.equal(expected);
         });
       }

@@ -346,6 +346,7 @@ describe('stalled-pipe', () => {
     'fires when that listener also calls back',
     'error stalled-pipe',
     listeningToItself('() => done((this.isOver = true))'),
+    { replay: 'unwrapped' },
   );
 
   quiet('allows an empty source whose child has exited', ({ PassThrough, require }) => {

@@ -1,3 +1,4 @@
+import type { Frame } from '../../../report/finding.js';
 import { INITIAL_MASK, type Masked } from '../dispatcher.js';
 import type { Subject } from '../subject.js';
 import type { NodeStream } from './node-stream.js';
@@ -36,6 +37,8 @@ export interface Listening {
   /** The function that was given to `on()` or `once()`. */
   listener: (...args: never[]) => unknown;
   role: ListenerRole;
+  /** Where it was added, if `listener` may be a wrapper, whose own place and shape then say nothing. */
+  addedAt?: Frame | undefined;
 }
 
 /** Whether a call of the listener settles a promise of the program's. */

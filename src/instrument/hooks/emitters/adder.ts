@@ -2,7 +2,7 @@ import { isInBetween, originOf } from '../../../report/blame/origin.js';
 import { Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 import { fieldOf, ownValue } from '../../core/reflect/fields.js';
-import type { ListenerRole } from '../../core/resources/listeners.js';
+import type { ListenerRole, Listening } from '../../core/resources/listeners.js';
 import { streamOf } from '../../core/resources/stream-slot.js';
 import { isAddMethod, LISTENER_ADDERS, roleInLibrary } from '../node/listener-adders.js';
 
@@ -70,8 +70,14 @@ function isBundledOn(emitter: object, library: readonly object[], frames: readon
   return library.includes(ownerOfOnCalledBy(emitter, frames[at + 1]) as object);
 }
 
-/** `isDirect`: nothing that could wrap the listener stands between its adder and our hook. `isNew`: its text is. */
-export function findAdder(emitter: object, isNew: boolean): { role: ListenerRole; isDirect: boolean } {
+/** Whether the emitter is a stream whose constructor is running. */
+function isBeingMade(emitter: object): boolean {
+  const constructor = fieldOf(emitter, 'constructor');
+  return streamOf(emitter) !== undefined && isRunning(constructor);
+}
+
+/** `isNew`: the listener's text is. `addedAt` is given only if something that could wrap it stands before our hook. */
+export function findAdder(emitter: object, isNew: boolean): Pick<Listening, 'role' | 'addedAt'> {
   LISTENER_ADDERS.need();
   const { frames } = Stack.now(DEPTH + 3);
   // From Node 26 on, the `on()` of a Readable has no name.
@@ -81,12 +87,15 @@ export function findAdder(emitter: object, isNew: boolean): { role: ListenerRole
     ownerOfOnCalledBy(emitter, frames[index + 1]) !== undefined;
   const at = frames.findIndex((frame, index) => !passesListenerOn(frame) && !isNamelessOn(frame, index));
   const inner = frames[at];
-  if (inner === undefined) return { role: 'program', isDirect: true };
-  if (isLibrarys(inner)) return { role: roleInLibrary(inner, frames[at + 1]), isDirect: true };
+  if (inner === undefined) return { role: 'program' };
+  if (isLibrarys(inner)) return { role: roleInLibrary(inner, frames[at + 1]) };
   const [adder = inner, caller] = framesOfCaller(emitter);
   const library = (isNew && streamOf(emitter)?.libraryPrototypes) || [];
   const isDirect = isSamePlace(adder, inner) || isBundledOn(emitter, library, frames, at);
   const role = isLibrarys(adder) ? roleInLibrary(adder, caller) : isNew ? roleInBundle(library) : undefined;
-  if (role !== undefined || isDirect) return { role: role ?? 'program', isDirect };
-  return { role: caller?.file === '' && caller.function === 'Promise' ? 'promise' : 'wrapped', isDirect };
+  if (isDirect) return { role: role ?? 'program' };
+  if (role !== undefined) return { role, addedAt: adder };
+  if (caller?.file === '' && caller.function === 'Promise') return { role: 'promise', addedAt: adder };
+  // A wrapper hides whether a stream that listens to itself only keeps its books. It may, so nobody is sure to wait.
+  return { role: isBeingMade(emitter) ? 'upkeep' : 'wrapped', addedAt: adder };
 }

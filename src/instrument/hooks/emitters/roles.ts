@@ -21,19 +21,25 @@ const TRACES = new CostlyWork(
   'some listeners of network streams, since a wrapper hid who added them and the process was busy.',
 );
 
+type Adder = Pick<Listening, 'role' | 'addedAt'>;
+
+const BY_PIPE: Adder = { role: 'pipe' };
+const BY_PROMISE: Adder = { role: 'promise' };
+const UNTRACED: Adder = { role: 'library' };
+
 /** `varies`: it came through a replaced `on`, so it may be the text of a wrapper that goes around anybody's listeners. */
-const rolesByText = new Map<string, ListenerRole | 'varies'>();
+const rolesByText = new Map<string, Adder | 'varies'>();
 
 /** A private field cannot be seen by the program, and costs the garbage collector less than a WeakMap. */
-class RoleSlot extends Adopt {
-  #role: ListenerRole = 'program';
+class AdderSlot extends Adopt {
+  #adder = UNTRACED;
 
-  static fill(listener: object, role: ListenerRole): void {
-    if (Object.isExtensible(listener)) new RoleSlot(listener).#role = role;
+  static fill(listener: object, adder: Adder): void {
+    if (Object.isExtensible(listener)) new AdderSlot(listener).#adder = adder;
   }
 
-  static read(listener: object): ListenerRole | undefined {
-    return #role in listener ? listener.#role : undefined;
+  static read(listener: object): Adder | undefined {
+    return #adder in listener ? listener.#adder : undefined;
   }
 }
 
@@ -54,30 +60,30 @@ function isPipeAdding(emitter: object): boolean {
   return running.implementer === now.implementer && running.chunk === now.chunk;
 }
 
-function findRole(emitter: object, event: string, listener: Listener): ListenerRole {
-  if (isPipeAdding(emitter)) return 'pipe';
+function adderOf(emitter: object, event: string, listener: Listener): Adder {
+  if (isPipeAdding(emitter)) return BY_PIPE;
   const text = textOf(listener);
   // Bound and empty functions share their text with unrelated ones. Their name only keeps those apart in the memo.
   const name = text.length > NATIVE.length ? undefined : ownValue(listener, 'name');
-  if (name === '' && text === NATIVE) return 'promise';
+  if (name === '' && text === NATIVE) return BY_PROMISE;
   const key = typeof name === 'string' ? `${event} ${name} ${text}` : text;
   const known = rolesByText.get(key);
   if (known !== undefined && known !== 'varies') return known;
   const stream = streamOf(emitter);
   // Any other stream has cost a stack to make, so its listeners may too.
-  if (known === 'varies' && stream?.remote === true && !TRACES.allows(stream.subject.name)) return 'library';
-  const { role, isDirect } = findAdder(emitter, known === undefined);
+  if (known === 'varies' && stream?.remote === true && !TRACES.allows(stream.subject.name)) return UNTRACED;
+  const adder = findAdder(emitter, known === undefined);
   if (rolesByText.size >= MAX_TEXTS) rolesByText.clear();
-  rolesByText.set(key, known ?? (isDirect ? role : 'varies'));
-  return role;
+  rolesByText.set(key, known ?? (adder.addedAt === undefined ? adder : 'varies'));
+  return adder;
 }
 
 /** Call it inside the `on()` that adds `entry`. */
 export function noteListener(emitter: object, event: string, entry: Listener): Listening {
   const listener = (entry.listener ?? entry) as Listening['listener'];
-  let role = RoleSlot.read(listener);
-  if (role === undefined) RoleSlot.fill(listener, (role = findRole(emitter, event, listener)));
-  return { event, entry, listener, role };
+  let adder = AdderSlot.read(listener);
+  if (adder === undefined) AdderSlot.fill(listener, (adder = adderOf(emitter, event, listener)));
+  return { event, entry, listener, role: adder.role, addedAt: adder.addedAt };
 }
 
 /** A listener that was added before our hook was in place is known only if it is written inside a function of Node's. */
@@ -93,8 +99,8 @@ function roleOfUnseen(listener: Listener): ListenerRole {
 export function listeningsOf(emitter: AnyStream, event: string): Listening[] {
   return listenersOf(emitter, event).map((entry) => {
     const listener = (entry.listener ?? entry) as Listening['listener'];
-    let role = RoleSlot.read(listener);
-    if (role === undefined) RoleSlot.fill(listener, (role = roleOfUnseen(listener)));
-    return { event, entry, listener, role };
+    let adder = AdderSlot.read(listener);
+    if (adder === undefined) AdderSlot.fill(listener, (adder = { role: roleOfUnseen(listener) }));
+    return { event, entry, listener, role: adder.role, addedAt: adder.addedAt };
   });
 }

@@ -55,21 +55,23 @@ export function waiterOn(stream: NodeStream): Waiter {
 }
 
 /** The waiting listeners, if each of them is written inside a class of the stream. */
-export function classListeners(stream: NodeStream): object[] | undefined {
-  const listeners = waitingListeners(stream).map(({ listener }) => listener);
+export function classListeners(stream: NodeStream): Listening[] | undefined {
+  const listeners = waitingListeners(stream);
   const classes: string[] = [];
   for (let link = Reflect.getPrototypeOf(stream.stream); link !== null; link = Reflect.getPrototypeOf(link)) {
     const constructor = ownValue(link, 'constructor');
     if (typeof constructor === 'function') classes.push(textOf(constructor));
   }
-  const isInClass = (listener: object): boolean => classes.some((text) => text.includes(textOf(listener)));
+  const isInClass = ({ listener }: Listening): boolean => classes.some((text) => text.includes(textOf(listener)));
   return listeners.length > 0 && listeners.every(isInClass) ? listeners : undefined;
 }
 
 /** Only end-of-stream or readable-stream 3 awaits it. Unlike Node's, their listeners are no arrow functions. */
 export function waitsPastClose(stream: NodeStream): boolean {
   const waiters = stream.listenings('close').filter(isAwaiting);
-  return waiters.length > 0 && waiters.every((one) => isFinished(one) && Object.hasOwn(one.listener, 'prototype'));
+  const isOld = ({ listener, addedAt }: Listening): boolean =>
+    addedAt?.file.startsWith('node:') !== true && Object.hasOwn(listener, 'prototype');
+  return waiters.length > 0 && waiters.every((one) => isFinished(one) && isOld(one));
 }
 
 function endsWait(listening: Listening): boolean {

@@ -24,7 +24,7 @@ export function answeringRead(stream: NodeStream): Method | undefined {
 }
 
 /** `waiting` gives the plain listeners that wait for the stream. */
-export function pendingCallOf(stream: NodeStream, waiting: () => object[]): PendingCall | undefined {
+export function pendingCallOf(stream: NodeStream, waiting: () => FunctionRef[]): PendingCall | undefined {
   const operation = pendingOperation(stream);
   const fn = operation?.fn ?? (stream.view.reading ? answeringRead(stream) : undefined);
   if (fn === undefined) return undefined;
@@ -38,6 +38,6 @@ export function pendingCallOf(stream: NodeStream, waiting: () => object[]): Pend
     reply: operation?.weakCallback(stream),
     stored: operation?.stored === true,
     method: operation?.ref(created) ?? new FunctionRef(fn, created),
-    listeners: waiting().map((listener) => new FunctionRef(listener, created)),
+    listeners: waiting(),
   };
 }

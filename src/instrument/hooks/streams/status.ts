@@ -2,6 +2,7 @@ import { FunctionRef } from '../../../report/blame/function-ref.js';
 import type { Stack } from '../../../report/blame/stack.js';
 import { textOf } from '../../../report/builtins.js';
 import { fieldOf } from '../../core/reflect/fields.js';
+import type { Listening } from '../../core/resources/listeners.js';
 import type { NodeStream } from '../../core/resources/node-stream.js';
 import type { Status } from '../../core/resources/status.js';
 import type { AnyStream } from '../emitters/emitter.js';
@@ -32,9 +33,10 @@ export function statusOf(monitor: Watched): Status {
   const { family } = monitor.profile;
   const finished = view.finished || monitor.sawFinish;
   const readEnded = view.readEnded || monitor.sawEnd;
-  const pending = pendingCallOf(monitor, () => waitingListeners(monitor).map(({ listener }) => listener));
+  const refer = ({ listener, addedAt }: Listening): FunctionRef =>
+    new FunctionRef(listener, monitor.subject.created, addedAt);
+  const pending = pendingCallOf(monitor, () => waitingListeners(monitor).map(refer));
   const waiter = monitor.waiter();
-  const refer = (listener: object): FunctionRef => new FunctionRef(listener, monitor.subject.created);
   const flowing = view.flowing || monitor.listenerCount('readable') > 0;
   const completed = view.hasReadSide ? readEnded : monitor.sawFinish || (finished && !remote);
   const inProgress = family === 'streamx' ? 0 : writeUnit === 'item' ? 1 : (pending?.length ?? 0);
@@ -72,7 +74,7 @@ export function statusOf(monitor: Watched): Status {
     listenedTo: monitor.listenerCount('data') > 0,
     pending,
     owedEvent,
-    owedTo: owedEvent === 'end' ? monitor.listenings('end').map(({ listener }) => refer(listener)) : undefined,
+    owedTo: owedEvent === 'end' ? monitor.listenings('end').map(refer) : undefined,
     writerWaits: monitor.callbackWaits && (view.blocksWriter || pending !== undefined),
     waiter,
     classListeners:

@@ -10,7 +10,7 @@ export const concurrentCallRule = defineRule({
   otherSide: 'second-call',
   summary: 'Calls that share one position ran at the same time.',
   detail:
-    'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes, except for `appendFile` and a last synchronous flush, and a warning elsewhere.',
+    'A read or write without a position starts where the last one ended. When two overlap, either can go first, so their bytes can land in any order. It is an error for file writes, and a warning elsewhere. `appendFile`, and a synchronous write at exit or inside the sonic-boom package, get no error.',
   advice: 'Wait for each call before you make the next, or give each its own position.',
   create: (context) => ({
     file: () => overlapsOnFiles(context),
