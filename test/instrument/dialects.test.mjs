@@ -78,7 +78,8 @@ function streamWriter(stream) {
 }
 
 async function drained(stream) {
-  while (stream.writableLength > 0) await new Promise(setImmediate);
+  // An empty write adds nothing to the length.
+  while (stream.writableLength > 0 || stream._writableState.writing) await new Promise(setImmediate);
 }
 
 /** Each gives `read`, which takes the next three bytes. */
