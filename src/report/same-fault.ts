@@ -1,6 +1,6 @@
-import { isSameIdentity } from './blame/identity.js';
-import { isSamePlace } from './blame/other-side.js';
 import { stableFile, textOfKey } from './blame/fingerprint.js';
+import { isSameIdentity } from './blame/identity.js';
+import { isSamePlace } from './blame/stack.js';
 import type { Finding, Frame } from './finding.js';
 
 // Whether a stored finding and a present one are one fault. Labels and messages change between releases, so only places count.

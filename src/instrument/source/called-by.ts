@@ -1,6 +1,5 @@
-import { isSamePlace } from '../../report/blame/other-side.js';
 import { functionFrame } from '../../report/blame/scripts.js';
-import { scriptPath, Stack } from '../../report/blame/stack.js';
+import { isSamePlace, scriptPath, Stack } from '../../report/blame/stack.js';
 import { textOf } from '../../report/builtins.js';
 import type { Frame } from '../../report/finding.js';
 import { liveOf, readFunction } from './live-function.js';

@@ -2,7 +2,7 @@ import type { Frame } from '../finding.js';
 import type { OtherSideKind } from '../rule-text.js';
 import { packageAt } from './callers.js';
 import { isUserFrame, userFrame } from './origin.js';
-import type { Stack } from './stack.js';
+import { isSamePlace, type Stack } from './stack.js';
 
 const STDIO = /^std(?:out|err)$/;
 
@@ -12,10 +12,6 @@ export interface Evidence {
   /** In the rule's order, with a gap for each that is not known. */
   stacks: readonly (Stack | undefined)[];
   subject: { name: string; created: Stack | undefined; timeline(): readonly unknown[] };
-}
-
-export function isSamePlace(one: Omit<Frame, 'function'>, other: Omit<Frame, 'function'>): boolean {
-  return one.line === other.line && one.column === other.column && one.file === other.file;
 }
 
 function otherStack({ kind, blamed, stacks, subject }: Evidence): Stack | undefined {

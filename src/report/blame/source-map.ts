@@ -1,12 +1,11 @@
-import type { Frame } from '../finding.js';
 import { builtin } from '../builtins.js';
+import type { Frame } from '../finding.js';
 import { loadMap, type MapFile, type MapSource } from './map-file.js';
 import { isUserFrame, originOf } from './origin.js';
-import { isSamePlace } from './other-side.js';
 import { type RunningScript, runningScript } from './running-script.js';
 import { fileText, ScriptText } from './script-text.js';
 import { sourcePath } from './source-path.js';
-import { scriptPath, type Stack } from './stack.js';
+import { isSamePlace, scriptPath, type Stack } from './stack.js';
 
 const { resolve } = builtin('node:path');
 

@@ -51,6 +51,10 @@ export interface ScriptFrame extends Frame {
   [FUNCTION_START]?: string;
 }
 
+export function isSamePlace(one: Omit<Frame, 'function'>, other: Omit<Frame, 'function'>): boolean {
+  return one.line === other.line && one.column === other.column && one.file === other.file;
+}
+
 /** Whether both frames are of one function. Names cannot tell: many functions have none, or the same one. */
 export function inSameFunction(one: ScriptFrame | undefined, other: ScriptFrame | undefined): boolean {
   return (

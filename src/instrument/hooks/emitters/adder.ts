@@ -1,5 +1,5 @@
 import { isInBetween, originOf } from '../../../report/blame/origin.js';
-import { Stack } from '../../../report/blame/stack.js';
+import { isSamePlace, Stack } from '../../../report/blame/stack.js';
 import type { Frame } from '../../../report/finding.js';
 import { fieldOf, ownValue } from '../../core/reflect/fields.js';
 import type { ListenerRole, Listening } from '../../core/resources/listeners.js';
@@ -37,10 +37,6 @@ function framesOfCaller(emitter: object): readonly Frame[] {
   return [];
 }
 
-function isSamePlace(one: Frame | undefined, other: Frame | undefined): boolean {
-  return one?.file === other?.file && one?.line === other?.line && one?.column === other?.column;
-}
-
 function isRunning(fn: unknown): boolean {
   return typeof fn === 'function' && Stack.below(fn, 1).frames.length > 0;
 }
@@ -56,10 +52,11 @@ function roleInBundle(library: readonly object[]): ListenerRole | undefined {
 
 /** The emitter or prototype whose own `on()` is running, and was called by `caller`. */
 function ownerOfOnCalledBy(emitter: object, caller: Frame | undefined): object | undefined {
+  if (caller === undefined) return undefined;
   for (let link: object | null = emitter; link !== null; link = Reflect.getPrototypeOf(link)) {
     const on = ownValue(link, 'on');
-    if (typeof on === 'function' && caller !== undefined && isSamePlace(Stack.below(on, 1).frames[0], caller))
-      return link;
+    const below = typeof on === 'function' ? Stack.below(on, 1).frames[0] : undefined;
+    if (below !== undefined && isSamePlace(below, caller)) return link;
   }
   return undefined;
 }

@@ -28,7 +28,7 @@ const BY_PROMISE: Adder = { role: 'promise' };
 const UNTRACED: Adder = { role: 'library' };
 
 /** `varies`: it came through a replaced `on`, so it may be the text of a wrapper that goes around anybody's listeners. */
-const rolesByText = new Map<string, Adder | 'varies'>();
+const addersByText = new Map<string, Adder | 'varies'>();
 
 /** A private field cannot be seen by the program, and costs the garbage collector less than a WeakMap. */
 class AdderSlot extends Adopt {
@@ -67,23 +67,28 @@ function adderOf(emitter: object, event: string, listener: Listener): Adder {
   const name = text.length > NATIVE.length ? undefined : ownValue(listener, 'name');
   if (name === '' && text === NATIVE) return BY_PROMISE;
   const key = typeof name === 'string' ? `${event} ${name} ${text}` : text;
-  const known = rolesByText.get(key);
+  const known = addersByText.get(key);
   if (known !== undefined && known !== 'varies') return known;
   const stream = streamOf(emitter);
   // Any other stream has cost a stack to make, so its listeners may too.
   if (known === 'varies' && stream?.remote === true && !TRACES.allows(stream.subject.name)) return UNTRACED;
   const adder = findAdder(emitter, known === undefined);
-  if (rolesByText.size >= MAX_TEXTS) rolesByText.clear();
-  rolesByText.set(key, known ?? (adder.addedAt === undefined ? adder : 'varies'));
+  if (addersByText.size >= MAX_TEXTS) addersByText.clear();
+  addersByText.set(key, known ?? (adder.addedAt === undefined ? adder : 'varies'));
   return adder;
+}
+
+/** `find` is asked only the first time that a listener is met. */
+function listeningOf(emitter: object, event: string, entry: Listener, find: typeof adderOf): Listening {
+  const listener = (entry.listener ?? entry) as Listening['listener'];
+  let adder = AdderSlot.read(listener);
+  if (adder === undefined) AdderSlot.fill(listener, (adder = find(emitter, event, listener)));
+  return { event, entry, listener, role: adder.role, addedAt: adder.addedAt };
 }
 
 /** Call it inside the `on()` that adds `entry`. */
 export function noteListener(emitter: object, event: string, entry: Listener): Listening {
-  const listener = (entry.listener ?? entry) as Listening['listener'];
-  let adder = AdderSlot.read(listener);
-  if (adder === undefined) AdderSlot.fill(listener, (adder = adderOf(emitter, event, listener)));
-  return { event, entry, listener, role: adder.role, addedAt: adder.addedAt };
+  return listeningOf(emitter, event, entry, adderOf);
 }
 
 /** A listener that was added before our hook was in place is known only if it is written inside a function of Node's. */
@@ -96,11 +101,8 @@ function roleOfUnseen(listener: Listener): ListenerRole {
   return isIn(finished) ? 'finished' : isIn(builtin('node:events').once) ? 'once' : 'program';
 }
 
+const adderOfUnseen: typeof adderOf = (_emitter, _event, listener) => ({ role: roleOfUnseen(listener) });
+
 export function listeningsOf(emitter: AnyStream, event: string): Listening[] {
-  return listenersOf(emitter, event).map((entry) => {
-    const listener = (entry.listener ?? entry) as Listening['listener'];
-    let adder = AdderSlot.read(listener);
-    if (adder === undefined) AdderSlot.fill(listener, (adder = { role: roleOfUnseen(listener) }));
-    return { event, entry, listener, role: adder.role, addedAt: adder.addedAt };
-  });
+  return listenersOf(emitter, event).map((entry) => listeningOf(emitter, event, entry, adderOfUnseen));
 }

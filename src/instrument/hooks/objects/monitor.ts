@@ -1,5 +1,4 @@
 import { isBytes } from '../../../io/arguments.js';
-import { builtin } from '../../../report/builtins.js';
 import { AnyOf, channel } from '../../core/dispatcher.js';
 import type { CheckOptions } from '../../core/options/options.js';
 import { settings } from '../../core/options/settings.js';
@@ -13,21 +12,21 @@ import {
   type ObjectTraits,
 } from '../../core/resources/object-call.js';
 import { type Status, UNKNOWN } from '../../core/resources/status.js';
-import { plainView } from '../../core/resources/written-data.js';
 import { running } from '../../core/running.js';
 import { Snapshot } from '../../core/snapshot.js';
 import { Subject } from '../../core/subject.js';
+import { callWithRest } from './call-with-rest.js';
 import { Closing } from './closing.js';
+import { contractMethod, isSyncByName } from './contract-method.js';
 import { type MethodKey, standardContracts, withContracts } from './contract-names.js';
 import { followResult, type Settling } from './late-result.js';
 import { NewPromises } from './new-promises.js';
 import { type IsCalledBy, PendingCalls } from './pending-calls.js';
-import { chain, isPlainPromise, isThenable, promiseOf } from './promise-watch.js';
+import { isThenable, promiseOf } from './promise-watch.js';
 import { endQuickCopy, lastQuickCopy, takeQuickCopy } from './quick-copy.js';
 import { decodeResult, dialectOf, isWhole } from './results.js';
 
 const { apply } = Reflect;
-const { isAsyncFunction } = builtin('node:util').types;
 
 const OVERLAP = channel('object', 'method:overlap');
 const METHOD_CALL = channel('object', 'method:call');
@@ -45,16 +44,6 @@ const AROUND_WRITE = new AnyOf(
   METHOD_CALL,
   METHOD_SETTLE,
 );
-
-function isSyncByName({ standard, name }: ContractMethod): boolean {
-  return standard && name.endsWith('Sync');
-}
-
-/** `result`, of a method under no contract, with `bytes` added if it is a count. */
-function addToCount(result: unknown, bytes: number): unknown {
-  const add = (value: unknown): unknown => (typeof value === 'number' ? value + bytes : value);
-  return isPlainPromise(result) ? chain(result, add) : add(result);
-}
 
 /** Makes each call on one `go` or `count` object, and emits its events. */
 export class ObjectMonitor extends CheckedObject implements Settling {
@@ -90,18 +79,7 @@ export class ObjectMonitor extends CheckedObject implements Settling {
   /** `fn` as the method called `key`, if that name is under a contract. */
   methodOf(key: MethodKey, fn: Method): ContractMethod | undefined {
     const kind = this.#contracts.get(key);
-    if (kind === undefined) return undefined;
-    const operation = kind === 'close' || kind === 'seek' ? kind : (directionOf(kind) ?? 'write');
-    return {
-      name: String(key),
-      kind,
-      fn,
-      standard: standardContracts().get(key) === kind,
-      isAsync: isAsyncFunction(fn),
-      promises: undefined,
-      calls: channel('object', `${operation}:call`),
-      settlings: channel('object', `${operation}:settle`),
-    };
+    return kind === undefined ? undefined : contractMethod(key, kind, fn);
   }
 
   /** The program did something to the object that no contract describes. */
@@ -128,10 +106,7 @@ export class ObjectMonitor extends CheckedObject implements Settling {
       OTHER_CALL.emit(event);
     }
     const { omitted } = event;
-    if (omitted === 0) return apply(fn, receiver, args);
-    const bytes = args[0] as Uint8Array;
-    const rest: unknown = Object.setPrototypeOf(plainView(bytes).subarray(omitted), Reflect.getPrototypeOf(bytes));
-    return addToCount(apply(fn, receiver, [rest]), omitted);
+    return omitted === 0 ? apply(fn, receiver, args) : callWithRest(fn, receiver, args[0] as Uint8Array, omitted);
   }
 
   /** `write(bytes)`. If nobody wants its events and it is small, synchronous and whole, it allocates nothing. */
